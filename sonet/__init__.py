@@ -1,0 +1,83 @@
+"""Ring-network design with proofs that anyone can check.
+
+The names in `__all__` are the public API. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sonet.model.version import VERSION
+
+if TYPE_CHECKING:
+    from sonet.api.explaining import Explanation, explain
+    from sonet.api.exporting import export
+    from sonet.api.solving import Interrupted, solve
+    from sonet.api.verifying import verify
+    from sonet.checker.verdict import Verdict
+    from sonet.comparison.running import Comparison, compare
+    from sonet.instances.assignment import write_assignment
+    from sonet.instances.generating import generate
+    from sonet.instances.reading import read
+    from sonet.instances.writing import write
+    from sonet.model.errors import InputError, InternalError, SonetWarning
+    from sonet.model.instance import Demand, Instance
+    from sonet.model.result import Event, Result, Ring
+    from sonet.reporting.pages import report
+    from sonet.reporting.pictures import plot
+
+__version__ = VERSION
+__all__ = [
+    "Comparison",
+    "Demand",
+    "Event",
+    "Explanation",
+    "InputError",
+    "Instance",
+    "InternalError",
+    "Interrupted",
+    "Result",
+    "Ring",
+    "SonetWarning",
+    "Verdict",
+    "compare",
+    "explain",
+    "export",
+    "generate",
+    "plot",
+    "read",
+    "report",
+    "solve",
+    "verify",
+    "write",
+    "write_assignment",
+]
+
+# Each name is imported on first use, so that `import sonet` and `sonet --help` load nothing heavy.
+_HOMES = {
+    "api.explaining": "Explanation explain",
+    "api.exporting": "export",
+    "api.solving": "Interrupted solve",
+    "api.verifying": "verify",
+    "checker.verdict": "Verdict",
+    "comparison.running": "Comparison compare",
+    "instances.assignment": "write_assignment",
+    "instances.generating": "generate",
+    "instances.reading": "read",
+    "instances.writing": "write",
+    "model.errors": "InputError InternalError SonetWarning",
+    "model.instance": "Demand Instance",
+    "model.result": "Event Result Ring",
+    "reporting.pages": "report",
+    "reporting.pictures": "plot",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"sonet.{module}"), name)
+    raise AttributeError(f"module 'sonet' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

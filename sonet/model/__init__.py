@@ -1,0 +1,1 @@
+"""Instances, problems, designs and results, in exact integers."""

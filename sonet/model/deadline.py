@@ -1,0 +1,43 @@
+"""The clock of one solve."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Deadline:
+    """Wall time since the solve began."""
+
+    def __init__(self, seconds: float) -> None:
+        self.limit = seconds
+        self.paused_seconds = 0.0
+        self._began = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._began - self.paused_seconds
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.limit - self.elapsed)
+
+    @property
+    def passed(self) -> bool:
+        return self.remaining == 0
+
+    @contextmanager
+    def shortened(self, limit: float) -> Iterator[None]:
+        whole, self.limit = self.limit, min(limit, self.limit)
+        try:
+            yield
+        finally:
+            self.limit = whole
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For loading compiled code, which is the program's start-up and not work on the instance."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.paused_seconds += time.perf_counter() - began

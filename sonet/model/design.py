@@ -1,0 +1,39 @@
+"""A design: which ring each item is on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Design(NamedTuple):
+    """Parallel arrays, one entry per placement. Items are nodes in SRAP and demands in IDP.
+
+    Rings are numbered from 0 without gaps. Unless demands are split, entry i places item i and `share` is None.
+    """
+
+    item: np.ndarray
+    ring: np.ndarray
+    share: np.ndarray | None = None
+
+    @classmethod
+    def whole(cls, ring_of: np.ndarray | list[int]) -> "Design":
+        """From any ring label for each item."""
+        return cls(np.arange(len(ring_of)), np.unique(ring_of, return_inverse=True)[1])
+
+    @classmethod
+    def shared(cls, item: np.ndarray, ring_of: np.ndarray, share: np.ndarray) -> "Design":
+        """From pieces of demands. Pieces of one demand on one ring are joined."""
+        labels, ring = np.unique(ring_of, return_inverse=True)
+        places, place_of = np.unique(item * len(labels) + ring, return_inverse=True)
+        joined = np.zeros(len(places), np.int64)
+        np.add.at(joined, place_of, share)
+        return cls(places // len(labels), places % len(labels), joined)
+
+    @property
+    def ring_count(self) -> int:
+        return int(self.ring.max(initial=-1)) + 1
+
+    def by_ring(self) -> list[np.ndarray]:
+        """The positions of each ring's entries."""
+        order = np.argsort(self.ring, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.ring))[:-1])

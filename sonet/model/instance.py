@@ -1,0 +1,212 @@
+"""An instance: named nodes and the demands between them."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sonet.model import limits
+from sonet.model.amounts import EXACT, from_units, plain, to_decimal, to_units
+from sonet.model.errors import InputError, counted, quoted, warn
+
+
+class Demand(NamedTuple):
+    """Traffic between two nodes, in the user's unit."""
+
+    source: str
+    target: str
+    amount: Decimal
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Undirected traffic. Make one with `sonet.read` or a `from_*` method.
+
+    Nodes and demands are held in one fixed order, whatever the order of the input. Certificates
+    refer to them by position, so that order is part of the certificate format.
+    """
+
+    names: tuple[str, ...]
+    source: np.ndarray
+    target: np.ndarray
+    units: np.ndarray
+    decimals: int
+    name: str = "instance"
+    # What the file states, if anything. Arguments override these.
+    problem: str | None = None
+    capacity: Decimal | None = None
+    max_nodes: int | None = None
+    max_rings: int | None = None
+    split: bool = False
+    reading: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def from_edges(cls, edges: Any, *, nodes: Iterable[object] = (), directions: str = "max") -> "Instance":
+        """From (source, target, demand) rows: a list, an array or a pandas frame of three columns."""
+        traffic = Traffic("The edge list")
+        for node in nodes:
+            traffic.add_node(str(node))
+        rows = edges.itertuples(index=False) if hasattr(edges, "itertuples") else edges
+        for number, row in enumerate(rows, 1):
+            if isinstance(row, str) or not hasattr(row, "__len__") or len(row) != 3:
+                raise InputError(f"Edge {number}: expected (source, target, demand), not {quoted(row)}.")
+            source, target = (_node_name(end, f"Edge {number}") for end in tuple(row)[:2])
+            traffic.add(source, target, to_decimal(row[2], f"Edge {number}: the demand"))
+        return traffic.instance(directions)
+
+    @classmethod
+    def from_matrix(cls, matrix: Any, *, names: Sequence[object] | None = None, directions: str = "max") -> "Instance":
+        """From a square array or nested list, or a pandas frame labelled on both axes."""
+        if hasattr(matrix, "columns"):
+            rows = matrix.to_numpy(dtype=object)
+            sources, targets = [str(x) for x in matrix.index], [str(x) for x in matrix.columns]
+            if names is None and set(sources) != set(targets):
+                raise InputError("The frame's index and columns name different nodes. Label both, or pass names.")
+        else:
+            rows = list(matrix)
+            sources = targets = [str(number) for number in range(1, len(rows) + 1)]
+        if names is not None:
+            sources = targets = [str(name) for name in names]
+        if len(set(sources)) != len(rows) or len(sources) != len(rows):
+            raise InputError(f"A matrix of {counted(len(rows), 'row')} needs as many different names.")
+        traffic = Traffic("The matrix")
+        for source, row in zip(sources, rows, strict=True):
+            if not hasattr(row, "__len__") or len(row) != len(rows):
+                raise InputError(f"The matrix is not square: row {quoted(source)} needs {len(rows)} values.")
+            traffic.add_node(source)
+            for target, value in zip(targets, row, strict=True):
+                traffic.add(source, target, to_decimal(value, f"Row {source}, column {target}: the demand"))
+        return traffic.instance(directions)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, *, weight: str | None = None, directions: str = "max") -> "Instance":
+        """From any NetworkX graph. The demand is the edge attribute `weight`: by default "demand", else "weight"."""
+        if len({str(node) for node in graph.nodes}) != len(graph.nodes):
+            raise InputError("Two nodes of the graph have the same name as text. Relabel one.")
+        edges = list(graph.edges(data=True))
+        weight = weight or ("demand" if any("demand" in data for *_, data in edges) else "weight")
+        for source, target, data in edges:
+            if weight not in data:
+                raise InputError(f"Edge {source} - {target} has no attribute {quoted(weight)}. Name one with weight=.")
+        rows = [(str(source), str(target), data[weight]) for source, target, data in edges]
+        return cls.from_edges(rows, nodes=graph.nodes, directions=directions)
+
+    @property
+    def demands(self) -> list[Demand]:
+        return [Demand(self.names[u], self.names[v], self.amount(units)) for u, v, units in self.edges()]
+
+    @property
+    def total_demand(self) -> Decimal:
+        return self.amount(int(self.units.sum()))
+
+    def edges(self) -> Iterator[tuple[int, int, int]]:
+        return zip(self.source.tolist(), self.target.tolist(), self.units.tolist(), strict=True)
+
+    def amount(self, units: int) -> Decimal:
+        return from_units(units, self.decimals)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the nodes and demands alone."""
+        content = [self.names, self.decimals, self.source.tolist(), self.target.tolist(), self.units.tolist()]
+        return "sha256:" + hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name}: {counted(len(self.names), 'node')}, {counted(len(self.units), 'demand')}>"
+
+
+def _node_name(value: object, place: str) -> str:
+    if value is None or str(value) == "" or (not isinstance(value, str) and str(value) in ("nan", "<NA>")):
+        raise InputError(f"{place}: a node has no name.")
+    # An array of edges holds node numbers as floats once any demand is fractional.
+    return str(int(value)) if isinstance(value, float | np.floating) and float(value).is_integer() else str(value)
+
+
+def _name_order(name: str) -> tuple[int, int, str]:
+    return (0, len(name), name) if name.isascii() and name.isdigit() else (1, 0, name)
+
+
+class Traffic:
+    """Collects directed traffic as a reader meets it, and turns it into an instance."""
+
+    def __init__(self, origin: str) -> None:
+        self.origin = origin
+        self.nodes: set[str] = set()
+        self.sent: dict[tuple[str, str], Decimal] = {}
+        self.to_self: list[str] = []
+
+    def add_node(self, name: str) -> None:
+        if name in self.nodes:
+            return
+        if not name or len(name) > limits.NAME_LENGTH:
+            raise InputError(f"{self.origin}: the name {quoted(name)} needs 1 to {limits.NAME_LENGTH:,} characters.")
+        if any("\ud800" <= c <= "\udfff" for c in name):
+            raise InputError(f"{self.origin}: the name {quoted(name)} is not valid Unicode.")
+        if len(self.nodes) == limits.NODES:
+            raise InputError(f"{self.origin} has more than the limit of {limits.NODES:,} nodes.")
+        self.nodes.add(name)
+
+    def add(self, source: str, target: str, amount: Decimal) -> None:
+        self.add_node(source)
+        self.add_node(target)
+        if not amount:
+            return
+        if source == target:
+            self.to_self.append(source)
+        elif (source, target) in self.sent:
+            self.sent[source, target] = EXACT.add(self.sent[source, target], amount)
+        elif len(self.sent) == limits.DEMANDS:
+            raise InputError(f"{self.origin} has more than the limit of {limits.DEMANDS:,} demands.")
+        else:
+            self.sent[source, target] = amount
+
+    def instance(self, directions: str = "max", **stated: Any) -> Instance:
+        if self.to_self:
+            warn(
+                f"{self.origin}: dropped {counted(len(self.to_self), 'demand')} from a node to itself, "
+                f"such as {quoted(self.to_self[0])}."
+            )
+        if not self.sent:
+            raise InputError(f"{self.origin} has no demand above zero between two different nodes.")
+        names = tuple(sorted(self.nodes, key=_name_order))
+        pairs = self._undirected(names, directions)
+        units, decimals, rounded = to_units(pairs.values())
+        if rounded:
+            warn(
+                f"{self.origin}: the demands have too many digits to add up exactly, so each was rounded "
+                f"to the nearest {plain(from_units(1, decimals))} (and never to zero)."
+            )
+        keys = np.fromiter(pairs, np.int64, len(pairs))
+        order = np.argsort(keys)
+        source, target = np.divmod(keys[order], len(names))
+        return Instance(names, source, target, np.array(units, np.int64)[order], decimals, **stated)
+
+    def _undirected(self, names: tuple[str, ...], directions: str) -> dict[int, Decimal]:
+        if directions not in ("max", "sum"):
+            raise InputError(f"--directions is max or sum, not {quoted(directions)}.")
+        position = {name: index for index, name in enumerate(names)}
+        pairs: dict[int, Decimal] = {}
+        unequal = []
+        for (source, target), amount in self.sent.items():
+            u, v = position[source], position[target]
+            key = u * len(names) + v if u < v else v * len(names) + u
+            other = pairs.get(key)
+            if other is None:
+                pairs[key] = amount
+            elif directions == "sum":
+                pairs[key] = EXACT.add(other, amount)
+            elif other != amount:
+                pairs[key] = max(other, amount)
+                unequal.append((source, target))
+        if unequal:
+            warn(
+                f"{self.origin}: the two directions differ for {counted(len(unequal), 'pair')}, such as "
+                f"{quoted(unequal[0][0])} and {quoted(unequal[0][1])}. The larger counts; "
+                "--directions sum adds them instead."
+            )
+        return pairs

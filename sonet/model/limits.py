@@ -1,0 +1,15 @@
+"""The largest input that sonet accepts. docs/input.md lists these for users."""
+
+FILE_BYTES = 200_000_000
+UNPACKED_BYTES = 500_000_000
+PACKING_RATIO = 100
+TABLE_CELLS = 30_000_000
+NODES = 100_000
+DEMANDS = 2_000_000
+NESTING = 32
+NAME_LENGTH = 1_000
+# Leaves room for sums over a few dozen rings in 64 bits.
+TOTAL_UNITS = 10**17
+DECIMAL_PLACES = 30
+# Splitting multiplies rings: one demand of 10^12 on rings of 1 would need 10^12 of them.
+RINGS = 2_000_000

@@ -1,0 +1,131 @@
+"""A problem as the solvers see it: small integers and adjacency arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sonet.model.problem import Problem
+
+
+class Network(NamedTuple):
+    """Plain enough to pass to compiled code.
+
+    Demands are divided by their greatest common divisor, so the user's unit changes no run. A limit that
+    the problem does not set holds a value that cannot bind. The edges at node v are
+    `edge_at[first[v]:first[v + 1]]`, and `neighbour` holds their other ends.
+    """
+
+    is_srap: bool
+    split: bool
+    nodes: int
+    capacity: int
+    max_nodes: int
+    max_rings: int
+    source: np.ndarray
+    target: np.ndarray
+    demand: np.ndarray
+    traffic: np.ndarray
+    first: np.ndarray
+    edge_at: np.ndarray
+    neighbour: np.ndarray
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Network":
+        instance = problem.instance
+        unit = 1 if problem.split else int(np.gcd.reduce(instance.units))
+        demand, nodes = instance.units // unit, len(instance.names)
+        total = int(demand.sum())
+        most_rings = nodes if problem.is_srap else total if problem.split else len(demand)
+        return cls(
+            problem.is_srap,
+            problem.split,
+            nodes,
+            min(problem.capacity_units // unit, total),
+            min(problem.max_nodes or nodes, nodes),
+            min(problem.max_rings or most_rings, most_rings),
+            *_adjacency(nodes, instance.source, instance.target, demand),
+        )
+
+    def with_edges(self, source: np.ndarray, target: np.ndarray, demand: np.ndarray) -> "Network":
+        """The same ring limits over other edges, their nodes numbered afresh."""
+        used, ends = np.unique(np.concatenate([source, target]), return_inverse=True)
+        arrays = _adjacency(len(used), ends[: len(source)], ends[len(source) :], demand)
+        return Network(self.is_srap, False, len(used), self.capacity, self.max_nodes, self.max_rings, *arrays)
+
+    @property
+    def items(self) -> int:
+        return self.nodes if self.is_srap else len(self.demand)
+
+    @property
+    def total(self) -> int:
+        return int(self.demand.sum())
+
+    @property
+    def least_rings(self) -> int:
+        """klb, or more where the divisor leaves part of the capacity unusable."""
+        return -(-self.total // self.capacity)
+
+    def edges(self) -> list[tuple[int, int, int]]:
+        return list(zip(self.source.tolist(), self.target.tolist(), self.demand.tolist(), strict=True))
+
+    def edges_at(self, node: int) -> np.ndarray:
+        return self.edge_at[self.first[node] : self.first[node + 1]]
+
+    def components(self) -> np.ndarray:
+        """A component number for each node."""
+        groups = Groups(self.nodes)
+        for u, v in zip(self.source.tolist(), self.target.tolist(), strict=True):
+            groups.join(u, v)
+        return groups.labels()
+
+    def srap_loads(self, ring_of: np.ndarray, rings: int) -> tuple[np.ndarray, int]:
+        """Each ring's load, and the federal ring's."""
+        one, other = ring_of[self.source], ring_of[self.target]
+        load, crossing = np.zeros(rings, np.int64), self.demand * (one != other)
+        np.add.at(load, one, self.demand)
+        np.add.at(load, other, crossing)
+        return load, int(crossing.sum())
+
+
+def _adjacency(nodes: int, source: np.ndarray, target: np.ndarray, demand: np.ndarray) -> tuple[np.ndarray, ...]:
+    # Unsigned positions spare compiled code the test for a negative index.
+    ends, others = np.concatenate([source, target]), np.concatenate([target, source])
+    order = np.argsort(ends, kind="stable")
+    traffic = np.zeros(nodes, np.int64)
+    np.add.at(traffic, ends, np.tile(demand, 2))
+    first = np.concatenate([[0], np.cumsum(np.bincount(ends, minlength=nodes))])
+    return (
+        source.astype(np.uint32),
+        target.astype(np.uint32),
+        demand.astype(np.int64),
+        traffic,
+        first.astype(np.int64),
+        (order % len(demand)).astype(np.uint32),
+        others[order].astype(np.uint32),
+    )
+
+
+class Groups:
+    """Union-find over 0..size-1."""
+
+    def __init__(self, size: int) -> None:
+        self.parent = list(range(size))
+
+    def find(self, member: int) -> int:
+        parent = self.parent
+        while parent[member] != member:
+            parent[member] = parent[parent[member]]
+            member = parent[member]
+        return member
+
+    def join(self, kept: int, absorbed: int) -> None:
+        self.parent[self.find(absorbed)] = self.find(kept)
+
+    def labels(self) -> np.ndarray:
+        """A group number from 0 for each member."""
+        return np.unique([self.find(member) for member in range(len(self.parent))], return_inverse=True)[1]
+
+
+def toy_network(is_srap: bool = False) -> Network:
+    """A triangle, on which a first call makes Numba load or compile a kernel."""
+    return Network(is_srap, False, 3, 2, 3, 3, *_adjacency(3, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3, int)))
