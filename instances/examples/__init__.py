@@ -1,0 +1,1 @@
+"""Bundled instances of our own making."""

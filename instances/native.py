@@ -1,0 +1,48 @@
+"""Our own JSON format for instances."""
+
+from decimal import Decimal
+from typing import Any
+
+from sonet.model.amounts import to_capacity
+from sonet.model.errors import InputError, quoted, warn
+from sonet.model.files import field_of, from_json, require_version, to_json
+from sonet.model.instance import Instance, Traffic
+from sonet.model.problem import PROBLEMS, whole_number
+from sonet.model.result import parse_demand
+
+INSTANCE_FORMAT = 1
+_TERMS = ("problem", "capacity", "max_nodes", "max_rings", "split")
+
+
+def read_json(text: str, traffic: Traffic) -> dict[str, Any]:
+    """Returns the name and the terms that the file states."""
+    origin, record = traffic.origin, from_json(text, traffic.origin)
+    require_version(record, INSTANCE_FORMAT, origin)
+    if "rings" in record and "demands" not in record:
+        raise InputError(f"{origin} is a result, not an instance. The instance goes first on the command line.")
+    if unknown := record.keys() - {"format_version", "name", "description", "nodes", "demands", *_TERMS}:
+        warn(f"{origin}: the key {quoted(min(unknown))} means nothing to sonet and is left out.")
+    for node in field_of(record, "nodes", (list, type(None)), origin) or []:
+        if type(node) not in (str, int):
+            raise InputError(f'{origin}: "nodes" must be a list of names.')
+        traffic.add_node(str(node))
+    for number, demand in enumerate(field_of(record, "demands", (list,), origin), 1):
+        traffic.add(*parse_demand(demand, f"{origin}, demand {number}"))
+    stated = {key: record[key] for key in ("name", *_TERMS) if record.get(key) is not None}
+    for key, kinds in (("name", (str,)), ("problem", (str,)), ("capacity", (int, Decimal, str)), ("split", (bool,))):
+        if key in stated:
+            field_of(stated, key, kinds, origin)
+    if stated.get("problem", "idp") not in PROBLEMS:
+        raise InputError(f'{origin}: "problem" must be srap or idp.')
+    if "capacity" in stated:
+        stated["capacity"] = to_capacity(stated["capacity"], f'{origin}: "capacity"')
+    for key, least in (("max_nodes", 2), ("max_rings", 1)):
+        if key in stated:
+            whole_number(stated[key], f'{origin}: "{key}"', least)
+    return stated
+
+
+def json_of(instance: Instance) -> str:
+    terms = {key: getattr(instance, key) for key in _TERMS if getattr(instance, key)}
+    demands = [demand._asdict() for demand in instance.demands]
+    return to_json({"format_version": INSTANCE_FORMAT, "name": instance.name, **terms, "nodes": instance.names, "demands": demands})

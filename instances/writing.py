@@ -1,0 +1,52 @@
+"""Writing instances, and rows of any kind, as JSON, CSV or xlsx."""
+
+import csv
+import io
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+
+from sonet.instances.native import json_of
+from sonet.instances.table import guarded, survives_as_cell
+from sonet.instances.workbook import workbook_of
+from sonet.model.amounts import plain
+from sonet.model.errors import InputError, quoted
+from sonet.model.files import PathLike, write_atomically
+from sonet.model.instance import Instance
+
+Cells = Sequence[str | int | Decimal]
+
+
+def write(instance: Instance, path: PathLike) -> None:
+    """Write an instance as .json, .csv or .xlsx. Only JSON keeps the capacity and limits."""
+    if Path(path).suffix.lower() == ".json":
+        write_atomically(path, json_of(instance))
+        return
+    if not is_spreadsheet(path):
+        raise InputError(f"{path}: an instance is written as .json, .csv or .xlsx.")
+    for name in instance.names:
+        if not survives_as_cell(name):
+            raise InputError(f"The name {quoted(name)} would not survive in a spreadsheet. Write {path} as .json.")
+    busy = {*instance.source.tolist(), *instance.target.tolist()}
+    idle = [(name, name, 0) for node, name in enumerate(instance.names) if node not in busy]
+    # Idle nodes go first, where none can pass for a totals row.
+    write_rows(path, "Demands", [("source", "target", "demand"), *idle, *instance.demands])
+
+
+def is_spreadsheet(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in (".csv", ".xlsx")
+
+
+def write_rows(path: PathLike, title: str, rows: Sequence[Cells]) -> None:
+    if Path(path).suffix.lower() == ".xlsx":
+        write_atomically(path, workbook_of(title, rows))
+        return
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows([_text(cell) for cell in row] for row in rows)
+    text = stream.getvalue()
+    # Without the mark, Excel reads accents in the machine's own code page.
+    write_atomically(path, text if text.isascii() else "\ufeff" + text)
+
+
+def _text(cell: str | int | Decimal) -> str:
+    return guarded(cell) if isinstance(cell, str) else plain(Decimal(cell))
