@@ -1,0 +1,1 @@
+"""One-pass methods that build a design from nothing."""

@@ -1,0 +1,1 @@
+"""Our own best heuristic: simulated annealing with moves made for each problem."""

@@ -1,0 +1,164 @@
+"""Annealing for IDP: least ADMs plus a fine on overload.
+
+A move sends one edge to another ring, or takes a node off a ring with all its edges there. If that overloads a
+ring, a short chain of ejections tries to repair it before the move is judged.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sonet.heuristics.search.idp_state import ADMS, OVERLOAD, OVERWIDTH, Grooming, above, roomiest_common_ring, shift
+from sonet.model.compiled import inlined, kernel
+from sonet.model.network import Network
+from sonet.model.randomness import below, bits, tolerance
+
+# Chances in 256.
+_WHOLE_NODE = 75
+_TO_COMMON_RING = 25
+_TO_ANY_RING = 10
+_EJECTION_CANDIDATES = 30
+EJECTIONS = 3
+# How many ADMs a move may seem too dear by and still be tried in full.
+_BENEFIT_OF_DOUBT = 0.4
+_ADMS_PER_EXTRA_NODE = 1.5
+
+
+class Furnace(NamedTuple):
+    # The move being tried, so that it can be undone.
+    moved: np.ndarray
+    came_from: np.ndarray
+    best_ring_of: np.ndarray
+    best_cost: np.ndarray
+    generator: np.ndarray
+
+
+@inlined
+def _adm_change(network: Network, state: Grooming, edge: int, ring: int) -> int:
+    u, v, old, ends = network.source[edge], network.target[edge], state.ring_of[edge], state.ends
+    return (ends[u, ring] == 0) + (ends[v, ring] == 0) - (ends[u, old] == 1) - (ends[v, old] == 1)
+
+
+@inlined
+def _change(network: Network, state: Grooming, edge: int, ring: int, fine: float) -> float:
+    demand, capacity = network.demand[edge], network.capacity
+    caused, eased = above(state.load[ring] + demand, capacity), above(state.load[state.ring_of[edge]], capacity)
+    return _adm_change(network, state, edge, ring) + fine * (min(demand, caused) - min(demand, eased))
+
+
+@inlined
+def _best_place(network: Network, state: Grooming, edge: int, ring: int, fine: float) -> tuple[int, float]:
+    """The better of `ring` and a ring that already has both ends."""
+    change, common = _change(network, state, edge, ring, fine), roomiest_common_ring(network, state, edge)
+    rival = _change(network, state, edge, np.uint32(common), fine) if common >= 0 else change
+    if rival < change:
+        return np.uint32(common), rival  # type: ignore[return-value]
+    return np.uint32(ring), change  # type: ignore[return-value]
+
+
+@inlined
+def _best_ejection(network: Network, state: Grooming, ring: int, vacated: int, newcomer: int, fine: float) -> tuple[int, int]:
+    best_edge, best_ring, least = -1, vacated, _BENEFIT_OF_DOUBT
+    first = edge = np.uint32(state.head[ring])
+    for _ in range(_EJECTION_CANDIDATES):
+        place, change = _best_place(network, state, edge, vacated, fine)
+        if change < least and edge != newcomer:
+            best_edge, best_ring, least = np.int64(edge), place, change
+        edge = state.after[edge]
+        if edge == first:
+            break
+    state.head[ring] = edge  # the next look starts where this one ended
+    return best_edge, best_ring
+
+
+@inlined
+def _pick_ring(network: Network, state: Grooming, generator: np.ndarray, edge: int, end: int, dice: int) -> int:
+    if dice >= 256 - _TO_ANY_RING:
+        return below(generator, len(state.load))
+    common = roomiest_common_ring(network, state, edge) if dice < _TO_COMMON_RING else -1
+    if common >= 0:
+        return np.uint32(common)  # type: ignore[return-value]
+    start = network.first[end]
+    return state.ring_of[network.edge_at[np.uint32(start + below(generator, network.first[end + 1] - start))]]
+
+
+@inlined
+def _gather(network: Network, state: Grooming, moved: np.ndarray, node: int, home: int, ring: int, allowed: float) -> int:
+    """List the node's edges on `home`. Returns how many, or 0 if moving them would clearly cost too many ADMs."""
+    adms, size, leaving = np.int64(state.ends[node, ring] == 0) - 1, 0, state.ends[node, home]
+    for at in range(network.first[node], network.first[node + 1]):
+        edge, far = network.edge_at[np.uint32(at)], network.neighbour[np.uint32(at)]
+        if state.ring_of[edge] == home:
+            moved[size] = edge
+            size += 1
+            adms -= state.ends[far, home] == 1
+            if state.ends[far, ring] == 0 and roomiest_common_ring(network, state, edge) < 0:
+                adms += 1
+            if size == leaving or adms > allowed + 1:
+                break
+    return size if adms <= allowed + _BENEFIT_OF_DOUBT else 0
+
+
+@inlined
+def _attempt(network: Network, state: Grooming, furnace: Furnace, size: int, ring: int, fine: float, allowed: float) -> None:
+    """Move the listed edges towards `ring`, eject if need be, and undo it all if it costs more than allowed."""
+    totals, moved = state.totals, furnace.moved
+    adms, overload, overwidth = totals[ADMS], totals[OVERLOAD], totals[OVERWIDTH]
+    done, place, crowded, vacated = 0, ring, ring, state.ring_of[moved[0]]
+    while True:
+        edge = moved[done]
+        if size > 1 and done < size:
+            place = _best_place(network, state, edge, ring, fine)[0]
+        furnace.came_from[done] = state.ring_of[edge]
+        shift(network, state, edge, place)
+        done += 1
+        if state.load[place] > network.capacity:
+            crowded = place
+        if done < size:
+            continue
+        extra_adms = totals[ADMS] - adms + _ADMS_PER_EXTRA_NODE * (totals[OVERWIDTH] - overwidth)
+        if extra_adms + fine * (totals[OVERLOAD] - overload) <= allowed:
+            return
+        if extra_adms > allowed + _BENEFIT_OF_DOUBT or done >= 2 * size + EJECTIONS - 1:
+            break
+        if crowded == vacated or state.load[crowded] <= network.capacity:
+            break
+        ejected, place = _best_ejection(network, state, crowded, vacated, edge, fine)
+        if ejected < 0:
+            break
+        moved[done] = ejected
+    for step in range(done - 1, -1, -1):
+        shift(network, state, moved[step], furnace.came_from[step])
+
+
+@kernel
+def anneal(network: Network, state: Grooming, furnace: Furnace, steps: int, heat: float, fine: float) -> int:
+    """Returns how many of the steps began with no overload."""
+    generator, totals, edges, within_capacity = furnace.generator, state.totals, len(state.ring_of), 0
+    for _ in range(steps):
+        within_capacity += totals[OVERLOAD] == 0
+        edge, dice = below(generator, edges), bits(generator) >> 15
+        home, node, other = state.ring_of[edge], network.source[edge], network.target[edge]
+        if dice & 1:
+            node, other = other, node
+        ring = _pick_ring(network, state, generator, edge, other, dice >> 9)
+        if ring == home:
+            continue
+        allowed = heat * tolerance(generator)
+        if (dice >> 1) & 255 < _WHOLE_NODE and state.ends[node, home] > 1:
+            size = _gather(network, state, furnace.moved, node, home, ring, allowed)
+        else:
+            furnace.moved[0] = edge
+            overloads = state.load[ring] + network.demand[edge] > network.capacity
+            size = np.int64(
+                _change(network, state, edge, ring, fine) <= allowed
+                or (overloads and _adm_change(network, state, edge, ring) <= allowed + _BENEFIT_OF_DOUBT)
+            )
+        if not size:
+            continue
+        _attempt(network, state, furnace, size, ring, fine, allowed)
+        if totals[ADMS] < furnace.best_cost[0] and totals[OVERLOAD] == 0 and totals[OVERWIDTH] == 0:
+            furnace.best_cost[0] = totals[ADMS]
+            for each in range(edges):
+                furnace.best_ring_of[each] = state.ring_of[each]
+    return within_capacity

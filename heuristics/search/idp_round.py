@@ -1,0 +1,51 @@
+"""One IDP annealing run, from hot to cold."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from sonet.heuristics.search.idp_anneal import EJECTIONS, Furnace, anneal
+from sonet.heuristics.search.idp_state import grooming
+from sonet.heuristics.search.worker import Worker
+from sonet.model.network import Network
+from sonet.model.result import NO_DESIGN
+
+# In ADMs.
+HOT, WARM, COLD = 0.33, 0.2, 0.07
+# The fine rises while fewer of the steps than this are free of overload, and falls otherwise.
+_FEASIBLE_SHARE = 0.005
+_LAST_STRETCH = 0.93
+_LARGEST_SLICE = 8192
+
+
+class Round:
+    def __init__(self, worker: Worker, network: Network, ring_of: np.ndarray, rings: int) -> None:
+        self.worker, self.network, self.rings = worker, network, rings
+        self.state = grooming(network, ring_of, rings)
+        journal = np.zeros((2, 2 * len(ring_of) + EJECTIONS), np.uint32)
+        self.furnace = Furnace(*journal, np.zeros(len(ring_of), np.uint32), np.full(16, NO_DESIGN), worker.generator)
+
+    @property
+    def best_cost(self) -> int:
+        return int(self.furnace.best_cost[0])
+
+    def cool(self, heat: float, steps: int, seconds: float) -> Iterator[float]:
+        """Yields the share done after each slice. It keeps to the steps or the seconds, whichever run out first."""
+        worker, network = self.worker, self.network
+        steps, began = min(steps, worker.steps_left), time.perf_counter()
+        per_slice = min(_LARGEST_SLICE, max(steps // 60, 200))
+        unit_fine = fine = 1 / network.demand.mean()
+        taken, done = 0, 0.0
+        while done < 1:
+            count = min(per_slice, steps - taken)
+            within_capacity = anneal(network, self.state, self.furnace, count, heat * (COLD / heat) ** done, fine)
+            worker.spend(count)
+            taken += count
+            # A short round has few chances to adjust, so it adjusts by more.
+            pace = 1.04 if per_slice == _LARGEST_SLICE and done < _LAST_STRETCH else 1.2
+            wanted = _FEASIBLE_SHARE if done < _LAST_STRETCH else 0.5
+            fine = fine * pace if within_capacity < wanted * count else max(fine / pace, 0.02 * unit_fine)
+            fine = min(fine, 3.0)  # at which one unit of overload outweighs any move
+            done = max(taken / steps, (time.perf_counter() - began) / seconds if worker.is_timed else 0)
+            yield done

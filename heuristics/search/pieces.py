@@ -1,0 +1,34 @@
+"""Cutting demands into pieces, so that methods that move whole edges can split them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sonet.model.design import Design
+from sonet.model.network import Network
+
+
+class Pieces(NamedTuple):
+    network: Network  # has one edge per piece
+    demand_of: np.ndarray | None  # None where the problem allows no splitting
+
+    @classmethod
+    def of(cls, network: Network, cuts: int = 0, rng: np.random.Generator | None = None) -> "Pieces":
+        """Cut full rings off demands that exceed one, then cut every piece at random, `cuts` times over."""
+        if not network.split:
+            return cls(network, None)
+        parts = -(-network.demand // network.capacity)
+        demand_of = np.repeat(np.arange(len(parts)), parts)
+        size = np.full(len(demand_of), network.capacity)
+        size[np.cumsum(parts) - 1] = network.demand - (parts - 1) * network.capacity
+        for _ in range(cuts):
+            assert rng is not None
+            cut_off = rng.integers(size // 4, size // 2 + 1)
+            size, demand_of = np.concatenate([size - cut_off, cut_off]), np.tile(demand_of, 2)
+            size, demand_of = size[size > 0], demand_of[size > 0]
+        return cls(network.with_edges(network.source[demand_of], network.target[demand_of], size), demand_of)
+
+    def design(self, ring_of: np.ndarray) -> Design:
+        if self.demand_of is None:
+            return Design.whole(ring_of)
+        return Design.shared(self.demand_of, ring_of.astype(np.int64), self.network.demand)

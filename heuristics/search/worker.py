@@ -1,0 +1,26 @@
+"""One search thread's share of a solve."""
+
+import numpy as np
+
+from sonet.model.board import Board
+from sonet.model.options import Options
+from sonet.model.randomness import new_generator
+from sonet.model.result import NO_DESIGN
+
+NAME = "search"
+
+
+class Worker:
+    """With `--iterations` nothing that it decides depends on the clock, so a run on one thread repeats."""
+
+    def __init__(self, board: Board, options: Options, number: int) -> None:
+        self.board = board
+        self.rng = np.random.default_rng([options.seed, number])
+        self.generator = new_generator(self.rng)
+        self.is_timed = options.iterations is None
+        self.steps_left = options.iterations or NO_DESIGN
+        self.steps_taken = 0
+
+    def spend(self, steps: int) -> None:
+        self.steps_left -= steps
+        self.steps_taken += steps

@@ -1,0 +1,1 @@
+"""The tabu family of the literature, written once over a state that serves both problems."""

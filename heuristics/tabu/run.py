@@ -1,0 +1,66 @@
+"""Running one of the tabu family: its start, and the outer loop around it."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from sonet.heuristics.tabu import diversify, relinking, scatter
+from sonet.heuristics.tabu.walk import Walk
+from sonet.model.board import Board, Task
+from sonet.model.design import Design
+from sonet.model.network import toy_network
+from sonet.model.options import Options
+from sonet.model.result import NO_DESIGN
+
+STRATEGIES: dict[str, Callable[[Walk], Task]] = {
+    "bts": diversify.bts,
+    "pr1": relinking.pr1,
+    "pr2": relinking.pr2,
+    "xts": diversify.xts,
+    "ss": scatter.ss,
+    "dmn": diversify.dmn,
+    "dmn2": diversify.dmn2,
+}
+# A search ends after this many legs without a better design, beyond those that fill its pool.
+_PATIENCE = 12
+
+
+def tabu_search(board: Board, options: Options, start: np.ndarray | None) -> Task:
+    """`start` is a ring label for each item, or None for the start that the options name."""
+    start = None if start is None else Design.whole(start).ring
+    walk = Walk(board.network, options, 0 if start is None else int(start.max()) + 1)
+    if start is not None:
+        walk.jump(start)
+    elif options.start in ("random", "random-klb"):
+        walk.jump(walk.random_design(board.problem.klb if options.start == "random-klb" else None))
+    return _searches(board, options, walk)
+
+
+def _searches(board: Board, options: Options, walk: Walk) -> Task:
+    best = NO_DESIGN
+    while True:
+        last_gain = walk.legs
+        for _ in STRATEGIES[options.method](walk):
+            if walk.best_cost < best:
+                best, last_gain = walk.best_cost, walk.legs
+                board.offer(Design.whole(walk.memory.best_ring_of), options.method)
+            if not walk.steps_left:
+                return
+            yield
+            if options.outer_loop is not False and best < NO_DESIGN and walk.legs - last_gain > _PATIENCE + walk.pool_size:
+                break
+        walk.jump(scattered(walk.memory.best_ring_of, walk.rng))
+
+
+def scattered(ring_of: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The design with one ring's items spread at random over the others."""
+    rings = rng.permutation(np.unique(ring_of))
+    return np.where(ring_of == rings[0], rng.choice(rings[1:] if len(rings) > 1 else rings, len(ring_of)), ring_of)
+
+
+@cache
+def load_kernels() -> None:
+    walk = Walk(toy_network(), Options())
+    walk.jump(walk.random_design())
+    next(walk.descend())
