@@ -1,0 +1,1 @@
+"""Checks designs and certificates. Shares no code with a solver; docs/proofs.md proves each rule."""

@@ -1,0 +1,57 @@
+"""From a certificate to the bound that it proves."""
+
+from typing import Any
+
+from sonet.checker import counting
+from sonet.checker.design import Rejected
+from sonet.checker.running import Clock
+from sonet.checker.terms import Terms, integer
+from sonet.model.errors import quoted
+from sonet.model.problem import Problem
+from sonet.model.result import CERTIFICATE_FORMAT, NO_DESIGN
+
+
+def proved_bound(problem: Problem, certificate: Any, seconds: float) -> int:
+    """NO_DESIGN if it proves infeasibility. Raises Rejected if it is not sound for this problem."""
+    if type(certificate) is not dict:
+        raise Rejected("The certificate must be an object.")
+    integer(certificate.get("format_version"), "format_version", 1, CERTIFICATE_FORMAT)
+    terms, rule = Terms.of(problem), certificate.get("rule")
+    if rule == "heavy-node" and terms.is_srap:
+        edges = terms.edges_by_node()[integer(certificate.get("node"), "node", 0, terms.nodes - 1)]
+        return _infeasible_if(sum(terms.edges[edge][2] for edge in edges) > terms.capacity, rule)
+    if rule == "heavy-demand":
+        demand = terms.edges[integer(certificate.get("demand"), "demand", 0, len(terms.edges) - 1)][2]
+        return _infeasible_if((1 if terms.split else demand) > terms.capacity, rule)
+    if not terms.capacity:
+        raise Rejected("The certificate is not for this capacity, which holds no demand at all.")
+    if rule == "busy-node" and not terms.is_srap:
+        node = integer(certificate.get("node"), "node", 0, terms.nodes - 1)
+        return _infeasible_if(counting.adms_by_node(terms)[node] > terms.max_rings, rule)
+    if rule == "total-traffic" and not terms.is_srap:
+        return _infeasible_if(counting.least_rings(terms) > terms.max_rings, rule)
+    bound = _bound_by_rule(terms, certificate, Clock(seconds))
+    return NO_DESIGN if bound > counting.cost_ceiling(terms) else bound
+
+
+def _bound_by_rule(terms: Terms, certificate: dict[str, Any], clock: Clock) -> int:
+    rule = certificate.get("rule")
+    if rule == "total-traffic":
+        return counting.least_rings(terms)
+    if rule == "adm-count" and not terms.is_srap:
+        return counting.adm_bound(terms)
+    if rule == "tree":
+        from sonet.checker.tree import check_tree
+
+        return check_tree(terms, certificate, clock)
+    if rule == "exhaustion":
+        from sonet.checker.exhaustion import check_exhaustion
+
+        return check_exhaustion(terms, certificate, clock)
+    raise Rejected(f"The certificate's rule {quoted(rule)} is not one for this problem.")
+
+
+def _infeasible_if(holds: bool, rule: str) -> int:
+    if not holds:
+        raise Rejected(f"The certificate's {rule} argument does not hold for this instance and capacity.")
+    return NO_DESIGN

@@ -1,0 +1,220 @@
+"""Does any ring earn more than a threshold? An exact search in 64-bit integers.
+
+A ring is a nonempty set of blocks. It earns their profit less the cost of the resources that they need. Its blocks
+and resources must fit the capacity, it may hold only so many resources, and it holds no pair of rivals.
+
+Soundness rests on `_bound` and on each split covering both cases. Every other choice affects only the speed.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sonet.checker.running import REFUTED, SURVIVES, UNFINISHED, Clock, helper, search
+
+OUT, OPEN, IN = 0, 1, 2
+# The toll is charged per 2^20th of the capacity.
+_BITS, _LARGEST_TOLL = 20, 2**40
+# Rows of the table of blocks, and of the table of resources.
+_VALUE, _WEIGHT, _COARSE, _GAIN, _LOAD, _FRESH = range(6)
+_USERS = _GAIN
+
+
+class Market(NamedTuple):
+    capacity: int
+    most_resources: int
+    threshold: int
+    profit: list[int]
+    weight: list[int]
+    needs: list[set[int]]
+    cost: list[int]
+    resource_weight: list[int]
+    rivals: list[list[int]]
+
+
+class _Tables(NamedTuple):
+    capacity: int
+    most_resources: int
+    threshold: int
+    block: np.ndarray
+    resource: np.ndarray
+    # Resource r is needed by the blocks user[first[r]:first[r + 1]], and `charge` is what each pays towards it.
+    first: np.ndarray
+    user: np.ndarray
+    charge: np.ndarray
+    rivals: np.ndarray
+    # The stack of cases to search: each block's status, the resources paid for, and the toll last used.
+    status: np.ndarray
+    paid: np.ndarray
+    toll: np.ndarray
+    height: np.ndarray
+
+
+def some_ring_passes(market: Market, clock: Clock) -> bool:
+    def table(values: list[int], weights: list[int]) -> np.ndarray:
+        coarse = [(min(weight, market.capacity) << _BITS) // market.capacity for weight in weights]
+        return np.array([values, weights, coarse, *[[0] * len(values)] * 3], np.int64)
+
+    uses = sorted((resource, block) for block, needs in enumerate(market.needs) for resource in needs)
+    blocks, resources = len(market.profit), len(market.cost)
+    height = blocks + 2 + (0 if any(market.resource_weight) else resources)
+    total_weight = max(sum(market.weight) + sum(market.resource_weight), market.capacity)
+    toll = max(sum(market.profit) - sum(market.cost), sum(market.profit) // 20) * market.capacity // total_weight
+    tables = _Tables(
+        *market[:3],
+        table(market.profit, market.weight),
+        table(market.cost, market.resource_weight),
+        np.searchsorted([resource for resource, _ in uses], np.arange(resources + 1)),
+        np.array([block for _, block in uses], np.uint32),
+        np.zeros(len(uses), np.int64),
+        np.array(market.rivals, np.int64).reshape(-1, 2),
+        np.zeros((height, blocks), np.int8),
+        np.zeros((height, resources), np.int8),
+        np.full(height, min(toll, _LARGEST_TOLL)),
+        np.ones(1, np.int64),
+    )
+    tables.status[0] = OPEN
+    clock.prepare(lambda: _search(tables, 0))
+    return not clock.refutes(lambda: _search(tables, 1 + 500_000 // len(uses)))
+
+
+@helper
+def _settle(t: Any, top: int) -> tuple[int, int, int, int]:
+    """Draw the consequences of the blocks that are in. Returns their value, the coarse room left (negative if
+    they break a limit), how many they are, and how many blocks are still open."""
+    status, block, resource = t.status[top], t.block, t.resource
+    value, room, coarse, places, chosen, still_open = 0, t.capacity, 1 << _BITS, t.most_resources, 0, 0
+    for pair in range(len(t.rivals)):
+        for side in range(2):
+            if status[t.rivals[pair, side]] == IN:
+                if status[t.rivals[pair, 1 - side]] == IN:
+                    return 0, -1, 0, 0
+                status[t.rivals[pair, 1 - side]] = OUT
+    for b in range(len(status)):
+        block[_LOAD, b], block[_FRESH, b] = block[_WEIGHT, b], 0
+        if status[b] == IN:
+            value, room, coarse, chosen = value + block[_VALUE, b], room - block[_WEIGHT, b], coarse - block[_COARSE, b], chosen + 1
+    for r in range(resource.shape[1]):
+        for at in range(t.first[r], t.first[r + 1]):
+            t.paid[top, r] |= status[t.user[at]] == IN
+        if t.paid[top, r]:
+            value, room, coarse, places = value - resource[_VALUE, r], room - resource[_WEIGHT, r], coarse - resource[_COARSE, r], places - 1
+        else:
+            for at in range(t.first[r], t.first[r + 1]):
+                block[_LOAD, t.user[at]] += resource[_WEIGHT, r]
+                block[_FRESH, t.user[at]] += 1
+    for b in range(len(status)):
+        if status[b] == OPEN and (block[_LOAD, b] > room or block[_FRESH, b] > places):
+            status[b] = OUT
+        still_open += status[b] == OPEN
+    for r in range(resource.shape[1]):
+        resource[_USERS, r] = 0
+        for at in range(t.first[r], t.first[r + 1]):
+            is_user = (status[t.user[at]] == OPEN) & (t.paid[top, r] == 0)
+            resource[_USERS, r] += is_user
+            t.charge[at] *= is_user
+    return value, coarse if room >= 0 and places >= 0 else -1, chosen, still_open
+
+
+@helper
+def _bound(t: Any, top: int, room: int, toll: int) -> tuple[int, int]:
+    """The most that open blocks can add, and the coarse capacity that this would use.
+
+    Capacity is sold at the toll, and each unpaid resource charges its open users at most its cost and toll in all.
+    A block's gain is its profit less what it is charged. Roundings only ever raise the bound.
+    """
+    status, gain = t.status[top], t.block[_GAIN]
+    for b in range(len(status)):
+        gain[b] = t.block[_VALUE, b] - (toll * t.block[_COARSE, b] >> _BITS)
+    for at in range(len(t.user)):
+        gain[t.user[at]] -= t.charge[at]
+    used = 0
+    for r in range(t.resource.shape[1]):
+        if t.resource[_USERS, r]:
+            # Charge the users that gain most, down to a level at which the charges come to no more than is due.
+            due, level, count = t.resource[_VALUE, r] + (toll * t.resource[_COARSE, r] >> _BITS), -(2**62), -1
+            for at in range(t.first[r], t.first[r + 1]):
+                gain[t.user[at]] += t.charge[at]
+            while True:
+                total = above = 0
+                for at in range(t.first[r], t.first[r + 1]):
+                    counts = (status[t.user[at]] == OPEN) & (gain[t.user[at]] > level)
+                    total, above = total + gain[t.user[at]] * counts, above + counts
+                if above == count or not above:
+                    break
+                level, count = max(level, -((due - total) // above)), above
+            for at in range(t.first[r], t.first[r + 1]):
+                t.charge[at] = max(gain[t.user[at]] - level, 0) * (status[t.user[at]] == OPEN)
+                gain[t.user[at]] -= t.charge[at]
+    bound = (toll * room >> _BITS) + 1
+    for b in range(len(status)):
+        gains = (status[b] == OPEN) & (gain[b] > 0)
+        bound, used = bound + gain[b] * gains, used + t.block[_COARSE, b] * gains
+    for r in range(t.resource.shape[1]):
+        for at in range(t.first[r], t.first[r + 1] if t.resource[_COARSE, r] and t.resource[_USERS, r] else 0):
+            gains = (status[t.user[at]] == OPEN) & (gain[t.user[at]] > 0)
+            used += gains * (t.resource[_COARSE, r] >> (t.resource[_USERS, r] > 1))
+    return bound, used
+
+
+@helper
+def _split(t: Any, top: int, room: int) -> None:
+    """Replace the case by two: a resource is unused or paid for, or else a block is out or in."""
+    status, score, toll = t.status[top], t.block[_GAIN], t.toll[top]
+    best_block, best_resource, resource_score = -1, -1, 0
+    for b in range(len(status)):
+        score[b] = min(score[b], 0) + 5 * ((toll * t.block[_COARSE, b] >> _BITS) * t.block[_COARSE, b] // (room + 1))
+    for r in range(t.resource.shape[1]):
+        t.paid[top + 1, r] = t.paid[top, r]
+        if t.resource[_WEIGHT, r] and t.resource[_USERS, r] > 1:
+            for at in range(t.first[r], t.first[r + 1]):
+                score[t.user[at]] += t.resource[_VALUE, r] + (toll * t.resource[_COARSE, r] >> _BITS)
+        elif t.resource[_VALUE, r] * (t.resource[_USERS, r] - 1) > resource_score:
+            best_resource, resource_score = r, t.resource[_VALUE, r] * (t.resource[_USERS, r] - 1)
+    for b in range(len(status)):
+        t.status[top + 1, b] = status[b]
+        if status[b] == OPEN and (best_block < 0 or score[b] > score[best_block]):
+            best_block = b
+    t.toll[top + 1] = toll
+    t.height[0] += 1
+    if best_resource >= 0 and resource_score > score[best_block]:
+        t.paid[top + 1, best_resource] = 1
+        for at in range(t.first[best_resource], t.first[best_resource + 1]):
+            status[t.user[at]] = OUT
+    else:
+        status[best_block], t.status[top + 1, best_block] = OUT, IN
+
+
+@search
+def _search(t: Any, steps: int) -> int:
+    for _ in range(steps):
+        top = t.height[0] - 1
+        if top < 0:
+            return REFUTED
+        value, room, chosen, still_open = _settle(t, top)
+        if room >= 0 and chosen and value > t.threshold:
+            return SURVIVES
+        margin, toll, stride, least, was_over = 0, t.toll[top], 0.1, 2**62, False
+        for sweep in range((4 if top else 20) if room >= 0 and still_open else 0):
+            bound, used = _bound(t, top, room, toll)
+            margin = value + bound - t.threshold
+            if margin <= 0:
+                break
+            if margin < least:
+                least, t.toll[top] = margin, toll
+            if sweep:
+                stride = min(1.5 * stride, 1.0) if (used > room) == was_over else stride / 2
+            was_over = used > room
+            toll = int(max(toll, t.toll[-1] / 20) * (1 + stride) if was_over else toll / (1 + stride))
+            toll = min(toll, _LARGEST_TOLL)
+        if margin <= 0:
+            t.height[0] -= 1
+            continue
+        # Taking a block with a loss, or leaving one with a gain, lowers the bound by that much.
+        settled_any = False
+        for b in range(t.status.shape[1]):
+            if t.status[top, b] == OPEN and abs(t.block[_GAIN, b]) >= margin:
+                t.status[top, b], settled_any = IN if t.block[_GAIN, b] > 0 else OUT, True
+        if not settled_any:
+            _split(t, top, room)
+    return UNFINISHED
