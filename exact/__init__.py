@@ -1,0 +1,1 @@
+"""Exact solvers: CP-SAT, the MIP, and branch-and-price."""

@@ -1,0 +1,1 @@
+"""Branch-and-price, which writes a certificate for each bound that it proves."""

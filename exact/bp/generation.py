@@ -1,0 +1,142 @@
+"""Column generation for one case."""
+
+from collections.abc import Callable, Generator
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from sonet.exact.bp import exact_pricing
+from sonet.exact.bp.leaf import cost_limit, draft_leaf
+from sonet.exact.bp.master import Duals, Master
+from sonet.exact.bp.quick_pricing import improve_rings, new_draft
+from sonet.model.board import Task
+
+_SLICE_SECONDS = 0.05
+# Exact pricing is paced by subproblems times their size.
+_SLICE_WORK, _BRIEF_WORK = 200_000, 3_000_000
+_WALKS, _STEPS_PER_WALK = 20, 40
+# The box around the duals: its half-width as a share of a typical price, and its growth at each move.
+_BOX, _BOX_GROWTH = 0.2, 1.2
+
+Rings = np.ndarray
+# Called with a bound and the leaf that proves it for this case.
+OnProof = Callable[[int, dict[str, Any]], None]
+
+
+class Generation:
+    """Adds rings to the master until the case's bound is as high as its LP allows, or as high as is wanted.
+
+    With a few large rings the master is so degenerate that free duals swing for hundreds of rounds. So they are
+    held in a box around a good guess, and the box moves when pricing finds little within it.
+    """
+
+    def __init__(self, master: Master, bound: int, wanted: Callable[[], int], on_proof: OnProof, is_root: bool):
+        self.master, self.bound, self.wanted, self.on_proof, self.is_root = master, bound, wanted, on_proof, is_root
+        self._draft = new_draft(master.case.blocks)
+
+    def run(self, prices: np.ndarray, rng: np.random.Generator, generator: np.ndarray) -> Task:
+        """Leaves the master solved and `self.prices` set, unless the wanted bound was proved."""
+        master, self._rng, self._generator = self.master, rng, generator
+        width = _BOX * np.sqrt(master.case.size) * max(prices.sum(), 1) / master.case.network.items
+        value = -np.inf
+        while True:
+            master.confine_prices(prices - width, prices + width)
+            yield from self._generate(0.2 * width.mean(), patient=False)
+            if self.bound >= self.wanted():
+                return
+            self.prices = master.row_duals[: len(prices)]
+            if (np.abs(self.prices - prices) < 0.999 * width).all() or master.value - value < 0.05 * master.base_cost.mean():
+                break
+            prices, value, width = self.prices, master.value, _BOX_GROWTH * width
+        yield from self._generate(None, patient=True)
+        # The box may hide that the case is hopeless, so look once without it.
+        master.confine_prices()
+        yield from self._generate(np.inf, patient=True)
+
+    def _generate(self, small_gap: float | None, patient: bool) -> Task:
+        """Price until the wanted bound is proved, or is out of reach and pricing promises less than `small_gap`.
+
+        With None, prove whatever lesser bound is within reach. Unless `patient`, exact pricing gets a brief try only.
+        """
+        master, rows = self.master, len(self.master.lower)
+        while self.bound < self.wanted():
+            while not master.solve(_SLICE_SECONDS):
+                yield
+            reach = self._reach(master.value)
+            if small_gap is None and reach <= self.bound:
+                return
+            rings, gap = self._quick_rings()
+            if reach < self.wanted() and small_gap is not None and gap < small_gap:
+                return
+            if self._reach(master.value - 2 * gap) == reach > self.bound:
+                found = yield from self._certify(reach, patient)
+                if not len(found):
+                    return
+                rings = np.concatenate([found, rings])
+            if len(master.rings) > 5 * rows + 50:
+                master.keep_best(3 * rows)
+            if not master.add(rings):
+                while not master.solve(_SLICE_SECONDS):
+                    yield
+                return
+            yield
+
+    def _reach(self, value: float) -> int:
+        """The bound that a master of this value would prove, up to the one wanted."""
+        network, wanted = self.master.case.network, self.wanted()
+        if network.is_srap:
+            return wanted if value > cost_limit(network, wanted) + 1e-4 else 0
+        return min(wanted, ceil(value - 1e-3))
+
+    def _quick_rings(self) -> tuple[Rings, float]:
+        """Rings worth adding, and an estimate of how far they could lower the master."""
+        master, blocks = self.master, self.master.case.blocks
+        count = max(_WALKS, int(master.usage.sum()))
+        starts = master.rings[self._rng.permutation(np.flatnonzero(master.usage > 1e-7))[:count]]
+        seeds = np.zeros((max(count // 6, count - len(starts)), len(blocks.weight)), bool)
+        narrow = np.flatnonzero(np.diff(blocks.need_first) <= blocks.max_resources)
+        if len(narrow):
+            seeds[np.arange(len(seeds)), narrow[self._rng.integers(len(narrow), size=len(seeds))]] = True
+        rings, excess = self._improved(np.concatenate([starts, seeds]), master.duals())
+        return rings, excess * max(master.usage.sum(), 1)
+
+    def _improved(self, rings: Rings, duals: Duals) -> tuple[Rings, float]:
+        values, blocks = np.zeros(len(rings)), self.master.case.blocks
+        improve_rings(blocks, self._draft, duals.profit, duals.cost, rings, values, _STEPS_PER_WALK, self._generator)
+        better = values > duals.threshold + 1e-5
+        return rings[better], (values[better] - duals.threshold).max(initial=0)
+
+    def _certify(self, reach: int, patient: bool) -> Generator[None, None, Rings]:
+        """Prove `reach`, or as much of it as is affordable. Returns the rings that stood in the way, if any."""
+        must = patient and reach >= self.wanted() and (not self.is_root or self.master.case.network.is_srap)
+        rings = yield from self._attempt(reach, None if must else _BRIEF_WORK)
+        while rings is None and patient and self.is_root:
+            # Weaker bounds are cheaper, and one of them may be all there is time for.
+            claim = self.bound + ceil((reach - self.bound) / 4)
+            rings = yield from self._attempt(claim, None)
+            if not self.bound == claim < reach:
+                break
+            rings = None
+        return self.master.rings[:0] if rings is None else rings
+
+    def _attempt(self, claim: int, work: int | None) -> Generator[None, None, Rings | None]:
+        """No rings: the claim is proved. Some: they refute these duals. None: no verdict."""
+        master, blocks = self.master, self.master.case.blocks
+        draft = draft_leaf(master, claim)
+        if draft is None:
+            return None
+        leaf, duals = draft
+        hunt = exact_pricing.new_hunt(blocks, duals.profit, duals.cost)
+        steps, spent = 1 + _SLICE_WORK // len(blocks.user), 0
+        while (outcome := exact_pricing.pursue(blocks, hunt, duals.threshold, steps)) == exact_pricing.PAUSED:
+            spent += _SLICE_WORK
+            if work is not None and spent >= work:
+                return None
+            yield
+        if outcome == exact_pricing.FOUND:
+            ring = exact_pricing.found_ring(hunt)
+            return np.concatenate([ring[None], self._improved(np.tile(ring, (6, 1)), master.duals())[0]])
+        self.bound = claim
+        self.on_proof(claim, leaf)
+        return master.rings[:0]

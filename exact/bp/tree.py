@@ -1,0 +1,171 @@
+"""The proof tree: best-first branch-and-price, and the certificate that it leaves behind."""
+
+import heapq
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from sonet.exact.bp import branching
+from sonet.exact.bp.case import Case, Decision
+from sonet.exact.bp.generation import Generation
+from sonet.exact.bp.leaf import cost_limit
+from sonet.exact.bp.master import Master, new_solver
+from sonet.exact.bp.exact_pricing import new_hunt, pursue
+from sonet.exact.bp.quick_pricing import improve_rings, new_draft
+from sonet.model.network import Network, toy_network
+from sonet.model.errors import InputError
+from sonet.model.board import Board, Task
+from sonet.model.counting import cost_ceiling, least_adms
+from sonet.model.design import Design
+from sonet.model.randomness import new_generator
+from sonet.model.result import NO_DESIGN, certificate
+
+NAME = "bp"
+_PENALTY = 10.0
+_INHERITED_PER_ROW = 4
+# Keeps a long run's memory, and its certificate, within bounds. Counted in items times nodes.
+_LARGEST_TREE = 4_000_000
+MOST_ITEMS, MOST_DEMANDS = 3_000, 20_000
+
+
+@dataclass
+class Node:
+    decisions: tuple[Decision, ...]
+    bound: int  # proved by `leaf`, or else by an ancestor's
+    rings: np.ndarray | None  # the parent's best columns, as bits by item
+    prices: np.ndarray | None = None  # the parent's duals, by item
+    leaf: dict[str, Any] | None = None
+    children: tuple["Node", ...] = ()
+
+
+def require_small_enough(network: Network) -> None:
+    if network.items > MOST_ITEMS or len(network.demand) > MOST_DEMANDS:
+        raise InputError(
+            f"bp takes at most {MOST_ITEMS:,} demands for idp, or {MOST_ITEMS:,} nodes and {MOST_DEMANDS:,} demands "
+            "for srap. Use --method auto or search."
+        )
+
+
+def branch_and_price(board: Board, seed: int) -> Task:
+    rng = np.random.default_rng(seed)
+    while not board.certified:
+        before = board.certified_bound
+        yield from Tree(board, rng).grow()
+        if board.certified_bound == before or not board.network.is_srap:
+            return
+
+
+class Tree:
+    def __init__(self, board: Board, rng: np.random.Generator) -> None:
+        self.board, self.network, self.rng = board, board.network, rng
+        self.generator, self.solver = new_generator(rng), new_solver()
+        self.ceiling = cost_ceiling(self.network)
+        self.least_adms = np.zeros(self.network.nodes, np.int64) if self.network.is_srap else least_adms(self.network)
+        self.root = Node((), board.certified_bound, None)
+        self.root_bound = self.root.bound
+        self.frontier = Counter([self.root.bound])  # how many childless nodes have each bound
+
+    def wanted(self) -> int:
+        """An SRAP tree refutes one ring count, so it takes them in turn once a design caps them."""
+        board = self.board
+        if self.network.is_srap and board.design is not None and board.goal is None:
+            return min(board.cost, self.root_bound + 1)
+        return min(board.wanted_bound, self.ceiling + 1)
+
+    def grow(self) -> Task:
+        order = count()
+        waiting = [(0.0, next(order), self.root)]
+        while waiting:
+            node = heapq.heappop(waiting)[2]
+            if node.bound >= self.wanted():
+                continue
+            most_rings = self.wanted() - 1 if self.network.is_srap else self.network.max_rings
+            case = Case(self.network, self.least_adms, most_rings, node.decisions)
+            if case.is_empty:
+                self._proved(node, self.wanted(), {})
+                continue
+            master = Master(self.solver, case, _PENALTY * float(cost_limit(self.network, self.wanted())))
+            master.add(self._first_rings(node, case))
+            generation = Generation(master, node.bound, self.wanted, partial(self._proved, node), node is self.root)
+            yield from generation.run(self._first_prices(node, master), self.rng, self.generator)
+            if node.bound < self.wanted():
+                self.board.offer_if_feasible(branching.rounded_design(master), NAME)
+            if node.bound < self.wanted():
+                if self.frontier.total() * self.network.items > _LARGEST_TREE or not self._branch(node, master, generation.prices):
+                    return
+                for child in node.children:
+                    heapq.heappush(waiting, (master.value, next(order), child))
+            yield
+
+    def _first_rings(self, node: Node, case: Case) -> np.ndarray:
+        blocks, alone = case.blocks, np.eye(len(case.size), dtype=bool)
+        needs = case.resources_of(alone)
+        fits = (blocks.weight + needs @ blocks.resource_weight <= blocks.capacity) & (needs.sum(1) <= blocks.max_resources)
+        if node.rings is not None:
+            inherited, node.rings = np.unpackbits(node.rings, axis=1, count=self.network.items).view(bool), None
+        else:
+            designs = [*self.board.seen.copy(), *([] if self.board.design is None else [self.board.design])]
+            inherited = np.concatenate([np.zeros((0, self.network.items), bool), *map(_rings_of, designs)])
+            inherited = inherited[case.resources_of(inherited) @ blocks.resource_weight <= blocks.capacity]
+        return np.concatenate([case.adapt(inherited), alone[fits]])
+
+    def _first_prices(self, node: Node, master: Master) -> np.ndarray:
+        case, blocks = master.case, master.case.blocks
+        if node.prices is not None:
+            prices, node.prices = np.bincount(case.block_of, node.prices), None
+            return prices
+        users = np.diff(blocks.user_first)
+        prices = np.bincount(blocks.user, np.repeat(master.base_cost / np.maximum(users, 1), users), len(case.size))
+        if self.network.is_srap:
+            return prices * float(cost_limit(self.network, 0)) / prices.sum()
+        rest = max(min(self.wanted() - 1, 1.3 * self.root.bound) - prices.sum(), 0)
+        return prices + rest * blocks.weight / blocks.weight.sum()
+
+    def _branch(self, node: Node, master: Master, prices: np.ndarray) -> bool:
+        choice = branching.choose(master)
+        if choice is None:
+            return False
+        best = np.argsort(master.reduced_costs())[: _INHERITED_PER_ROW * len(master.lower)]
+        rings = np.packbits(master.rings[best][:, master.case.block_of], axis=1)
+        by_item = (prices / master.case.size)[master.case.block_of].astype(np.float32)
+        node.children = tuple(Node((*node.decisions, Decision(*choice, above)), node.bound, rings, by_item) for above in (False, True))
+        self.frontier[node.bound] += 1
+        return True
+
+    def _proved(self, node: Node, bound: int, leaf: dict[str, Any]) -> None:
+        self.frontier[node.bound] -= 1
+        self.frontier[bound] += 1
+        node.bound, node.leaf = bound, leaf
+        overall = min(min(+self.frontier), self.wanted())
+        if overall > self.board.certified_bound:
+            proof = certificate("tree", bound=overall, tree=self._outline(overall))
+            self.board.raise_bound(NO_DESIGN if overall > self.ceiling else overall, NAME, proof)
+
+    def _outline(self, bound: int) -> list[dict[str, Any]]:
+        """The tree in preorder, cut at the first leaves that prove `bound`."""
+        entries, stack = [], [self.root]
+        while stack:
+            node = stack.pop()
+            if node.leaf is not None and node.bound >= bound:
+                entries.append(node.leaf)
+            else:
+                (name, subject), value, _ = node.children[0].decisions[-1]
+                entries.append({"branch": [name, *subject], "at_most": value})
+                stack += reversed(node.children)
+        return entries
+
+
+def _rings_of(design: Design) -> np.ndarray:
+    return design.ring == np.arange(design.ring_count)[:, None]
+
+
+@cache
+def load_kernels() -> None:
+    case = Case(toy_network(), np.ones(3, np.int64), 3, ())
+    prices, generator = np.ones(3), np.ones(1, np.uint64)
+    improve_rings(case.blocks, new_draft(case.blocks), prices, prices, np.zeros((0, 3), bool), prices, 0, generator)
+    pursue(case.blocks, new_hunt(case.blocks, prices, prices), 0.0, 0)

@@ -1,0 +1,55 @@
+"""An IDP instance as independent parts, each with its own best design and bound."""
+
+import numpy as np
+
+from sonet.model.counting import cost_ceiling, counting_bound, least_adms
+from sonet.model.design import Design
+from sonet.model.network import Network
+from sonet.model.problem import Problem
+from sonet.model.result import NO_DESIGN
+
+
+class Part:
+    def __init__(self, whole: Network, edges: np.ndarray) -> None:
+        network = whole.with_edges(whole.source[edges], whole.target[edges], whole.demand[edges])
+        self.network = network._replace(split=whole.split, max_nodes=min(whole.max_nodes, network.nodes))
+        self.edges = edges
+        self.least_adms = least_adms(self.network)
+        self.bound, self.ceiling = counting_bound(self.network)[0], cost_ceiling(self.network)
+        self.design: Design | None = None
+        self.cost = NO_DESIGN
+        self.shard_depth = 0
+
+    @property
+    def wanted(self) -> int:
+        return min(self.cost, self.ceiling + 1)
+
+    def consider(self, design: Design) -> None:
+        """Keep a design of this part if it is the best so far."""
+        ends = np.concatenate([self.network.source[design.item], self.network.target[design.item]])
+        cost = len(np.unique(np.tile(design.ring, 2) * self.network.nodes + ends))
+        if cost < self.cost:
+            self.design, self.cost = design, cost
+
+    def consider_piece_of(self, whole: Design) -> None:
+        inside = np.isin(whole.item, self.edges)
+        item, ring = np.searchsorted(self.edges, whole.item[inside]), whole.ring[inside]
+        self.consider(Design(item, ring, self.network.demand[item] if whole.share is None else whole.share[inside]))
+
+
+def parts_of(problem: Problem, network: Network) -> list[Part]:
+    """The connected components in order of their first demands. A ring limit ties them into one part."""
+    label = np.zeros(network.items, np.int64) if problem.max_rings else network.components()[network.source]
+    return [Part(network, np.flatnonzero(label == each)) for each in dict.fromkeys(label.tolist())]
+
+
+def assembled(parts: list[Part], split: bool) -> Design | None:
+    items, rings, shares = [], [], []
+    for number, part in enumerate(parts):
+        if part.design is None:
+            return None
+        items.append(part.edges[part.design.item])
+        rings.append(part.design.ring * len(parts) + number)
+        shares.append(part.network.demand if part.design.share is None else part.design.share)
+    design = Design.shared(np.concatenate(items), np.concatenate(rings), np.concatenate(shares))
+    return design if split else Design.whole(design.ring)
