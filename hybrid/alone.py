@@ -1,0 +1,96 @@
+"""Running one method alone, from a start if it is given one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
+from sonet.heuristics.search import run as search
+from sonet.hybrid.lanes import Job, Lanes
+from sonet.hybrid.startup import starting_up
+from sonet.model.board import Board, Task
+from sonet.model.design import Design
+from sonet.model.errors import warn
+from sonet.model.options import Options
+
+Tick = Callable[[], None]
+_WARM_UP_SHARE, _WARM_UP_SECONDS_PER_ITEM = 0.1, 2e-3
+
+
+def run_constructor(board: Board, options: Options, on_tick: Tick) -> None:
+    board.offer_if_feasible(Design.whole(_constructed(board, options.method, options)), options.method)
+
+
+def run_search(board: Board, options: Options, on_tick: Tick) -> None:
+    search.first_design(board)
+    if board.settled:
+        return
+    with starting_up(board):
+        search.load_kernels(board.network.is_srap)
+        jobs = [Job("search", search.search(board, options, number)) for number in range(options.threads)]
+    Lanes(board, jobs, options.threads, lambda: board.settled).run(on_tick)
+
+
+def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
+    with starting_up(board):
+        from sonet.heuristics.tabu import run as tabu
+
+        tabu.load_kernels()
+    given = board.design or board.draft
+    start = None if given is None else given.ring
+    if options.start in CONSTRUCTORS:
+        start = _constructed(board, options.start, options)
+    _run(board, options.method, tabu.tabu_search(board, options, start), on_tick)
+
+
+def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
+    with starting_up(board):
+        from sonet.exact.bp import tree
+
+        tree.require_small_enough(board.network)
+        tree.load_kernels()
+    _warm_up(board, options, on_tick)
+    _run(board, "bp", tree.branch_and_price(board, options.seed), on_tick)
+
+
+def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
+    with starting_up(board):
+        from sonet.exact.dfs import run as dfs
+
+        dfs.require_small_enough(board.network)
+        dfs.load_kernels()
+    _warm_up(board, options, on_tick)
+    if not board.settled:
+        exhaustion = dfs.Exhaustion(board, options.threads)
+        jobs = [Job("dfs", exhaustion.task(number)) for number in range(options.threads)]
+        Lanes(board, jobs, options.threads, lambda: board.settled).run(on_tick)
+
+
+def run_solver(board: Board, options: Options, on_tick: Tick) -> None:
+    from sonet.exact.assignment import require_small_enough
+    from sonet.exact.process import solve_apart
+
+    require_small_enough(board.network)
+    _warm_up(board, options, on_tick)
+    solver = "cpsat" if options.method == "cpsat" else options.mip_solver or "highs"
+    _run(board, solver, solve_apart(board, solver, options, options.threads), on_tick)
+
+
+def _run(board: Board, name: str, task: Task, on_tick: Tick) -> None:
+    if not board.settled:
+        Lanes(board, [Job(name, task)], 1, lambda: board.settled).run(on_tick)
+
+
+def _constructed(board: Board, name: str, options: Options) -> np.ndarray:
+    return CONSTRUCTORS[name].build(board.network, np.random.default_rng(options.seed), board.deadline)
+
+
+def _warm_up(board: Board, options: Options, on_tick: Tick) -> None:
+    if options.start == "search":
+        seconds = min(_WARM_UP_SHARE * board.deadline.limit, _WARM_UP_SECONDS_PER_ITEM * board.network.items)
+        with board.deadline.shortened(board.deadline.elapsed + seconds):
+            run_search(board, options, on_tick)
+    elif options.start in CONSTRUCTORS:
+        board.offer_if_feasible(Design.whole(_constructed(board, options.start, options)), options.start)
+    if options.start is not None and board.design is None and not board.settled:
+        warn(f"--start {options.start} gave no feasible design, so {options.method} starts cold.")

@@ -1,0 +1,53 @@
+"""`auto`: search and the provers on one board."""
+
+from collections.abc import Callable
+
+from sonet.exact.assignment import variable_count
+from sonet.heuristics.search import run as search
+from sonet.hybrid.lanes import Job, Lanes
+from sonet.hybrid.shares import Shares
+from sonet.hybrid.startup import starting_up
+from sonet.model.board import Board, Task
+from sonet.model.options import Options
+
+# Beyond these sizes a prover only takes time from search.
+_BP_MOST_ITEMS, _BP_MOST_DEMANDS = 1_200, 20_000
+_DFS_MOST_DEMANDS = 350
+_CPSAT_MOST_VARIABLES = 3_000
+
+
+def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> None:
+    search.first_design(board)
+    if board.settled:
+        return
+    network, threads = board.network, options.threads
+    uses_bp = not network.split and network.items <= _BP_MOST_ITEMS and len(network.demand) <= _BP_MOST_DEMANDS
+    uses_dfs = not network.is_srap and network.items <= _DFS_MOST_DEMANDS
+    with starting_up(board):
+        search.load_kernels(network.is_srap)
+        searches = [search.search(board, options, number) for number in range(threads)]
+        if uses_bp:
+            from sonet.exact.bp import tree
+
+            tree.load_kernels()
+        if uses_dfs:
+            from sonet.exact.dfs import run as dfs
+
+            dfs.load_kernels()
+    shares = Shares(board)
+    jobs = [Job("search", task, shares.more_search if number else shares.search) for number, task in enumerate(searches)]
+    if uses_dfs:
+        shares.exhaustion = dfs.Exhaustion(board, threads)
+        jobs += [shares.dfs_job(shares.exhaustion.task(number), number) for number in range(threads)]
+    if uses_bp:
+        shares.bp = Job("bp", tree.branch_and_price(board, options.seed), shares.branch_and_price)
+        jobs.append(shares.bp)
+    if variable_count(network, board.cost) <= _CPSAT_MOST_VARIABLES:
+        jobs.append(Job("cpsat", _cpsat(board, options), shares.cpsat))
+    Lanes(board, jobs, threads, shares.finished).run(on_tick)
+
+
+def _cpsat(board: Board, options: Options) -> Task:
+    from sonet.exact.process import solve_apart
+
+    yield from solve_apart(board, "cpsat", options, threads=1, takes_turns=True)

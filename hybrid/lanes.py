@@ -1,0 +1,98 @@
+"""Runs tasks on a fixed number of threads, so that `--threads` is true however many methods take part."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sonet.model.board import Board, Task
+from sonet.model.errors import InternalError
+
+_TICK_SECONDS = 0.1
+_STOP_SECONDS = 1.2
+
+
+@dataclass
+class Job:
+    """`share` weighs the job's claim on a thread, and may change over time. At 0 the job waits."""
+
+    name: str
+    task: Task
+    share: Callable[[], float] = lambda: 1.0
+    seconds: float = 0.0
+    done: bool = False
+    _turn: float = 0.0
+    _running: bool = False
+
+
+class Lanes:
+    def __init__(self, board: Board, jobs: list[Job], threads: int, finished: Callable[[], bool]) -> None:
+        self.board, self.jobs, self.finished = board, jobs, finished
+        self._threads = [threading.Thread(target=self._work, daemon=True) for _ in range(min(threads, len(jobs)))]
+        self._lock, self._over = threading.Lock(), threading.Event()
+        self._now = 0.0  # the turn of the job picked last, so that one that waited cannot claim its lost time
+        self._fatal: InternalError | None = None
+
+    def run(self, on_tick: Callable[[], None]) -> None:
+        """Until the question is settled, the time is up or every job has ended. Ctrl-C stops the jobs too."""
+        deadline = self.board.deadline
+        try:
+            for thread in self._threads:
+                thread.start()
+            while not self._over.wait(min(_TICK_SECONDS, deadline.remaining)) and not deadline.passed:
+                on_tick()
+        finally:
+            self._stop()
+        if self._fatal:
+            raise self._fatal
+
+    def _stop(self) -> None:
+        self._over.set()
+        give_up = time.monotonic() + _STOP_SECONDS
+        for thread in self._threads:
+            if thread.is_alive():
+                thread.join(max(0.0, give_up - time.monotonic()))
+        for job in self.jobs:
+            if job._running:
+                self.board.failures.append(f"{job.name} overran its time and was left behind.")
+            else:
+                self._guarded(job, job.task.close)
+
+    def _work(self) -> None:
+        while not self._over.is_set():
+            job, share = self._pick()
+            if job is None:
+                self._over.wait(0.002)
+                continue
+            began = time.perf_counter()
+            self._guarded(job, job.task.__next__)
+            spent = time.perf_counter() - began
+            job.seconds += spent
+            job._turn += spent / share
+            job._running = False
+            if self._fatal or self.finished() or all(each.done for each in self.jobs):
+                self._over.set()
+
+    def _pick(self) -> tuple[Job | None, float]:
+        with self._lock:
+            ready = [(job, job.share()) for job in self.jobs if not job.done]
+            ready = [(job, share) for job, share in ready if share > 0]
+            idle = [(job, share) for job, share in ready if not job._running]
+            if not idle:
+                return None, 0.0
+            for job, _ in ready:
+                job._turn = max(job._turn, self._now - _TICK_SECONDS / 5)
+            job, share = min(idle, key=lambda entry: entry[0]._turn)
+            job._running, self._now = True, job._turn
+            return job, share
+
+    def _guarded(self, job: Job, step: Callable[[], object]) -> None:
+        try:
+            step()
+        except StopIteration:
+            job.done = True
+        except InternalError as error:
+            self._fatal, job.done = error, True
+        except Exception as error:  # a failed method costs its own contribution and not the run
+            self.board.failures.append(f"{job.name} failed: {type(error).__name__}: {error}")
+            job.done = True

@@ -1,0 +1,68 @@
+"""From the board to a result in the user's names and units."""
+
+from dataclasses import asdict
+from decimal import Decimal
+from functools import cache
+
+import numpy as np
+
+from sonet.checker.design import loads
+from sonet.model.board import Board
+from sonet.model.design import Design
+from sonet.model.instance import Demand
+from sonet.model.options import Options
+from sonet.model.problem import Problem
+from sonet.model.result import NO_DESIGN, Result, Ring, status_of
+
+
+def result_of(board: Board, options: Options, interrupted: bool = False) -> Result:
+    problem = board.problem
+    with board.frozen():
+        design, cost, bound, history = board.design, board.cost, board.bound, tuple(board.history)
+        found_by, bound_by, certificate, certified = board.found_by, board.bound_by, board.certificate, board.certified_bound == bound
+    rings, federal_load = ((), None) if design is None else rings_of(problem, design)
+    return Result(
+        problem=problem.kind,
+        capacity=problem.capacity,
+        status=status_of(cost, bound),
+        objective=None if design is None else cost,
+        lower_bound=None if bound == NO_DESIGN else bound,
+        klb=problem.klb,
+        max_nodes=problem.max_nodes,
+        max_rings=problem.max_rings,
+        split=problem.split,
+        found_by=found_by,
+        bound_by=bound_by,
+        certified=certified,
+        interrupted=interrupted,
+        failures=tuple(board.failures),
+        instance_name=problem.instance.name,
+        instance_hash=problem.instance.digest,
+        options={key: value for key, value in asdict(options).items() if value is not None},
+        federal_load=federal_load,
+        rings=rings,
+        history=history,
+        certificate=certificate,
+        startup_seconds=round(board.deadline.paused_seconds, 4),
+        seconds=round(board.deadline.elapsed, 4),
+    )
+
+
+def rings_of(problem: Problem, design: Design) -> tuple[tuple[Ring, ...], Decimal | None]:
+    """The rings in order of their first items, and the federal load if there is a federal ring."""
+    instance, names = problem.instance, problem.instance.names
+    load, federal = loads(problem, design)
+    amount = cache(instance.amount)
+    members = sorted(enumerate(design.by_ring()), key=lambda entry: entry[1][0])
+    if problem.is_srap:
+        rings = [Ring(tuple(names[node] for node in design.item[at].tolist()), amount(int(load[ring]))) for ring, at in members]
+        return tuple(rings), amount(federal)
+    shares = instance.units[design.item] if design.share is None else design.share
+    entries = np.column_stack([instance.source[design.item], instance.target[design.item], shares])
+    rings = []
+    for ring, at in members:
+        carried = entries[at].tolist()
+        nodes = sorted({node for entry in carried for node in entry[:2]})
+        demands = tuple(Demand(names[u], names[v], amount(share)) for u, v, share in carried)
+        rings.append(Ring(tuple(names[node] for node in nodes), amount(int(load[ring])), demands))
+    return tuple(rings), None

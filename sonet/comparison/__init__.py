@@ -1,0 +1,1 @@
+"""Many runs side by side: plan, execution, summary and plots."""

@@ -1,0 +1,99 @@
+"""Every method, and what it supports. The command line, the comparison and the tests all draw on this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
+from sonet.hybrid import alone, auto
+from sonet.model.board import Board
+from sonet.model.errors import InputError, quoted
+from sonet.model.options import Options, flag
+from sonet.model.problem import PROBLEMS, Problem
+
+VARIANTS = ("max_nodes", "max_rings", "split")
+TABU_STARTS = ("one-ring", "random-klb", "random")
+START_NAMES = ("search", *TABU_STARTS, *CONSTRUCTORS)
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    kind: str
+    summary: str
+    run: Callable[[Board, Options, Callable[[], None]], None]
+    problems: tuple[str, ...] = PROBLEMS
+    variants: tuple[str, ...] = ()
+    options: tuple[str, ...] = ()
+    # The names that --start takes. Whoever takes --start also takes a design.
+    starts: tuple[str, ...] = ()
+    objectives: tuple[str, ...] = ()
+
+    def require_fit(self, problem: Problem, options: Options, starts_from_design: bool = False) -> None:
+        """Refuse whatever this method would have to ignore."""
+        name = self.name
+        if problem.kind not in self.problems:
+            raise InputError(f"--method {name} solves {self.problems[0]}, not {problem.kind}. See `sonet methods`.")
+        for variant in VARIANTS:
+            if getattr(problem, variant) and variant not in self.variants:
+                raise InputError(f"--method {name} cannot honour {flag(variant)}. See `sonet methods` for those that can.")
+        for option in options.asked_for():
+            if option not in self.options:
+                raise InputError(f"--method {name} has no use for {flag(option)}. See `sonet methods`.")
+        if options.objective and options.objective not in self.objectives:
+            raise InputError(f"--method {name} takes --objective {', '.join(self.objectives)} only.")
+        for option, objective in (("alpha", "z2"), ("beta", "z4")):
+            if getattr(options, option) is not None and options.objective != objective:
+                raise InputError(f"{flag(option)} belongs to --objective {objective}.")
+        if options.start is not None and not starts_from_design:
+            if options.start not in self.starts:
+                names = [start for start in self.starts if start not in CONSTRUCTORS or CONSTRUCTORS[start].problem == problem.kind]
+                raise InputError(f"--method {name} cannot start from {quoted(options.start)}. It takes {', '.join([*names, 'a design file'])}.")
+            if options.start in CONSTRUCTORS:
+                try:
+                    METHODS[options.start].require_fit(problem, Options())
+                except InputError as error:
+                    raise InputError(str(error).replace("--method", "--start")) from None
+
+
+def _tabu(name: str, summary: str, pooled: bool = False, objectives: str = "z1 z2 z3 z4 z5") -> Method:
+    options = ("iterations", "start", "objective", "swaps", "outer_loop", "tenure", "alpha", "beta", "stagnation")
+    return Method(
+        name,
+        "tabu",
+        summary,
+        alone.run_tabu,
+        options=options + ("pool_size",) * pooled,
+        starts=(*TABU_STARTS, *CONSTRUCTORS),
+        objectives=tuple(objectives.split()),
+    )
+
+
+_WARM = ("search", *CONSTRUCTORS)
+METHODS = {
+    method.name: method
+    for method in (
+        Method("auto", "hybrid", "search and proof together", auto.run_auto, PROBLEMS, VARIANTS, ("start",)),
+        Method("search", "heuristic", "our best heuristic alone", alone.run_search, PROBLEMS, VARIANTS, ("start", "iterations")),
+        Method("bp", "exact", "branch-and-price, with certificates", alone.run_bp, PROBLEMS, VARIANTS[:2], ("start",), _WARM),
+        Method("dfs", "exact", "depth-first search over ADM counts, with certificates", alone.run_dfs, ("idp",), VARIANTS, ("start",), _WARM),
+        Method("cpsat", "exact", "the assignment model on CP-SAT", alone.run_solver, PROBLEMS, VARIANTS, ("start", "strengthen"), _WARM),
+        Method("mip", "exact", "the assignment model on HiGHS or CBC", alone.run_solver, PROBLEMS, VARIANTS, ("start", "strengthen", "mip_solver"), _WARM),
+        _tabu("bts", "basic tabu search"),
+        _tabu("pr1", "path relinking towards an elite design", pooled=True),
+        _tabu("pr2", "path relinking between elite designs", pooled=True),
+        _tabu("xts", "tabu search that returns to second-best moves", pooled=True),
+        _tabu("ss", "scatter search", pooled=True, objectives="z1 z4 z5"),
+        _tabu("dmn", "tabu search that empties a ring"),
+        _tabu("dmn2", "tabu search with three diversifications"),
+        *(
+            Method(name, "constructor", entry.summary, alone.run_constructor, (entry.problem,), entry.variants)
+            for name, entry in CONSTRUCTORS.items()
+        ),
+    )
+}
+
+
+def method_named(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"There is no method {quoted(name)}. The methods are {', '.join(METHODS)}.")
+    return METHODS[name]
