@@ -8,7 +8,7 @@ from sonet.instances.headings import end_columns, names_demand, words
 from sonet.instances.numerals import Numerals
 from sonet.instances.table import Row, Table, cell_at, delimited, is_comment, is_total, node_name
 from sonet.instances.text import decode
-from sonet.instances.writing import Cells, write_rows
+from sonet.instances.writing import Cells, require_spreadsheet, write_rows
 from sonet.model.amounts import to_capacity
 from sonet.model.errors import InputError, printable, quoted
 from sonet.model.files import PathLike
@@ -27,6 +27,8 @@ class Assignment(NamedTuple):
 
 
 def write_assignment(result: Result, path: PathLike) -> None:
+    """Write the design as .csv or .xlsx, which `verify` and `start` accept back."""
+    require_spreadsheet(path)
     terms = {"capacity": result.capacity, "max_nodes": result.max_nodes, "max_rings": result.max_rings, "split": "yes" * result.split}
     stated: dict[str, Any] = {key: value for key, value in terms.items() if value} | {"format_version": ASSIGNMENT_FORMAT}
     rows: list[Cells] = [("ring", *(["node"] if result.problem == "srap" else ["source", "target", "demand"]), *stated)]

@@ -37,6 +37,11 @@ def is_spreadsheet(path: PathLike) -> bool:
     return Path(path).suffix.lower() in (".csv", ".xlsx")
 
 
+def require_spreadsheet(path: PathLike) -> None:
+    if not is_spreadsheet(path):
+        raise InputError(f"{path}: an assignment is written as .csv or .xlsx.")
+
+
 def write_rows(path: PathLike, title: str, rows: Sequence[Cells]) -> None:
     if Path(path).suffix.lower() == ".xlsx":
         write_atomically(path, workbook_of(title, rows))

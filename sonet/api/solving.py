@@ -132,7 +132,11 @@ def solve_posed(
     for failure in result.failures:
         warn(failure)
     if output is not None:
-        save_result(result, output)
+        try:
+            save_result(result, output)
+        except InputError as error:
+            error.result = result
+            raise
     if interrupted:
         raise Interrupted(result)
     return result

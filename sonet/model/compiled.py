@@ -25,8 +25,8 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_n
 
 
 def inlined(function: Function) -> Function:
-    """A helper that is compiled into its callers."""
-    return numba.njit(forceinline=True, **_OPTIONS)(function)
+    """A helper that is compiled into its callers. Python must not call it, and it compiles faster for that."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:

@@ -1,10 +1,16 @@
 """What can go wrong, by whose fault."""
 
 import warnings
+from typing import Any
 
 
 class InputError(ValueError):
-    """Bad input or usage. The message names the place, the cause and the remedy."""
+    """Bad input or usage. The message names the place, the cause and the remedy.
+
+    If a solve ended but its output could not be written, `result` holds the answer.
+    """
+
+    result: Any = None
 
 
 class InternalError(RuntimeError):

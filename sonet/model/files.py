@@ -53,6 +53,16 @@ def require_writable(path: PathLike) -> None:
             raise InputError(f"{path} cannot be written: {error.strerror}.") from None
 
 
+def require_destinations(outputs: list[str], inputs: list[str]) -> None:
+    """Each output must be writable, and overwrite neither an input nor another output."""
+    taken = {os.path.realpath(path) for path in inputs}
+    for path in outputs:
+        if os.path.realpath(path) in taken and not is_stream(path):
+            raise InputError(f"{path} would be overwritten while this command still needs it. Choose another name.")
+        taken.add(os.path.realpath(path))
+        require_writable(path)
+
+
 def make_folder(path: PathLike) -> Path:
     try:
         Path(path).mkdir(parents=True, exist_ok=True)

@@ -73,7 +73,8 @@ class Result:
     history: tuple[Event, ...] = field(default=(), repr=False)
     certificate: dict[str, Any] | None = field(default=None, repr=False)
 
-    def to_json(self) -> str:
+    def record(self) -> dict[str, Any]:
+        """The file's content as dicts and lists."""
         record = {"format_version": RESULT_FORMAT, **vars(self)}
         record["rings"] = [
             {"nodes": ring.nodes, "load": ring.load}
@@ -81,7 +82,10 @@ class Result:
             for ring in self.rings
         ]
         record["history"] = [event._asdict() for event in self.history]
-        return to_json(record)
+        return record
+
+    def to_json(self) -> str:
+        return to_json(self.record())
 
     def save(self, path: PathLike) -> None:
         write_atomically(path, self.to_json())

@@ -1,0 +1,83 @@
+"""The questions behind `sonet explain`, each answered by many small solves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sonet.hybrid.auto import run_auto
+from sonet.model.board import Board
+from sonet.model.deadline import Deadline
+from sonet.model.options import Options
+from sonet.model.problem import Problem
+from sonet.model.result import NO_DESIGN
+
+ANY_DESIGN = NO_DESIGN - 1
+
+
+@dataclass
+class Inquiry:
+    """Asks whether designs exist, within one overall deadline."""
+
+    open_board: Callable[[Problem, Deadline, int | None], Board]
+    options: Options
+    deadline: Deadline
+
+    def ask(self, problem: Problem, goal: int | None, share: float) -> Board:
+        """Spend at most this share of the time left. The board is settled if the answer is known."""
+        board = self.open_board(problem, Deadline(share * self.deadline.remaining), goal)
+        if not board.settled and not board.deadline.passed:
+            run_auto(board, self.options, lambda: None)
+        self.deadline.paused_seconds += board.deadline.paused_seconds
+        return board
+
+    def least_capacity(self, problem: Problem, goal: int, known: Board | None, need: Callable[[Board], int]) -> tuple[Board | None, int]:
+        """Bisect for the least capacity at which some design costs at most `goal`.
+
+        `known` holds such a design, if one is known, and `need` gives the capacity that a board's design needs.
+        Returns the best board, and the largest capacity proved too small, in units.
+        """
+        instance = problem.instance
+        step = 1 if problem.split else int(np.gcd.reduce(instance.units))
+
+        def at(steps: int, share: float) -> Board:
+            return self.ask(replace(problem, capacity=instance.amount(steps * step)), goal, share)
+
+        too_small = 0 if known else problem.capacity_units // step
+        best = known or at(int(instance.units.sum()) // step, 0.3)
+        if best.cost > goal:
+            return None, (int(instance.units.sum()) if best.settled else too_small * step)
+        given_up = too_small  # at or below this, the question was either settled or too hard
+        while given_up + 1 < need(best) // step and not self.deadline.passed:
+            middle = (given_up + need(best) // step) // 2
+            board = at(middle, 0.15)
+            if board.cost <= goal:
+                best = board
+            else:
+                given_up, too_small = middle, middle if board.settled else too_small
+        return best, too_small * step + step - 1
+
+    def core(self, problem: Problem) -> tuple[np.ndarray, int]:
+        """Demands that are infeasible alone, and how many of them were not shown to be needed.
+
+        It drops runs of demands, lightest first, and halves the run whenever the rest turns feasible.
+        """
+        instance = problem.instance
+        traffic = np.zeros(len(instance.names), np.int64)
+        np.add.at(traffic, np.concatenate([instance.source, instance.target]), np.tile(instance.units, 2))
+        busiest = np.maximum(traffic[instance.source], traffic[instance.target])
+        untested = np.lexsort((instance.units, busiest)).tolist()
+        kept: list[int] = []
+        unproved, run = 0, max(1, len(untested) // 2)
+        while untested and not self.deadline.passed:
+            rest = np.array(sorted(kept + untested[run:]), np.int64)
+            part = replace(instance, source=instance.source[rest], target=instance.target[rest], units=instance.units[rest])
+            board = self.ask(replace(problem, instance=part), ANY_DESIGN, 0.15) if len(rest) else None
+            if board is not None and board.bound == NO_DESIGN:
+                untested, run = untested[run:], max(1, min(2 * run, (len(untested) - run) // 2))
+            elif run > 1:
+                run //= 2
+            else:
+                kept.append(untested.pop(0))
+                unproved += board is not None and not board.settled
+        return np.array(sorted(kept + untested), np.int64), unproved + len(untested)

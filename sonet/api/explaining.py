@@ -1,0 +1,144 @@
+"""`sonet.explain`."""
+
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from sonet.api.outcome import result_of
+from sonet.api.solving import default_threads, open_board
+from sonet.api.wording import cause
+from sonet.checker.design import loads
+from sonet.hybrid.explaining import ANY_DESIGN, Inquiry
+from sonet.model.amounts import Amount, plain
+from sonet.model.board import Board
+from sonet.model.deadline import Deadline
+from sonet.model.errors import counted, warn
+from sonet.model.files import to_json
+from sonet.model.instance import Demand, Instance
+from sonet.model.options import Options
+from sonet.model.problem import Problem, cost_noun, pose
+from sonet.model.result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """`feasible` is None if time ran out before that was known.
+
+    `min_capacity` is the least capacity found that admits a design (if infeasible) or keeps the cost (if feasible),
+    and `design` is a design for it. `core` is a set of demands that is infeasible alone, and feasible once any one
+    is dropped. `unproved` says in words which of these claims time did not allow to prove.
+    """
+
+    feasible: bool | None
+    reason: str
+    min_capacity: Decimal | None = None
+    core: tuple[Demand, ...] = ()
+    unproved: tuple[str, ...] = ()
+    result: Result = field(repr=False)
+    design: Result | None = field(default=None, repr=False)
+
+    def to_json(self) -> str:
+        record: dict[str, Any] = {**vars(self), "core": [demand._asdict() for demand in self.core]}
+        record |= {"result": self.result.record(), "design": self.design and self.design.record()}
+        return to_json(record)
+
+
+def explain(
+    instance: Instance,
+    problem: str | None = None,
+    capacity: Amount | None = None,
+    *,
+    max_nodes: int | None = None,
+    max_rings: int | None = None,
+    split: bool | None = None,
+    time_limit: float = 60,
+    threads: int | None = None,
+    seed: int = 0,
+) -> Explanation:
+    """Say why an instance is infeasible and what would mend it, or how much capacity a feasible one could spare."""
+    posed = pose(instance, problem, capacity, max_nodes, max_rings, split)
+    options = Options(time_limit=time_limit, threads=default_threads() if threads is None else threads, seed=seed)
+    inquiry = Inquiry(open_board, options, Deadline(options.time_limit))
+    board = inquiry.ask(posed, None, 0.4)
+    result = result_of(board, options)
+    for failure in result.failures:
+        warn(failure)
+    if result.status == "infeasible":
+        return _of_infeasible(inquiry, posed, result)
+    if result.objective is not None:
+        return _of_feasible(inquiry, posed, board, result)
+    best, _ = inquiry.least_capacity(posed, ANY_DESIGN, None, _capacity_needed)
+    design = _at_least_capacity(best, options)
+    return Explanation(
+        feasible=None,
+        reason="No design was found in time, and none was ruled out.",
+        min_capacity=design and design.capacity,
+        design=design,
+        result=result,
+        unproved=(f"Whether any design exists at capacity {plain(posed.capacity)}.",),
+    )
+
+
+def _of_infeasible(inquiry: Inquiry, problem: Problem, result: Result) -> Explanation:
+    instance, unproved = problem.instance, []
+    with inquiry.deadline.shortened(inquiry.deadline.elapsed + inquiry.deadline.remaining / 2):
+        best, too_small = inquiry.least_capacity(problem, ANY_DESIGN, None, _capacity_needed)
+    reason = cause(instance, result)
+    if best is None and too_small >= instance.units.sum():
+        reason += " No capacity would help: the limits on rings and nodes rule out every design."
+    elif best is None:
+        unproved.append("Whether any capacity admits a design.")
+    else:
+        unproved += _doubt_about_capacity(problem, best, too_small)
+    core, untested = inquiry.core(problem)
+    if untested:
+        unproved.append(f"That the core is irreducible: it is infeasible, but {counted(untested, 'demand')} in it may be needless.")
+    design, demands = _at_least_capacity(best, inquiry.options), instance.demands
+    return Explanation(
+        feasible=False,
+        reason=reason,
+        min_capacity=design and design.capacity,
+        core=tuple(demands[edge] for edge in core.tolist()),
+        design=design,
+        result=result,
+        unproved=tuple(unproved),
+    )
+
+
+def _of_feasible(inquiry: Inquiry, problem: Problem, board: Board, result: Result) -> Explanation:
+    best, too_small = inquiry.least_capacity(problem, board.cost, board, _capacity_needed)
+    assert best is not None
+    design, cost = _at_least_capacity(best, inquiry.options), counted(board.cost, cost_noun(problem.kind))
+    assert design is not None
+    unproved = [] if result.status == "optimal" else [f"That {cost} is the optimum. It is at least {result.lower_bound}."]
+    return Explanation(
+        feasible=True,
+        reason=f"A design with {cost} exists at capacity {plain(problem.capacity)}.",
+        min_capacity=design.capacity,
+        design=design,
+        result=result,
+        unproved=(*unproved, *_doubt_about_capacity(problem, best, too_small)),
+    )
+
+
+def _capacity_needed(board: Board) -> int:
+    assert board.design is not None
+    load, federal = loads(board.problem, board.design)
+    return max(int(load.max()), federal)
+
+
+def _doubt_about_capacity(problem: Problem, best: Board, too_small: int) -> list[str]:
+    if too_small + 1 >= _capacity_needed(best):
+        return []
+    needed, least = (plain(problem.instance.amount(units)) for units in (_capacity_needed(best), too_small + 1))
+    return [f"That {needed} is the least capacity. It is at least {least}."]
+
+
+def _at_least_capacity(board: Board | None, options: Options) -> Result | None:
+    """The board's design as a result for just the capacity that it needs."""
+    if board is None or board.design is None:
+        return None
+    problem = replace(board.problem, capacity=board.problem.instance.amount(_capacity_needed(board)))
+    tight = open_board(problem, Deadline(0))
+    tight.offer(board.design, board.found_by or "search")
+    return result_of(tight, options)

@@ -1,0 +1,91 @@
+"""A result in plain words, for the terminal and the report."""
+
+from sonet.model.amounts import plain
+from sonet.model.errors import counted, quoted
+from sonet.model.instance import Instance
+from sonet.model.problem import cost_noun
+from sonet.model.result import Result
+
+_SOLVERS = {"cpsat": "CP-SAT", "highs": "HiGHS", "cbc": "CBC"}
+
+
+def headline(result: Result) -> str:
+    if result.status == "infeasible":
+        return f"Infeasible: no design exists at capacity {plain(result.capacity)}."
+    if result.objective is None:
+        return "Unknown: no design was found, and none was ruled out."
+    cost = counted(result.objective, cost_noun(result.problem))
+    if result.problem == "idp":
+        cost += f" on {counted(len(result.rings), 'ring')}"
+    return f"Optimal: {cost}." if result.status == "optimal" else f"Feasible: {cost}, not proved optimal."
+
+
+def grounds(instance: Instance, result: Result) -> list[str]:
+    """Why the verdict holds, and what stands behind it."""
+    if result.lower_bound is None:
+        said = [cause(instance, result)]
+    else:
+        least = f"Every design needs at least {counted(result.lower_bound, cost_noun(result.problem))}"
+        said = [f"{least}: {_argument(instance, result)}"]
+    if result.status == "feasible" and result.objective and result.lower_bound is not None:
+        gap = result.objective - result.lower_bound
+        said.append(f"So this design is at most {gap} above the optimum, a gap of {gap / result.objective:.1%}.")
+    if result.status == "unknown":
+        said.append("Not finding a design proves nothing. More time, or the method auto, may settle it.")
+    what = "Proved" if result.status in ("optimal", "infeasible") else "The bound is proved"
+    if result.certified:
+        said.append(f"{what} with a certificate, which sonet verify can check.")
+    else:
+        said.append(f"{what} on the word of {_solver(result)}, without a certificate.")
+    if result.interrupted:
+        said.append("The solve was cut short, and this is the best that it had.")
+    return said
+
+
+def cause(instance: Instance, result: Result) -> str:
+    """Why an infeasible result is infeasible. Its certificate must be sound."""
+    certificate, capacity = (result.certificate or {}) if result.certified else {}, plain(result.capacity)
+    rule, total = certificate.get("rule"), plain(instance.total_demand)
+    if rule == "heavy-node":
+        node = certificate["node"]
+        traffic = instance.amount(int(instance.units[(instance.source == node) | (instance.target == node)].sum()))
+        return f"Node {quoted(instance.names[node])} alone has traffic of {plain(traffic)}. Its ring must carry all of that, and holds only {capacity}."
+    if rule == "heavy-demand":
+        source, target, amount = instance.demands[certificate["demand"]]
+        if result.split:
+            return f"Demands split in whole units of {plain(instance.amount(1))}, and a ring holds only {capacity}."
+        return f"The demand between {quoted(source)} and {quoted(target)} is {plain(amount)}, and a ring holds only {capacity}."
+    if rule == "busy-node":
+        return f"The demands of node {quoted(instance.names[certificate['node']])} alone need more rings than the limit of {result.max_rings}."
+    if result.problem == "srap":
+        return (
+            f"The total traffic of {total} does not fit on one ring of {capacity}, and every way to divide the nodes "
+            f"overloads a ring or puts more than {capacity} on the federal ring. {_ruled_out_by(result)}"
+        )
+    if rule == "total-traffic":
+        return f"The total traffic of {total} does not fit on {counted(result.max_rings or 0, 'ring')} of {capacity}."
+    width = f" and at most {result.max_nodes} nodes" if result.max_nodes else ""
+    return f"The demands do not fit on {counted(result.max_rings or 0, 'ring')}, each with capacity {capacity}{width}. {_ruled_out_by(result)}"
+
+
+def _argument(instance: Instance, result: Result) -> str:
+    rule = (result.certificate or {}).get("rule") if result.certified else None
+    if rule == "total-traffic":
+        return f"the total traffic is {plain(instance.total_demand)}, and a ring holds {plain(result.capacity)}."
+    if rule == "adm-count":
+        return "a node needs one on each of its rings, and a ring can carry only so much between a few nodes."
+    return f"{_prover(result)} ruled out every design with fewer."
+
+
+def _ruled_out_by(result: Result) -> str:
+    prover = _prover(result)
+    return f"{prover[0].upper()}{prover[1:]} ruled them all out."
+
+
+def _prover(result: Result) -> str:
+    provers = {"bp": "branch-and-price", "dfs": "an exhaustive search", "counting": "counting"}
+    return provers.get(result.bound_by or "") or _solver(result)
+
+
+def _solver(result: Result) -> str:
+    return _SOLVERS.get(result.bound_by or "", "a solver")

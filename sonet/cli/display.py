@@ -1,0 +1,142 @@
+"""What the terminal shows. Users' text is never read as markup, and its control characters are spelled out."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from sonet.api.wording import grounds, headline
+from sonet.model.amounts import plain
+from sonet.model.errors import counted, printable
+from sonet.model.instance import Instance
+from sonet.model.options import flag
+from sonet.model.result import Event, Result
+
+if TYPE_CHECKING:
+    from sonet.api.explaining import Explanation
+    from sonet.comparison.running import Comparison
+    from sonet.registry import Method
+
+_ROWS_SHOWN, _NODES_SHOWN = 40, 60
+_COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "yellow"}
+
+
+@contextmanager
+def live_progress(time_limit: float, shown: bool) -> Iterator[Callable[[Event], None] | None]:
+    """On a terminal, one line that keeps changing. In a log, a line per second at most."""
+    if not shown:
+        yield None
+    elif sys.stderr.isatty():
+        columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn(f"of {time_limit:g} s"), TextColumn("{task.description}", markup=False)
+        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task("", total=None)
+            yield lambda event: bar.update(task, description=_state(event))
+    else:
+        last = [-1.0]
+
+        def log(event: Event) -> None:
+            if event.seconds > last[0] + 1 or event.objective == event.lower_bound:
+                last[0] = event.seconds
+                print(f"{event.seconds:7.2f} s  {_state(event)}", file=sys.stderr)
+
+        yield log
+
+
+@contextmanager
+def counting_progress(shown: bool) -> Iterator[Callable[[int, int], None] | None]:
+    if not shown:
+        yield None
+    elif sys.stderr.isatty():
+        with Progress(BarColumn(), MofNCompleteColumn(), TextColumn("runs"), TimeElapsedColumn(), console=Console(stderr=True)) as bar:
+            task = bar.add_task("", total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+    else:
+        yield lambda done, total: print(f"{done} of {total} runs done", file=sys.stderr) if done % (1 + total // 50) == 0 or done == total else None
+
+
+def show_result(instance: Instance, result: Result) -> None:
+    _print(Text(headline(result), style=f"bold {_COLOURS[result.status]}"))
+    for sentence in grounds(instance, result):
+        _print(sentence)
+    if result.status == "infeasible":
+        _print("sonet explain gives the least capacity that works, and the demands at fault.")
+    _show_rings(result)
+    _print(f"{f'Found by {result.found_by}. ' if result.found_by else ''}Took {result.seconds:.2f} s.")
+
+
+def show_explanation(explanation: "Explanation") -> None:
+    _print(Text(headline(explanation.result), style=f"bold {_COLOURS[explanation.result.status]}"))
+    _print(explanation.reason)
+    if explanation.design is not None:
+        capacity = plain(explanation.design.capacity)
+        _print(f"\nCapacity can fall to {capacity} at no more cost:" if explanation.feasible else f"\nThe least capacity found to work is {capacity}:")
+        _show_rings(explanation.design)
+    if explanation.core:
+        _print(f"\nA core of {counted(len(explanation.core), 'demand')} is infeasible even without the others:")
+        _show_table(("From", "To", "Demand"), [(u, v, plain(amount)) for u, v, amount in explanation.core], numeric=(2,))
+    for claim in explanation.unproved:
+        _print(f"Not proved in time: {claim[0].lower()}{claim[1:]}")
+    if not explanation.unproved:
+        irreducible = ", and dropping any one demand from the core makes the rest of it feasible" * bool(explanation.core)
+        _print(f"All of this is proved: no smaller capacity would do{irreducible}.")
+
+
+def show_methods(methods: Iterable["Method"]) -> None:
+    rows = [
+        (method.name, " ".join(method.problems), " ".join(map(flag, method.variants)), method.summary, " ".join(map(flag, method.options)))
+        for method in methods
+    ]
+    _show_table(("Method", "Problems", "IDP variants", "What it does", "Its own flags"), rows)
+
+
+def show_comparison(comparison: "Comparison") -> None:
+    from sonet.comparison.summary import summary_table
+
+    headings, rows = summary_table(comparison.summary)
+    _show_table(headings, rows, numeric=range(1, len(headings)), most=len(rows))
+    _print(f"The runs, plots and index.html are in {printable(str(comparison.folder))}.")
+
+
+def _state(event: Event) -> str:
+    if event.lower_bound is None:
+        return f"infeasible  ({event.by})"
+    if event.objective is None:
+        return f"no design yet  bound {event.lower_bound}  ({event.by})"
+    return f"best {event.objective}  bound {event.lower_bound}  gap {1 - event.lower_bound / event.objective:.1%}  ({event.by})"
+
+
+def _show_rings(result: Result) -> None:
+    loads = [(str(number), ring.load, ring.nodes) for number, ring in enumerate(result.rings, 1)]
+    if result.federal_load is not None:
+        loads.insert(0, ("federal", result.federal_load, ()))
+    rows = [
+        (name, plain(load), f"{load / result.capacity:.0%}", ", ".join(nodes[:_NODES_SHOWN]) + ", ..." * (len(nodes) > _NODES_SHOWN))
+        for name, load, nodes in loads
+    ]
+    if rows:
+        _show_table(("Ring", "Load", "Full", "Nodes"), rows, numeric=range(3))
+
+
+def _show_table(headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[int] = (), most: int = _ROWS_SHOWN) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for at, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if at in numeric else "left", overflow="fold")
+    for row in rows[:most]:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    _print(table)
+    if len(rows) > most:
+        _print(f"... and {len(rows) - most:,} more. --json gives them all.")
+
+
+def _print(content: str | Text | Table) -> None:
+    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 150)
+    # Rich would answer a closed pipe with exit status 1, which means something else here.
+    with console.capture() as captured:
+        console.print(content)
+    sys.stdout.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))

@@ -1,0 +1,88 @@
+"""The plots of a comparison."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from sonet.comparison.summary import RING_COUNTS, Record, by_setting
+from sonet.reporting.canvas import BLUE, GREY, ORANGE, PALE_BLUE, new_axes
+
+_SHORTEST_SECONDS = 1e-3
+
+
+def charts(rows: Sequence[Record], summary: Sequence[Record]) -> dict[str, tuple[str, Figure]]:
+    """File stem: (title, figure)."""
+    groups = by_setting(rows)
+    return {
+        "klb": ("Rings used, against klb", ring_counts(summary)),
+        "optima": ("Runs that reached the proved optimum", optima(summary)),
+        "gap": ("Gap to the proved optimum", _spread(groups, "gap_percent", "per cent above the optimum")),
+        "time_to_best": ("Time to the best design", _spread(groups, "seconds_to_best", "seconds")),
+        "proved": ("Runs proved, over time", _proved(groups)),
+    }
+
+
+def ring_counts(summary: Sequence[Record]) -> Figure:
+    names = ("at klb", "at klb + 1", "above", "no design")
+    return _stacked(summary, {name: [line[key] for line in summary] for name, key in zip(names, RING_COUNTS, strict=True)})
+
+
+def optima(summary: Sequence[Record]) -> Figure:
+    missed = [line["optimum_known"] - line["at_optimum"] for line in summary]
+    return _stacked(summary, {"at the optimum": [line["at_optimum"] for line in summary], "not": missed})
+
+
+def _row_per_setting(settings: Sequence[str]) -> tuple[Figure, Axes]:
+    figure, ax = new_axes(8, 1.3 + 0.26 * len(settings))
+    ax.set_yticks(range(len(settings)), settings)
+    ax.set_ylim(len(settings) - 0.4, -0.6)
+    return figure, ax
+
+
+def _stacked(summary: Sequence[Record], parts: dict[str, list[int]]) -> Figure:
+    figure, ax = _row_per_setting([line["setting"] for line in summary])
+    left, total = np.zeros(len(summary)), max(np.sum(list(parts.values()), axis=0).max(), 1)
+    colours = (BLUE, GREY) if len(parts) == 2 else (BLUE, PALE_BLUE, ORANGE, GREY)
+    for (name, counts), colour in zip(parts.items(), colours, strict=True):
+        bars = ax.barh(range(len(summary)), counts, left=left, color=colour, label=name)
+        labels = [str(count) if count > total / 40 else "" for count in counts]
+        ax.bar_label(bars, labels, label_type="center", fontsize=8, color="white" if colour == BLUE else "black")
+        left = left + counts
+    ax.set(xlabel="runs", xlim=(0, total))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.legend(loc="outside upper right", ncols=4, frameon=False)
+    return figure
+
+
+def _spread(groups: dict[str, list[Record]], key: str, unit: str) -> Figure:
+    figure, ax = _row_per_setting(list(groups))
+    is_time, jitter = unit == "seconds", np.random.default_rng(0)
+    for place, rows in enumerate(groups.values()):
+        values = [max(row[key], _SHORTEST_SECONDS * is_time) for row in rows if row[key] is not None]
+        if values:
+            ax.scatter(values, place + jitter.uniform(-0.25, 0.25, len(values)), s=10, color=BLUE, alpha=0.4, lw=0, rasterized=True)
+            ax.plot([np.median(values)] * 2, [place - 0.4, place + 0.4], color=ORANGE, lw=2.5)
+    if not ax.collections:
+        ax.text(0.5, 0.5, "nothing to show", transform=ax.transAxes, ha="center")
+    elif is_time:
+        ax.set_xscale("log")
+    ax.set_xlabel(f"{unit} (a dot for each run, a bar at the median)")
+    return figure
+
+
+def _proved(groups: dict[str, list[Record]]) -> Figure:
+    figure, ax = new_axes(8, max(4, 0.2 * len(groups)))
+    longest = max((row["seconds"] or 0 for rows in groups.values() for row in rows), default=0) + 2 * _SHORTEST_SECONDS
+    for place, (setting, rows) in enumerate(groups.items()):
+        times = sorted(max(row["seconds"], _SHORTEST_SECONDS) for row in rows if row["status"] in ("optimal", "infeasible"))
+        counts = [*range(len(times) + 1), len(times)]
+        style = ("-", "--", ":", "-.")[place // 10 % 4]
+        ax.step([_SHORTEST_SECONDS, *times, longest], counts, style, where="post", color=colormaps["tab10"](place % 10), label=setting)
+    ax.set(xscale="log", xlabel="seconds", ylabel="runs proved optimal or infeasible")
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.legend(loc="outside right upper", frameon=False, fontsize=8)
+    return figure

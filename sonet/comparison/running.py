@@ -1,0 +1,138 @@
+"""`sonet.compare`."""
+
+import fcntl
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from sonet.comparison import plan, workers
+from sonet.comparison.summary import Record, summarise, summary_table, tidy_rows
+from sonet.instances.writing import write_rows
+from sonet.model.amounts import Amount
+from sonet.model.errors import InputError, counted, quoted, warn
+from sonet.model.files import PathLike, make_folder, write_atomically
+from sonet.model.instance import Instance
+from sonet.model.options import Options, usable_cores
+from sonet.model.problem import pose, whole_number
+from sonet.model.result import Result
+
+_TUNING = {each.name for each in fields(Options)} - {"method", "seed", "objective", "start", "time_limit", "threads"}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`runs` are the rows of runs.csv and `summary` those of summary.csv, as dicts. Both suit `pandas.DataFrame`."""
+
+    folder: Path
+    summary: list[Record]
+    runs: list[Record] = field(repr=False)
+
+
+def compare(
+    instances: Sequence[Instance | PathLike] | Instance | PathLike,
+    problem: str | None = None,
+    capacity: Amount | None = None,
+    *,
+    methods: Sequence[str],
+    output: PathLike,
+    objectives: Sequence[str] = (),
+    starts: Sequence[str] = (),
+    seeds: Sequence[int] = (0,),
+    time_limit: float = 10,
+    threads: int = 1,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    max_nodes: int | None = None,
+    max_rings: int | None = None,
+    split: bool | None = None,
+    reading: dict[str, Any] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **tuning: Any,
+) -> Comparison:
+    """Run methods x objectives x starts x seeds on instances, files, folders or suites.
+
+    Each run is saved in the folder `output` as it ends, and a run found there is not repeated. A method gets only the
+    objectives, starts and `tuning` arguments of `solve` that it takes; the start "cold" means none. `reading` goes to
+    `sonet.read`, and `progress` is called with the runs done and planned.
+    """
+    if unknown := tuning.keys() - _TUNING:
+        raise InputError(f"compare has no argument {quoted(min(unknown))}.")
+    if jobs is not None and scheduler is not None:
+        raise InputError("--jobs counts local processes. On a cluster, the workers decide.")
+    shared = tuning | {"time_limit": time_limit, "threads": threads}
+    settings = plan.settings(_listed(methods), _listed(objectives), _listed(starts), seeds, shared)
+    jobs = max(1, usable_cores() // threads) if jobs is None else whole_number(jobs, "--jobs", 1)
+    problems = [pose(each, problem, capacity, max_nodes, max_rings, split) for each in plan.gather(_listed(instances), reading or {})]
+    runs, folder = plan.runs_of(problems, settings), make_folder(output)
+    with _locked(make_folder(folder / "runs")):
+        outcomes = _carry_out(runs, folder / "runs", jobs, scheduler, progress or (lambda done, planned: None))
+        rows = tidy_rows([(run, outcomes[run.key]) for run in runs])
+        comparison = Comparison(folder, summarise(rows), rows)
+        _publish(comparison)
+    return comparison
+
+
+def _listed(given: Any) -> Sequence[Any]:
+    return [given] if isinstance(given, str | os.PathLike | Instance) else list(given)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"Another comparison is running in {folder.parent}.") from None
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def _carry_out(
+    runs: list[plan.Run], store: Path, jobs: int, scheduler: str | None, progress: Callable[[int, int], None]
+) -> dict[str, Result | str]:
+    outcomes: dict[str, Result | str] = {}
+    for run in runs:
+        if (path := store / f"{run.key}.json").exists():
+            try:
+                outcomes[run.key] = Result.load(path)
+            except InputError as error:
+                raise InputError(f"{error} Delete the file to run it again.") from None
+    progress(len(outcomes), len(runs))
+    waiting = [run for run in runs if run.key not in outcomes]
+    with closing(workers.on_processes(waiting, jobs) if scheduler is None else workers.on_cluster(waiting, scheduler)) as ending:
+        for run, outcome in ending:
+            if isinstance(outcome, Result):
+                outcome.save(store / f"{run.key}.json")
+            outcomes[run.key] = outcome
+            progress(len(outcomes), len(runs))
+    if failed := [outcome for outcome in outcomes.values() if isinstance(outcome, str)]:
+        warn(f"{counted(len(failed), 'run')} failed and will be tried again on resuming. The first said: {failed[0]}")
+    return outcomes
+
+
+def _publish(comparison: Comparison) -> None:
+    from sonet.comparison.charts import charts
+    from sonet.reporting.canvas import data_url, rendered
+    from sonet.reporting.pages import write_page
+
+    folder, rows = comparison.folder, comparison.runs
+    for name, records in (("runs", rows), ("summary", comparison.summary)):
+        cells = [[_cell(value) for value in record.values()] for record in records]
+        write_rows(folder / f"{name}.csv", name, [list(records[0]), *cells])
+    pictures = []
+    for stem, (title, figure) in charts(rows, comparison.summary).items():
+        write_atomically(folder / f"{stem}.png", rendered(figure, "png"))
+        pictures.append((title, data_url(figure)))
+    instances = list({row["instance"]: row for row in rows}.values())
+    failures = [row for row in rows if row["error"]]
+    table = summary_table(comparison.summary)
+    write_page("comparison.html", folder / "index.html", table=table, pictures=pictures, instances=instances, failures=failures, runs=len(rows))
+
+
+def _cell(value: Any) -> Any:
+    return "" if value is None else str(value).lower() if isinstance(value, bool | float) else value

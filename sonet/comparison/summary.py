@@ -1,0 +1,115 @@
+"""The tidy table of runs, and one line for each setting."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from statistics import fmean, median
+from typing import Any
+
+from sonet.comparison.plan import Run
+from sonet.model.errors import InternalError
+from sonet.model.result import NO_DESIGN, Result
+
+Record = dict[str, Any]
+COMPARISON_FORMAT = 1
+RING_COUNTS = ("at_klb", "at_klb_plus_1", "above", "no_design")
+
+
+def tidy_rows(outcomes: Sequence[tuple[Run, Result | str]]) -> list[Record]:
+    """One row for each run. An instance's optimum is known when some run's design meets some run's bound."""
+    costs: dict[str, int] = defaultdict(lambda: NO_DESIGN)
+    bounds: dict[str, int] = defaultdict(int)
+    for run, result in outcomes:
+        name = run.problem.instance.name
+        if isinstance(result, Result):
+            costs[name] = min(costs[name], result.objective or NO_DESIGN)
+            bounds[name] = max(bounds[name], NO_DESIGN if result.lower_bound is None else result.lower_bound)
+            if bounds[name] > costs[name]:
+                raise InternalError(f"On {name}, one run's design refutes another run's bound.")
+    known = {name: cost for name, cost in costs.items() if bounds[name] == cost}
+    return [_row(run, result, known.get(run.problem.instance.name)) for run, result in outcomes]
+
+
+def _row(run: Run, outcome: Result | str, optimum: int | None) -> Record:
+    problem, options = run.problem, run.options
+    result = outcome if isinstance(outcome, Result) else None
+    cost = result and result.objective
+    return {
+        "instance": problem.instance.name,
+        "nodes": len(problem.instance.names),
+        "demands": len(problem.instance.units),
+        "problem": problem.kind,
+        "capacity": problem.capacity,
+        "setting": run.label,
+        "method": options.method,
+        "objective_function": options.objective,
+        "start": options.start,
+        "seed": options.seed,
+        "status": result.status if result else "failed",
+        "objective": cost,
+        "lower_bound": result and result.lower_bound,
+        "certified": result and result.certified,
+        "rings": len(result.rings) if result and cost else None,
+        "klb": problem.klb,
+        "optimum": "infeasible" if optimum == NO_DESIGN else optimum,
+        "gap_percent": round(100 * (cost - optimum) / optimum, 3) if cost and optimum else None,
+        "seconds": result and result.seconds,
+        "seconds_to_best": next((event.seconds for event in result.history if event.objective == cost), None) if result and cost else None,
+        "error": " ".join(result.failures) or None if result else outcome,
+        "file": f"runs/{run.key}.json" if result else None,
+        "format_version": COMPARISON_FORMAT,
+    }
+
+
+def by_setting(rows: Sequence[Record]) -> dict[str, list[Record]]:
+    groups: dict[str, list[Record]] = defaultdict(list)
+    for row in rows:
+        groups[row["setting"]].append(row)
+    return groups
+
+
+def summarise(rows: Sequence[Record]) -> list[Record]:
+    return [{"setting": setting, **_figures(group)} for setting, group in by_setting(rows).items()]
+
+
+def _figures(rows: list[Record]) -> Record:
+    ended = [row for row in rows if row["status"] != "failed"]
+    designs = [row for row in ended if row["objective"]]
+    excess = [row["rings"] - row["klb"] for row in designs]
+    gaps = [row["gap_percent"] for row in designs if row["gap_percent"] is not None]
+    infeasible = sum(row["optimum"] == "infeasible" for row in ended)
+    return {
+        "runs": len(rows),
+        "failed": len(rows) - len(ended),
+        "at_klb": excess.count(0),
+        "at_klb_plus_1": excess.count(1),
+        "above": sum(rings > 1 for rings in excess),
+        "no_design": len(ended) - len(designs) - infeasible,
+        "infeasible": infeasible,
+        "at_optimum": gaps.count(0),
+        "optimum_known": sum(isinstance(row["optimum"], int) for row in ended),
+        "mean_gap_percent": round(fmean(gaps), 2) if gaps else None,
+        "proved": sum(row["status"] in ("optimal", "infeasible") for row in ended),
+        "median_seconds_to_best": round(median(row["seconds_to_best"] or 0 for row in designs), 3) if designs else None,
+        "mean_seconds": round(fmean(row["seconds"] for row in ended), 3) if ended else None,
+    }
+
+
+def summary_table(summary: Sequence[Record]) -> tuple[list[str], list[list[str]]]:
+    """Headings and cells, for the terminal and the page."""
+    columns = {
+        "Setting": "{setting}",
+        "Runs": "{runs}",
+        "At klb": "{at_klb}",
+        "klb+1": "{at_klb_plus_1}",
+        "Above": "{above}",
+        "No design": "{no_design}",
+        "Infeasible": "{infeasible}",
+        "Failed": "{failed}",
+        "Optimum": "{at_optimum}/{optimum_known}",
+        "Gap %": "{mean_gap_percent}",
+        "Proved": "{proved}",
+        "To best, s": "{median_seconds_to_best}",
+        "Time, s": "{mean_seconds}",
+    }
+    lines = [{key: "-" if value is None else value for key, value in line.items()} for line in summary]
+    return list(columns), [[cell.format(**line) for cell in columns.values()] for line in lines]

@@ -1,0 +1,86 @@
+"""Carrying out runs on local processes or on a Dask cluster. Each gives (run, result or why it failed) as it ends."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Any
+
+from sonet.api.solving import solve_posed
+from sonet.comparison.plan import Run
+from sonet.model.errors import InputError, printable
+from sonet.model.result import Result
+
+Outcomes = Generator[tuple[Run, Result | str], None, None]
+_CONNECT_SECONDS = 10
+_RUNS_ON_CLUSTER = 1000
+
+
+def carry_out(run: Run) -> Result:
+    return solve_posed(run.problem, run.options)
+
+
+def on_processes(runs: Sequence[Run], jobs: int, work: Callable[[Run], Result] = carry_out) -> Outcomes:
+    """Each process has a pool to itself, so that a crash costs only the run that caused it."""
+    from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+
+    pools: dict[int, Any] = {}
+
+    def submit(slot: int, run: Run) -> Future[Result]:
+        if slot in pools:
+            try:
+                return pools[slot].submit(work, run)
+            except BrokenProcessPool:
+                pools.pop(slot).shutdown(kill_workers=True)
+        pools[slot] = ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"})
+        return pools[slot].submit(work, run)
+
+    try:
+        yield from _as_they_end(runs, jobs, submit)
+    finally:
+        for pool in pools.values():
+            pool.shutdown(kill_workers=True)
+
+
+def on_cluster(runs: Sequence[Run], address: str) -> Outcomes:
+    """The scheduler hands the runs of a lost worker to the others."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it with: pip install distributed") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error}).") from None
+    with client:
+        executor = client.get_executor(pure=False)
+        yield from _as_they_end(runs, _RUNS_ON_CLUSTER, lambda _, run: executor.submit(carry_out, run))
+
+
+def _as_they_end(runs: Sequence[Run], slots: int, submit: Callable[[int, Run], Future[Result]]) -> Outcomes:
+    waiting = list(reversed(runs))
+    running: dict[Future[Result], tuple[int, Run]] = {}
+    free = list(range(slots))
+    while waiting or running:
+        while waiting and free:
+            slot, run = free.pop(), waiting.pop()
+            running[submit(slot, run)] = slot, run
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            slot, run = running.pop(future)
+            free.append(slot)
+            error = "it was cancelled" if future.cancelled() else future.exception()
+            yield run, future.result() if error is None else printable(f"{type(error).__name__}: {' '.join(str(error).split())}"[:300])
+
+
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
