@@ -1,0 +1,130 @@
+"""Every exact method against brute force, and against the others."""
+
+import logging
+import time
+from math import inf
+
+import highspy
+import pytest
+
+import sonet
+from sonet.exact.backend import Request, solve_request
+from sonet.model.counting import counting_bound
+from sonet.model.network import Network
+from sonet.model.problem import pose
+from sonet.model.result import NO_DESIGN
+from tests.truth import DEPTH, KINDS, answer, optimum, small_problem, solve
+
+CERTIFYING = [("auto", kind) for kind in KINDS] + [("bp", kind) for kind in KINDS[:3]] + [("dfs", kind) for kind in KINDS[1:]]
+
+
+def test_the_small_problems_include_every_sort():
+    for kind in ("srap", "limited", "split"):
+        problems = [small_problem(kind, seed) for seed in range(100)]
+        beyond_counting = [each for each in problems if counting_bound(Network.of(each))[0] < NO_DESIGN]
+        assert any(optimum(each) == inf for each in beyond_counting)
+        assert any(optimum(each) < inf for each in problems)
+
+
+@pytest.mark.parametrize(("method", "kind"), CERTIFYING)
+def test_certifying_methods_match_brute_force(method, kind):
+    for seed in range(100 * DEPTH):
+        problem = small_problem(kind, seed)
+        result = solve(problem, method=method, threads=1 + seed % 2, seed=seed)
+        assert answer(result) == optimum(problem), seed
+        assert sonet.verify(problem.instance, result).verified, seed
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("solver", ["cpsat", "highs", "cbc"])
+def test_assignment_models_match_brute_force(solver, kind, tmp_path):
+    """In this process and without the counting bound, so that the model alone has to get there."""
+    for seed in range(25 * DEPTH):
+        problem = small_problem(kind, seed)
+        network, said = Network.of(problem), {"design": [], "bound": []}
+        if network.capacity:
+            request = Request(solver, network, None, NO_DESIGN, seed % 3 > 0, 1, 0, time.time() + 60, str(tmp_path), False)
+            solve_request(request, lambda what, content, said=said: said[what].append(content))
+            assert max(said["bound"]) == min(optimum(problem), NO_DESIGN), seed
+            assert bool(said["design"]) == (optimum(problem) < inf)
+
+
+@pytest.mark.parametrize("options", [{"method": "cpsat"}, {"method": "mip"}, {"method": "mip", "mip_solver": "cbc"}])
+@pytest.mark.parametrize(("example", "expected"), [("metro", 4), ("crowded", inf), ("grooming", 21)])
+def test_a_solvers_word_is_valid_but_not_verified(options, example, expected):
+    instance = sonet.read(example)
+    result = sonet.solve(instance, **options, start="search" if expected < inf else None, time_limit=200)
+    verdict = sonet.verify(instance, result)
+    assert answer(result) == expected
+    assert verdict.valid and not verdict.verified and not result.certified
+    assert "word of" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("options", "accepted"),
+    [
+        ({"method": "cpsat"}, "The solution hint is complete and is feasible"),
+        ({"method": "mip"}, "MIP start solution is feasible"),
+        ({"method": "mip", "mip_solver": "cbc"}, "MIPStart provided solution"),
+    ],
+)
+@pytest.mark.parametrize(("example", "terms"), [("metro", {}), ("grooming", {}), ("grooming", {"max_nodes": 4, "split": True})])
+def test_the_solver_accepts_the_warm_start(options, accepted, example, terms, caplog):
+    instance = sonet.read(example)
+    start = sonet.solve(instance, method="search", iterations=5000, threads=1, **terms)
+    with caplog.at_level(logging.DEBUG, "sonet.solver"):
+        sonet.solve(instance, **options, **terms, start=start, time_limit=4, threads=1)
+    assert accepted in caplog.text
+
+
+def test_dfs_and_bp_agree_on_dense_networks():
+    """Dense enough for the hub and Hall rules, and too large for brute force."""
+    for seed in range(8 * DEPTH):
+        instance = sonet.generate("lee", 7, 17 + seed % 4, seed=seed)
+        problem = pose(instance, "idp", 60 + 7 * (seed % 6))
+        results = [solve(problem, method=method, start="search") for method in ("dfs", "bp")]
+        assert answer(results[0]) == answer(results[1]), seed
+        assert all(sonet.verify(instance, result).verified for result in results)
+
+
+def test_sharded_search_proves_the_same(monkeypatch):
+    instance = sonet.generate("random-low", 25, 52, seed=1)
+    whole = sonet.solve(instance, "idp", method="dfs", threads=1)
+    monkeypatch.setattr("sonet.exact.dfs.run._WORTH_SHARDING_SECONDS", 0)
+    sharded = sonet.solve(instance, "idp", method="dfs", threads=2)
+    assert any(part["shard_depth"] for part in sharded.certificate["parts"])
+    assert answer(sharded) == answer(whole)
+    assert sonet.verify(instance, sharded).verified
+
+
+def test_a_ring_limit_can_force_more_pieces_than_demands():
+    instance = sonet.Instance.from_edges([("a", "b", 2), ("c", "d", 2), ("e", "f", 2)])
+    for method in ("auto", "cpsat", "dfs"):
+        assert answer(sonet.solve(instance, "idp", 3, max_rings=2, split=True, method=method)) == 8
+
+
+@pytest.mark.parametrize("method", ["bp", "dfs", "cpsat", "mip"])
+def test_a_time_out_leaves_a_sound_bound(method):
+    instance = sonet.generate("random-low", 60, 200, seed=0)
+    result = sonet.solve(instance, "idp", method=method, start="lee", time_limit=2)
+    assert result.status == "feasible"
+    assert 60 < result.lower_bound < result.objective
+    assert sonet.verify(instance, result).valid
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_highs_reads_an_export_back(suffix, kind, tmp_path):
+    names = ["x + y", "end", "3e5", "\\ cut", "Z\u00fcrich\n", "<=", "ST", "a:b"]
+    for seed in (1, 2, 3, 4, 6):
+        problem = small_problem(kind, seed)
+        edges = [(names[int(u)], names[int(v)], amount) for u, v, amount in problem.instance.demands]
+        terms = {"max_nodes": problem.max_nodes, "max_rings": problem.max_rings, "split": problem.split or None}
+        path = tmp_path / f"model.{suffix}"
+        sonet.export(sonet.Instance.from_edges(edges), problem.kind, problem.capacity, **terms, output=path)
+        highs = highspy.Highs()
+        highs.silent()
+        highs.readModel(str(path))
+        highs.run()
+        infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+        assert (inf if infeasible else round(highs.getObjectiveValue())) == optimum(problem), seed

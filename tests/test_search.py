@@ -1,0 +1,73 @@
+from math import inf
+
+import numpy as np
+import pytest
+
+import sonet
+from sonet.heuristics.search import idp_anneal, idp_state, srap_anneal
+from sonet.model.network import Network
+from sonet.model.problem import pose
+from tests.truth import KINDS, optimum, small_problem, solve
+
+
+def test_the_idp_state_equals_recomputation():
+    network = Network.of(pose(sonet.generate("lee", 30, 200), "idp", 48, max_nodes=4))
+    rng, rings = np.random.default_rng(0), 90  # more rings than one word of the bit sets holds
+    state = idp_state.grooming(network, rng.integers(rings, size=200), rings)
+    furnace = idp_anneal.Furnace(*np.zeros((3, 500), np.uint32), np.zeros(1, np.int64), np.ones(1, np.uint64))
+    for heat in np.linspace(1, 0.1, 30):
+        idp_anneal.anneal(network, state, furnace, 2000, heat, 0.1)
+        ends, load = np.zeros_like(state.ends), np.bincount(state.ring_of, network.demand, rings)
+        np.add.at(ends, (np.concatenate([network.source, network.target]), np.tile(state.ring_of, 2)), 1)
+        width = np.count_nonzero(ends, axis=0)
+        assert (state.ends == ends).all() and (state.load == load).all()
+        assert state.totals[:3].tolist() == [width.sum(), np.maximum(load - 48, 0).sum(), np.maximum(width - 4, 0).sum()]
+        assert (np.unpackbits(state.rings_at.view(np.uint8), axis=1, bitorder="little")[:, :rings] == (ends > 0)).all()
+        for ring in set(state.ring_of.tolist()):
+            members = [state.head[ring]]
+            while state.after[members[-1]] != members[0]:
+                members.append(state.after[members[-1]])
+            assert sorted(members) == np.flatnonzero(state.ring_of == ring).tolist()
+
+
+def test_the_srap_state_equals_recomputation():
+    network = Network.of(pose(sonet.generate("random-low", 30, 90), "srap", 155))
+    state, generator = srap_anneal.homes(network, np.arange(30) % 6, 6), np.ones(1, np.uint64)
+    for _ in range(30):
+        srap_anneal.anneal(network, state, generator, 500, 5.0, 1.0, 1.0)
+        fresh = srap_anneal.homes(network, state.ring_of, 6)
+        assert (state.load == fresh.load).all() and (state.totals == fresh.totals).all()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_search_finds_small_optima_and_claims_no_more(kind):
+    missed = 0
+    for seed in range(60):
+        problem = small_problem(kind, seed)
+        result = solve(problem, method="search", iterations=50_000, threads=1)
+        assert (inf if result.lower_bound is None else result.lower_bound) <= optimum(problem) <= (result.objective or inf)
+        missed += (result.objective or inf) > optimum(problem)
+    assert missed <= 1
+
+
+@pytest.mark.parametrize(("problem", "capacity"), [("idp", 155), ("srap", 260)])
+def test_a_seed_and_iterations_repeat_a_run(problem, capacity):
+    instance = sonet.generate("random-low", 60, 120)
+    runs = [sonet.solve(instance, problem, capacity, method="search", iterations=300_000, threads=1, seed=seed) for seed in (1, 1, 2)]
+    assert runs[0].rings == runs[1].rings != runs[2].rings
+
+
+@pytest.mark.parametrize("terms", [{}, {"split": True, "capacity": 25}, {"max_nodes": 4}])
+def test_windows_improve_an_instance_too_large_for_one_table(terms, monkeypatch):
+    monkeypatch.setattr("sonet.heuristics.search.idp.MOST_RINGS", 10)
+    monkeypatch.setattr("sonet.heuristics.search.idp._WINDOW_EDGES", 150)
+    instance = sonet.generate("lee", 60, 500)
+    result = sonet.solve(instance, "idp", method="search", iterations=400_000, threads=2, **terms)
+    assert result.found_by == "search" and not result.failures
+    assert sonet.verify(instance, result).valid
+
+
+def test_search_finds_a_projective_plane():
+    complete = sonet.Instance.from_matrix(1 - np.eye(13, dtype=int))
+    result = sonet.solve(complete, "idp", 6, method="search", threads=1, iterations=20_000_000)
+    assert (result.status, result.objective) == ("optimal", 52)

@@ -1,0 +1,101 @@
+"""Seeded small problems, and their optima by brute force. Shares nothing with the solvers."""
+
+import os
+import random
+from fractions import Fraction
+from functools import cache
+from itertools import combinations
+from math import inf
+
+import sonet
+from sonet.model.problem import pose
+
+# `make soundness` raises this, to run thousands of instances where the default is hundreds.
+DEPTH = int(os.environ.get("SONET_TEST_DEPTH", "1"))
+KINDS = ("srap", "idp", "limited", "split")
+
+
+@cache
+def small_problem(kind, seed):
+    """Often disconnected, with idle nodes, with a capacity that some ring meets exactly, or with demands near 1e12."""
+    rng = random.Random(f"{kind} {seed}")
+    nodes = rng.randint(4, 8) if kind == "srap" else rng.randint(3, 7)
+    pairs = list(combinations(range(nodes), 2))
+    count = min(len(pairs), rng.randint(3, 16) if kind == "srap" else rng.randint(2, 4) if kind == "split" else rng.randint(3, 9))
+    huge = kind != "split" and seed % 5 == 0
+    edges = [
+        (u, v, rng.randint(1, 3) if kind == "split" else rng.randint(1, 3) * 10**12 + rng.randint(0, 2) if huge else rng.randint(1, 9))
+        for u, v in rng.sample(pairs, count)
+    ]
+    demands = [demand for *_, demand in edges]
+    if kind == "srap":
+        side = set(rng.sample(range(nodes), max(1, nodes // 3)))
+        touching = sum(demand for u, v, demand in edges if {u, v} & side)
+        busiest = max(sum(demand for u, v, demand in edges if node in (u, v)) for node in range(nodes))
+        capacity = max(touching, busiest) if rng.random() < 0.9 else busiest - 1
+    else:
+        capacity = max(sum(rng.sample(demands, rng.randint(1, min(4, count)))), max(demands) if kind != "split" else 1)
+    capacity = max(1, capacity - (rng.random() < 0.2))
+    instance = sonet.Instance.from_edges(edges, nodes=range(nodes))
+    if kind in ("srap", "idp"):
+        return pose(instance, kind, capacity)
+    klb = -(-sum(demands) // capacity)
+    max_rings = rng.choice([None, klb, klb, klb + 1])
+    return pose(instance, "idp", capacity, rng.choice([None, 2, 3, 3, 4]), max_rings, kind == "split")
+
+
+@cache
+def optimum(problem):
+    """Infinity if there is no design."""
+    edges = [(u, v, Fraction(amount)) for u, v, amount in problem.instance.demands]
+    if problem.is_srap:
+        return _srap_optimum(problem.instance.names, edges, problem.capacity)
+    if problem.split:
+        edges = [(u, v, 1) for u, v, amount in edges for _ in range(int(amount))]
+    return _idp_optimum(edges, problem.capacity, problem.max_nodes or inf, problem.max_rings or len(edges))
+
+
+def solve(problem, **options):
+    terms = {"max_nodes": problem.max_nodes, "max_rings": problem.max_rings, "split": problem.split or None}
+    return sonet.solve(problem.instance, problem.kind, problem.capacity, **terms, **options)
+
+
+def answer(result):
+    assert result.status in ("optimal", "infeasible")
+    assert not result.failures
+    return inf if result.objective is None else result.objective
+
+
+def _srap_optimum(names, edges, capacity):
+    edges = [(u, v, int(amount) if amount.denominator == 1 else amount) for u, v, amount in edges]
+
+    def load(ring):
+        return sum(amount for u, v, amount in edges if u in ring or v in ring)
+
+    def best(placed, rings):
+        if placed == len(names):
+            federal = sum(map(load, rings)) - sum(amount for *_, amount in edges)
+            return len(rings) if federal <= capacity else inf
+        node = names[placed]
+        choices = [[*rings[:at], ring | {node}, *rings[at + 1 :]] for at, ring in enumerate(rings)] + [[*rings, {node}]]
+        return min((best(placed + 1, each) for each in choices if all(load(ring) <= capacity for ring in each if node in ring)), default=inf)
+
+    return best(0, [])
+
+
+def _idp_optimum(edges, capacity, max_nodes, max_rings):
+    adms = {}
+    for subset in range(1, 2 ** len(edges)):
+        ring = [edge for at, edge in enumerate(edges) if subset >> at & 1]
+        width = len({node for edge in ring for node in edge[:2]})
+        if sum(amount for *_, amount in ring) <= capacity and width <= max_nodes:
+            adms[subset] = width
+
+    @cache
+    def best(left, rings):
+        if not left:
+            return 0
+        fitting = [ring for ring in adms if ring & left & -left and not ring & ~left] if rings else []
+        return min((adms[ring] + best(left ^ ring, min(rings - 1, (left ^ ring).bit_count())) for ring in fitting), default=inf)
+
+    return best(2 ** len(edges) - 1, max_rings)
