@@ -9,6 +9,8 @@ from sonet.exact.backend import Reports, Request
 from sonet.exact.linear import LinearModel
 from sonet.model.errors import SolverError
 
+_ENOUGH_WORKERS = 8
+
 
 class _Incumbents(cp_model.CpSolverSolutionCallback):
     def __init__(self, reports: Reports) -> None:
@@ -26,7 +28,11 @@ def solve_cpsat(linear: LinearModel, request: Request, reports: Reports) -> np.n
     parameters.random_seed = request.seed % 2**31
     parameters.num_workers = request.threads
     parameters.catch_sigint_signal = False
-    exec(__import__("os").environ.get("CP", ""))
+    if request.threads < _ENOUGH_WORKERS:
+        # Left to choose among few workers, CP-SAT drops the two subsolvers that raise the bound.
+        parameters.subsolvers.extend(["core", "max_lp"])
+        parameters.num_full_subsolvers = 2
+        parameters.interleave_search = request.threads == 1
     if request.verbose:
         parameters.log_search_progress, parameters.log_to_stdout = True, False
         solver.log_callback = reports.log

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from functools import partial
 
-from sonet.instances.headings import end_columns, names_demand, names_identifier, words
+from sonet.instances.headings import end_columns, names_demand, names_end, names_identifier, words
 from sonet.instances.layout import Hints, Layout
 from sonet.instances.numerals import NOTHING, Numerals, is_number
 from sonet.instances.table import Row, Table, cell_at, filled, is_comment, is_total, node_name
@@ -48,6 +48,8 @@ def without_known_header(table: Table, hints: Hints) -> Layout | None:
         return None
     if len(ends) < 2 or any(_is_numeric(sample, at) and any("." in cell_at(row, at) for row in sample[:1]) and texts for at in ends):
         return None
+    if header and any(names_end(header[at]) for at in ends) and any(names_identifier(header[at]) for at in ends):
+        return None  # one end is missing, and a row number must not stand in for it
     return Layout(False, partial(_read, table, hints, start, header, (ends[0], ends[1])))
 
 

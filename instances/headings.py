@@ -39,6 +39,10 @@ def end_columns(headings: tuple[str, ...]) -> tuple[int, int] | None:
     return None
 
 
+def names_end(heading: str) -> bool:
+    return bool((_SOURCES | _TARGETS).intersection(words(heading)))
+
+
 def names_demand(heading: str) -> bool:
     return bool(_DEMANDS.intersection(words(heading))) and not names_identifier(heading)
 

@@ -21,6 +21,7 @@ def labelled(table: Table, hints: Hints, strictly: bool) -> Layout | None:
         part = table.from_row(index)
         if len(part.rows) < 2 or len(part.rows) > 2 * len(row) + 100:
             continue
+        part = _tidied(part)
         header = part.rows[0]
         body = [at for at in range(1, len(part.rows)) if not _is_note(part.rows[at], header)]
         names = {part.rows[at][0] for at in body}
@@ -28,7 +29,8 @@ def labelled(table: Table, hints: Hints, strictly: bool) -> Layout | None:
         has_corner = not (table.separator in (" ", "  ") and header[0] in names) and (not header[0] or header[0] not in names or header[0] in header[1:])
         labels = header[1:] if has_corner else header
         columns, rows = ({name for name in group if name and not is_total(name)} for group in (labels, names))
-        if has_corner and is_number(header[0]) and hints.format != "matrix":
+        # A first row of numbers alone is a header only if it lists just the rows below it.
+        if is_number(header[0]) and not (strictly and [part.rows[at][0] for at in body] == list(labels) and (hints.format == "matrix" or not has_corner) and len(part.rows[1]) > len(labels)):
             continue
         if strictly:
             fits = rows == columns and len(columns) > 1
@@ -66,6 +68,33 @@ def unlabelled(table: Table, hints: Hints) -> Layout | None:
     return Layout(False, partial(_read, part, hints, labels, values, "matrix" if names else "bare matrix, nodes numbered from 1"))
 
 
+def _tidied(table: Table) -> Table:
+    """With the row labels first and spelt as in the header, and without columns of remarks."""
+    header, body = table.rows[0], table.rows[1:]
+    spelling = {label.casefold(): label for label in header if label}
+    if table.separator in (" ", "  ") or len(spelling) < len(filled(header)):
+        return table
+    width = max(map(len, table.rows))
+
+    def holds_labels(column: int) -> bool:
+        cells = {cell_at(row, column).casefold() for row in body}
+        return cell_at(header, column).casefold() not in cells - {""} and len(cells & spelling.keys()) >= max(2, len(spelling) - 2)
+
+    first = next((column for column in dict.fromkeys([0, 1, 2, width - 1]) if holds_labels(column)), None)
+    if first is None:
+        return table
+    names = [spelling.get(cell_at(row, first).casefold(), cell_at(row, first)) for row in body]
+    labels = set(names)
+    kept = [
+        column
+        for column in range(width)
+        if column != first
+        and (cell_at(header, column) in labels or (column > first and any(is_number(cell_at(row, column)) for row in body)))
+    ]
+    named = zip([cell_at(header, first), *names], table.rows, table.lines, strict=True)
+    return Table.of(table.origin, ((line, [name, *(cell_at(row, column) for column in kept)]) for name, row, line in named), table.separator)
+
+
 def _is_value(cell: str) -> bool:
     return cell in NOTHING or is_number(cell)
 
@@ -99,6 +128,9 @@ def _in_line(table: Table, row: Row, labels: Row) -> Row:
 
 def _squared(table: Table, grid: list[Row]) -> list[Row] | None:
     count, lengths = len(grid), [len(row) for row in grid]
+    if all(len(row) == count and row[at] and not any(row[:at]) for at, row in enumerate(grid)):
+        grid = [row[at:] for at, row in enumerate(grid)]
+        lengths = [len(row) for row in grid]
     is_ragged = count > 1 and all(row and row[0] for row in grid)
     if is_ragged and lengths == list(range(count, 0, -1)):
         shift = 0 if all(_is_zero(row[0]) for row in grid) else 1

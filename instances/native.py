@@ -38,7 +38,7 @@ def read_json(text: str, traffic: Traffic) -> dict[str, Any]:
         stated["capacity"] = to_capacity(stated["capacity"], f'{origin}: "capacity"')
     for key, least in (("max_nodes", 2), ("max_rings", 1)):
         if key in stated:
-            whole_number(stated[key], f'{origin}: "{key}"', least)
+            stated[key] = whole_number(stated[key], f'{origin}: "{key}"', least)
     return stated
 
 

@@ -151,8 +151,11 @@ def _from_object(source: Any, hints: Hints) -> Instance:
     if hasattr(source, "columns"):
         body = source.astype(object).where(source.notna(), None).to_numpy().tolist()
         rows = [list(source.columns), *body]
-        if hints.format == "matrix" or (hints.format is None and set(map(str, source.index)) == set(map(str, source.columns))):
+        is_labelled = set(map(str, source.index)) == set(map(str, source.columns)) and rows[0] != [0, 1, 2]
+        if hints.format == "matrix" or (hints.format is None and is_labelled):
             rows = [[label, *row] for label, row in zip([None, *source.index], rows, strict=True)]
+        elif rows[0] == list(range(len(rows[0]))):
+            rows = body  # pandas' own numbering is no header
     elif isinstance(source, np.ndarray | list | tuple) and all(isinstance(row, np.ndarray | list | tuple) for row in source):
         rows = [list(row) for row in source]
     else:

@@ -16,7 +16,7 @@ Row = tuple[str, ...]
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", "  ": "runs of spaces", " ": "spaces"}
 _SAMPLE_LINES = 300
 _BLANKS = " \t\n\v\f\xa0\u2007\u2009\u200b\u202f\u3000"
-_NEEDS_GUARD = re.compile(r"'*[-=+@#]")
+_NEEDS_GUARD = re.compile(r"'*([-=+@#]|//|% )")
 _TOTAL = re.compile(r"(grand|sub|overall)? ?(totals?|totale|totaal|sum|summe|somme|suma|gesamt|gesamtsumme)\b.*|\u03c3|\u2211")
 
 

@@ -71,10 +71,11 @@ def _code_page(content: bytes, origin: str) -> str:
     return encoding
 
 
-def _oddities(text: str) -> int:
+def _oddities(text: str) -> float:
     """Symbols and capitals inside words are what a wrong code page leaves behind."""
     words = _FOREIGN_WORD.findall(text)
-    return sum(not c.isascii() and (not c.isalpha() or (at > 0 and c.isupper() and not word.isupper())) for word in words for at, c in enumerate(word))
+    rare = sum(c > "\xff" for word in words for c in word)
+    return rare / 10 + sum(not c.isascii() and (not c.isalpha() or (at > 0 and c.isupper() and not word.isupper())) for word in words for at, c in enumerate(word))
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:

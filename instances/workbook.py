@@ -52,7 +52,7 @@ def workbook_of(title: str, rows: Sequence[Sequence[str | int | Decimal]]) -> by
         for column, value in enumerate(row, 1):
             if isinstance(value, Decimal) and len(value.as_tuple().digits) > _DIGITS:
                 value = format(value, "e") if value % 1 else plain(value)
-            cell = sheet.cell(line, column, guarded(value) if isinstance(value, str) and value[:1] in "'#" else value)
+            cell = sheet.cell(line, column, guarded(value) if isinstance(value, str) and value[:1] in "'#/%" else value)
             if isinstance(value, str):
                 cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", value[:1] in "=+-@"
     for column in sheet.iter_cols(max_row=1):

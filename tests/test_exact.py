@@ -1,6 +1,7 @@
 """Every exact method against brute force, and against the others."""
 
 import logging
+import re
 import time
 from math import inf
 
@@ -50,10 +51,10 @@ def test_assignment_models_match_brute_force(solver, kind, tmp_path):
 
 
 @pytest.mark.parametrize("options", [{"method": "cpsat"}, {"method": "mip"}, {"method": "mip", "mip_solver": "cbc"}])
-@pytest.mark.parametrize(("example", "expected"), [("metro", 4), ("crowded", inf), ("grooming", 21)])
-def test_a_solvers_word_is_valid_but_not_verified(options, example, expected):
-    instance = sonet.read(example)
-    result = sonet.solve(instance, **options, start="search" if expected < inf else None, time_limit=200)
+@pytest.mark.parametrize(("problem", "capacity", "expected"), [("srap", 165, 3), ("srap", 155, inf), ("idp", 200, 16)])
+def test_a_solvers_word_is_valid_but_not_verified(options, problem, capacity, expected):
+    instance = sonet.read("crowded")
+    result = sonet.solve(instance, problem, capacity, **options, start="search" if expected < inf else None)
     verdict = sonet.verify(instance, result)
     assert answer(result) == expected
     assert verdict.valid and not verdict.verified and not result.certified
@@ -64,7 +65,7 @@ def test_a_solvers_word_is_valid_but_not_verified(options, example, expected):
     ("options", "accepted"),
     [
         ({"method": "cpsat"}, "The solution hint is complete and is feasible"),
-        ({"method": "mip"}, "MIP start solution is feasible"),
+        ({"method": "mip"}, "MIP start solution is feasible|feasibility of MIP solution .*: feasible"),
         ({"method": "mip", "mip_solver": "cbc"}, "MIPStart provided solution"),
     ],
 )
@@ -73,8 +74,8 @@ def test_the_solver_accepts_the_warm_start(options, accepted, example, terms, ca
     instance = sonet.read(example)
     start = sonet.solve(instance, method="search", iterations=5000, threads=1, **terms)
     with caplog.at_level(logging.DEBUG, "sonet.solver"):
-        sonet.solve(instance, **options, **terms, start=start, time_limit=4, threads=1)
-    assert accepted in caplog.text
+        sonet.solve(instance, **options, **terms, start=start, time_limit=3, threads=1)
+    assert re.search(accepted, caplog.text)
 
 
 def test_dfs_and_bp_agree_on_dense_networks():

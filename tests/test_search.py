@@ -50,11 +50,11 @@ def test_search_finds_small_optima_and_claims_no_more(kind):
     assert missed <= 1
 
 
-@pytest.mark.parametrize(("problem", "capacity"), [("idp", 155), ("srap", 260)])
+@pytest.mark.parametrize(("problem", "capacity"), [("idp", 155), ("srap", 330)])
 def test_a_seed_and_iterations_repeat_a_run(problem, capacity):
     instance = sonet.generate("random-low", 60, 120)
     runs = [sonet.solve(instance, problem, capacity, method="search", iterations=300_000, threads=1, seed=seed) for seed in (1, 1, 2)]
-    assert runs[0].rings == runs[1].rings != runs[2].rings
+    assert runs[0].rings and runs[0].rings == runs[1].rings != runs[2].rings
 
 
 @pytest.mark.parametrize("terms", [{}, {"split": True, "capacity": 25}, {"max_nodes": 4}])

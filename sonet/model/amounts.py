@@ -61,8 +61,8 @@ def floor_units(amount: Decimal, decimals: int) -> int:
     return int(amount.scaleb(decimals, EXACT))
 
 
-def to_units(amounts: Collection[Decimal]) -> tuple[list[int], int, bool]:
-    """Positive amounts as whole units, the decimal places of a unit, and whether anything was rounded.
+def to_units(amounts: Collection[Decimal]) -> tuple[list[int], int, Decimal | None]:
+    """Positive amounts as whole units, the decimal places of a unit, and what they were rounded to, if at all.
 
     If the total would not fit, places are dropped: each amount goes to the nearest unit, but never to zero.
     """
@@ -77,8 +77,8 @@ def to_units(amounts: Collection[Decimal]) -> tuple[list[int], int, bool]:
     while total.scaleb(decimals, EXACT) > limits.TOTAL_UNITS:
         decimals -= 1
     units = {amount: max(1, int(EXACT.to_integral_value(amount.scaleb(decimals, EXACT)))) for amount in distinct}
-    rounded = decimals < needed
+    rounded_to = from_units(1, decimals) if decimals < needed else None
     while decimals and all(count % 10 == 0 for count in units.values()):
         units = {amount: count // 10 for amount, count in units.items()}
         decimals -= 1
-    return [units[amount] for amount in amounts], decimals, rounded
+    return [units[amount] for amount in amounts], decimals, rounded_to

@@ -146,6 +146,8 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def require_version(record: dict[str, Any], newest: int, origin: str) -> None:
     version = record.get("format_version")
+    if isinstance(version, Decimal | str) and re.fullmatch(r"[0-9]{1,9}(\.0*)?", str(version)):
+        version = int(Decimal(version))  # as other programs save it again
     if type(version) is not int or version < 1:
         raise InputError(f'{origin} has no valid "format_version", so sonet did not write it.')
     if version > newest:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -174,17 +175,26 @@ class Traffic:
         if not self.sent:
             raise InputError(f"{self.origin} has no demand above zero between two different nodes.")
         names = tuple(sorted(self.nodes, key=_name_order))
+        self._warn_of_lookalikes(names)
         pairs = self._undirected(names, directions)
-        units, decimals, rounded = to_units(pairs.values())
-        if rounded:
+        units, decimals, rounded_to = to_units(pairs.values())
+        if rounded_to:
             warn(
                 f"{self.origin}: the demands have too many digits to add up exactly, so each was rounded "
-                f"to the nearest {plain(from_units(1, decimals))} (and never to zero)."
+                f"to the nearest {plain(rounded_to)} (and never to zero)."
             )
         keys = np.fromiter(pairs, np.int64, len(pairs))
         order = np.argsort(keys)
         source, target = np.divmod(keys[order], len(names))
         return Instance(names, source, target, np.array(units, np.int64)[order], decimals, **stated)
+
+    def _warn_of_lookalikes(self, names: tuple[str, ...]) -> None:
+        spellings: dict[str, str] = {}
+        for name in names:
+            essence = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+            if (other := spellings.setdefault(essence, name)) != name:
+                warn(f"{self.origin}: {quoted(other)} and {quoted(name)} look alike but count as two nodes. Check the spelling.")
+                return
 
     def _undirected(self, names: tuple[str, ...], directions: str) -> dict[int, Decimal]:
         if directions not in ("max", "sum"):

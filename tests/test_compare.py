@@ -1,0 +1,75 @@
+import csv
+import os
+import threading
+from pathlib import Path
+
+import psutil
+import pytest
+
+import sonet
+from sonet.comparison import plan, workers
+from sonet.model.options import Options
+from sonet.model.problem import pose
+from tests.test_faults import descendants, is_gone, until
+
+
+def rows_of(path):
+    return list(csv.DictReader(Path(path).read_text().splitlines()))
+
+
+def test_each_method_gets_the_objectives_and_starts_that_it_takes(cli):
+    line = "compare metro crowded --method bts cut,bp --objective z1 z5 --start cold search --seed 0 1 --iterations 3000 --output out"
+    status, out, err = cli(line)
+    assert status == 0 and "20 of 20 runs done" in err and "bp from search" in out
+    summary = {row["setting"]: row for row in rows_of("out/summary.csv")}
+    assert list(summary) == ["bts z1", "bts z5", "cut", "bp", "bp from search"]
+    assert [summary["cut"][key] for key in ("runs", "at_klb_plus_1", "infeasible", "at_optimum", "proved")] == ["4", "2", "2", "2", "0"]
+    assert summary["bp"]["proved"] == "4"
+    for row in rows_of("out/runs.csv"):
+        assert row["optimum"] == {"metro": "4", "crowded": "infeasible"}[row["instance"]]
+        assert sonet.verify(sonet.read(row["instance"]), Path("out", row["file"])).valid
+    assert {"klb.png", "gap.png", "time_to_best.png", "proved.png", "index.html"} <= set(os.listdir("out"))
+
+
+def test_a_killed_comparison_resumes_with_nothing_lost_or_repeated(spawn, tmp_path):
+    line = "compare grooming --method bts --seed 0,1,2,3,4,5,6,7,8,9 --time-limit 0.4 --jobs 2 --output out"
+    process = spawn(line)
+    until(lambda: len(list(tmp_path.glob("out/runs/*.json"))) >= 2)
+    helpers = descendants(process, 2)
+    process.kill()
+    assert until(lambda: all(map(is_gone, helpers)))
+    saved = {path: path.stat().st_mtime_ns for path in tmp_path.glob("out/runs/*.json")}
+    assert len(saved) < 10 and spawn(line).wait() == 0
+    assert all(path.stat().st_mtime_ns == written for path, written in saved.items())
+    assert sorted(row["seed"] for row in rows_of(tmp_path / "out/runs.csv")) == list("0123456789")
+
+
+def test_a_failed_run_does_not_stop_the_rest(tmp_path):
+    with pytest.warns(sonet.SonetWarning, match="1 run failed"):
+        comparison = sonet.compare(["metro", "grooming"], methods=["cut", "auto"], output=tmp_path)
+    assert [row["status"] for row in comparison.runs] == ["feasible", "optimal", "failed", "optimal"]
+
+
+def test_a_crashed_process_costs_only_its_own_run():
+    problem = pose(sonet.read("metro"), None, None)
+    runs = [plan.Run(problem, Options("cut", seed=seed)) for seed in range(4)]
+    outcomes = workers.on_processes(runs, 1, lambda run: os._exit(3) if run.options.seed == 1 else workers.carry_out(run))
+    assert [isinstance(outcome, str) for _, outcome in outcomes] == [False, True, False, False]
+
+
+def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
+    from distributed import Client, LocalCluster
+
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+        victim, killed = psutil.Process(min(client.run(os.getpid).values())), threading.Event()
+
+        def kill_mid_run(done, planned):
+            if done == 2:
+                victim.kill()
+                killed.set()
+
+        comparison = sonet.compare(
+            "grooming", methods="bts", seeds=range(8), time_limit=0.5, output=tmp_path, scheduler=cluster.scheduler_address, progress=kill_mid_run
+        )
+    assert killed.is_set()
+    assert [(row["seed"], row["status"]) for row in comparison.runs] == [(seed, "feasible") for seed in range(8)]
