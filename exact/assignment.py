@@ -91,7 +91,9 @@ class Assignment:
         model.imply(self.node, self.used)
         model.require((1, self.used), sense=">=", limit=network.least_rings if network.capacity else 1)
         for ring in range(rings):
-            model.require((self.load_factor, self.share[:, ring]), (-self.capacity, self.used[ring]), sense="<=", limit=0)
+            model.require(
+                (self.load_factor, self.share[:, ring]), (-self.capacity, self.used[ring]), sense="<=", limit=0
+            )
 
     def _srap(self) -> None:
         network, model = self.network, self.model
@@ -144,7 +146,9 @@ class Assignment:
                 carried = self.edge[edges, ring]
                 model.require((1, carried), (-1, adm), sense=">=", limit=0)
                 if network.traffic[node] > network.capacity:
-                    model.require((self.load_factor[edges], self.share[edges, ring]), (-self.capacity, adm), sense="<=", limit=0)
+                    model.require(
+                        (self.load_factor[edges], self.share[edges, ring]), (-self.capacity, adm), sense="<=", limit=0
+                    )
                 if len(edges) >= network.max_nodes:
                     model.require((1, carried), (1 - network.max_nodes, adm), sense="<=", limit=0)
         for ring in range(self.rings):

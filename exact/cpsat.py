@@ -49,7 +49,9 @@ def _translate(linear: LinearModel) -> cp_model.CpModel:
     variables = [model.new_int_var(0, upper, "") for upper in linear.upper]
     for indices, coefficients, sense, limit in linear.rows:
         total = cp_model.LinearExpr.weighted_sum([variables[index] for index in indices], coefficients)
-        model.add_linear_constraint(total, cp_model.INT_MIN if sense == "<=" else limit, cp_model.INT_MAX if sense == ">=" else limit)
+        model.add_linear_constraint(
+            total, cp_model.INT_MIN if sense == "<=" else limit, cp_model.INT_MAX if sense == ">=" else limit
+        )
     model.minimize(cp_model.LinearExpr.sum([variables[index] for index in linear.objective]))
     for variable, value in zip(variables, linear.start or [], strict=False):
         model.add_hint(variable, value)

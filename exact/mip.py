@@ -106,7 +106,10 @@ def solve_cbc(linear: LinearModel, request: Request, reports: Reports) -> np.nda
 def _translate(linear: LinearModel) -> tuple[Any, list[Any]]:
     problem = pulp.LpProblem("sonet", pulp.LpMinimize)
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # notices about PuLP 4
-        variables = [pulp.LpVariable(name, 0, upper, pulp.LpInteger) for name, upper in zip(linear.names, linear.upper, strict=True)]
+        variables = [
+            pulp.LpVariable(name, 0, upper, pulp.LpInteger)
+            for name, upper in zip(linear.names, linear.upper, strict=True)
+        ]
     problem.setObjective(pulp.lpSum(variables[index] for index in linear.objective))
     for indices, coefficients, sense, limit in linear.rows:
         total = pulp.LpAffineExpression(zip((variables[index] for index in indices), coefficients, strict=True))

@@ -42,9 +42,14 @@ def solve_apart(board: Board, solver: str, options: Options, threads: int, takes
         try:
             with board.frozen():
                 start, cost = board.design, board.cost
-            ends_at, verbose = time.time() + board.deadline.remaining - _MARGIN_SECONDS, _LOG.isEnabledFor(logging.DEBUG)
+            ends_at, verbose = (
+                time.time() + board.deadline.remaining - _MARGIN_SECONDS,
+                _LOG.isEnabledFor(logging.DEBUG),
+            )
             strengthen = options.strengthen is not False
-            connection.send(Request(solver, board.network, start, cost, strengthen, threads, options.seed, ends_at, folder, verbose))
+            connection.send(
+                Request(solver, board.network, start, cost, strengthen, threads, options.seed, ends_at, folder, verbose)
+            )
             while _listen(connection, board, solver, _SLICE_SECONDS):
                 if takes_turns:
                     _signal(child, signal.SIGSTOP)

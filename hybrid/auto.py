@@ -35,7 +35,9 @@ def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> Non
 
             dfs.load_kernels()
     shares = Shares(board)
-    jobs = [Job("search", task, shares.more_search if number else shares.search) for number, task in enumerate(searches)]
+    jobs = [
+        Job("search", task, shares.more_search if number else shares.search) for number, task in enumerate(searches)
+    ]
     if uses_dfs:
         shares.exhaustion = dfs.Exhaustion(board, threads)
         jobs += [shares.dfs_job(shares.exhaustion.task(number), number) for number in range(threads)]

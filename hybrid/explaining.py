@@ -31,7 +31,9 @@ class Inquiry:
         self.deadline.paused_seconds += board.deadline.paused_seconds
         return board
 
-    def least_capacity(self, problem: Problem, goal: int, known: Board | None, need: Callable[[Board], int]) -> tuple[Board | None, int]:
+    def least_capacity(
+        self, problem: Problem, goal: int, known: Board | None, need: Callable[[Board], int]
+    ) -> tuple[Board | None, int]:
         """Bisect for the least capacity at which some design costs at most `goal`.
 
         `known` holds such a design, if one is known, and `need` gives the capacity that a board's design needs.
@@ -71,7 +73,9 @@ class Inquiry:
         unproved, run = 0, max(1, len(untested) // 2)
         while untested and not self.deadline.passed:
             rest = np.array(sorted(kept + untested[run:]), np.int64)
-            part = replace(instance, source=instance.source[rest], target=instance.target[rest], units=instance.units[rest])
+            part = replace(
+                instance, source=instance.source[rest], target=instance.target[rest], units=instance.units[rest]
+            )
             board = self.ask(replace(problem, instance=part), ANY_DESIGN, 0.15) if len(rest) else None
             if board is not None and board.bound == NO_DESIGN:
                 untested, run = untested[run:], max(1, min(2 * run, (len(untested) - run) // 2))

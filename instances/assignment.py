@@ -29,8 +29,15 @@ class Assignment(NamedTuple):
 def write_assignment(result: Result, path: PathLike) -> None:
     """Write the design as .csv or .xlsx, which `verify` and `start` accept back."""
     require_spreadsheet(path)
-    terms = {"capacity": result.capacity, "max_nodes": result.max_nodes, "max_rings": result.max_rings, "split": "yes" * result.split}
-    stated: dict[str, Any] = {key: value for key, value in terms.items() if value} | {"format_version": ASSIGNMENT_FORMAT}
+    terms = {
+        "capacity": result.capacity,
+        "max_nodes": result.max_nodes,
+        "max_rings": result.max_rings,
+        "split": "yes" * result.split,
+    }
+    stated: dict[str, Any] = {key: value for key, value in terms.items() if value} | {
+        "format_version": ASSIGNMENT_FORMAT
+    }
     rows: list[Cells] = [("ring", *(["node"] if result.problem == "srap" else ["source", "target", "demand"]), *stated)]
     for number, ring in enumerate(result.rings, 1):
         if result.problem == "srap":
@@ -41,15 +48,23 @@ def write_assignment(result: Result, path: PathLike) -> None:
 
 
 def read_assignment(content: bytes, origin: str, instance: Instance) -> Assignment:
-    tables = workbook.sheets(content, origin).values() if workbook.is_workbook(content) else [delimited(decode(content, origin)[0], origin)]
+    tables = (
+        workbook.sheets(content, origin).values()
+        if workbook.is_workbook(content)
+        else [delimited(decode(content, origin)[0], origin)]
+    )
     found = [(table, index) for table in tables if (index := _header_index(table)) is not None]
     if len(found) != 1:
-        raise InputError(f"{origin} must be a result, or hold one table headed ring and node, or ring, source and target.")
+        raise InputError(
+            f"{origin} must be a result, or hold one table headed ring and node, or ring, source and target."
+        )
     return _Reader(*found[0], instance).read()
 
 
 def _column(header: Row, *names: str) -> int | None:
-    plain = ["_".join(word for word in words(heading) if word not in ("id", "no", "number", "name")) for heading in header]
+    plain = [
+        "_".join(word for word in words(heading) if word not in ("id", "no", "number", "name")) for heading in header
+    ]
     return next((at for at, heading in enumerate(plain) if heading in names), None)
 
 
@@ -65,7 +80,10 @@ class _Reader:
         self.table, self.header, self.instance = table, table.rows[header_index], instance
         self.ends = end_columns(self.header) or (_column(self.header, "node", "site") or 0,)
         self.body = [at for at in range(header_index + 1, len(table.rows)) if self._is_placement(table.rows[at])]
-        self.amount_column = next((at for at, heading in enumerate(self.header) if names_demand(heading) and words(heading) != ["capacity"]), None)
+        self.amount_column = next(
+            (at for at, heading in enumerate(self.header) if names_demand(heading) and words(heading) != ["capacity"]),
+            None,
+        )
         numeric = [column for column in (self.amount_column, _column(self.header, "capacity")) if column is not None]
         cells = ((cell_at(table.rows[at], column), table.lines[at]) for at in self.body for column in numeric)
         self.numerals = Numerals(cells, table.place, "" if table.separator == ";" else table.separator, None)
@@ -83,12 +101,18 @@ class _Reader:
             row = self.table.rows[at]
             label, names = printable(cell_at(row, ring_column)), [node_name(cell_at(row, end)) for end in self.ends]
             if not label or not all(names):
-                raise self.table.error(at, "the row needs a ring and " + ("a node." if len(names) == 1 else "both ends of a demand."))
+                raise self.table.error(
+                    at, "the row needs a ring and " + ("a node." if len(names) == 1 else "both ends of a demand.")
+                )
             names = [self.name_of.get(name, name) for name in names]
             nodes.setdefault(label, []).extend(names)
             if len(names) == 2:
                 cell = "" if self.amount_column is None else cell_at(row, self.amount_column)
-                amount = self.numerals.read(cell, self.table.lines[at], "demand") if cell else whole.get(frozenset(names), Decimal(0))
+                amount = (
+                    self.numerals.read(cell, self.table.lines[at], "demand")
+                    if cell
+                    else whole.get(frozenset(names), Decimal(0))
+                )
                 demands.setdefault(label, []).append(Demand(names[0], names[1], amount))
         rings = [Ring(tuple(nodes[label]), Decimal(0), tuple(demands.get(label, ()))) for label in nodes]
         return Assignment("srap" if len(self.ends) == 1 else "idp", rings, list(nodes), self._terms())
@@ -114,4 +138,8 @@ class _Reader:
         if key == "split":
             return cell.lower() in ("yes", "true", "1")
         number, what = self.numerals.read(cell, line, key), f"{self.table.place} {line}: {key}"
-        return to_capacity(number, what) if key == "capacity" else whole_number(int(number) if number == int(number) else number, what, 1)
+        return (
+            to_capacity(number, what)
+            if key == "capacity"
+            else whole_number(int(number) if number == int(number) else number, what, 1)
+        )

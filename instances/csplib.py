@@ -22,10 +22,14 @@ def read_csplib(text: str, traffic: Traffic) -> dict[str, Any]:
     """Returns the terms that the file states."""
     lines, place = _numbered_words(text), f"{traffic.origin}, line"
     if len(lines) < 4 or len(lines[0][1]) != 5 or not all(map(_is_count, lines[0][1])):
-        raise InputError(f"{traffic.origin}: a CSPLib file has a line of five whole numbers, then three lines of demands.")
+        raise InputError(
+            f"{traffic.origin}: a CSPLib file has a line of five whole numbers, then three lines of demands."
+        )
     nodes, max_rings, capacity, max_nodes, count = map(int, lines[0][1])
     if max_rings < 1 or max_nodes < 2 or nodes > limits.NODES:
-        raise InputError(f"{place} {lines[0][0]}: it needs at least 1 ring, 2 nodes on a ring, and at most {limits.NODES:,} nodes.")
+        raise InputError(
+            f"{place} {lines[0][0]}: it needs at least 1 ring, 2 nodes on a ring, and at most {limits.NODES:,} nodes."
+        )
     for number, words in lines[1:4]:
         if len(words) != count:
             raise InputError(f"{place} {number}: expected {count} numbers, but found {len(words)}.")

@@ -28,10 +28,10 @@ class Family(NamedTuple):
 _T1 = Decimal("1.5")
 _SIZES = (15, 25, 30, 50)
 FAMILIES = {
-    "geometric-low": Family(True, (3, 7), _T1, 155, (37, 53, 60, 73)),
-    "geometric-high": Family(True, (11, 17), _T1, 622, (48, 65, 74, 104)),
-    "random-low": Family(False, (3, 7), _T1, 155, (34, 49, 55, 72)),
-    "random-high": Family(False, (11, 17), _T1, 622, (44, 57, 64, 85)),
+    "geometric-low": Family(True, (3, 7), _T1, 155, (41, 55, 63, 84)),
+    "geometric-high": Family(True, (11, 17), _T1, 622, (55, 74, 82, 112)),
+    "random-low": Family(False, (3, 7), _T1, 155, (40, 51, 55, 72)),
+    "random-high": Family(False, (11, 17), _T1, 622, (53, 66, 71, 89)),
     "lee": Family(False, (1, 30), Decimal(1), 48, (30, 35, 35, 50)),
 }
 SUITES = ("goldschmidt", "lee")
@@ -41,14 +41,20 @@ _MOST_GEOMETRIC_NODES = 20_000
 def generate(family: str, nodes: int, demands: int | None = None, *, seed: int = 0) -> Instance:
     """One instance, with the family's capacity. Without `demands`, the density is that of the suites."""
     if family not in FAMILIES:
-        raise InputError(f"There is no family {quoted(family)}. The families are {', '.join(FAMILIES)}; the suites are {', '.join(SUITES)}.")
+        raise InputError(
+            f"There is no family {quoted(family)}. The families are {', '.join(FAMILIES)}; the suites are {', '.join(SUITES)}."
+        )
     recipe, nodes, seed = FAMILIES[family], whole_number(nodes, "--nodes", 2), whole_number(seed, "--seed", 0)
     pairs = math.comb(nodes, 2)
     if demands is None:
-        demands = min(pairs, round(np.interp(nodes, _SIZES, recipe.demands) * max(nodes / _SIZES[-1], min(nodes / _SIZES[0], 1))))
+        demands = min(
+            pairs, round(np.interp(nodes, _SIZES, recipe.demands) * max(nodes / _SIZES[-1], min(nodes / _SIZES[0], 1)))
+        )
     most_nodes = _MOST_GEOMETRIC_NODES if recipe.is_geometric else limits.NODES
     if whole_number(demands, "--demands", 1) > min(pairs, limits.DEMANDS) or nodes > most_nodes:
-        raise InputError(f"{family} takes at most {most_nodes:,} nodes, and {nodes:,} nodes at most {min(pairs, limits.DEMANDS):,} demands.")
+        raise InputError(
+            f"{family} takes at most {most_nodes:,} nodes, and {nodes:,} nodes at most {min(pairs, limits.DEMANDS):,} demands."
+        )
     # Only random() is promised to give the same numbers in every Python, so nothing else is drawn.
     draw = random.Random(f"{family} {nodes} {demands} {seed}").random
     if recipe.is_geometric:

@@ -3,11 +3,64 @@
 import re
 import unicodedata
 
-_FILLERS = {"id", "node", "name", "site", "end", "point", "city", "location", "office", "pop", "station", "code", "clli"}
-_SOURCES = {"source", "src", "from", "origin", "orig", "start", "ingress", "sender", "von", "quelle", "de", "origen", "origine"}
-_TARGETS = {"target", "tgt", "to", "destination", "dest", "dst", "sink", "egress", "receiver", "nach", "ziel", "vers", "destino"}
+_FILLERS = {
+    "id",
+    "node",
+    "name",
+    "site",
+    "end",
+    "point",
+    "city",
+    "location",
+    "office",
+    "pop",
+    "station",
+    "code",
+    "clli",
+}
+_SOURCES = {
+    "source",
+    "src",
+    "from",
+    "origin",
+    "orig",
+    "start",
+    "ingress",
+    "sender",
+    "von",
+    "quelle",
+    "de",
+    "origen",
+    "origine",
+}
+_TARGETS = {
+    "target",
+    "tgt",
+    "to",
+    "destination",
+    "dest",
+    "dst",
+    "sink",
+    "egress",
+    "receiver",
+    "nach",
+    "ziel",
+    "vers",
+    "destino",
+}
 # These mean an end only as a pair, and only as the whole heading.
-_PAIRS = [("a", "z"), ("a", "b"), ("u", "v"), ("i", "j"), ("s", "t"), ("s", "d"), ("o", "d"), ("1", "2"), ("start", ""), ("de", "a")]
+_PAIRS = [
+    ("a", "z"),
+    ("a", "b"),
+    ("u", "v"),
+    ("i", "j"),
+    ("s", "t"),
+    ("s", "d"),
+    ("o", "d"),
+    ("1", "2"),
+    ("start", ""),
+    ("de", "a"),
+]
 _DEMANDS = {
     "demand", "demands", "traffic", "bandwidth", "bw", "amount", "weight", "value", "volume", "load", "flow", "rate",
     "capacity", "mbps", "gbps", "kbps", "mbit", "gbit", "mb", "gb", "quantity", "qty", "bedarf", "verkehr", "trafic", "debit",

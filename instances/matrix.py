@@ -16,7 +16,11 @@ Values = tuple[int, str, Row]
 def labelled(table: Table, hints: Hints, strictly: bool) -> Layout | None:
     """`strictly`, rows and columns must bear the same labels. Otherwise it is enough that the body is numbers."""
     for index, row in enumerate(table.rows[:_TITLE_ROWS]):
-        if len(filled(row)) < 2 or len(row) > 2 * len(table.rows) + 100 or (strictly and len(table.rows) > 2 * len(row) + 100):
+        if (
+            len(filled(row)) < 2
+            or len(row) > 2 * len(table.rows) + 100
+            or (strictly and len(table.rows) > 2 * len(row) + 100)
+        ):
             continue
         part = table.from_row(index)
         if len(part.rows) < 2 or len(part.rows) > 2 * len(row) + 100:
@@ -26,18 +30,29 @@ def labelled(table: Table, hints: Hints, strictly: bool) -> Layout | None:
         body = [at for at in range(1, len(part.rows)) if not _is_note(part.rows[at], header)]
         names = {part.rows[at][0] for at in body}
         # Where spaces are the separator, an empty corner leaves no cell behind.
-        has_corner = not (table.separator in (" ", "  ") and header[0] in names) and (not header[0] or header[0] not in names or header[0] in header[1:])
+        has_corner = not (table.separator in (" ", "  ") and header[0] in names) and (
+            not header[0] or header[0] not in names or header[0] in header[1:]
+        )
         labels = header[1:] if has_corner else header
         columns, rows = ({name for name in group if name and not is_total(name)} for group in (labels, names))
         # A first row of numbers alone is a header only if it lists just the rows below it.
-        if is_number(header[0]) and not (strictly and [part.rows[at][0] for at in body] == list(labels) and (hints.format == "matrix" or not has_corner) and len(part.rows[1]) > len(labels)):
+        if is_number(header[0]) and not (
+            strictly
+            and [part.rows[at][0] for at in body] == list(labels)
+            and (hints.format == "matrix" or not has_corner)
+            and len(part.rows[1]) > len(labels)
+        ):
             continue
         if strictly:
             fits = rows == columns and len(columns) > 1
         else:
             shows_labels = not header[0] or 2 * len(rows & columns) >= len(columns) or hints.format == "matrix"
             is_numbered = all(map(is_number, labels)) and all(map(is_number, rows)) and rows & columns
-            fits = bool(shows_labels and (is_numbered or not any(map(is_number, labels))) and _is_numbers([part.rows[at][1:] for at in body]))
+            fits = bool(
+                shows_labels
+                and (is_numbered or not any(map(is_number, labels)))
+                and _is_numbers([part.rows[at][1:] for at in body])
+            )
         if fits:
             values = [(at, part.rows[at][0], _in_line(part, part.rows[at], labels)) for at in body]
             return Layout(True, partial(_read, part, hints, labels, values, "labelled matrix"))
@@ -46,7 +61,10 @@ def labelled(table: Table, hints: Hints, strictly: bool) -> Layout | None:
 
 def unlabelled(table: Table, hints: Hints) -> Layout | None:
     """Numbers alone, or with labels on one side only."""
-    numeric = [not is_comment(row) and len(row) > sum(not _is_value(cell) for cell in row[:200]) * 2 for row in table.rows[:_TITLE_ROWS]]
+    numeric = [
+        not is_comment(row) and len(row) > sum(not _is_value(cell) for cell in row[:200]) * 2
+        for row in table.rows[:_TITLE_ROWS]
+    ]
     if not any(numeric):
         return None
     start = numeric.index(True)
@@ -62,10 +80,14 @@ def unlabelled(table: Table, hints: Hints) -> Layout | None:
     if max(map(len, rows)) == 3 and hints.format != "matrix" and _could_be_edges(rows, square):
         if len(square) != len(rows) or rows[0][0] in (names or ()):
             return None
-        raise InputError(f"{table.origin} could be a matrix of three nodes or a list of three demands. Settle it with --format matrix or --format edges.")
+        raise InputError(
+            f"{table.origin} could be a matrix of three nodes or a list of three demands. Settle it with --format matrix or --format edges."
+        )
     labels = tuple(names if names and len(names) == len(square) else map(str, range(1, len(square) + 1)))
     values = [(min(at, len(rows) - 1), labels[at], row) for at, row in enumerate(square)]
-    return Layout(False, partial(_read, part, hints, labels, values, "matrix" if names else "bare matrix, nodes numbered from 1"))
+    return Layout(
+        False, partial(_read, part, hints, labels, values, "matrix" if names else "bare matrix, nodes numbered from 1")
+    )
 
 
 def _tidied(table: Table) -> Table:
@@ -78,7 +100,9 @@ def _tidied(table: Table) -> Table:
 
     def holds_labels(column: int) -> bool:
         cells = {cell_at(row, column).casefold() for row in body}
-        return cell_at(header, column).casefold() not in cells - {""} and len(cells & spelling.keys()) >= max(2, len(spelling) - 2)
+        return cell_at(header, column).casefold() not in cells - {""} and len(cells & spelling.keys()) >= max(
+            2, len(spelling) - 2
+        )
 
     first = next((column for column in dict.fromkeys([0, 1, 2, width - 1]) if holds_labels(column)), None)
     if first is None:
@@ -89,10 +113,17 @@ def _tidied(table: Table) -> Table:
         column
         for column in range(width)
         if column != first
-        and (cell_at(header, column) in labels or (column > first and any(is_number(cell_at(row, column)) for row in body)))
+        and (
+            cell_at(header, column) in labels
+            or (column > first and any(is_number(cell_at(row, column)) for row in body))
+        )
     ]
     named = zip([cell_at(header, first), *names], table.rows, table.lines, strict=True)
-    return Table.of(table.origin, ((line, [name, *(cell_at(row, column) for column in kept)]) for name, row, line in named), table.separator)
+    return Table.of(
+        table.origin,
+        ((line, [name, *(cell_at(row, column) for column in kept)]) for name, row, line in named),
+        table.separator,
+    )
 
 
 def _is_value(cell: str) -> bool:
@@ -122,7 +153,10 @@ def _in_line(table: Table, row: Row, labels: Row) -> Row:
     position = labels.index(row[0])
     expected = (len(labels) - position, len(labels) - position - 1) if is_upper else (position, position + 1)
     if len(cells) not in expected:
-        raise table.error(table.rows.index(row), f"row {quoted(row[0])} has too few values to tell their columns. Fill the gaps with 0.")
+        raise table.error(
+            table.rows.index(row),
+            f"row {quoted(row[0])} has too few values to tell their columns. Fill the gaps with 0.",
+        )
     return ("",) * (len(labels) - len(cells)) + cells if is_upper else cells
 
 
@@ -144,23 +178,36 @@ def _squared(table: Table, grid: list[Row]) -> list[Row] | None:
             return [*grid, ()]  # an upper triangle, whose last row is blank
         return grid if count > 1 and max(lengths) == count and (keeps_blanks or min(lengths) == count) else None
     if shift:
-        warn(f"{table.origin} is read as a triangle without its diagonal, so it has {count + 1} nodes. Label it if that is wrong.")
+        warn(
+            f"{table.origin} is read as a triangle without its diagonal, so it has {count + 1} nodes. Label it if that is wrong."
+        )
     return square
 
 
 def _could_be_edges(rows: list[Row], square: list[Row]) -> bool:
-    if not all(len(row) == 3 and row[0] != row[1] and row[1].isdigit() and (row[0].isdigit() or not _is_value(row[0])) for row in rows):
+    if not all(
+        len(row) == 3 and row[0] != row[1] and row[1].isdigit() and (row[0].isdigit() or not _is_value(row[0]))
+        for row in rows
+    ):
         return False
-    is_symmetric = all(cell_at(row, to) == cell_at(square[to], at) for at, row in enumerate(square) for to in range(len(square)))
+    is_symmetric = all(
+        cell_at(row, to) == cell_at(square[to], at) for at, row in enumerate(square) for to in range(len(square))
+    )
     return not (is_symmetric and all(_is_zero(cell_at(row, at)) for at, row in enumerate(square)))
 
 
-def _read(table: Table, hints: Hints, labels: Row, values: list[Values], layout: str, traffic: Traffic) -> dict[str, str]:
+def _read(
+    table: Table, hints: Hints, labels: Row, values: list[Values], layout: str, traffic: Traffic
+) -> dict[str, str]:
     hints.refuse(table.origin, "a matrix", "demand_column")
     cells = ((cell, table.lines[at]) for at, _, row in values for cell in row)
     numerals = Numerals(cells, table.place, table.separator, hints.decimal)
     # Totals stand last. A node that is called so would also stand on the diagonal with nothing in its cell.
-    ends_in_total = is_total(labels[-1]) and not (values[-1][1] == labels[-1] and _is_zero(cell_at(values[-1][2], len(labels) - 1)) and len(values[-1][2]) == len(labels))
+    ends_in_total = is_total(labels[-1]) and not (
+        values[-1][1] == labels[-1]
+        and _is_zero(cell_at(values[-1][2], len(labels) - 1))
+        and len(values[-1][2]) == len(labels)
+    )
     if is_total(values[-1][1]) and (ends_in_total or values[-1][1] not in labels):
         values = values[:-1]
     targets = [node_name(label) for label in labels[: len(labels) - ends_in_total]]
@@ -174,7 +221,11 @@ def _read(table: Table, hints: Hints, labels: Row, values: list[Values], layout:
         traffic.add_node(target)
     for at, name, row in values:
         source, line = node_name(name), table.lines[at]
-        if not source or len(row) > len(labels) or any(cell and not target for target, cell in zip(targets, row, strict=False)):
+        if (
+            not source
+            or len(row) > len(labels)
+            or any(cell and not target for target, cell in zip(targets, row, strict=False))
+        ):
             raise table.error(at, "a value stands in a row or column that has no label.")
         traffic.add_node(source)
         for target, cell in zip(targets, row, strict=False):

@@ -45,4 +45,6 @@ def read_json(text: str, traffic: Traffic) -> dict[str, Any]:
 def json_of(instance: Instance) -> str:
     terms = {key: getattr(instance, key) for key in _TERMS if getattr(instance, key)}
     demands = [demand._asdict() for demand in instance.demands]
-    return to_json({"format_version": INSTANCE_FORMAT, "name": instance.name, **terms, "nodes": instance.names, "demands": demands})
+    return to_json(
+        {"format_version": INSTANCE_FORMAT, "name": instance.name, **terms, "nodes": instance.names, "demands": demands}
+    )

@@ -14,7 +14,9 @@ class Exact(str):
 
 def _written_with(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands} '\u2019\xa0\u202f\u2009][0-9]{{2,3}}(?=[^0-9]))*[{thousands} '\u2019\xa0\u202f\u2009][0-9]{{3}}"
-    return re.compile(rf"[-+\u2212]?(?:(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?")
+    return re.compile(
+        rf"[-+\u2212]?(?:(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?"
+    )
 
 
 _PATTERNS = {"point": _written_with(".", ","), "comma": _written_with(",", ".")}
@@ -45,7 +47,9 @@ class Numerals:
             mark = self.mark if is_text else "point"
             if len(cell) >= 400 or not _PATTERNS[mark].fullmatch(cell):
                 cause = f"does not have a decimal {mark} as the others do" if is_number(cell) else "is not a number"
-                raise InputError(f"{self.place} {line}: {quoted(cell)} in column {quoted(column)} {cause}. {advice}".strip())
+                raise InputError(
+                    f"{self.place} {line}: {quoted(cell)} in column {quoted(column)} {cause}. {advice}".strip()
+                )
             amount = to_decimal(cell.translate(_NOT_DIGITS[mark]), f"{self.place} {line}: the demand")
             if is_text and len(self._known) < 10_000:
                 self._known[cell] = amount

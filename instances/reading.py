@@ -19,7 +19,11 @@ from sonet.model.files import read_bytes, read_stream
 from sonet.model.instance import Instance, Traffic
 
 _EXAMPLES = resources.files("sonet.instances.examples")
-_OTHER_FILES = {b"\xd0\xcf\x11\xe0": "an old or password-protected workbook", b"\x1f\x8b": "compressed", b"%PDF": "a PDF"}
+_OTHER_FILES = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook",
+    b"\x1f\x8b": "compressed",
+    b"%PDF": "a PDF",
+}
 _TABLE_HINTS = ("sheet", "demand_column", "decimal")
 
 
@@ -59,7 +63,9 @@ def read(
     if name.startswith("sndlib:") and not os.path.exists(name):
         hints.refuse(name, "a named network", "format", "encoding", *_TABLE_HINTS)
         sndlib.read_named(name.removeprefix("sndlib:"), traffic := Traffic(name))
-        return traffic.instance(directions, name=name.removeprefix("sndlib:"), reading={"format": "SNDlib, from topohub"})
+        return traffic.instance(
+            directions, name=name.removeprefix("sndlib:"), reading={"format": "SNDlib, from topohub"}
+        )
     if not os.path.isfile(name) and name in examples():
         return _from_bytes((_EXAMPLES / f"{name}.json").read_bytes(), name, name, hints)
     if not os.path.exists(name) and re.fullmatch(r"[\w-]+", name):
@@ -83,13 +89,18 @@ def _from_bytes(content: bytes, origin: str, name: str, hints: Hints) -> Instanc
     hints.refuse(origin, "a text file", "sheet")
     text, encoding = decode(content, origin, hints.encoding)
     kind = hints.format or _kind_of(text)
-    reading = {"format": {"json": "sonet JSON", "sndlib": "SNDlib", "csplib": "CSPLib 056"}.get(kind, "text"), "encoding": encoding}
+    reading = {
+        "format": {"json": "sonet JSON", "sndlib": "SNDlib", "csplib": "CSPLib 056"}.get(kind, "text"),
+        "encoding": encoding,
+    }
     if kind == "sndlib" and sndlib.is_xml(text):
         hints.refuse(origin, "SNDlib XML", "demand_column")
         sndlib.read_xml(text, traffic, hints.decimal)
     elif kind in ("json", "sndlib", "csplib"):
         hints.refuse(origin, reading["format"], *_TABLE_HINTS)
-        stated |= {"json": native.read_json, "sndlib": sndlib.read_native, "csplib": csplib.read_csplib}[kind](text, traffic) or {}
+        stated |= {"json": native.read_json, "sndlib": sndlib.read_native, "csplib": csplib.read_csplib}[kind](
+            text, traffic
+        ) or {}
     else:
         table = delimited(text, origin)
         reading |= {"separator": SEPARATORS[table.separator]} | _read_table(table, traffic, hints)
@@ -139,7 +150,9 @@ def _read_workbook(content: bytes, traffic: Traffic, hints: Hints) -> dict[str, 
         layouts = {name: layout for name, table in tables.items() if (layout := _layout_of(table, hints))}
         names = [name for name, layout in layouts.items() if layout.is_labelled] or list(layouts) or names
     if len(names) > 1:
-        raise InputError(f"{traffic.origin}: the demands could be on sheet {' or '.join(map(quoted, names[:10]))}. Choose one with --sheet.")
+        raise InputError(
+            f"{traffic.origin}: the demands could be on sheet {' or '.join(map(quoted, names[:10]))}. Choose one with --sheet."
+        )
     return {"format": "xlsx", "sheet": printable(names[0])} | _read_table(tables[names[0]], traffic, hints)
 
 
@@ -156,12 +169,18 @@ def _from_object(source: Any, hints: Hints) -> Instance:
             rows = [[label, *row] for label, row in zip([None, *source.index], rows, strict=True)]
         elif rows[0] == list(range(len(rows[0]))):
             rows = body  # pandas' own numbering is no header
-    elif isinstance(source, np.ndarray | list | tuple) and all(isinstance(row, np.ndarray | list | tuple) for row in source):
+    elif isinstance(source, np.ndarray | list | tuple) and all(
+        isinstance(row, np.ndarray | list | tuple) for row in source
+    ):
         rows = [list(row) for row in source]
     else:
-        raise InputError(f"sonet.read takes a path, a graph, a frame or a two-dimensional array, not {type(source).__name__}.")
+        raise InputError(
+            f"sonet.read takes a path, a graph, a frame or a two-dimensional array, not {type(source).__name__}."
+        )
     traffic = Traffic("The table")
-    reading = _read_table(Table.of(traffic.origin, ((n, [_cell(x) for x in row]) for n, row in enumerate(rows, 1))), traffic, hints)
+    reading = _read_table(
+        Table.of(traffic.origin, ((n, [_cell(x) for x in row]) for n, row in enumerate(rows, 1))), traffic, hints
+    )
     return traffic.instance(hints.directions, reading=reading)
 
 

@@ -23,7 +23,10 @@ def is_xml(text: str) -> bool:
 
 
 def is_native(text: str) -> bool:
-    return text.lstrip().startswith("?SNDlib") or re.search(r"^[ \t]*DEMANDS[ \t]*\([ \t]*$", text, re.MULTILINE) is not None
+    return (
+        text.lstrip().startswith("?SNDlib")
+        or re.search(r"^[ \t]*DEMANDS[ \t]*\([ \t]*$", text, re.MULTILINE) is not None
+    )
 
 
 def read_native(text: str, traffic: Traffic) -> None:
@@ -40,7 +43,9 @@ def read_native(text: str, traffic: Traffic) -> None:
             demand = _DEMAND.fullmatch(line[:5000])
             if not demand:
                 raise InputError(f"{place} {number}: expected a demand like D1 ( A B ) 1 45.00 UNLIMITED.")
-            traffic.add(node_name(demand[1]), node_name(demand[2]), to_decimal(demand[3], f"{place} {number}: the demand"))
+            traffic.add(
+                node_name(demand[1]), node_name(demand[2]), to_decimal(demand[3], f"{place} {number}: the demand")
+            )
     if section in ("NODES", "DEMANDS"):
         raise InputError(f"{traffic.origin} ends inside its {section} section. The file seems cut short.")
 
@@ -66,15 +71,21 @@ def read_xml(text: str, traffic: Traffic, decimal: str | None) -> None:
                 fields = {child.tag.rpartition("}")[2]: (child.text or "").strip() for child in element}
                 demands.append([fields.get(key, "") for key in ("source", "target", "demandValue")])
                 if not all(demands[-1]):
-                    raise InputError(f"{traffic.origin}, demand {len(demands)}: it needs a source, a target and a demandValue.")
+                    raise InputError(
+                        f"{traffic.origin}, demand {len(demands)}: it needs a source, a target and a demandValue."
+                    )
             if "demand" not in path[:-1]:
                 element.clear()
             path.pop()
     except ParseError as error:
-        raise InputError(f"{traffic.origin}, line {error.position[0]}: not valid XML ({str(error).partition(':')[0]}).") from None
+        raise InputError(
+            f"{traffic.origin}, line {error.position[0]}: not valid XML ({str(error).partition(':')[0]})."
+        ) from None
     except DefusedXmlException:
         raise InputError(f"{traffic.origin} defines XML entities, which sonet refuses. Remove its DOCTYPE.") from None
-    numerals = Numerals(((value, n) for n, (*_, value) in enumerate(demands, 1)), f"{traffic.origin}, demand", "", decimal)
+    numerals = Numerals(
+        ((value, n) for n, (*_, value) in enumerate(demands, 1)), f"{traffic.origin}, demand", "", decimal
+    )
     for number, (source, target, value) in enumerate(demands, 1):
         traffic.add(node_name(source), node_name(target), numerals.read(value, number, "demandValue"))
 

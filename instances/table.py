@@ -17,7 +17,9 @@ SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", "  ": "ru
 _SAMPLE_LINES = 300
 _BLANKS = " \t\n\v\f\xa0\u2007\u2009\u200b\u202f\u3000"
 _NEEDS_GUARD = re.compile(r"'*([-=+@#]|//|% )")
-_TOTAL = re.compile(r"(grand|sub|overall)? ?(totals?|totale|totaal|sum|summe|somme|suma|gesamt|gesamtsumme)\b.*|\u03c3|\u2211")
+_TOTAL = re.compile(
+    r"(grand|sub|overall)? ?(totals?|totale|totaal|sum|summe|somme|suma|gesamt|gesamtsumme)\b.*|\u03c3|\u2211"
+)
 
 
 @dataclass
@@ -56,7 +58,9 @@ class Table:
         """The rows from here on, without comments and without blank columns at the left."""
         kept = [at for at in range(index, len(self.rows)) if not is_comment(self.rows[at])]
         margin = min((_indent(self.rows[at]) for at in kept), default=0)
-        return Table(self.origin, [self.rows[at][margin:] for at in kept], [self.lines[at] for at in kept], self.separator)
+        return Table(
+            self.origin, [self.rows[at][margin:] for at in kept], [self.lines[at] for at in kept], self.separator
+        )
 
 
 def cell_at(row: Row, column: int) -> str:
@@ -68,7 +72,11 @@ def filled(row: Row) -> list[str]:
 
 
 def is_comment(row: Row) -> bool:
-    return row[0] == "#" or row[0].startswith(("# ", "##", "//", "% ")) or (row[0][:1] == "#" and not any(map(is_number, row)))
+    return (
+        row[0] == "#"
+        or row[0].startswith(("# ", "##", "//", "% "))
+        or (row[0][:1] == "#" and not any(map(is_number, row)))
+    )
 
 
 def is_total(cell: str) -> bool:
@@ -87,7 +95,9 @@ def node_name(cell: str) -> str:
 
 
 def survives_as_cell(name: str) -> bool:
-    return name == node_name(guarded(name).strip(_BLANKS)) and name.isprintable() and not is_comment((guarded(name), "0"))
+    return (
+        name == node_name(guarded(name).strip(_BLANKS)) and name.isprintable() and not is_comment((guarded(name), "0"))
+    )
 
 
 def delimited(text: str, origin: str) -> Table:
@@ -104,7 +114,11 @@ def _split(text: str, separator: str, origin: str) -> Iterator[tuple[int, list[s
     if separator == "  ":
         yield from enumerate((re.split(r"\s{2,}|\t", line.strip()) for line in io.StringIO(text)), 1)
         return
-    lines = (line.replace("\t", " ").strip() + "\n" for line in io.StringIO(text)) if separator == " " else io.StringIO(text)
+    lines = (
+        (line.replace("\t", " ").strip() + "\n" for line in io.StringIO(text))
+        if separator == " "
+        else io.StringIO(text)
+    )
     reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
         for row in reader:
@@ -124,14 +138,26 @@ def _separator_of(text: str) -> str:
     def score(separator: str) -> tuple[int, int, int]:
         rows = [[cell.strip(_BLANKS) for cell in row] for line in lines for _, row in _split(line, separator, "")]
         numeric = [row for row in rows if any(map(is_number, row[:50]))]
-        return sum(len(row) > 2 for row in numeric), sum(len(row) > 2 for row in rows), sum(len(row) > 1 for row in numeric)
+        return (
+            sum(len(row) > 2 for row in numeric),
+            sum(len(row) > 2 for row in rows),
+            sum(len(row) > 1 for row in numeric),
+        )
 
     scores = {separator: score(separator) for separator in SEPARATORS}
-    if all(len(words := line.split()) > 1 and all(is_number(word) and word[-1] != "," for word in words) for line in lines) and "\t" not in text[:_SAMPLE_LINES]:
+    if (
+        all(
+            len(words := line.split()) > 1 and all(is_number(word) and word[-1] != "," for word in words)
+            for line in lines
+        )
+        and "\t" not in text[:_SAMPLE_LINES]
+    ):
         return " "
     best = max(scores.values())
     # Spaces also part the words of titles and names, so a true separator wins even with fewer lines.
     for separator in ("\t", ";", "|", ","):
-        if scores[separator] == max(scores[each] for each in "\t;|,") and (scores[separator][0] * 2 >= max(best[0], 1) or scores[separator] == best):
+        if scores[separator] == max(scores[each] for each in "\t;|,") and (
+            scores[separator][0] * 2 >= max(best[0], 1) or scores[separator] == best
+        ):
             return separator
     return "  " if scores["  "][0] >= max(best[0], 1) else " "

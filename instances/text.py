@@ -24,10 +24,14 @@ def decode(content: bytes, origin: str, encoding: str | None = None) -> tuple[st
     try:
         text = content.decode(encoding)
     except LookupError:
-        raise InputError(f"{origin}: there is no text encoding {quoted(encoding)}. Choose another with --encoding.") from None
+        raise InputError(
+            f"{origin}: there is no text encoding {quoted(encoding)}. Choose another with --encoding."
+        ) from None
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"{origin}, line {line}: not valid {encoding} text. Name the encoding with --encoding.") from None
+        raise InputError(
+            f"{origin}, line {line}: not valid {encoding} text. Name the encoding with --encoding."
+        ) from None
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{origin} is not a text file or an xlsx workbook. Save it as CSV or xlsx.")
@@ -57,7 +61,10 @@ def _code_page(content: bytes, origin: str) -> str:
     foreign = re.search(rb"[\x80-\xff]", content)
     start = max(foreign.start() - 30, 0) if foreign else 0
     sample = content[start : start + _SAMPLE]
-    if re.search(rb"[\xc2-\xdf][\x80-\xbf](?=[a-z])", sample) and len(re.findall(rb"[\xc3-\xc5][\x80-\xbf]", sample)) > 1:
+    if (
+        re.search(rb"[\xc2-\xdf][\x80-\xbf](?=[a-z])", sample)
+        and len(re.findall(rb"[\xc3-\xc5][\x80-\xbf]", sample)) > 1
+    ):
         return "utf-8"  # with some lines in another encoding, the first of which the error will name
     readings = {page: text for page in _LATIN_PAGES if (text := _decoded(sample, page)) is not None}
     encoding = min(readings, key=lambda page: _oddities(readings[page]))
@@ -67,7 +74,9 @@ def _code_page(content: bytes, origin: str) -> str:
         best = from_bytes(sample).best()
         encoding = best.encoding if best else encoding
     word = _FOREIGN_WORD.search(sample.decode(encoding, "replace"))
-    warn(f"{origin} is not Unicode, so it was read as {encoding}. If {quoted(word[0] if word else '')} looks wrong, give --encoding.")
+    warn(
+        f"{origin} is not Unicode, so it was read as {encoding}. If {quoted(word[0] if word else '')} looks wrong, give --encoding."
+    )
     return encoding
 
 
@@ -75,7 +84,11 @@ def _oddities(text: str) -> float:
     """Symbols and capitals inside words are what a wrong code page leaves behind."""
     words = _FOREIGN_WORD.findall(text)
     rare = sum(c > "\xff" for word in words for c in word)
-    return rare / 10 + sum(not c.isascii() and (not c.isalpha() or (at > 0 and c.isupper() and not word.isupper())) for word in words for at, c in enumerate(word))
+    return rare / 10 + sum(
+        not c.isascii() and (not c.isalpha() or (at > 0 and c.isupper() and not word.isupper()))
+        for word in words
+        for at, c in enumerate(word)
+    )
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:

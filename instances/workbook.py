@@ -30,15 +30,23 @@ def sheets(content: bytes, origin: str, wanted: str | None = None) -> dict[str, 
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and extensions
             has_formulas = _inspect_archive(content, origin)
-            books = [openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values) for values in (True, False)[: 1 + has_formulas]]
+            books = [
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+                for values in (True, False)[: 1 + has_formulas]
+            ]
             names = [sheet.title for sheet in books[0].worksheets if sheet.sheet_state == "visible"]
             if wanted is not None:
                 names = [_sheet_named([sheet.title for sheet in books[0].worksheets], wanted, origin)]
-            tables = {name: Table.of(f"{origin}, sheet {quoted(name)}", _rows([book[name] for book in books])) for name in names}
+            tables = {
+                name: Table.of(f"{origin}, sheet {quoted(name)}", _rows([book[name] for book in books]))
+                for name in names
+            }
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML layers raise
-        raise InputError(f"{origin} is not a readable xlsx workbook ({printable(str(error))[:100]}). Save it again as xlsx or CSV.") from None
+        raise InputError(
+            f"{origin} is not a readable xlsx workbook ({printable(str(error))[:100]}). Save it again as xlsx or CSV."
+        ) from None
     return {name: table for name, table in tables.items() if table.rows}
 
 
@@ -72,7 +80,9 @@ def _inspect_archive(content: bytes, origin: str) -> bool:
                 f"{origin} unpacks to {size // 10**6:,} MB, beyond the limit of {limits.UNPACKED_BYTES // 10**6} MB "
                 f"or {limits.PACKING_RATIO} times its own size."
             )
-        return any(re.search(rb"<(\w+:)?f[ >]", archive.read(entry)) for entry in entries if "worksheets/" in entry.filename)
+        return any(
+            re.search(rb"<(\w+:)?f[ >]", archive.read(entry)) for entry in entries if "worksheets/" in entry.filename
+        )
 
 
 def _sheet_named(names: list[str], wanted: str, origin: str) -> str:
@@ -91,10 +101,13 @@ def _rows(views: list[Any]) -> Iterator[tuple[int, list[str]]]:
     formulas = views[1].iter_rows(values_only=True) if len(views) > 1 else repeat(None)
     for line, (cells, typed) in enumerate(zip(views[0].iter_rows(), formulas, strict=False), 1):
         # A formula that was never calculated has no value. Its text stands in, so that it cannot pass for a blank.
-        yield line, [
-            str(typed[at]) if typed and cell.value is None and cell.data_type == "n" and typed[at] else _text(cell)
-            for at, cell in enumerate(cells)
-        ]
+        yield (
+            line,
+            [
+                str(typed[at]) if typed and cell.value is None and cell.data_type == "n" and typed[at] else _text(cell)
+                for at, cell in enumerate(cells)
+            ],
+        )
 
 
 def _text(cell: Any) -> str:

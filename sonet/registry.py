@@ -35,7 +35,9 @@ class Method:
             raise InputError(f"--method {name} solves {self.problems[0]}, not {problem.kind}. See `sonet methods`.")
         for variant in VARIANTS:
             if getattr(problem, variant) and variant not in self.variants:
-                raise InputError(f"--method {name} cannot honour {flag(variant)}. See `sonet methods` for those that can.")
+                raise InputError(
+                    f"--method {name} cannot honour {flag(variant)}. See `sonet methods` for those that can."
+                )
         for option in options.asked_for():
             if option not in self.options:
                 raise InputError(f"--method {name} has no use for {flag(option)}. See `sonet methods`.")
@@ -46,8 +48,14 @@ class Method:
                 raise InputError(f"{flag(option)} belongs to --objective {objective}.")
         if options.start is not None and not starts_from_design:
             if options.start not in self.starts:
-                names = [start for start in self.starts if start not in CONSTRUCTORS or CONSTRUCTORS[start].problem == problem.kind]
-                raise InputError(f"--method {name} cannot start from {quoted(options.start)}. It takes {', '.join([*names, 'a design file'])}.")
+                names = [
+                    start
+                    for start in self.starts
+                    if start not in CONSTRUCTORS or CONSTRUCTORS[start].problem == problem.kind
+                ]
+                raise InputError(
+                    f"--method {name} cannot start from {quoted(options.start)}. It takes {', '.join([*names, 'a design file'])}."
+                )
             if options.start in CONSTRUCTORS:
                 try:
                     METHODS[options.start].require_fit(problem, Options())
@@ -73,11 +81,55 @@ METHODS = {
     method.name: method
     for method in (
         Method("auto", "hybrid", "search and proof together", auto.run_auto, PROBLEMS, VARIANTS, ("start",)),
-        Method("search", "heuristic", "our best heuristic alone", alone.run_search, PROBLEMS, VARIANTS, ("start", "iterations")),
-        Method("bp", "exact", "branch-and-price, with certificates", alone.run_bp, PROBLEMS, VARIANTS[:2], ("start",), _WARM),
-        Method("dfs", "exact", "depth-first search over ADM counts, with certificates", alone.run_dfs, ("idp",), VARIANTS, ("start",), _WARM),
-        Method("cpsat", "exact", "the assignment model on CP-SAT", alone.run_solver, PROBLEMS, VARIANTS, ("start", "strengthen"), _WARM),
-        Method("mip", "exact", "the assignment model on HiGHS or CBC", alone.run_solver, PROBLEMS, VARIANTS, ("start", "strengthen", "mip_solver"), _WARM),
+        Method(
+            "search",
+            "heuristic",
+            "our best heuristic alone",
+            alone.run_search,
+            PROBLEMS,
+            VARIANTS,
+            ("start", "iterations"),
+        ),
+        Method(
+            "bp",
+            "exact",
+            "branch-and-price, with certificates",
+            alone.run_bp,
+            PROBLEMS,
+            VARIANTS[:2],
+            ("start",),
+            _WARM,
+        ),
+        Method(
+            "dfs",
+            "exact",
+            "depth-first search over ADM counts, with certificates",
+            alone.run_dfs,
+            ("idp",),
+            VARIANTS,
+            ("start",),
+            _WARM,
+        ),
+        Method(
+            "cpsat",
+            "exact",
+            "the assignment model on CP-SAT",
+            alone.run_solver,
+            PROBLEMS,
+            VARIANTS,
+            ("start", "strengthen"),
+            _WARM,
+        ),
+        Method(
+            "mip",
+            "exact",
+            "the assignment model on HiGHS or CBC",
+            alone.run_solver,
+            PROBLEMS,
+            VARIANTS,
+            ("start", "strengthen", "mip_solver"),
+            _WARM,
+        ),
         _tabu("bts", "basic tabu search"),
         _tabu("pr1", "path relinking towards an elite design", pooled=True),
         _tabu("pr2", "path relinking between elite designs", pooled=True),

@@ -20,13 +20,18 @@ def instance(cli):
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-@pytest.mark.parametrize(("problem", "terms"), [("srap", {}), ("idp", {"max_nodes": 3}), ("idp", {"split": True, "max_rings": 2})])
+@pytest.mark.parametrize(
+    ("problem", "terms"), [("srap", {}), ("idp", {"max_nodes": 3}), ("idp", {"split": True, "max_rings": 2})]
+)
 def test_an_assignment_comes_back_whole(tmp_path, suffix, problem, terms):
     path = tmp_path / f"plan.{suffix}"
     result = sonet.solve(ODD, problem, "4.25", **terms, output=path)
     verdict = sonet.verify(ODD, path)
     assert (verdict.valid, verdict.verified, verdict.objective) == (True, False, result.objective)
-    assert sonet.solve(ODD, problem, "4.25", **terms, start=path, method="search", time_limit=0).objective == result.objective
+    assert (
+        sonet.solve(ODD, problem, "4.25", **terms, start=path, method="search", time_limit=0).objective
+        == result.objective
+    )
 
 
 def test_names_are_never_formulas(tmp_path):
@@ -48,7 +53,9 @@ def test_verify_names_each_overloaded_ring_and_by_how_much(cli, instance):
     assert "The federal ring carries 260.5, which is 60.5 over" in cli("verify t.csv plan.csv --capacity 200").out
 
 
-@pytest.mark.parametrize(("edit", "said"), [("", "on no ring"), ("South;C;E\n", 'no node "E"'), ("South;C;D\nNorth;D;C\n", "placed 2 times")])
+@pytest.mark.parametrize(
+    ("edit", "said"), [("", "on no ring"), ("South;C;E\n", 'no node "E"'), ("South;C;D\nNorth;D;C\n", "placed 2 times")]
+)
 def test_a_slip_of_the_hand_is_named(instance, edit, said):
     Path("plan.csv").write_text(PLAN.replace("South;C;D\n", edit))
     assert said in sonet.verify(instance, "plan.csv", capacity=500).reason

@@ -81,7 +81,10 @@ def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
         problem = small_problem(kind, seed)
         proof = solve(problem, method="dfs" if kind == "split" else "bp", threads=1).certificate
         roomier = replace(problem, capacity=problem.capacity + rng.choice([1, problem.capacity // 3]))
-        trials = [(problem, tampered(proof, rng)) for _ in range(15)] + [(roomier, proof), (small_problem(kind, seed + 1), proof)]
+        trials = [(problem, tampered(proof, rng)) for _ in range(15)] + [
+            (roomier, proof),
+            (small_problem(kind, seed + 1), proof),
+        ]
         for target, forged in trials:
             bound = bound_from(target, forged)
             accepted += bound is not None
@@ -96,11 +99,24 @@ def test_random_trees_prove_nothing_false(kind):
     def tree(problem, items, depth):
         nodes = len(problem.instance.names)
         if depth and rng.random() < 0.6:
-            count = rng.choice([["rings"], ["adms", rng.randrange(nodes)], ["together", rng.randrange(items), rng.randrange(items)]])
-            return [{"branch": count, "at_most": rng.randrange(3)}, *tree(problem, items, depth - 1), *tree(problem, items, depth - 1)]
+            count = rng.choice(
+                [["rings"], ["adms", rng.randrange(nodes)], ["together", rng.randrange(items), rng.randrange(items)]]
+            )
+            return [
+                {"branch": count, "at_most": rng.randrange(3)},
+                *tree(problem, items, depth - 1),
+                *tree(problem, items, depth - 1),
+            ]
         level = rng.randint(5, 60)
         prices = [rng.randint(level // 2, level) for _ in range(items)]
-        return [{"scale": rng.randint(0, 60), "ring_price": rng.randint(-60, 10), "prices": prices, "node_prices": [rng.choice([0, 0, -9, 9]) for _ in range(nodes)]}]
+        return [
+            {
+                "scale": rng.randint(0, 60),
+                "ring_price": rng.randint(-60, 10),
+                "prices": prices,
+                "node_prices": [rng.choice([0, 0, -9, 9]) for _ in range(nodes)],
+            }
+        ]
 
     for seed in range(100 * DEPTH):
         problem = small_problem(kind, seed)
@@ -200,11 +216,16 @@ def test_a_doctored_result_is_rejected(branched, change, said):
 
 def test_the_order_of_rows_does_not_matter(branched):
     instance, result = branched
-    shuffled = sonet.Instance.from_edges([(v, u, amount) for u, v, amount in reversed(instance.demands)], nodes=instance.names)
+    shuffled = sonet.Instance.from_edges(
+        [(v, u, amount) for u, v, amount in reversed(instance.demands)], nodes=instance.names
+    )
     assert sonet.verify(shuffled, result).verified
 
 
 def test_a_tie_at_the_capacity_fits_where_floats_would_not():
     instance = sonet.Instance.from_edges([("a", "b", "0.1"), ("b", "c", "0.2")])
     assert Terms.of(pose(instance, "idp", "0.3")).capacity == 3
-    assert [sonet.solve(instance, "idp", capacity).objective for capacity in ("0.3", "0.29999999999999999999")] == [3, 4]
+    assert [sonet.solve(instance, "idp", capacity).objective for capacity in ("0.3", "0.29999999999999999999")] == [
+        3,
+        4,
+    ]

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import sonet
-from sonet.registry import METHODS, VARIANTS
 from sonet.model.options import flag
+from sonet.registry import METHODS, VARIANTS
 
 TRIANGLE = "source,target,demand\nA,B,70\nB,C,50.5\nA,C,40\nC,D,100\n"
 
@@ -23,21 +23,37 @@ def test_solve_writes_the_contracted_result_and_verify_needs_no_flags(cli):
     status, out, err = cli("solve t.csv --problem idp --capacity 160.5 --json --quiet --output r.json")
     result = json.loads(out)
     assert (status, err, result) == (0, "", json.loads(Path("r.json").read_text()))
-    assert [result[key] for key in ("format_version", "capacity", "status", "objective", "lower_bound", "klb")] == [1, 160.5, "optimal", 5, 5, 2]
-    assert result["rings"][1] == {"nodes": ["C", "D"], "load": 100, "demands": [{"source": "C", "target": "D", "amount": 100}]}
+    assert [result[key] for key in ("format_version", "capacity", "status", "objective", "lower_bound", "klb")] == [
+        1,
+        160.5,
+        "optimal",
+        5,
+        5,
+        2,
+    ]
+    assert result["rings"][1] == {
+        "nodes": ["C", "D"],
+        "load": 100,
+        "demands": [{"source": "C", "target": "D", "amount": 100}],
+    }
     verdict = json.loads(cli("verify t.csv r.json --require-proof --json").out)
     assert (verdict["valid"], verdict["verified"], verdict["verified_bound"]) == (True, True, 5)
 
 
 def test_plain_words_and_a_table(cli):
-    assert all(words in cli("solve metro").out for words in ("Optimal: 4 rings.", "with a certificate", "federal", "Ashford"))
+    assert all(
+        words in cli("solve metro").out for words in ("Optimal: 4 rings.", "with a certificate", "federal", "Ashford")
+    )
     assert cli("solve crowded").out.startswith("Infeasible: no design exists at capacity 155.")
     assert "proves nothing" in cli("solve crowded --method cut").out
 
 
 def test_verify_rejects_with_status_1(cli):
     cli("solve metro --method cut --output r.json")
-    assert [cli(line).status for line in ("verify metro r.json", "verify metro r.json --require-proof", "verify t.csv r.json")] == [0, 1, 1]
+    assert [
+        cli(line).status
+        for line in ("verify metro r.json", "verify metro r.json --require-proof", "verify t.csv r.json")
+    ] == [0, 1, 1]
 
 
 @pytest.mark.parametrize(
@@ -83,7 +99,9 @@ def test_bad_usage_is_one_line_and_status_2(cli, line, said):
 def test_a_method_honours_a_variant_or_refuses_it_as_the_table_says(cli, name):
     listed = {method["name"]: method for method in json.loads(cli("methods --json").out)["methods"]}[name]
     for variant, value in zip(VARIANTS, ("2", "2", ""), strict=True):
-        status = cli(f"solve t.csv --problem idp --capacity 150 --method {name} {flag(variant)} {value} --time-limit 0.3 --output r.json").status
+        status = cli(
+            f"solve t.csv --problem idp --capacity 150 --method {name} {flag(variant)} {value} --time-limit 0.3 --output r.json"
+        ).status
         assert status == (0 if variant in listed["variants"] else 2)
         assert status or cli("verify t.csv r.json").status == 0
 
@@ -126,10 +144,15 @@ def test_names_stay_text_on_the_terminal(cli):
     [
         ("import sonet.cli.main", "numpy numba rich"),
         ("import sonet; sonet.solve(sonet.read('grooming'), 'srap')", "numba ortools highspy matplotlib"),
-        ("import sonet; assert sonet.verify(sonet.read('metro'), 'r.json').verified", "ortools highspy pulp sonet.exact sonet.heuristics"),
+        (
+            "import sonet; assert sonet.verify(sonet.read('metro'), 'r.json').verified",
+            "ortools highspy pulp sonet.exact sonet.heuristics",
+        ),
     ],
 )
 def test_nothing_heavy_is_loaded_unasked(cli, code, unwanted):
     cli("solve metro --output r.json")
-    loaded = subprocess.run([sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], capture_output=True, text=True, check=True)
+    loaded = subprocess.run(
+        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], capture_output=True, text=True, check=True
+    )
     assert not set(unwanted.split()) & set(loaded.stdout.split())

@@ -23,7 +23,13 @@ def test_each_method_gets_the_objectives_and_starts_that_it_takes(cli):
     assert status == 0 and "20 of 20 runs done" in err and "bp from search" in out
     summary = {row["setting"]: row for row in rows_of("out/summary.csv")}
     assert list(summary) == ["bts z1", "bts z5", "cut", "bp", "bp from search"]
-    assert [summary["cut"][key] for key in ("runs", "at_klb_plus_1", "infeasible", "at_optimum", "proved")] == ["4", "2", "2", "2", "0"]
+    assert [summary["cut"][key] for key in ("runs", "at_klb_plus_1", "infeasible", "at_optimum", "proved")] == [
+        "4",
+        "2",
+        "2",
+        "2",
+        "0",
+    ]
     assert summary["bp"]["proved"] == "4"
     for row in rows_of("out/runs.csv"):
         assert row["optimum"] == {"metro": "4", "crowded": "infeasible"}[row["instance"]]
@@ -53,14 +59,19 @@ def test_a_failed_run_does_not_stop_the_rest(tmp_path):
 def test_a_crashed_process_costs_only_its_own_run():
     problem = pose(sonet.read("metro"), None, None)
     runs = [plan.Run(problem, Options("cut", seed=seed)) for seed in range(4)]
-    outcomes = workers.on_processes(runs, 1, lambda run: os._exit(3) if run.options.seed == 1 else workers.carry_out(run))
+    outcomes = workers.on_processes(
+        runs, 1, lambda run: os._exit(3) if run.options.seed == 1 else workers.carry_out(run)
+    )
     assert [isinstance(outcome, str) for _, outcome in outcomes] == [False, True, False, False]
 
 
 def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
     from distributed import Client, LocalCluster
 
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
         victim, killed = psutil.Process(min(client.run(os.getpid).values())), threading.Event()
 
         def kill_mid_run(done, planned):
@@ -69,7 +80,13 @@ def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
                 killed.set()
 
         comparison = sonet.compare(
-            "grooming", methods="bts", seeds=range(8), time_limit=0.5, output=tmp_path, scheduler=cluster.scheduler_address, progress=kill_mid_run
+            "grooming",
+            methods="bts",
+            seeds=range(8),
+            time_limit=0.5,
+            output=tmp_path,
+            scheduler=cluster.scheduler_address,
+            progress=kill_mid_run,
         )
     assert killed.is_set()
     assert [(row["seed"], row["status"]) for row in comparison.runs] == [(seed, "feasible") for seed in range(8)]

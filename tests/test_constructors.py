@@ -70,4 +70,6 @@ def test_the_approximation_guarantees(per_ring):
         tree, euler = (sonet.solve(instance, "idp", 3 * per_ring + 1, method=name) for name in ("tree-cover", "euler"))
         assert tree.objective <= edges + edges // ceil((per_ring + 1) / 2) + len(parts)
         assert euler.objective <= edges + edges // per_ring + trails
-        assert all(nx.is_connected(nx.Graph([demand[:2] for demand in ring.demands])) for ring in tree.rings + euler.rings)
+        assert all(
+            nx.is_connected(nx.Graph([demand[:2] for demand in ring.demands])) for ring in tree.rings + euler.rings
+        )

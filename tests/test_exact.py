@@ -16,7 +16,9 @@ from sonet.model.problem import pose
 from sonet.model.result import NO_DESIGN
 from tests.truth import DEPTH, KINDS, answer, optimum, small_problem, solve
 
-CERTIFYING = [("auto", kind) for kind in KINDS] + [("bp", kind) for kind in KINDS[:3]] + [("dfs", kind) for kind in KINDS[1:]]
+CERTIFYING = (
+    [("auto", kind) for kind in KINDS] + [("bp", kind) for kind in KINDS[:3]] + [("dfs", kind) for kind in KINDS[1:]]
+)
 
 
 def test_the_small_problems_include_every_sort():
@@ -44,7 +46,9 @@ def test_assignment_models_match_brute_force(solver, kind, tmp_path):
         problem = small_problem(kind, seed)
         network, said = Network.of(problem), {"design": [], "bound": []}
         if network.capacity:
-            request = Request(solver, network, None, NO_DESIGN, seed % 3 > 0, 1, 0, time.time() + 60, str(tmp_path), False)
+            request = Request(
+                solver, network, None, NO_DESIGN, seed % 3 > 0, 1, 0, time.time() + 60, str(tmp_path), False
+            )
             solve_request(request, lambda what, content, said=said: said[what].append(content))
             assert max(said["bound"]) == min(optimum(problem), NO_DESIGN), seed
             assert bool(said["design"]) == (optimum(problem) < inf)
@@ -69,7 +73,9 @@ def test_a_solvers_word_is_valid_but_not_verified(options, problem, capacity, ex
         ({"method": "mip", "mip_solver": "cbc"}, "MIPStart provided solution"),
     ],
 )
-@pytest.mark.parametrize(("example", "terms"), [("metro", {}), ("grooming", {}), ("grooming", {"max_nodes": 4, "split": True})])
+@pytest.mark.parametrize(
+    ("example", "terms"), [("metro", {}), ("grooming", {}), ("grooming", {"max_nodes": 4, "split": True})]
+)
 def test_the_solver_accepts_the_warm_start(options, accepted, example, terms, caplog):
     instance = sonet.read(example)
     start = sonet.solve(instance, method="search", iterations=5000, threads=1, **terms)

@@ -29,7 +29,9 @@ def test_explanations_match_brute_force(kind):
         assert bool(core) == (best == inf)
         for dropped in range(-1, len(core)) if core else ():
             if rest := [demand for at, demand in enumerate(core) if at != dropped]:
-                assert (optimum(replace(problem, instance=sonet.Instance.from_edges(rest))) == inf) == (dropped < 0), seed
+                assert (optimum(replace(problem, instance=sonet.Instance.from_edges(rest))) == inf) == (dropped < 0), (
+                    seed
+                )
 
 
 def test_the_reason_names_the_overloaded_node():

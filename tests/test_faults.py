@@ -48,7 +48,14 @@ def is_gone(process):
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 @pytest.mark.parametrize(
     ("method", "children"),
-    [("auto", 1), ("dmn2", 0), ("bp --start lee", 0), ("cpsat --start lee", 1), ("mip --start lee", 1), ("mip --mip-solver cbc --start lee", 2)],
+    [
+        ("auto", 1),
+        ("dmn2", 0),
+        ("bp --start lee", 0),
+        ("cpsat --start lee", 1),
+        ("mip --start lee", 1),
+        ("mip --mip-solver cbc --start lee", 2),
+    ],
 )
 def test_ctrl_c_or_a_kill_leaves_a_result_and_no_process(spawn, tmp_path, method, children, ending):
     process = spawn(f"{SOLVE} --method {method}")
@@ -65,10 +72,14 @@ def test_ctrl_c_or_a_kill_leaves_a_result_and_no_process(spawn, tmp_path, method
 @pytest.mark.parametrize("mishap", [signal.SIGKILL, signal.SIGSTOP])
 def test_a_solver_that_dies_or_hangs_costs_only_its_own_part(mishap):
     def strike():
-        until(lambda: [child for child in psutil.Process().children() if "sonet.exact.worker" in child.cmdline()])[0].send_signal(mishap)
+        until(lambda: [child for child in psutil.Process().children() if "sonet.exact.worker" in child.cmdline()])[
+            0
+        ].send_signal(mishap)
 
     threading.Thread(target=strike, daemon=True).start()
-    with pytest.warns(sonet.SonetWarning, match="highs failed") if mishap == signal.SIGKILL else contextlib.nullcontext():
+    with (
+        pytest.warns(sonet.SonetWarning, match="highs failed") if mishap == signal.SIGKILL else contextlib.nullcontext()
+    ):
         result = sonet.solve(HARD, "idp", method="mip", start="lee", time_limit=2)
     assert (result.status, result.found_by) == ("feasible", "lee")
 
@@ -116,7 +127,10 @@ def test_full_standard_output(spawn):
 
 
 def test_two_first_runs_at_once_share_one_cache(spawn, tmp_path):
-    line, environment = "solve metro --method search --iterations 1000", os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    line, environment = (
+        "solve metro --method search --iterations 1000",
+        os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")},
+    )
     firsts = [spawn(line, env=environment) for _ in range(2)]
     assert any("Compiling" in err for _, err in [process.communicate() for process in firsts])
     later = spawn(line, env=environment)

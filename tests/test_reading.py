@@ -26,11 +26,22 @@ EDGES = "source,target,demand\n" + ROWS
 MATRIX = ",Bern,K\u00f6ln,NA,007\nBern,0,1250.5,7,0\nK\u00f6ln,1250.5,0,0,3\nNA,7,0,0,20\n007,0,3,20,0\n"
 XML = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<network xmlns="http://sndlib.zib.de/network"><demands>\n'
-    + "".join(f"<demand><source>{u}</source><target>{v}</target><demandValue>{d}</demandValue></demand>\n" for (u, v), d in TRAFFIC.items())
+    + "".join(
+        f"<demand><source>{u}</source><target>{v}</target><demandValue>{d}</demandValue></demand>\n"
+        for (u, v), d in TRAFFIC.items()
+    )
     + "</demands></network>\n"
 )
-NATIVE = "?SNDlib native format\nDEMANDS (\n" + "".join(f"  D ( {u} {v} ) 1 {d} UNLIMITED\n" for (u, v), d in TRAFFIC.items()) + ")\n"
-JSON = '{"format_version": 1, "demands": [' + ",\n".join(f'{{"source": "{u}", "target": "{v}", "amount": {d}}}' for (u, v), d in TRAFFIC.items()) + "]}"
+NATIVE = (
+    "?SNDlib native format\nDEMANDS (\n"
+    + "".join(f"  D ( {u} {v} ) 1 {d} UNLIMITED\n" for (u, v), d in TRAFFIC.items())
+    + ")\n"
+)
+JSON = (
+    '{"format_version": 1, "demands": ['
+    + ",\n".join(f'{{"source": "{u}", "target": "{v}", "amount": {d}}}' for (u, v), d in TRAFFIC.items())
+    + "]}"
+)
 CSPLIB = "4 2 10 3 3\n1 1 2\n2 3 3\n4 5 6\n"
 
 
@@ -51,7 +62,8 @@ TABLES = {
     "aligned": each_line("A end,Z end,Mb/s\n" + ROWS, lambda cells: "".join(cell.ljust(12) for cell in cells)),
     "all quoted": each_line(EDGES, lambda cells: ",".join(f'"{cell}"' for cell in cells)),
     "reversed": each_line(EDGES, lambda cells: ",".join(reversed(cells))),
-    "extra columns": "Id,From Node,Km,ToNode,Traffic (Mb/s),Note\n" + each_line(ROWS, lambda c: f"9,{c[0]},80,{c[1]},{c[2]},ok"),
+    "extra columns": "Id,From Node,Km,ToNode,Traffic (Mb/s),Note\n"
+    + each_line(ROWS, lambda c: f"9,{c[0]},80,{c[1]},{c[2]},ok"),
     "title and total": "Plan 2026,,\n,,\n" + EDGES + ",,\nTotal,,1280.5\nChecked in May\n",
     "bare total": EDGES + ",,1280.5\n",
     "total with both ends": EDGES + "Total,all,1280.5\n",
@@ -108,7 +120,9 @@ def test_tables_in_every_layout(read, name):
 
 
 @pytest.mark.parametrize("text", [EDGES, MATRIX, XML, NATIVE, JSON], ids=["edges", "matrix", "xml", "native", "json"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850", "mac_roman"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850", "mac_roman"]
+)
 def test_every_format_in_every_encoding(read, text, encoding):
     for newline in ("\n", "\r\n", "\r"):
         assert traffic_of(read(text.replace("\n", newline).encode(encoding))) == TRAFFIC
@@ -116,16 +130,29 @@ def test_every_format_in_every_encoding(read, text, encoding):
 
 @pytest.mark.parametrize(
     "text",
-    ["0 1 2 3\n1 0 4 5\n2 4 0 6\n3 5 6 0", "0 1 2 3\n0 4 5\n0 6\n0", "1 2 3\n4 5\n6", "1\n2 4\n3 5 6", ",1,2,3\n,,4,5\n,,,6\n,,,", "0 1,0 2 3\n0 0 4,0 5\n0 0 0 6\n0 0 0 0"],
+    [
+        "0 1 2 3\n1 0 4 5\n2 4 0 6\n3 5 6 0",
+        "0 1 2 3\n0 4 5\n0 6\n0",
+        "1 2 3\n4 5\n6",
+        "1\n2 4\n3 5 6",
+        ",1,2,3\n,,4,5\n,,,6\n,,,",
+        "0 1,0 2 3\n0 0 4,0 5\n0 0 0 6\n0 0 0 0",
+    ],
 )
 def test_bare_matrices(read, text):
-    assert [(u + v, amount) for u, v, amount in read(text).demands] == list(zip(["12", "13", "14", "23", "24", "34"], range(1, 7), strict=True))
+    assert [(u + v, amount) for u, v, amount in read(text).demands] == list(
+        zip(["12", "13", "14", "23", "24", "34"], range(1, 7), strict=True)
+    )
 
 
 def test_csplib_states_its_terms_and_a_flag_overrides_them(read):
     instance = read(CSPLIB)
     assert (instance.names, instance.capacity, instance.max_rings, instance.max_nodes) == (tuple("1234"), 10, 2, 3)
-    assert [sonet.solve(instance, **terms).objective for terms in ({}, {"capacity": 15}, {"max_nodes": 2})] == [5, 3, None]
+    assert [sonet.solve(instance, **terms).objective for terms in ({}, {"capacity": 15}, {"max_nodes": 2})] == [
+        5,
+        3,
+        None,
+    ]
 
 
 def test_a_workbook_is_searched_for_its_traffic(read):
@@ -238,7 +265,16 @@ def test_python_objects():
     graph.add_weighted_edges_from(rows)
     frame = nx.to_pandas_adjacency(graph)
     instances = [
-        *map(sonet.read, (graph, frame, rows, pd.DataFrame(rows, columns=["From", "To", "Mbps"])[["Mbps", "To", "From"]], pd.DataFrame(rows))),
+        *map(
+            sonet.read,
+            (
+                graph,
+                frame,
+                rows,
+                pd.DataFrame(rows, columns=["From", "To", "Mbps"])[["Mbps", "To", "From"]],
+                pd.DataFrame(rows),
+            ),
+        ),
         sonet.Instance.from_networkx(graph),
         sonet.Instance.from_edges(pd.DataFrame(rows)),
         sonet.Instance.from_matrix(frame),
@@ -249,7 +285,9 @@ def test_python_objects():
     assert sonet.Instance.from_edges(np.array([[1, 2, 0.5], [2, 3, 1]])).names == ("1", "2", "3")
 
 
-@pytest.mark.parametrize("edges", [[("a", "b", float("nan"))], [("a", "b", -1)], [("a", "b")], [(None, "b", 1)], [("a", "b", True)], []])
+@pytest.mark.parametrize(
+    "edges", [[("a", "b", float("nan"))], [("a", "b", -1)], [("a", "b")], [(None, "b", 1)], [("a", "b", True)], []]
+)
 def test_bad_python_input(edges):
     with pytest.raises(sonet.InputError):
         sonet.Instance.from_edges(edges)
@@ -262,15 +300,44 @@ def test_sndlib_by_name():
         sonet.read("sndlib:atlantis")
 
 
-AWKWARD = ["NA", "007", "7", "1.5", "1,5", "=1+1", "'=x", "'", "-", "#1", "# a", "Total", "source", "target", "demand", "a;b", '"', "<b>", "{", "[", "sep=;", "//", "% a", "DEMANDS ("]
+AWKWARD = [
+    "NA",
+    "007",
+    "7",
+    "1.5",
+    "1,5",
+    "=1+1",
+    "'=x",
+    "'",
+    "-",
+    "#1",
+    "# a",
+    "Total",
+    "source",
+    "target",
+    "demand",
+    "a;b",
+    '"',
+    "<b>",
+    "{",
+    "[",
+    "sep=;",
+    "//",
+    "% a",
+    "DEMANDS (",
+]
 
 
 @settings(max_examples=400)
 @given(st.data(), st.sampled_from(["json", "csv", "xlsx"]))
 def test_any_instance_survives_a_write_and_a_read(tmp_path_factory, data, suffix):
-    names = data.draw(st.lists(st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=5), min_size=2, max_size=6, unique=True))
+    names = data.draw(
+        st.lists(st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=5), min_size=2, max_size=6, unique=True)
+    )
     amounts = st.integers(1, 10**15) | st.decimals("0.001", 10**6, places=3) | st.decimals("1e-18", "0.01", places=18)
-    edges = data.draw(st.lists(st.tuples(st.sampled_from(names), st.sampled_from(names), amounts), min_size=1, max_size=8))
+    edges = data.draw(
+        st.lists(st.tuples(st.sampled_from(names), st.sampled_from(names), amounts), min_size=1, max_size=8)
+    )
     assume(any(u != v for u, v, _ in edges))
     instance, path = sonet.Instance.from_edges(edges, nodes=names), tmp_path_factory.getbasetemp() / f"round.{suffix}"
     try:
@@ -283,8 +350,30 @@ def test_any_instance_survives_a_write_and_a_read(tmp_path_factory, data, suffix
 
 def test_mutated_files_give_an_instance_or_a_clear_error(read):
     rng, endings = random.Random(0), set()
-    samples = [text.encode() for text in (*TABLES.values(), XML, NATIVE, JSON, CSPLIB, "1 2 3\n4 5\n6")] + [EDGES.encode("utf-16"), workbook(A=SHEET)]
-    scraps = [b"", b",", b";", b"\n", b'"', b" ", b"\t", b"-", b"0", b"#", b"\xff", b"\0", b"e9999", b"{", b"<", b"Total", b"1.5", b"\xc2\xb2"]
+    samples = [text.encode() for text in (*TABLES.values(), XML, NATIVE, JSON, CSPLIB, "1 2 3\n4 5\n6")] + [
+        EDGES.encode("utf-16"),
+        workbook(A=SHEET),
+    ]
+    scraps = [
+        b"",
+        b",",
+        b";",
+        b"\n",
+        b'"',
+        b" ",
+        b"\t",
+        b"-",
+        b"0",
+        b"#",
+        b"\xff",
+        b"\0",
+        b"e9999",
+        b"{",
+        b"<",
+        b"Total",
+        b"1.5",
+        b"\xc2\xb2",
+    ]
     for _ in range(6000):
         content = rng.choice(samples)
         for _ in range(rng.randint(1, 5)):

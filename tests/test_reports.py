@@ -14,7 +14,9 @@ from matplotlib.figure import Figure
 import sonet
 
 NAMES = ["<script>document.title='run'</script>", "$a_b^$", '"><img src=x>', "\u6771\u4eac", "{{ 7 * 7 }}", "a\x1bb"]
-HOSTILE = replace(sonet.Instance.from_edges([(u, v, 4) for u, v in zip(NAMES, NAMES[1:], strict=False)]), name="</title><b>")
+HOSTILE = replace(
+    sonet.Instance.from_edges([(u, v, 4) for u, v in zip(NAMES, NAMES[1:], strict=False)]), name="</title><b>"
+)
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 PROBE = """<script>addEventListener("load", () => document.body.dataset.seen = [
   [...document.images].filter(image => image.naturalWidth > 0).length, document.scripts.length,
@@ -35,12 +37,19 @@ def in_browser(path):
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
     flags += " --window-size=1000,800 --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
     command = [CHROMIUM, *flags.split(), f"--user-data-dir={path.parent / 'profile'}", path.as_uri()]
-    return re.search('data-seen="([^"]*)"', subprocess.run(command, capture_output=True, text=True, timeout=120).stdout)[1]
+    return re.search(
+        'data-seen="([^"]*)"', subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    )[1]
 
 
 @pytest.mark.parametrize(
     ("instance", "problem", "capacity"),
-    [(HOSTILE, "srap", 12), (HOSTILE, "idp", 8), (sonet.generate("geometric-low", 50), "srap", 200), (sonet.generate("geometric-low", 500, 1500), "idp", 155)],
+    [
+        (HOSTILE, "srap", 12),
+        (HOSTILE, "idp", 8),
+        (sonet.generate("geometric-low", 50), "srap", 200),
+        (sonet.generate("geometric-low", 500, 1500), "idp", 155),
+    ],
     ids=["names srap", "names idp", "50", "500"],
 )
 def test_a_report_shows_whole_in_a_browser(instance, problem, capacity, tmp_path):
@@ -58,7 +67,9 @@ def test_names_stay_text_in_the_page_and_its_drawing(tmp_path):
     sonet.report(HOSTILE, sonet.solve(HOSTILE, "srap", 12), tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text("utf-8")
     assert "&lt;script&gt;" in page and "{{ 7 * 7 }}" in page and "<b>" not in page
-    assert {"$a_b^$", '"><img src=x>', "\u6771\u4eac", "a\\x1bb", "Federal ring"} <= set(pictures_in(page)[0].itertext())
+    assert {"$a_b^$", '"><img src=x>', "\u6771\u4eac", "a\\x1bb", "Federal ring"} <= set(
+        pictures_in(page)[0].itertext()
+    )
 
 
 def test_an_infeasible_report_shows_the_cause_and_the_remedy(cli, tmp_path):
@@ -78,5 +89,8 @@ def test_plot_draws_on_the_axes_given():
     result = sonet.solve(sonet.read("metro"))
     rings, loads, history = Figure().subplots(3)
     assert sonet.plot(result, ax=rings) is rings and len(rings.patches) == 5
-    assert [bar.get_width() for bar in sonet.plot(result, "loads", ax=loads).patches] == [result.federal_load, *(ring.load for ring in result.rings)]
+    assert [bar.get_width() for bar in sonet.plot(result, "loads", ax=loads).patches] == [
+        result.federal_load,
+        *(ring.load for ring in result.rings),
+    ]
     assert [line.get_ydata()[-1] for line in sonet.plot(result, "history", ax=history).lines] == [4, 4]

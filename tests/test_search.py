@@ -21,7 +21,11 @@ def test_the_idp_state_equals_recomputation():
         np.add.at(ends, (np.concatenate([network.source, network.target]), np.tile(state.ring_of, 2)), 1)
         width = np.count_nonzero(ends, axis=0)
         assert (state.ends == ends).all() and (state.load == load).all()
-        assert state.totals[:3].tolist() == [width.sum(), np.maximum(load - 48, 0).sum(), np.maximum(width - 4, 0).sum()]
+        assert state.totals[:3].tolist() == [
+            width.sum(),
+            np.maximum(load - 48, 0).sum(),
+            np.maximum(width - 4, 0).sum(),
+        ]
         assert (np.unpackbits(state.rings_at.view(np.uint8), axis=1, bitorder="little")[:, :rings] == (ends > 0)).all()
         for ring in set(state.ring_of.tolist()):
             members = [state.head[ring]]
@@ -45,7 +49,9 @@ def test_search_finds_small_optima_and_claims_no_more(kind):
     for seed in range(60):
         problem = small_problem(kind, seed)
         result = solve(problem, method="search", iterations=50_000, threads=1)
-        assert (inf if result.lower_bound is None else result.lower_bound) <= optimum(problem) <= (result.objective or inf)
+        assert (
+            (inf if result.lower_bound is None else result.lower_bound) <= optimum(problem) <= (result.objective or inf)
+        )
         missed += (result.objective or inf) > optimum(problem)
     assert missed <= 1
 
@@ -53,7 +59,10 @@ def test_search_finds_small_optima_and_claims_no_more(kind):
 @pytest.mark.parametrize(("problem", "capacity"), [("idp", 155), ("srap", 330)])
 def test_a_seed_and_iterations_repeat_a_run(problem, capacity):
     instance = sonet.generate("random-low", 60, 120)
-    runs = [sonet.solve(instance, problem, capacity, method="search", iterations=300_000, threads=1, seed=seed) for seed in (1, 1, 2)]
+    runs = [
+        sonet.solve(instance, problem, capacity, method="search", iterations=300_000, threads=1, seed=seed)
+        for seed in (1, 1, 2)
+    ]
     assert runs[0].rings and runs[0].rings == runs[1].rings != runs[2].rings
 
 

@@ -179,7 +179,9 @@ def test_xts_remembers_the_second_best_move_and_goes_back_to_it(monkeypatch):
     task = diversify.xts(other := new_walk("idp", stagnation=5))
     jumps = spy(monkeypatch, other, "jump")
     while not jumps:
-        remembered = other.memory.detours[other.memory.detour_value.argmin()].copy() if len(other.memory.detours) else None
+        remembered = (
+            other.memory.detours[other.memory.detour_value.argmin()].copy() if len(other.memory.detours) else None
+        )
         next(task)
     assert (jumps[0][0] == remembered).all()
 
@@ -246,7 +248,12 @@ def test_each_method_finds_small_optima(method):
 def test_a_run_repeats_in_any_unit_from_every_start(method):
     megabits = sonet.read("grooming")
     gigabits = replace(megabits, decimals=megabits.decimals + 3, capacity=megabits.capacity / 1000)
-    for objective, start in zip(METHODS[method].objectives, ["one-ring", "random", "random-klb", "lee", "euler"], strict=False):
-        one, other = (sonet.solve(each, method=method, objective=objective, start=start, iterations=500, threads=1) for each in (megabits, gigabits))
+    for objective, start in zip(
+        METHODS[method].objectives, ["one-ring", "random", "random-klb", "lee", "euler"], strict=False
+    ):
+        one, other = (
+            sonet.solve(each, method=method, objective=objective, start=start, iterations=500, threads=1)
+            for each in (megabits, gigabits)
+        )
         assert [ring.nodes for ring in one.rings] == [ring.nodes for ring in other.rings]
         assert sonet.verify(gigabits, other).valid

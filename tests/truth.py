@@ -21,10 +21,21 @@ def small_problem(kind, seed):
     rng = random.Random(f"{kind} {seed}")
     nodes = rng.randint(4, 8) if kind == "srap" else rng.randint(3, 7)
     pairs = list(combinations(range(nodes), 2))
-    count = min(len(pairs), rng.randint(3, 16) if kind == "srap" else rng.randint(2, 4) if kind == "split" else rng.randint(3, 9))
+    count = min(
+        len(pairs),
+        rng.randint(3, 16) if kind == "srap" else rng.randint(2, 4) if kind == "split" else rng.randint(3, 9),
+    )
     huge = kind != "split" and seed % 5 == 0
     edges = [
-        (u, v, rng.randint(1, 3) if kind == "split" else rng.randint(1, 3) * 10**12 + rng.randint(0, 2) if huge else rng.randint(1, 9))
+        (
+            u,
+            v,
+            rng.randint(1, 3)
+            if kind == "split"
+            else rng.randint(1, 3) * 10**12 + rng.randint(0, 2)
+            if huge
+            else rng.randint(1, 9),
+        )
         for u, v in rng.sample(pairs, count)
     ]
     demands = [demand for *_, demand in edges]
@@ -78,7 +89,14 @@ def _srap_optimum(names, edges, capacity):
             return len(rings) if federal <= capacity else inf
         node = names[placed]
         choices = [[*rings[:at], ring | {node}, *rings[at + 1 :]] for at, ring in enumerate(rings)] + [[*rings, {node}]]
-        return min((best(placed + 1, each) for each in choices if all(load(ring) <= capacity for ring in each if node in ring)), default=inf)
+        return min(
+            (
+                best(placed + 1, each)
+                for each in choices
+                if all(load(ring) <= capacity for ring in each if node in ring)
+            ),
+            default=inf,
+        )
 
     return best(0, [])
 
@@ -96,6 +114,8 @@ def _idp_optimum(edges, capacity, max_nodes, max_rings):
         if not left:
             return 0
         fitting = [ring for ring in adms if ring & left & -left and not ring & ~left] if rings else []
-        return min((adms[ring] + best(left ^ ring, min(rings - 1, (left ^ ring).bit_count())) for ring in fitting), default=inf)
+        return min(
+            (adms[ring] + best(left ^ ring, min(rings - 1, (left ^ ring).bit_count())) for ring in fitting), default=inf
+        )
 
     return best(2 ** len(edges) - 1, max_rings)

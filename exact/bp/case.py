@@ -112,7 +112,9 @@ class Case:
         else:
             items, resources, resource_weight = edges, nodes, np.zeros(network.nodes, np.int64)
             np.add.at(weight, self.block_of, network.demand)
-        block, resource = np.divmod(np.unique(self.block_of[items] * len(resource_weight) + resources), len(resource_weight))
+        block, resource = np.divmod(
+            np.unique(self.block_of[items] * len(resource_weight) + resources), len(resource_weight)
+        )
         rivals = np.concatenate([self.apart, self.apart[:, ::-1]])
         return Blocks(
             network.capacity,

@@ -79,7 +79,11 @@ def _survey(blocks: Blocks, hunt: Hunt, top: int) -> Basis:
     value, room, places, chosen, count = 0.0, blocks.capacity, blocks.max_resources, 0, 0
     for resource in range(len(hunt.cost)):
         paid = hunt.paid[top, resource]
-        value, room, places = value - paid * hunt.cost[resource], room - paid * blocks.resource_weight[resource], places - paid
+        value, room, places = (
+            value - paid * hunt.cost[resource],
+            room - paid * blocks.resource_weight[resource],
+            places - paid,
+        )
     for block in range(len(hunt.profit)):
         inside = hunt.status[top, block] == IN
         value, room, chosen = value + inside * hunt.profit[block], room - inside * blocks.weight[block], chosen + inside

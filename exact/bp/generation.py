@@ -46,7 +46,9 @@ class Generation:
             if self.bound >= self.wanted():
                 return
             self.prices = master.row_duals[: len(prices)]
-            if (np.abs(self.prices - prices) < 0.999 * width).all() or master.value - value < 0.05 * master.base_cost.mean():
+            if (
+                np.abs(self.prices - prices) < 0.999 * width
+            ).all() or master.value - value < 0.05 * master.base_cost.mean():
                 break
             prices, value, width = self.prices, master.value, _BOX_GROWTH * width
         yield from self._generate(None, patient=True)

@@ -11,16 +11,16 @@ import numpy as np
 
 from sonet.exact.bp import branching
 from sonet.exact.bp.case import Case, Decision
+from sonet.exact.bp.exact_pricing import new_hunt, pursue
 from sonet.exact.bp.generation import Generation
 from sonet.exact.bp.leaf import cost_limit
 from sonet.exact.bp.master import Master, new_solver
-from sonet.exact.bp.exact_pricing import new_hunt, pursue
 from sonet.exact.bp.quick_pricing import improve_rings, new_draft
-from sonet.model.network import Network, toy_network
-from sonet.model.errors import InputError
 from sonet.model.board import Board, Task
 from sonet.model.counting import cost_ceiling, least_adms
 from sonet.model.design import Design
+from sonet.model.errors import InputError
+from sonet.model.network import Network, toy_network
 from sonet.model.randomness import new_generator
 from sonet.model.result import NO_DESIGN, certificate
 
@@ -95,7 +95,9 @@ class Tree:
             if node.bound < self.wanted():
                 self.board.offer_if_feasible(branching.rounded_design(master), NAME)
             if node.bound < self.wanted():
-                if self.frontier.total() * self.network.items > _LARGEST_TREE or not self._branch(node, master, generation.prices):
+                if self.frontier.total() * self.network.items > _LARGEST_TREE or not self._branch(
+                    node, master, generation.prices
+                ):
                     return
                 for child in node.children:
                     heapq.heappush(waiting, (master.value, next(order), child))
@@ -104,7 +106,9 @@ class Tree:
     def _first_rings(self, node: Node, case: Case) -> np.ndarray:
         blocks, alone = case.blocks, np.eye(len(case.size), dtype=bool)
         needs = case.resources_of(alone)
-        fits = (blocks.weight + needs @ blocks.resource_weight <= blocks.capacity) & (needs.sum(1) <= blocks.max_resources)
+        fits = (blocks.weight + needs @ blocks.resource_weight <= blocks.capacity) & (
+            needs.sum(1) <= blocks.max_resources
+        )
         if node.rings is not None:
             inherited, node.rings = np.unpackbits(node.rings, axis=1, count=self.network.items).view(bool), None
         else:
@@ -132,7 +136,9 @@ class Tree:
         best = np.argsort(master.reduced_costs())[: _INHERITED_PER_ROW * len(master.lower)]
         rings = np.packbits(master.rings[best][:, master.case.block_of], axis=1)
         by_item = (prices / master.case.size)[master.case.block_of].astype(np.float32)
-        node.children = tuple(Node((*node.decisions, Decision(*choice, above)), node.bound, rings, by_item) for above in (False, True))
+        node.children = tuple(
+            Node((*node.decisions, Decision(*choice, above)), node.bound, rings, by_item) for above in (False, True)
+        )
         self.frontier[node.bound] += 1
         return True
 

@@ -14,8 +14,8 @@ from sonet.exact.dfs.state import MOST_RINGS, Descent, new_descent
 from sonet.model.board import Board, Task
 from sonet.model.counting import cost_ceiling, ring_cap
 from sonet.model.design import Design
-from sonet.model.network import Network, toy_network
 from sonet.model.errors import InputError
+from sonet.model.network import Network, toy_network
 from sonet.model.result import NO_DESIGN, certificate
 
 NAME = "dfs"
@@ -85,7 +85,9 @@ class Exhaustion:
         if len(self._passed) < 2:
             return 4.0
         before, last = self._passed[-2:]
-        return float(np.clip((last.visits.sum() / max(before.visits.sum(), 1)) ** (1 / (last.limit - before.limit)), 1.5, 10))
+        return float(
+            np.clip((last.visits.sum() / max(before.visits.sum(), 1)) ** (1 / (last.limit - before.limit)), 1.5, 10)
+        )
 
     def _forecast(self, limit: int) -> float:
         if not self._passed:

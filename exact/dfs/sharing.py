@@ -16,7 +16,7 @@ def shared_out(network: Network, rings_at: np.ndarray) -> Design | None:
     for edge, demand in enumerate(network.demand.tolist()):
         while demand:
             # Each ring reached, with the ring and the edge that would move onto it.
-            reached = {ring: (-1, edge) for ring in choices[edge]}
+            reached = dict.fromkeys(choices[edge], (-1, edge))
             for ring in (queue := list(reached)):
                 if spare := network.capacity - carried[ring].total():
                     break

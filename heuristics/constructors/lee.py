@@ -11,6 +11,8 @@ from sonet.model.network import Network
 
 # Keeps a hub from making every ring that it is on cost its whole degree.
 _NEIGHBOURS_LOOKED_AT = 64
+# A ring counts as full once this many nodes have failed to add an edge to it.
+_MOST_MISFITS = 8
 
 
 def lee(network: Network, rng: np.random.Generator, deadline: Deadline) -> np.ndarray:
@@ -41,7 +43,8 @@ def _grow_ring(network: Network, free: Unassigned, demand: list[int], node: int)
     ties: dict[int, int] = {}  # outside node: its edges to the ring
     # A heap of (fewer ties, lower degree, node). An entry is stale once the node has gained a tie.
     candidates: list[tuple[int, int, int]] = [(0, 0, node)]
-    while candidates and len(members) < network.max_nodes:
+    misfits = 0
+    while candidates and len(members) < network.max_nodes and misfits < _MOST_MISFITS:
         count, _, node = heapq.heappop(candidates)
         if ties.get(node, 0) != -count:
             continue
@@ -53,6 +56,7 @@ def _grow_ring(network: Network, free: Unassigned, demand: list[int], node: int)
                 edges.append(edge)
                 spare -= demand[edge]
         if members and len(edges) == taken:
+            misfits += 1
             continue
         members.append(node)
         ties[node] = -1

@@ -39,6 +39,11 @@ def _ring_slots(network: Network) -> int:
     return min(slots, edges, network.max_rings)
 
 
+def _affordable_heat(sweeps: float) -> float:
+    """A round that melts more of a good design than it has steps to rebuild ends worse than it began."""
+    return 0.14 * max(1.0, sweeps / 1000) ** 0.5
+
+
 def _whole_rounds(worker: Worker) -> Task:
     board, rng = worker.board, worker.rng
     edges = len(board.network.demand)
@@ -57,8 +62,13 @@ def _whole_rounds(worker: Worker) -> Task:
         if best is not None and pieces.demand_of is None and (is_last or turn % 2 == 0):
             start, rings = best.ring, max(rings, best.ring_count)
             heat = WARM if turn % 4 == 2 and not is_last else HOT
+            heat = min(heat, _affordable_heat((seconds / seconds_per_step if is_last else steps) / edges))
         if turn == 0 and board.draft is not None and pieces.demand_of is None:
-            start, rings, heat = board.draft.ring % board.network.max_rings, min(max(rings, board.draft.ring_count), board.network.max_rings), WARM
+            start, rings, heat = (
+                board.draft.ring % board.network.max_rings,
+                min(max(rings, board.draft.ring_count), board.network.max_rings),
+                WARM,
+            )
         elif best is None:
             rings = min(rings + turn, len(start), board.network.max_rings)
         began, taken = time.perf_counter(), worker.steps_taken
@@ -97,7 +107,9 @@ def _window_rounds(worker: Worker) -> Task:
         spare = min(len(labels) // 8 + 1, network.max_rings - design.ring_count)
         this_round = Round(worker, part, np.searchsorted(labels, design.ring[inside]), len(labels) + spare)
         sweeps = _FIRST_SWEEPS * (1 + worker.steps_taken // (_FIRST_SWEEPS * len(design.item)))
-        for _ in this_round.cool(WARM, sweeps * len(item), 0.97 * board.deadline.remaining + 1e-9):
+        for _ in this_round.cool(
+            min(WARM, _affordable_heat(sweeps)), sweeps * len(item), 0.97 * board.deadline.remaining + 1e-9
+        ):
             yield
         if this_round.best_cost < NO_DESIGN:
             _splice(worker, design, inside, this_round.furnace.best_ring_of)

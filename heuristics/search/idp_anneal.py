@@ -57,7 +57,9 @@ def _best_place(network: Network, state: Grooming, edge: int, ring: int, fine: f
 
 
 @inlined
-def _best_ejection(network: Network, state: Grooming, ring: int, vacated: int, newcomer: int, fine: float) -> tuple[int, int]:
+def _best_ejection(
+    network: Network, state: Grooming, ring: int, vacated: int, newcomer: int, fine: float
+) -> tuple[int, int]:
     best_edge, best_ring, least = -1, vacated, _BENEFIT_OF_DOUBT
     first = edge = np.uint32(state.head[ring])
     for _ in range(_EJECTION_CANDIDATES):
@@ -83,7 +85,9 @@ def _pick_ring(network: Network, state: Grooming, generator: np.ndarray, edge: i
 
 
 @inlined
-def _gather(network: Network, state: Grooming, moved: np.ndarray, node: int, home: int, ring: int, allowed: float) -> int:
+def _gather(
+    network: Network, state: Grooming, moved: np.ndarray, node: int, home: int, ring: int, allowed: float
+) -> int:
     """List the node's edges on `home`. Returns how many, or 0 if moving them would clearly cost too many ADMs."""
     adms, size, leaving = np.int64(state.ends[node, ring] == 0) - 1, 0, state.ends[node, home]
     for at in range(network.first[node], network.first[node + 1]):
@@ -100,7 +104,9 @@ def _gather(network: Network, state: Grooming, moved: np.ndarray, node: int, hom
 
 
 @inlined
-def _attempt(network: Network, state: Grooming, furnace: Furnace, size: int, ring: int, fine: float, allowed: float) -> None:
+def _attempt(
+    network: Network, state: Grooming, furnace: Furnace, size: int, ring: int, fine: float, allowed: float
+) -> None:
     """Move the listed edges towards `ring`, eject if need be, and undo it all if it costs more than allowed."""
     totals, moved = state.totals, furnace.moved
     adms, overload, overwidth = totals[ADMS], totals[OVERLOAD], totals[OVERWIDTH]

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from sonet.heuristics.constructors.connected import euler
 from sonet.heuristics.constructors.lee import grow_rings
 from sonet.heuristics.constructors.srap import by_cut
 from sonet.heuristics.search.pieces import Pieces
@@ -12,17 +13,25 @@ from sonet.model.design import Design
 from sonet.model.network import toy_network
 from sonet.model.options import Options
 
+# With more demands than this, a rougher design comes first.
+_SLOW_TO_GROW = 10_000
+
 
 def first_design(board: Board) -> None:
     """A constructor's design. It needs no compiled code, so an easy instance never loads any."""
     network = board.network
     if network.is_srap:
-        board.offer_if_feasible(Design.whole(by_cut(network, np.random.default_rng(0), board.deadline)), "cut")
+        design = Design.whole(by_cut(network, np.random.default_rng(0), board.deadline))
+        board.offer_if_feasible(design, "cut")
+        if board.design is None:
+            board.draft = board.draft or design
         return
     pieces = Pieces.of(network)
     if network.total <= network.capacity:
         board.offer_if_feasible(Design.whole([0] * network.items), "best-fit")
     if not network.split or network.demand.max() <= network.capacity:
+        if len(network.demand) > _SLOW_TO_GROW:
+            board.offer_if_feasible(pieces.design(euler(network, np.random.default_rng(0), board.deadline)), "euler")
         ring_of = grow_rings(pieces.network, board.deadline)
     else:
         # Full rings stay as they are. What is left has one edge for each pair, as the constructor needs.

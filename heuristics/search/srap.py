@@ -21,7 +21,9 @@ def search_srap(worker: Worker) -> Task:
             return
         cost = board.cost
         if board.design is None:
-            rings = min(max(board.bound, network.least_rings + 1) + turn % 3 * (1 + network.least_rings // 8), network.nodes)
+            rings = min(
+                max(board.bound, network.least_rings + 1) + turn % 3 * (1 + network.least_rings // 8), network.nodes
+            )
         else:
             # Far above the bound, a long stride saves many rounds.
             rings = max(cost - 1 - (0 if failures else (cost - board.bound) // 4), 1)
@@ -29,7 +31,7 @@ def search_srap(worker: Worker) -> Task:
         start, heat = rng.integers(rings, size=network.nodes), 1.0
         if board.design is not None and (turn % 3 == 2 or not failures):
             start, heat = _without_lightest(worker, board.design.ring, rings), 0.5
-        if turn == 0 and board.draft is not None:
+        if board.design is None and board.draft is not None and turn % 4 == 0:
             start, rings, heat = board.draft.ring, board.draft.ring_count, 0.5
         sweeps = 20 * 2 ** min(failures // 4, int(rng.integers(4, 10)))
         yield from _round(worker, start, rings, sweeps * network.nodes * min(rings, 10), heat)
@@ -52,7 +54,13 @@ def _round(worker: Worker, start: np.ndarray, rings: int, steps: int, heat: floa
     cooling, fine = _COOLED_TO ** (1 / steps), 0.4 * 4 ** rng.random()
     while steps > 0 and worker.steps_left > 0 and board.cost == cost:
         taken = anneal(
-            network, state, worker.generator, min(steps, worker.steps_left, int(_EDGES_PER_SLICE / (degree + 4)) + 1), heat, cooling, fine
+            network,
+            state,
+            worker.generator,
+            min(steps, worker.steps_left, int(_EDGES_PER_SLICE / (degree + 4)) + 1),
+            heat,
+            cooling,
+            fine,
         )
         worker.spend(max(taken, 1))
         steps, heat = steps - taken, heat * cooling**taken

@@ -49,7 +49,9 @@ def _any_neighbour(network: Network, generator: np.ndarray, node: int) -> int:
 
 
 @kernel
-def anneal(network: Network, state: Homes, generator: np.ndarray, steps: int, heat: float, cooling: float, fine: float) -> int:
+def anneal(
+    network: Network, state: Homes, generator: np.ndarray, steps: int, heat: float, cooling: float, fine: float
+) -> int:
     """Returns the steps taken. It stops as soon as the design is feasible."""
     totals = state.totals
     for step in range(steps):
@@ -77,6 +79,11 @@ def anneal(network: Network, state: Homes, generator: np.ndarray, steps: int, he
             _move(network, state, partner, home if kind < 2 else ring)
         change = totals[FEDERAL] - federal + fine * (totals[OVERLOAD] - overload)
         if change > heat * tolerance(generator) and (totals[OVERLOAD] or totals[FEDERAL] > network.capacity):
-            totals[FEDERAL], totals[OVERLOAD], state.load[home], state.load[ring] = federal, overload, home_load, ring_load
+            totals[FEDERAL], totals[OVERLOAD], state.load[home], state.load[ring] = (
+                federal,
+                overload,
+                home_load,
+                ring_load,
+            )
             state.ring_of[node], state.ring_of[partner] = home, partner_home
     return steps

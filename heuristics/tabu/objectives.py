@@ -58,8 +58,8 @@ def value_after(
         after = max(left - capacity, 0) + max(entered - capacity, 0) + max(federal - capacity, 0)
         return cost + LOAD_WEIGHT * (now.overload + (after - before))
     untouched = now.first_load
-    if now.first == home or now.first == ring:  # noqa: SIM109 (a tuple would be slower compiled)
-        untouched = now.third_load if now.second == home or now.second == ring else now.second_load  # noqa: SIM109
+    if now.first == home or now.first == ring:
+        untouched = now.third_load if now.second == home or now.second == ring else now.second_load
     bottleneck = max(untouched, left, entered, federal)
     if objective.number <= 2:
         opened = entered if objective.number == 2 and state.size[ring] == 0 else 0

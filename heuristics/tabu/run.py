@@ -48,7 +48,11 @@ def _searches(board: Board, options: Options, walk: Walk) -> Task:
             if not walk.steps_left:
                 return
             yield
-            if options.outer_loop is not False and best < NO_DESIGN and walk.legs - last_gain > _PATIENCE + walk.pool_size:
+            if (
+                options.outer_loop is not False
+                and best < NO_DESIGN
+                and walk.legs - last_gain > _PATIENCE + walk.pool_size
+            ):
                 break
         walk.jump(scattered(walk.memory.best_ring_of, walk.rng))
 

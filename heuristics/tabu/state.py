@@ -42,7 +42,9 @@ def move_effect(network: Network, state: Partition, item: int, ring: int) -> Eff
     if network.is_srap:
         traffic = network.traffic[item]
         opened = np.int64(state.size[ring] == 0) - np.int64(state.size[home] == 1)
-        return Effect(link[item, home] - traffic, traffic - link[item, ring], link[item, home] - link[item, ring], opened)
+        return Effect(
+            link[item, home] - traffic, traffic - link[item, ring], link[item, home] - link[item, ring], opened
+        )
     adms = _adm_change(link, network.source[item], home, ring) + _adm_change(link, network.target[item], home, ring)
     return Effect(-network.demand[item], network.demand[item], 0, adms)
 
@@ -54,12 +56,19 @@ def swap_effect(network: Network, state: Partition, item: int, partner: int, bet
     if network.is_srap:
         out, back = move_effect(network, state, item, ring), move_effect(network, state, partner, home)
         return Effect(
-            out.left + back.entered + between, out.entered + back.left + between, out.federal + back.federal + 2 * between, 0
+            out.left + back.entered + between,
+            out.entered + back.left + between,
+            out.federal + back.federal + 2 * between,
+            0,
         )
     u, v, x, y = network.source[item], network.target[item], network.source[partner], network.target[partner]
     # A node that both edges share keeps its place on both rings.
-    adms = ((u != x) & (u != y)) * _adm_change(link, u, home, ring) + ((v != x) & (v != y)) * _adm_change(link, v, home, ring)
-    adms += ((x != u) & (x != v)) * _adm_change(link, x, ring, home) + ((y != u) & (y != v)) * _adm_change(link, y, ring, home)
+    adms = ((u != x) & (u != y)) * _adm_change(link, u, home, ring) + ((v != x) & (v != y)) * _adm_change(
+        link, v, home, ring
+    )
+    adms += ((x != u) & (x != v)) * _adm_change(link, x, ring, home) + ((y != u) & (y != v)) * _adm_change(
+        link, y, ring, home
+    )
     shift = network.demand[item] - network.demand[partner]
     return Effect(-shift, shift, 0, adms)
 

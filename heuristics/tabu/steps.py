@@ -12,7 +12,7 @@ from sonet.model.randomness import below, uniform
 
 STEP, STALE, BEST_COST = range(3)
 # On large instances one step would outlast a deadline, so it tries about this many swaps and no more.
-_SWAPS_PER_STEP = 2_000_000
+_SWAPS_PER_STEP = 200_000
 
 
 class Rules(NamedTuple):
@@ -56,7 +56,9 @@ def _scatter(network: Network, state: Partition, item: int, ring: int) -> float:
 
 
 @inlined
-def _ranked(network: Network, state: Partition, memory: Memory, best: Move, second: Move, new: Move) -> tuple[Move, Move]:
+def _ranked(
+    network: Network, state: Partition, memory: Memory, best: Move, second: Move, new: Move
+) -> tuple[Move, Move]:
     tie = uniform(memory.generator) * 0.3 + _scatter(network, state, new.item, new.ring)
     if new.partner >= 0:
         tie += _scatter(network, state, new.partner, state.ring_of[new.item])
@@ -78,7 +80,9 @@ def _best_moves(network: Network, state: Partition, rules: Rules, memory: Memory
         home = state.ring_of[item]
         for ring in range(rings):
             if ring != home and (state.size[ring] or (ring == empty and state.size[home] > 1)):
-                value = value_after(network, state, rules.objective, now, home, ring, move_effect(network, state, item, ring))
+                value = value_after(
+                    network, state, rules.objective, now, home, ring, move_effect(network, state, item, ring)
+                )
                 if value <= second.value and (memory.tabu_until[item, ring] <= step or value < record):
                     best, second = _ranked(network, state, memory, best, second, Move(value, 0.0, item, ring, -1))
         if below(memory.generator, items) * items > 2 * _SWAPS_PER_STEP:

@@ -73,7 +73,9 @@ class Walk:
         memory.counters[steps.STALE] = 0
         per_slice = 1 + _MOVES_PER_SLICE // (items * (self.rings + items // 2))
         while memory.counters[steps.STALE] < self.rules.stagnation:
-            self.steps_left -= steps.take_steps(self.network, self.state, self.rules, memory, min(per_slice, self.steps_left))
+            self.steps_left -= steps.take_steps(
+                self.network, self.state, self.rules, memory, min(per_slice, self.steps_left)
+            )
             yield
         self.legs += 1
         return Point(float(memory.leg_value[0]), memory.leg_ring_of.copy())
@@ -90,9 +92,12 @@ class Walk:
     def random_design(self, rings: int | None = None) -> np.ndarray:
         """Each item on any of `rings` rings: by default a random number of them, from klb up."""
         least = min(self.network.least_rings, self.rings)
-        return self.rng.integers(min(rings or self.rng.integers(least, self.rings + 1), self.rings), size=self.network.items)
+        return self.rng.integers(
+            min(rings or self.rng.integers(least, self.rings + 1), self.rings), size=self.network.items
+        )
 
     def remember_detours(self) -> None:
         self.memory = self.memory._replace(
-            detours=np.zeros((self.pool_size, self.network.items), np.int64), detour_value=np.full(self.pool_size, np.inf)
+            detours=np.zeros((self.pool_size, self.network.items), np.int64),
+            detour_value=np.full(self.pool_size, np.inf),
         )

@@ -2,10 +2,10 @@
 
 import re
 
-from sonet.model.errors import printable
-from sonet.model.files import PathLike, read_bytes
 from sonet.instances.assignment import Assignment, read_assignment, write_assignment
 from sonet.instances.writing import is_spreadsheet
+from sonet.model.errors import printable
+from sonet.model.files import PathLike, read_bytes
 from sonet.model.instance import Instance
 from sonet.model.result import Result, parse_result
 

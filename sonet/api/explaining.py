@@ -92,7 +92,9 @@ def _of_infeasible(inquiry: Inquiry, problem: Problem, result: Result) -> Explan
         unproved += _doubt_about_capacity(problem, best, too_small)
     core, untested = inquiry.core(problem)
     if untested:
-        unproved.append(f"That the core is irreducible: it is infeasible, but {counted(untested, 'demand')} in it may be needless.")
+        unproved.append(
+            f"That the core is irreducible: it is infeasible, but {counted(untested, 'demand')} in it may be needless."
+        )
     design, demands = _at_least_capacity(best, inquiry.options), instance.demands
     return Explanation(
         feasible=False,
@@ -110,7 +112,9 @@ def _of_feasible(inquiry: Inquiry, problem: Problem, board: Board, result: Resul
     assert best is not None
     design, cost = _at_least_capacity(best, inquiry.options), counted(board.cost, cost_noun(problem.kind))
     assert design is not None
-    unproved = [] if result.status == "optimal" else [f"That {cost} is the optimum. It is at least {result.lower_bound}."]
+    unproved = (
+        [] if result.status == "optimal" else [f"That {cost} is the optimum. It is at least {result.lower_bound}."]
+    )
     return Explanation(
         feasible=True,
         reason=f"A design with {cost} exists at capacity {plain(problem.capacity)}.",

@@ -26,7 +26,10 @@ def export(
     split: bool | None = None,
 ) -> None:
     """Write the MIP as .lp or .mps. Variables go by position in `instance.names` and `instance.demands`, from 1."""
-    network, suffix = Network.of(pose(instance, problem, capacity, max_nodes, max_rings, split)), Path(output).suffix.lower()
+    network, suffix = (
+        Network.of(pose(instance, problem, capacity, max_nodes, max_rings, split)),
+        Path(output).suffix.lower(),
+    )
     if suffix not in (".lp", ".mps"):
         raise InputError(f"{output}: a model is written as .lp or .mps.")
     if not network.capacity:
@@ -37,4 +40,6 @@ def export(
     require_writable(output)
     from sonet.exact.mip import model_file
 
-    write_atomically(output, model_file(Assignment(network, None, NO_DESIGN, strengthen=True, resolution=None).model, suffix))
+    write_atomically(
+        output, model_file(Assignment(network, None, NO_DESIGN, strengthen=True, resolution=None).model, suffix)
+    )

@@ -19,7 +19,12 @@ def result_of(board: Board, options: Options, interrupted: bool = False) -> Resu
     problem = board.problem
     with board.frozen():
         design, cost, bound, history = board.design, board.cost, board.bound, tuple(board.history)
-        found_by, bound_by, certificate, certified = board.found_by, board.bound_by, board.certificate, board.certified_bound == bound
+        found_by, bound_by, certificate, certified = (
+            board.found_by,
+            board.bound_by,
+            board.certificate,
+            board.certified_bound == bound,
+        )
     rings, federal_load = ((), None) if design is None else rings_of(problem, design)
     return Result(
         problem=problem.kind,
@@ -55,7 +60,10 @@ def rings_of(problem: Problem, design: Design) -> tuple[tuple[Ring, ...], Decima
     amount = cache(instance.amount)
     members = sorted(enumerate(design.by_ring()), key=lambda entry: entry[1][0])
     if problem.is_srap:
-        rings = [Ring(tuple(names[node] for node in design.item[at].tolist()), amount(int(load[ring]))) for ring, at in members]
+        rings = [
+            Ring(tuple(names[node] for node in design.item[at].tolist()), amount(int(load[ring])))
+            for ring, at in members
+        ]
         return tuple(rings), amount(federal)
     shares = instance.units[design.item] if design.share is None else design.share
     entries = np.column_stack([instance.source[design.item], instance.target[design.item], shares])

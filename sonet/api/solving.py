@@ -22,6 +22,7 @@ from sonet.registry import START_NAMES, method_named
 
 _MOST_DEFAULT_THREADS, _MOST_THREADS = 8, 256
 _SAVE_EVERY_SECONDS = 1.0
+_WRAP_UP_SECONDS_PER_DEMAND = 1e-5
 
 
 class Interrupted(KeyboardInterrupt):
@@ -124,7 +125,9 @@ def solve_posed(
         if start is not None:
             _take_start(board, start, options)
         if not board.settled:
-            method.run(board, options, watcher.tick)
+            wrapping_up = min(_WRAP_UP_SECONDS_PER_DEMAND * len(problem.instance.units), options.time_limit / 4)
+            with board.deadline.shortened(options.time_limit - wrapping_up):
+                method.run(board, options, watcher.tick)
     except KeyboardInterrupt:
         interrupted = True
     result = result_of(board, options, interrupted)
@@ -178,7 +181,9 @@ def _take_start(board: Board, start: PathLike | Result, options: Options) -> Non
 class _Watcher:
     """Tells the caller of each improvement, and keeps the output file near the best result."""
 
-    def __init__(self, board: Board, options: Options, output: PathLike | None, progress: Callable[[Event], None] | None):
+    def __init__(
+        self, board: Board, options: Options, output: PathLike | None, progress: Callable[[Event], None] | None
+    ):
         self.board, self.options, self.progress = board, options, progress
         self.output = None if output is None or is_stream(output) else output
         self._reported = self._saved = 0

@@ -34,7 +34,9 @@ def verify(
     terms = {"capacity": capacity, "max_nodes": max_nodes, "max_rings": max_rings, "split": split}
     overrides = {key: value for key, value in terms.items() if value is not None}
     if not isinstance(given, Result):
-        return judge_design(pose(instance, given.problem, **({"capacity": None} | given.terms | overrides)), given.rings, given.labels)
+        return judge_design(
+            pose(instance, given.problem, **({"capacity": None} | given.terms | overrides)), given.rings, given.labels
+        )
     if overrides:
         raise InputError("A result states its own capacity and limits. Those flags are for a CSV or xlsx assignment.")
     if time_limit is None:

@@ -45,7 +45,9 @@ class _Tables(NamedTuple):
     sums: np.ndarray
 
 
-def design_search(part: Terms, least: list[int], limit: int, rings: int, shard: tuple[int, int, int]) -> Callable[[int], int]:
+def design_search(
+    part: Terms, least: list[int], limit: int, rings: int, shard: tuple[int, int, int]
+) -> Callable[[int], int]:
     """A function that searches on for so many cases."""
     edges_at, edges = part.edges_by_node(), len(part.edges)
     root = [0, 0, ~1, *[_ANY] * part.nodes, *least, *[_ANY] * edges]
@@ -222,7 +224,11 @@ def _push_cases(t: Any, subject: int, least: Any, spare: int) -> bool:
 @search
 def _search(t: Any, steps: int) -> int:
     nodes = len(t.known)
-    closed, least, chosen = t.case[_NODES : _NODES + nodes], t.case[_NODES + nodes : _NODES + 2 * nodes], t.case[_NODES + 2 * nodes :]
+    closed, least, chosen = (
+        t.case[_NODES : _NODES + nodes],
+        t.case[_NODES + nodes : _NODES + 2 * nodes],
+        t.case[_NODES + 2 * nodes :],
+    )
     for _ in range(steps):
         if not t.counters[0]:
             return REFUTED

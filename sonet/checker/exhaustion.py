@@ -24,7 +24,9 @@ def check_exhaustion(terms: Terms, certificate: dict[str, Any], clock: Clock) ->
     depths = [integer(claim.get("shard_depth"), "shard_depth", 0, 10**6) for claim in claims]
     for number, (part, bound, depth) in enumerate(zip(parts, bounds, depths, strict=True), 1):
         if bound > adm_bound(part) and not _none_within(part, bound - 1, depth, clock):
-            raise Rejected(f"The search does not rule out {bound - 1} ADMs for part {number}, as the certificate claims.")
+            raise Rejected(
+                f"The search does not rule out {bound - 1} ADMs for part {number}, as the certificate claims."
+            )
     return sum(bounds)
 
 
@@ -38,7 +40,9 @@ def _none_within(part: Terms, limit: int, shard_depth: int, clock: Clock) -> boo
     if rings > MOST_RINGS or len(part.edges) > _MOST_DEMANDS:
         raise Rejected("The certificate asks for a search over too many rings or demands.")
     shards = usable_cores() if shard_depth else 1
-    steps = [design_search(part, adms_by_node(part), limit, rings, (shard_depth, shards, shard)) for shard in range(shards)]
+    steps = [
+        design_search(part, adms_by_node(part), limit, rings, (shard_depth, shards, shard)) for shard in range(shards)
+    ]
     clock.prepare(lambda: steps[0](0))
     survivors: list[bool] = []
 

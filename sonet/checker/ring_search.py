@@ -93,12 +93,22 @@ def _settle(t: Any, top: int) -> tuple[int, int, int, int]:
     for b in range(len(status)):
         block[_LOAD, b], block[_FRESH, b] = block[_WEIGHT, b], 0
         if status[b] == IN:
-            value, room, coarse, chosen = value + block[_VALUE, b], room - block[_WEIGHT, b], coarse - block[_COARSE, b], chosen + 1
+            value, room, coarse, chosen = (
+                value + block[_VALUE, b],
+                room - block[_WEIGHT, b],
+                coarse - block[_COARSE, b],
+                chosen + 1,
+            )
     for r in range(resource.shape[1]):
         for at in range(t.first[r], t.first[r + 1]):
             t.paid[top, r] |= status[t.user[at]] == IN
         if t.paid[top, r]:
-            value, room, coarse, places = value - resource[_VALUE, r], room - resource[_WEIGHT, r], coarse - resource[_COARSE, r], places - 1
+            value, room, coarse, places = (
+                value - resource[_VALUE, r],
+                room - resource[_WEIGHT, r],
+                coarse - resource[_COARSE, r],
+                places - 1,
+            )
         else:
             for at in range(t.first[r], t.first[r + 1]):
                 block[_LOAD, t.user[at]] += resource[_WEIGHT, r]

@@ -14,7 +14,9 @@ REFUTED, SURVIVES, UNFINISHED, TOO_LARGE = range(4)
 def helper(function: Function) -> Function:
     import numba
 
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False)(function)
+    return numba.njit(
+        forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=False
+    )(function)
 
 
 def search(function: Function) -> Function:
@@ -34,7 +36,9 @@ class Clock:
 
     def check(self) -> None:
         if time.monotonic() > self._ends:
-            raise Rejected(f"The certificate was not confirmed within {self.seconds:g} s. --time-limit gives it longer.")
+            raise Rejected(
+                f"The certificate was not confirmed within {self.seconds:g} s. --time-limit gives it longer."
+            )
 
     def stop(self) -> None:
         self._ends = 0.0

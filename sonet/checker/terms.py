@@ -92,5 +92,7 @@ def integer(value: Any, what: str, least: int, most: int) -> int:
 
 def listed(value: Any, what: str, least: int, most: int) -> list[Any]:
     if type(value) is not list or not least <= len(value) <= most:
-        raise Rejected(f"The certificate's {what} must be a list of {least if least == most else f'{least} to {most}'}.")
+        raise Rejected(
+            f"The certificate's {what} must be a list of {least if least == most else f'{least} to {most}'}."
+        )
     return value

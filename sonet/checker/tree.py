@@ -47,7 +47,9 @@ def check_tree(terms: Terms, certificate: dict[str, Any], clock: Clock) -> int:
             clock.check()
             market = _market(context, leaf, root | case, number)
             if searching and market is not None and some_ring_passes(market, clock):
-                raise Rejected(f"Entry {number} of the certificate's tree is wrong: some ring earns more than it costs.")
+                raise Rejected(
+                    f"Entry {number} of the certificate's tree is wrong: some ring earns more than it costs."
+                )
     return bound
 
 
@@ -86,7 +88,11 @@ def _market(context: _Context, leaf: dict[str, Any], case: Case, number: int) ->
         if not terms.is_srap and case["adms", node][1] == 1:
             together += [(edges[0], edge) for edge in edges]
     block = merged(context.items, together)
-    apart = {frozenset(block[item] for item in count[1:]) for count, (_, most) in case.items() if count[0] == "together" and most == 0}
+    apart = {
+        frozenset(block[item] for item in count[1:])
+        for count, (_, most) in case.items()
+        if count[0] == "together" and most == 0
+    }
     if any(least > most for least, most in case.values()) or any(len(pair) == 1 for pair in apart):
         return None
     if terms.is_srap and sum(d for u, v, d in terms.edges if frozenset((block[u], block[v])) in apart) > terms.capacity:
@@ -94,7 +100,10 @@ def _market(context: _Context, leaf: dict[str, Any], case: Case, number: int) ->
 
     scale = integer(leaf.get("scale"), "scale", 0, _LARGEST_PRICE)
     ring_price = integer(leaf.get("ring_price"), "ring_price", -_LARGEST_PRICE, _LARGEST_PRICE)
-    prices = [integer(x, "price", 0, _LARGEST_PRICE) for x in listed(leaf.get("prices"), "prices", context.items, context.items)]
+    prices = [
+        integer(x, "price", 0, _LARGEST_PRICE)
+        for x in listed(leaf.get("prices"), "prices", context.items, context.items)
+    ]
     earned = sum(prices) + min(ring_price * count for count in case["rings",])
     if terms.is_srap:
         # A demand above the capacity is on no ring, whatever its size.
@@ -119,4 +128,6 @@ def _market(context: _Context, leaf: dict[str, Any], case: Case, number: int) ->
         block_needs[home].update(needs[item])
     most_resources = len(cost) if terms.is_srap else terms.max_nodes
     rivals = [sorted(pair) for pair in apart]
-    return Market(terms.capacity, most_resources, -ring_price, profit, weight, block_needs, cost, resource_weight, rivals)
+    return Market(
+        terms.capacity, most_resources, -ring_price, profit, weight, block_needs, cost, resource_weight, rivals
+    )

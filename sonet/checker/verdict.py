@@ -30,7 +30,9 @@ class Verdict:
 
 def problem_of(instance: Instance, result: Result) -> Problem:
     if result.instance_hash not in (None, instance.digest):
-        raise Rejected(f"The result is for another instance ({printable(result.instance_name)}): the nodes or demands differ.")
+        raise Rejected(
+            f"The result is for another instance ({printable(result.instance_name)}): the nodes or demands differ."
+        )
     if result.problem == "srap" and (result.max_nodes or result.max_rings or result.split):
         raise Rejected("The result sets node, ring or split terms, which srap does not have.")
     return Problem(instance, result.problem, result.capacity, result.max_nodes, result.max_rings, result.split)
@@ -44,7 +46,9 @@ def judge_result(instance: Instance, result: Result, seconds: float) -> Verdict:
         if proved is not None and proved > cost:
             raise Rejected("The certificate and the design contradict each other.")
         if (proved or 0) < claimed and (result.certified or result.bound_by in ("counting", "bp", "dfs")):
-            raise Rejected(f"The result claims a certified bound, but its certificate proves only {proved or 'nothing'}.")
+            raise Rejected(
+                f"The result claims a certified bound, but its certificate proves only {proved or 'nothing'}."
+            )
     except Rejected as rejection:
         return _rejecting(rejection)
     verified = result.status in ("optimal", "infeasible") and proved == claimed
@@ -109,13 +113,21 @@ def _rejecting(rejection: Rejected) -> Verdict:
 
 def _reason(result: Result, proved: int | None, claimed: int) -> str:
     noun, solver = cost_noun(result.problem), printable(result.bound_by or "a solver")
-    said = "The result has no design." if result.objective is None else f"The design is feasible and uses {counted(result.objective, noun)}."
+    said = (
+        "The result has no design."
+        if result.objective is None
+        else f"The design is feasible and uses {counted(result.objective, noun)}."
+    )
     if proved == NO_DESIGN:
         return "The certificate proves that no design exists."
     if proved is not None and proved == result.objective:
         return f"{said} The certificate proves that no design uses fewer."
     if proved is not None:
-        said += f" The certificate proves that at least {counted(proved, noun)} {'is' if proved == 1 else 'are'} needed."
+        said += (
+            f" The certificate proves that at least {counted(proved, noun)} {'is' if proved == 1 else 'are'} needed."
+        )
     if claimed > (proved or 0):
-        said += f" {'Infeasibility' if claimed == NO_DESIGN else f'The bound of {claimed}'} rests on the word of {solver}."
+        said += (
+            f" {'Infeasibility' if claimed == NO_DESIGN else f'The bound of {claimed}'} rests on the word of {solver}."
+        )
     return said

@@ -33,7 +33,12 @@ def live_progress(time_limit: float, shown: bool) -> Iterator[Callable[[Event], 
     if not shown:
         yield None
     elif sys.stderr.isatty():
-        columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn(f"of {time_limit:g} s"), TextColumn("{task.description}", markup=False)
+        columns = (
+            SpinnerColumn(),
+            TimeElapsedColumn(),
+            TextColumn(f"of {time_limit:g} s"),
+            TextColumn("{task.description}", markup=False),
+        )
         with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
             task = bar.add_task("", total=None)
             yield lambda event: bar.update(task, description=_state(event))
@@ -53,11 +58,19 @@ def counting_progress(shown: bool) -> Iterator[Callable[[int, int], None] | None
     if not shown:
         yield None
     elif sys.stderr.isatty():
-        with Progress(BarColumn(), MofNCompleteColumn(), TextColumn("runs"), TimeElapsedColumn(), console=Console(stderr=True)) as bar:
+        with Progress(
+            BarColumn(), MofNCompleteColumn(), TextColumn("runs"), TimeElapsedColumn(), console=Console(stderr=True)
+        ) as bar:
             task = bar.add_task("", total=None)
             yield lambda done, total: bar.update(task, completed=done, total=total)
     else:
-        yield lambda done, total: print(f"{done} of {total} runs done", file=sys.stderr) if done % (1 + total // 50) == 0 or done == total else None
+        yield (
+            lambda done, total: (
+                print(f"{done} of {total} runs done", file=sys.stderr)
+                if done % (1 + total // 50) == 0 or done == total
+                else None
+            )
+        )
 
 
 def show_result(instance: Instance, result: Result) -> None:
@@ -75,21 +88,35 @@ def show_explanation(explanation: "Explanation") -> None:
     _print(explanation.reason)
     if explanation.design is not None:
         capacity = plain(explanation.design.capacity)
-        _print(f"\nCapacity can fall to {capacity} at no more cost:" if explanation.feasible else f"\nThe least capacity found to work is {capacity}:")
+        _print(
+            f"\nCapacity can fall to {capacity} at no more cost:"
+            if explanation.feasible
+            else f"\nThe least capacity found to work is {capacity}:"
+        )
         _show_rings(explanation.design)
     if explanation.core:
         _print(f"\nA core of {counted(len(explanation.core), 'demand')} is infeasible even without the others:")
-        _show_table(("From", "To", "Demand"), [(u, v, plain(amount)) for u, v, amount in explanation.core], numeric=(2,))
+        _show_table(
+            ("From", "To", "Demand"), [(u, v, plain(amount)) for u, v, amount in explanation.core], numeric=(2,)
+        )
     for claim in explanation.unproved:
         _print(f"Not proved in time: {claim[0].lower()}{claim[1:]}")
     if not explanation.unproved:
-        irreducible = ", and dropping any one demand from the core makes the rest of it feasible" * bool(explanation.core)
+        irreducible = ", and dropping any one demand from the core makes the rest of it feasible" * bool(
+            explanation.core
+        )
         _print(f"All of this is proved: no smaller capacity would do{irreducible}.")
 
 
 def show_methods(methods: Iterable["Method"]) -> None:
     rows = [
-        (method.name, " ".join(method.problems), " ".join(map(flag, method.variants)), method.summary, " ".join(map(flag, method.options)))
+        (
+            method.name,
+            " ".join(method.problems),
+            " ".join(map(flag, method.variants)),
+            method.summary,
+            " ".join(map(flag, method.options)),
+        )
         for method in methods
     ]
     _show_table(("Method", "Problems", "IDP variants", "What it does", "Its own flags"), rows)
@@ -116,14 +143,21 @@ def _show_rings(result: Result) -> None:
     if result.federal_load is not None:
         loads.insert(0, ("federal", result.federal_load, ()))
     rows = [
-        (name, plain(load), f"{load / result.capacity:.0%}", ", ".join(nodes[:_NODES_SHOWN]) + ", ..." * (len(nodes) > _NODES_SHOWN))
+        (
+            name,
+            plain(load),
+            f"{load / result.capacity:.0%}",
+            ", ".join(nodes[:_NODES_SHOWN]) + ", ..." * (len(nodes) > _NODES_SHOWN),
+        )
         for name, load, nodes in loads
     ]
     if rows:
         _show_table(("Ring", "Load", "Full", "Nodes"), rows, numeric=range(3))
 
 
-def _show_table(headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[int] = (), most: int = _ROWS_SHOWN) -> None:
+def _show_table(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[int] = (), most: int = _ROWS_SHOWN
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for at, heading in enumerate(headings):
         table.add_column(heading, justify="right" if at in numeric else "left", overflow="fold")

@@ -20,7 +20,9 @@ def compare(
     problem: flags.ProblemKind = None,
     capacity: flags.Capacity = None,
     objective: Annotated[list[str] | None, Option(metavar="Z...", help="For the methods that take one.")] = None,
-    start: Annotated[list[str] | None, Option(metavar="NAME...", help="For the methods that take it; cold is none.")] = None,
+    start: Annotated[
+        list[str] | None, Option(metavar="NAME...", help="For the methods that take it; cold is none.")
+    ] = None,
     seed: Annotated[list[int] | None, Option(metavar="S...", help="[default: 0]")] = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each run.")] = 10,
     threads: Annotated[int, Option(metavar="N", help="For each run.")] = 1,
@@ -71,8 +73,15 @@ def compare(
 
 
 def generate(
-    kind: Annotated[str, Argument(metavar="SUITE|FAMILY", help="goldschmidt, lee, geometric-low, geometric-high, random-low or random-high.")],
-    output: Annotated[str, Option(metavar="PATH", help="A folder for a suite; a .json, .csv or .xlsx file for a family.")],
+    kind: Annotated[
+        str,
+        Argument(
+            metavar="SUITE|FAMILY", help="goldschmidt, lee, geometric-low, geometric-high, random-low or random-high."
+        ),
+    ],
+    output: Annotated[
+        str, Option(metavar="PATH", help="A folder for a suite; a .json, .csv or .xlsx file for a family.")
+    ],
     seed: flags.Seed = 0,
     nodes: Annotated[int | None, Option(metavar="N", help="For one instance of a family. [default: 25]")] = None,
     demands: Annotated[int | None, Option(metavar="M", help="[default: as dense as the suites]")] = None,
@@ -91,10 +100,14 @@ def generate(
         print(f"Wrote {counted(len(instances), 'instance')} to {printable(output)}.")
         return
     if kind in SUITES and kind not in FAMILIES:
-        raise InputError(f"{kind} is a suite of fixed sizes. Give --output a folder, or choose a family: {', '.join(FAMILIES)}.")
+        raise InputError(
+            f"{kind} is a suite of fixed sizes. Give --output a folder, or choose a family: {', '.join(FAMILIES)}."
+        )
     instance = sonet.generate(kind, 25 if nodes is None else nodes, demands, seed=seed)
     sonet.write(instance, output)
-    print(f"Wrote {len(instance.names):,} nodes and {len(instance.units):,} demands, for capacity {instance.capacity}, to {printable(output)}.")
+    print(
+        f"Wrote {len(instance.names):,} nodes and {len(instance.units):,} demands, for capacity {instance.capacity}, to {printable(output)}."
+    )
 
 
 def export(

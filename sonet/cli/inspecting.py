@@ -17,9 +17,13 @@ _NAMES_SHOWN = 30
 def verify(
     source: flags.Source,
     result: flags.Design,
-    require_proof: Annotated[bool, Option("--require-proof", help="Reject unless a certificate proves the verdict.")] = False,
+    require_proof: Annotated[
+        bool, Option("--require-proof", help="Reject unless a certificate proves the verdict.")
+    ] = False,
     json: flags.Json = False,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="[default: 10 plus 20 times the solve's]")] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="[default: 10 plus 20 times the solve's]")
+    ] = None,
     capacity: flags.Capacity = None,
     max_nodes: flags.MaxNodes = None,
     max_rings: flags.MaxRings = None,
@@ -42,7 +46,9 @@ def verify(
     elif not verdict.valid:
         print("Rejected.", *map(printable, verdict.faults), sep="\n  ")
     else:
-        status = "Verified." if verdict.verified else "Valid, but not a proof." if accepted else "Rejected: not a proof."
+        status = (
+            "Verified." if verdict.verified else "Valid, but not a proof." if accepted else "Rejected: not a proof."
+        )
         print(status, verdict.reason)
     if not accepted:
         raise Exit(REJECTED)
@@ -93,13 +99,21 @@ def info(
     if capacity is not None or instance.capacity is not None:
         problem = pose(replace(instance, split=False), "idp", capacity)
         facts |= {"capacity": problem.capacity, "klb": problem.klb}
-    facts |= {term: getattr(instance, term) for term in ("problem", "max_nodes", "max_rings", "split") if getattr(instance, term)}
+    facts |= {
+        term: getattr(instance, term)
+        for term in ("problem", "max_nodes", "max_rings", "split")
+        if getattr(instance, term)
+    }
     if json:
-        sys.stdout.write(to_json(facts | {"names": instance.names, "hash": instance.digest, "reading": instance.reading}))
+        sys.stdout.write(
+            to_json(facts | {"names": instance.names, "hash": instance.digest, "reading": instance.reading})
+        )
         return
     names = ", ".join(instance.names[:_NAMES_SHOWN]) + ", ..." * (len(instance.names) > _NAMES_SHOWN)
     for key, value in (facts | {"names": names} | instance.reading).items():
-        print(f"{key.replace('_', ' '):<16}{printable(f'{value:f}' if key.endswith(('_demand', 'capacity')) else str(value))}")
+        print(
+            f"{key.replace('_', ' '):<16}{printable(f'{value:f}' if key.endswith(('_demand', 'capacity')) else str(value))}"
+        )
 
 
 def methods(json: flags.Json = False) -> None:

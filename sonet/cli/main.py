@@ -37,7 +37,9 @@ def _show_version(asked: bool) -> None:
 
 
 @app.callback()
-def _options(version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version.")) -> None:
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
     """Design ring networks (SRAP and IDP), and prove the design optimal or that none exists.
 
     Try: sonet solve metro

@@ -23,8 +23,12 @@ def solve(
     max_rings: flags.MaxRings = None,
     split: flags.Split = None,
     start: Annotated[str | None, Option(metavar="NAME|FILE", help="A start's name, a result or an assignment.")] = None,
-    output: Annotated[str | None, Option(metavar="RESULT.json", help="Keep the best result here as it improves.")] = None,
-    assignment: Annotated[str | None, Option(metavar="PLAN.csv|xlsx", help="Write the design as a spreadsheet.")] = None,
+    output: Annotated[
+        str | None, Option(metavar="RESULT.json", help="Keep the best result here as it improves.")
+    ] = None,
+    assignment: Annotated[
+        str | None, Option(metavar="PLAN.csv|xlsx", help="Write the design as a spreadsheet.")
+    ] = None,
     report: Annotated[str | None, Option(metavar="PAGE.html", help="Write a report.")] = None,
     json: flags.Json = False,
     quiet: flags.Quiet = False,
@@ -81,7 +85,9 @@ def explain(
     time_limit: flags.TimeLimit = 60,
     threads: flags.Threads = None,
     seed: flags.Seed = 0,
-    output: Annotated[str | None, Option(metavar="RESULT.json", help="Write the design for the least capacity.")] = None,
+    output: Annotated[
+        str | None, Option(metavar="RESULT.json", help="Write the design for the least capacity.")
+    ] = None,
     json: flags.Json = False,
     quiet: flags.Quiet = False,
     format: flags.Format = None,
@@ -111,7 +117,9 @@ def explain(
             display.show_explanation(explanation)
 
 
-def _check_destinations(source: str, output: str | None, assignment: str | None = None, report: str | None = None) -> None:
+def _check_destinations(
+    source: str, output: str | None, assignment: str | None = None, report: str | None = None
+) -> None:
     from sonet.instances.writing import require_spreadsheet
     from sonet.model.files import require_destinations
 
@@ -130,7 +138,9 @@ def _save_and_show(instance: "sonet.Instance", result: "sonet.Result", given: di
         if given["report"] is not None:
             from sonet.reporting.pages import EXPLAIN_SECONDS, write_result_page
 
-            write_result_page(instance, result, given["report"], min(EXPLAIN_SECONDS, given["time_limit"] - result.seconds))
+            write_result_page(
+                instance, result, given["report"], min(EXPLAIN_SECONDS, given["time_limit"] - result.seconds)
+            )
     finally:
         if given["json"]:
             sys.stdout.write(result.to_json())

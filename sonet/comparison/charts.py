@@ -28,7 +28,9 @@ def charts(rows: Sequence[Record], summary: Sequence[Record]) -> dict[str, tuple
 
 def ring_counts(summary: Sequence[Record]) -> Figure:
     names = ("at klb", "at klb + 1", "above", "no design")
-    return _stacked(summary, {name: [line[key] for line in summary] for name, key in zip(names, RING_COUNTS, strict=True)})
+    return _stacked(
+        summary, {name: [line[key] for line in summary] for name, key in zip(names, RING_COUNTS, strict=True)}
+    )
 
 
 def optima(summary: Sequence[Record]) -> Figure:
@@ -64,7 +66,15 @@ def _spread(groups: dict[str, list[Record]], key: str, unit: str) -> Figure:
     for place, rows in enumerate(groups.values()):
         values = [max(row[key], _SHORTEST_SECONDS * is_time) for row in rows if row[key] is not None]
         if values:
-            ax.scatter(values, place + jitter.uniform(-0.25, 0.25, len(values)), s=10, color=BLUE, alpha=0.4, lw=0, rasterized=True)
+            ax.scatter(
+                values,
+                place + jitter.uniform(-0.25, 0.25, len(values)),
+                s=10,
+                color=BLUE,
+                alpha=0.4,
+                lw=0,
+                rasterized=True,
+            )
             ax.plot([np.median(values)] * 2, [place - 0.4, place + 0.4], color=ORANGE, lw=2.5)
     if not ax.collections:
         ax.text(0.5, 0.5, "nothing to show", transform=ax.transAxes, ha="center")
@@ -78,10 +88,19 @@ def _proved(groups: dict[str, list[Record]]) -> Figure:
     figure, ax = new_axes(8, max(4, 0.2 * len(groups)))
     longest = max((row["seconds"] or 0 for rows in groups.values() for row in rows), default=0) + 2 * _SHORTEST_SECONDS
     for place, (setting, rows) in enumerate(groups.items()):
-        times = sorted(max(row["seconds"], _SHORTEST_SECONDS) for row in rows if row["status"] in ("optimal", "infeasible"))
+        times = sorted(
+            max(row["seconds"], _SHORTEST_SECONDS) for row in rows if row["status"] in ("optimal", "infeasible")
+        )
         counts = [*range(len(times) + 1), len(times)]
         style = ("-", "--", ":", "-.")[place // 10 % 4]
-        ax.step([_SHORTEST_SECONDS, *times, longest], counts, style, where="post", color=colormaps["tab10"](place % 10), label=setting)
+        ax.step(
+            [_SHORTEST_SECONDS, *times, longest],
+            counts,
+            style,
+            where="post",
+            color=colormaps["tab10"](place % 10),
+            label=setting,
+        )
     ax.set(xscale="log", xlabel="seconds", ylabel="runs proved optimal or infeasible")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     figure.legend(loc="outside right upper", frameon=False, fontsize=8)

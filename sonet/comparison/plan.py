@@ -36,7 +36,15 @@ class Run:
     def key(self) -> str:
         """Names the run's file. It changes with anything that could change the run, and with nothing else."""
         problem, instance = self.problem, self.problem.instance
-        terms = [instance.digest, instance.name, problem.kind, f"{problem.capacity:f}", problem.max_nodes, problem.max_rings, problem.split]
+        terms = [
+            instance.digest,
+            instance.name,
+            problem.kind,
+            f"{problem.capacity:f}",
+            problem.max_nodes,
+            problem.max_rings,
+            problem.split,
+        ]
         chosen = sorted((name, value) for name, value in asdict(self.options).items() if value is not None)
         digest = hashlib.sha256(repr([terms, chosen]).encode()).hexdigest()[:16]
         return re.sub(r"[^A-Za-z0-9_-]+", "_", f"{instance.name[:40]}-{self.label}") + "-" + digest
@@ -72,12 +80,18 @@ def _instances_in(source: Any, reading: dict[str, Any]) -> Iterator[Instance]:
 
 
 def settings(
-    methods: Sequence[str], objectives: Sequence[str], starts: Sequence[str], seeds: Sequence[int], shared: dict[str, Any]
+    methods: Sequence[str],
+    objectives: Sequence[str],
+    starts: Sequence[str],
+    seeds: Sequence[int],
+    shared: dict[str, Any],
 ) -> list[Options]:
     """Each method with every objective, start and option that it takes. What no method takes is an error."""
     chosen = []
     for method in map(method_named, methods):
-        own_objectives = [z for z in objectives if z in method.objectives] if objectives and method.objectives else [None]
+        own_objectives = (
+            [z for z in objectives if z in method.objectives] if objectives and method.objectives else [None]
+        )
         own_starts = [None if start == COLD else start for start in starts if start == COLD or start in method.starts]
         if not own_objectives:
             warn(f"{method.name} takes none of those objectives, so it is left out.")

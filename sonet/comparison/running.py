@@ -65,7 +65,10 @@ def compare(
     shared = tuning | {"time_limit": time_limit, "threads": threads}
     settings = plan.settings(_listed(methods), _listed(objectives), _listed(starts), seeds, shared)
     jobs = max(1, usable_cores() // threads) if jobs is None else whole_number(jobs, "--jobs", 1)
-    problems = [pose(each, problem, capacity, max_nodes, max_rings, split) for each in plan.gather(_listed(instances), reading or {})]
+    problems = [
+        pose(each, problem, capacity, max_nodes, max_rings, split)
+        for each in plan.gather(_listed(instances), reading or {})
+    ]
     runs, folder = plan.runs_of(problems, settings), make_folder(output)
     with _locked(make_folder(folder / "runs")):
         outcomes = _carry_out(runs, folder / "runs", jobs, scheduler, progress or (lambda done, planned: None))
@@ -104,7 +107,9 @@ def _carry_out(
                 raise InputError(f"{error} Delete the file to run it again.") from None
     progress(len(outcomes), len(runs))
     waiting = [run for run in runs if run.key not in outcomes]
-    with closing(workers.on_processes(waiting, jobs) if scheduler is None else workers.on_cluster(waiting, scheduler)) as ending:
+    with closing(
+        workers.on_processes(waiting, jobs) if scheduler is None else workers.on_cluster(waiting, scheduler)
+    ) as ending:
         for run, outcome in ending:
             if isinstance(outcome, Result):
                 outcome.save(store / f"{run.key}.json")
@@ -131,7 +136,15 @@ def _publish(comparison: Comparison) -> None:
     instances = list({row["instance"]: row for row in rows}.values())
     failures = [row for row in rows if row["error"]]
     table = summary_table(comparison.summary)
-    write_page("comparison.html", folder / "index.html", table=table, pictures=pictures, instances=instances, failures=failures, runs=len(rows))
+    write_page(
+        "comparison.html",
+        folder / "index.html",
+        table=table,
+        pictures=pictures,
+        instances=instances,
+        failures=failures,
+        runs=len(rows),
+    )
 
 
 def _cell(value: Any) -> Any:

@@ -53,7 +53,9 @@ def _row(run: Run, outcome: Result | str, optimum: int | None) -> Record:
         "optimum": "infeasible" if optimum == NO_DESIGN else optimum,
         "gap_percent": round(100 * (cost - optimum) / optimum, 3) if cost and optimum else None,
         "seconds": result and result.seconds,
-        "seconds_to_best": next((event.seconds for event in result.history if event.objective == cost), None) if result and cost else None,
+        "seconds_to_best": next((event.seconds for event in result.history if event.objective == cost), None)
+        if result and cost
+        else None,
         "error": " ".join(result.failures) or None if result else outcome,
         "file": f"runs/{run.key}.json" if result else None,
         "format_version": COMPARISON_FORMAT,

@@ -34,7 +34,9 @@ def on_processes(runs: Sequence[Run], jobs: int, work: Callable[[Run], Result] =
                 return pools[slot].submit(work, run)
             except BrokenProcessPool:
                 pools.pop(slot).shutdown(kill_workers=True)
-        pools[slot] = ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"})
+        pools[slot] = ProcessPoolExecutor(
+            1, initializer=_follow, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+        )
         return pools[slot].submit(work, run)
 
     try:
@@ -71,7 +73,12 @@ def _as_they_end(runs: Sequence[Run], slots: int, submit: Callable[[int, Run], F
             slot, run = running.pop(future)
             free.append(slot)
             error = "it was cancelled" if future.cancelled() else future.exception()
-            yield run, future.result() if error is None else printable(f"{type(error).__name__}: {' '.join(str(error).split())}"[:300])
+            yield (
+                run,
+                future.result()
+                if error is None
+                else printable(f"{type(error).__name__}: {' '.join(str(error).split())}"[:300]),
+            )
 
 
 def _follow(parent: int) -> None:

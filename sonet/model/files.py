@@ -122,7 +122,10 @@ def _compact(value: Any) -> str:
 def from_json(text: str, origin: str) -> dict[str, Any]:
     """A JSON object, with fractions as Decimals."""
     marks = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _JSON_STRING.sub("", text)).encode(), np.uint8)
-    if np.cumsum(np.where(np.isin(marks, list(b"[{")), np.int8(1), np.int8(-1)), dtype=np.int32).max(initial=0) > limits.NESTING:
+    if (
+        np.cumsum(np.where(np.isin(marks, list(b"[{")), np.int8(1), np.int8(-1)), dtype=np.int32).max(initial=0)
+        > limits.NESTING
+    ):
         raise InputError(f"{origin} is nested deeper than the limit of {limits.NESTING} levels.")
     try:
         value = json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_unique_keys)

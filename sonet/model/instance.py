@@ -193,7 +193,9 @@ class Traffic:
         for name in names:
             essence = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
             if (other := spellings.setdefault(essence, name)) != name:
-                warn(f"{self.origin}: {quoted(other)} and {quoted(name)} look alike but count as two nodes. Check the spelling.")
+                warn(
+                    f"{self.origin}: {quoted(other)} and {quoted(name)} look alike but count as two nodes. Check the spelling."
+                )
                 return
 
     def _undirected(self, names: tuple[str, ...], directions: str) -> dict[int, Decimal]:

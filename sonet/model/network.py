@@ -128,4 +128,6 @@ class Groups:
 
 def toy_network(is_srap: bool = False) -> Network:
     """A triangle, on which a first call makes Numba load or compile a kernel."""
-    return Network(is_srap, False, 3, 2, 3, 3, *_adjacency(3, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3, int)))
+    return Network(
+        is_srap, False, 3, 2, 3, 3, *_adjacency(3, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3, int))
+    )

@@ -154,7 +154,9 @@ def parse_result(content: bytes, origin: str) -> Result:
 
 def parse_demand(record: Any, origin: str) -> Demand:
     source, target = (str(field_of(record, end, (str, int), origin)) for end in ("source", "target"))
-    return Demand(source, target, to_decimal(field_of(record, "amount", (*_NUMBER, str), origin), f"{origin}: the amount"))
+    return Demand(
+        source, target, to_decimal(field_of(record, "amount", (*_NUMBER, str), origin), f"{origin}: the amount")
+    )
 
 
 def _parse_ring(record: Any, origin: str) -> Ring:
@@ -168,7 +170,9 @@ def _parse_ring(record: Any, origin: str) -> Ring:
 
 def _parse_event(record: Any, origin: str) -> Event:
     objective, lower_bound = (
-        None if field_of(record, key, (int, _NULL), origin) is None else whole_number(record[key], f"{origin}: {key}", 0)
+        None
+        if field_of(record, key, (int, _NULL), origin) is None
+        else whole_number(record[key], f"{origin}: {key}", 0)
         for key in ("objective", "lower_bound")
     )
     seconds = to_decimal(field_of(record, "seconds", _NUMBER, origin), f"{origin}: the time")

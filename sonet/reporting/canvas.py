@@ -23,7 +23,12 @@ def rendered(figure: Figure, kind: str) -> bytes:
     # An SVG keeps text as text, so the browser supplies the glyphs that matplotlib's font lacks.
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "sonet"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure.savefig(stream, format=kind, dpi=110, metadata={"Date": None, "Creator": None} if kind == "svg" else {"Software": None})
+        figure.savefig(
+            stream,
+            format=kind,
+            dpi=110,
+            metadata={"Date": None, "Creator": None} if kind == "svg" else {"Software": None},
+        )
     return stream.getvalue()
 
 

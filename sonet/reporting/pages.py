@@ -44,7 +44,9 @@ def report(instance: Instance, result: Result, output: PathLike) -> None:
         write_result_page(instance, result, output, EXPLAIN_SECONDS, verified=True)
 
 
-def write_result_page(instance: Instance, result: Result, output: PathLike, explain_seconds: float, verified: bool = False) -> None:
+def write_result_page(
+    instance: Instance, result: Result, output: PathLike, explain_seconds: float, verified: bool = False
+) -> None:
     sites = defaultdict(list)
     for number, ring in enumerate(result.rings, 1):
         for name in ring.nodes:
@@ -68,7 +70,10 @@ def write_result_page(instance: Instance, result: Result, output: PathLike, expl
         verified=verified,
         pictures=pictures,
         explanation=explanation,
-        sites=[(name, instance.amount(units), sites[name]) for name, units in zip(instance.names, traffic.tolist(), strict=True)],
+        sites=[
+            (name, instance.amount(units), sites[name])
+            for name, units in zip(instance.names, traffic.tolist(), strict=True)
+        ],
     )
 
 
@@ -76,7 +81,12 @@ def write_page(template: str, output: PathLike, **content: Any) -> None:
     folder = resources.files("sonet.reporting")
     loader = jinja2.FunctionLoader(lambda name: (folder / name).read_text(encoding="utf-8"))
     environment = jinja2.Environment(
-        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, finalize=_shown, trim_blocks=True, lstrip_blocks=True
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     write_atomically(output, environment.get_template(template).render(version=VERSION, **content))
 
@@ -108,7 +118,9 @@ def _explanation(instance: Instance, result: Result, seconds: float) -> Explanat
         return None
     terms: dict[str, Any] = {"max_nodes": result.max_nodes, "max_rings": result.max_rings, "split": result.split}
     bare = replace(instance, max_nodes=None, max_rings=None, split=False)
-    explanation = explain(bare, result.problem, result.capacity, **terms, time_limit=seconds, threads=_threads_of(result))
+    explanation = explain(
+        bare, result.problem, result.capacity, **terms, time_limit=seconds, threads=_threads_of(result)
+    )
     return explanation if explanation.feasible is False else None
 
 

@@ -42,7 +42,14 @@ def draw_bars(ax: Axes, names: Sequence[str], amounts: Sequence[float], colours:
     """Amounts against the capacity."""
     capacity = float(result.capacity)
     bars = ax.barh(range(len(names)), amounts, color=colours, height=0.7)
-    ax.bar_label(bars, [f"{amount / capacity:.0%}" for amount in amounts], padding=3, fontsize=8, bbox={"color": "white", "pad": 0.5}, zorder=5)
+    ax.bar_label(
+        bars,
+        [f"{amount / capacity:.0%}" for amount in amounts],
+        padding=3,
+        fontsize=8,
+        bbox={"color": "white", "pad": 0.5},
+        zorder=5,
+    )
     ax.set_yticks(range(len(names)), names, parse_math=False)
     ax.axvline(capacity, color=INK, ls="--", lw=1)
     ax.set(xlim=(0, 1.08 * max([capacity, *amounts])), ylim=(len(names) - 0.4, -0.6))

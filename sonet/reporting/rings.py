@@ -39,7 +39,9 @@ def draw_rings(result: Result, ax: Axes) -> None:
     reach = 1.3 + 0.085 * longest  # from a ring's centre to the end of its labels
     is_federal = result.problem == "srap" and len(rings) > 1
     if is_federal:
-        centres = max(reach + 1.2, reach / sin(pi / len(rings))) * np.exp(1j * (pi - 2 * pi * np.arange(len(rings)) / len(rings)))
+        centres = max(reach + 1.2, reach / sin(pi / len(rings))) * np.exp(
+            1j * (pi - 2 * pi * np.arange(len(rings)) / len(rings))
+        )
     else:
         row, column = np.divmod(np.arange(len(rings)), _columns(len(rings)))
         centres = 2 * reach * (column - 1j * row)
@@ -55,7 +57,9 @@ def draw_rings(result: Result, ax: Axes) -> None:
     for number, (ring, centre) in enumerate(zip(rings, centres, strict=True), 1):
         ax.add_patch(Circle((centre.real, centre.imag), 1, fill=False, color=BLUE, lw=min(2, points / 15)))
         caption = f"Ring {number}\n{ring.load / result.capacity:.0%}" if points > 18 else str(number)
-        ax.text(centre.real, centre.imag, caption, ha="center", va="center", color=INK, fontsize=np.clip(points / 3, 6, 11))
+        ax.text(
+            centre.real, centre.imag, caption, ha="center", va="center", color=INK, fontsize=np.clip(points / 3, 6, 11)
+        )
         # In SRAP the nodes keep to the side away from the federal ring.
         spread, middle = (1.45 * pi, np.angle(centre)) if is_federal else (2 * pi, -pi / 2)
         angles = middle + spread * (0.5 - (np.arange(len(ring.nodes)) + 0.5) / len(ring.nodes))
@@ -87,4 +91,15 @@ def _draw_label(ax: Axes, text: str, place: complex, angle: float, size: float) 
     slant = degrees(angle) + 180 * faces_left if len(text) > 3 else 0
     place += 0.12 * np.exp(1j * angle) * (len(text) <= 3)
     side = "center" if len(text) <= 3 else "right" if faces_left else "left"
-    ax.text(place.real, place.imag, text, rotation=slant, rotation_mode="anchor", ha=side, va="center", fontsize=size, color=INK, parse_math=False)
+    ax.text(
+        place.real,
+        place.imag,
+        text,
+        rotation=slant,
+        rotation_mode="anchor",
+        ha=side,
+        va="center",
+        fontsize=size,
+        color=INK,
+        parse_math=False,
+    )
