@@ -168,6 +168,6 @@ class Assignment:
             node[network.source[start.item], start.ring] = node[network.target[start.item], start.ring] = 1
         order = np.lexsort(-node[self.busiest[::-1]])
         values = np.zeros(len(self.model.names), np.int64)
-        values[self.used], values[self.node] = node.any(axis=0)[order], node[:, order]
+        values[self.used], values[self.node] = node.max(axis=0)[order], node[:, order]
         values[self.edge], values[self.share] = share[:, order] > 0, share[:, order]
         return values.tolist()

@@ -148,11 +148,13 @@ def _read(
         if len(row) > width and table.separator in (",", " ") and _spills(row, width, table.separator):
             raise table.error(
                 at,
-                f"{len(row)} cells where {width} are expected. Put quotes round a name or number that holds the separator.",
+                f"{len(row)} cells where {width} are expected. "
+                "Put quotes round a name or number that holds the separator.",
             )
         if row[0][:1] == "#" and node_name(source) not in traffic.nodes and ends[0] == 0:
             warn(
-                f"{table.place} {table.lines[at]}: {quoted(source)} is read as a node. A comment needs a space after its #."
+                f"{table.place} {table.lines[at]}: {quoted(source)} is read as a node. "
+                "A comment needs a space after its #."
             )
         amount = Decimal(0) if cell in NOTHING else numerals.read(cell, table.lines[at], heading, _ADVICE)
         total = EXACT.add(total, amount)
@@ -188,7 +190,8 @@ def _check_titles(table: Table, start: int, header: Row, ends: tuple[int, int], 
         if all(pair) and not is_comment(row) and not end_columns(row) and traffic.nodes.intersection(pair):
             raise table.error(
                 at,
-                f"this looks like a demand between {quoted(pair[0])} and {quoted(pair[1])}, but it has no number in place or stands above the header.",
+                f"this looks like a demand between {quoted(pair[0])} and {quoted(pair[1])}, "
+                "but it has no number in place or stands above the header.",
             )
 
 

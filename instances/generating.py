@@ -42,7 +42,8 @@ def generate(family: str, nodes: int, demands: int | None = None, *, seed: int =
     """One instance, with the family's capacity. Without `demands`, the density is that of the suites."""
     if family not in FAMILIES:
         raise InputError(
-            f"There is no family {quoted(family)}. The families are {', '.join(FAMILIES)}; the suites are {', '.join(SUITES)}."
+            f"There is no family {quoted(family)}. The families are {', '.join(FAMILIES)}; "
+            f"the suites are {', '.join(SUITES)}."
         )
     recipe, nodes, seed = FAMILIES[family], whole_number(nodes, "--nodes", 2), whole_number(seed, "--seed", 0)
     pairs = math.comb(nodes, 2)
@@ -53,7 +54,8 @@ def generate(family: str, nodes: int, demands: int | None = None, *, seed: int =
     most_nodes = _MOST_GEOMETRIC_NODES if recipe.is_geometric else limits.NODES
     if whole_number(demands, "--demands", 1) > min(pairs, limits.DEMANDS) or nodes > most_nodes:
         raise InputError(
-            f"{family} takes at most {most_nodes:,} nodes, and {nodes:,} nodes at most {min(pairs, limits.DEMANDS):,} demands."
+            f"{family} takes at most {most_nodes:,} nodes, "
+            f"and {nodes:,} nodes at most {min(pairs, limits.DEMANDS):,} demands."
         )
     # Only random() is promised to give the same numbers in every Python, so nothing else is drawn.
     draw = random.Random(f"{family} {nodes} {demands} {seed}").random
@@ -71,6 +73,7 @@ def generate(family: str, nodes: int, demands: int | None = None, *, seed: int =
 
 
 def suite(name: str, seed: int = 0) -> Iterator[Instance]:
+    draws: list[tuple[str, int, int | None]]
     if name == "goldschmidt":
         draws = [(family, nodes, None) for family, nodes, _ in product(list(FAMILIES)[:4], _SIZES, range(10))]
     else:

@@ -63,7 +63,8 @@ _PAIRS = [
 ]
 _DEMANDS = {
     "demand", "demands", "traffic", "bandwidth", "bw", "amount", "weight", "value", "volume", "load", "flow", "rate",
-    "capacity", "mbps", "gbps", "kbps", "mbit", "gbit", "mb", "gb", "quantity", "qty", "bedarf", "verkehr", "trafic", "debit",
+    "capacity", "mbps", "gbps", "kbps", "mbit", "gbit", "mb", "gb", "quantity", "qty",
+    "bedarf", "verkehr", "trafic", "debit",
 }  # fmt: skip
 _IDENTIFIERS = {"id", "no", "nr", "num", "index", "idx", "row", "ref", "key", "unnamed", "name", "type", "unit", "date"}
 

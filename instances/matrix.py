@@ -81,7 +81,8 @@ def unlabelled(table: Table, hints: Hints) -> Layout | None:
         if len(square) != len(rows) or rows[0][0] in (names or ()):
             return None
         raise InputError(
-            f"{table.origin} could be a matrix of three nodes or a list of three demands. Settle it with --format matrix or --format edges."
+            f"{table.origin} could be a matrix of three nodes or a list of three demands. "
+            "Settle it with --format matrix or --format edges."
         )
     labels = tuple(names if names and len(names) == len(square) else map(str, range(1, len(square) + 1)))
     values = [(min(at, len(rows) - 1), labels[at], row) for at, row in enumerate(square)]
@@ -179,7 +180,8 @@ def _squared(table: Table, grid: list[Row]) -> list[Row] | None:
         return grid if count > 1 and max(lengths) == count and (keeps_blanks or min(lengths) == count) else None
     if shift:
         warn(
-            f"{table.origin} is read as a triangle without its diagonal, so it has {count + 1} nodes. Label it if that is wrong."
+            f"{table.origin} is read as a triangle without its diagonal, so it has {count + 1} nodes. "
+            "Label it if that is wrong."
         )
     return square
 

@@ -7,13 +7,17 @@ from decimal import Decimal
 from sonet.model.amounts import to_decimal
 from sonet.model.errors import InputError, quoted
 
+# Thousands marks in any locale.
+_SPACERS = " '\u2019\xa0\u202f\u2009"
+
 
 class Exact(str):
     """A cell that was stored as a number, so its point is a decimal point in any locale."""
 
 
 def _written_with(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands} '\u2019\xa0\u202f\u2009][0-9]{{2,3}}(?=[^0-9]))*[{thousands} '\u2019\xa0\u202f\u2009][0-9]{{3}}"
+    mark = f"[{thousands}{_SPACERS}]"
+    grouped = rf"[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{2,3}}(?=[^0-9]))*{mark}[0-9]{{3}}"
     return re.compile(
         rf"[-+\u2212]?(?:(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?"
     )
@@ -21,8 +25,8 @@ def _written_with(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _PATTERNS = {"point": _written_with(".", ","), "comma": _written_with(",", ".")}
 _NOT_DIGITS = {
-    "point": str.maketrans("\u2212", "-", ", '\u2019\xa0\u202f\u2009"),
-    "comma": str.maketrans("\u2212,", "-.", ". '\u2019\xa0\u202f\u2009"),
+    "point": str.maketrans("\u2212", "-", "," + _SPACERS),
+    "comma": str.maketrans("\u2212,", "-.", "." + _SPACERS),
 }
 NOTHING = frozenset(["", "-", "--", "\u2013", "\u2014"])
 

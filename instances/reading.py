@@ -151,7 +151,8 @@ def _read_workbook(content: bytes, traffic: Traffic, hints: Hints) -> dict[str, 
         names = [name for name, layout in layouts.items() if layout.is_labelled] or list(layouts) or names
     if len(names) > 1:
         raise InputError(
-            f"{traffic.origin}: the demands could be on sheet {' or '.join(map(quoted, names[:10]))}. Choose one with --sheet."
+            f"{traffic.origin}: the demands could be on sheet {' or '.join(map(quoted, names[:10]))}. "
+            "Choose one with --sheet."
         )
     return {"format": "xlsx", "sheet": printable(names[0])} | _read_table(tables[names[0]], traffic, hints)
 

@@ -75,7 +75,8 @@ def _code_page(content: bytes, origin: str) -> str:
         encoding = best.encoding if best else encoding
     word = _FOREIGN_WORD.search(sample.decode(encoding, "replace"))
     warn(
-        f"{origin} is not Unicode, so it was read as {encoding}. If {quoted(word[0] if word else '')} looks wrong, give --encoding."
+        f"{origin} is not Unicode, so it was read as {encoding}. "
+        f"If {quoted(word[0] if word else '')} looks wrong, give --encoding."
     )
     return encoding
 

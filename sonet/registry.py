@@ -54,7 +54,8 @@ class Method:
                     if start not in CONSTRUCTORS or CONSTRUCTORS[start].problem == problem.kind
                 ]
                 raise InputError(
-                    f"--method {name} cannot start from {quoted(options.start)}. It takes {', '.join([*names, 'a design file'])}."
+                    f"--method {name} cannot start from {quoted(options.start)}. "
+                    f"It takes {', '.join([*names, 'a design file'])}."
                 )
             if options.start in CONSTRUCTORS:
                 try:

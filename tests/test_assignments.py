@@ -1,6 +1,7 @@
 """Designs that go out to a spreadsheet, are edited there, and come back."""
 
 import csv
+from itertools import pairwise
 from pathlib import Path
 
 import openpyxl
@@ -9,7 +10,7 @@ import pytest
 import sonet
 
 NAMES = ["=1+1", "007", "-x", "#5", " padded", "bell\a", "K\u00f6ln"]
-ODD = sonet.Instance.from_edges([(u, v, "1.125") for u, v in zip(NAMES, NAMES[1:], strict=False)])
+ODD = sonet.Instance.from_edges([(u, v, "1.125") for u, v in pairwise(NAMES)])
 PLAN = "Our plan\n\nRing;From;To\nNorth;A;B\nNorth;C;B\nSouth;A;C\nSouth;C;D\n"
 
 

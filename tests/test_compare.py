@@ -18,7 +18,10 @@ def rows_of(path):
 
 
 def test_each_method_gets_the_objectives_and_starts_that_it_takes(cli):
-    line = "compare metro crowded --method bts cut,bp --objective z1 z5 --start cold search --seed 0 1 --iterations 3000 --output out"
+    line = (
+        "compare metro crowded --method bts cut,bp --objective z1 z5 --start cold search --seed 0 1 --iterations "
+        "3000 --output out"
+    )
     status, out, err = cli(line)
     assert status == 0 and "20 of 20 runs done" in err and "bp from search" in out
     summary = {row["setting"]: row for row in rows_of("out/summary.csv")}

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -14,13 +15,12 @@ from matplotlib.figure import Figure
 import sonet
 
 NAMES = ["<script>document.title='run'</script>", "$a_b^$", '"><img src=x>', "\u6771\u4eac", "{{ 7 * 7 }}", "a\x1bb"]
-HOSTILE = replace(
-    sonet.Instance.from_edges([(u, v, 4) for u, v in zip(NAMES, NAMES[1:], strict=False)]), name="</title><b>"
-)
+HOSTILE = replace(sonet.Instance.from_edges([(u, v, 4) for u, v in pairwise(NAMES)]), name="</title><b>")
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 PROBE = """<script>addEventListener("load", () => document.body.dataset.seen = [
   [...document.images].filter(image => image.naturalWidth > 0).length, document.scripts.length,
-  document.documentElement.scrollWidth <= innerWidth, document.querySelectorAll("#sites td:first-child").length])</script>"""
+  document.documentElement.scrollWidth <= innerWidth,
+  document.querySelectorAll("#sites td:first-child").length])</script>"""
 
 
 def pictures_in(page):
@@ -34,7 +34,10 @@ def in_browser(path):
         pytest.skip("needs Chromium")
     # The page's own policy would block the probe, and would also hide a name that had become a script.
     path.write_text(re.sub("<meta http-equiv[^>]*>", PROBE, path.read_text("utf-8")), "utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync"
+    )
     flags += " --window-size=1000,800 --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
     command = [CHROMIUM, *flags.split(), f"--user-data-dir={path.parent / 'profile'}", path.as_uri()]
     return re.search(

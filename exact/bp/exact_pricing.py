@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.exact.bp.case import Blocks
-from sonet.model.compiled import inlined, kernel
+from sonet.model.compiled import inlined, kernel, signed, unsigned
 
 EXHAUSTED, FOUND, PAUSED = range(3)
 OUT, OPEN, IN = -1, 0, 1
@@ -91,7 +91,7 @@ def _survey(blocks: Blocks, hunt: Hunt, top: int) -> Basis:
         if hunt.status[top, block] == OPEN:
             weight, fresh = blocks.weight[block], 0
             for at in range(blocks.need_first[block], blocks.need_first[block + 1]):
-                resource = blocks.need[np.uint32(at)]
+                resource = blocks.need[unsigned(at)]
                 unpaid = not hunt.paid[top, resource]
                 weight, fresh = weight + unpaid * blocks.resource_weight[resource], fresh + unpaid
             if weight > room or fresh > places:
@@ -99,17 +99,17 @@ def _survey(blocks: Blocks, hunt: Hunt, top: int) -> Basis:
             else:
                 hunt.open_block[count] = block
                 count += 1
-    resources = slots = np.uint32(0)
+    resources = slots = unsigned(0)
     for resource in range(len(hunt.cost)):
         if not hunt.paid[top, resource]:
             for at in range(blocks.user_first[resource], blocks.user_first[resource + 1]):
-                user = blocks.user[np.uint32(at)]
+                user = blocks.user[unsigned(at)]
                 hunt.slot[slots], hunt.slot_user[slots] = at, user
-                slots = np.uint32(slots + (hunt.status[top, user] == OPEN))
+                slots = unsigned(slots + (hunt.status[top, user] == OPEN))
             hunt.open_resource[resources] = resource
-            resources = np.uint32(resources + (slots > hunt.slot_first[resources]))
+            resources = unsigned(resources + (slots > hunt.slot_first[resources]))
             hunt.slot_first[resources] = slots
-    return Basis(value, room if places >= 0 else -1, chosen, count, np.int64(resources))
+    return Basis(value, room if places >= 0 else -1, chosen, count, signed(resources))
 
 
 @inlined
@@ -117,21 +117,21 @@ def _share_out(hunt: Hunt, start: int, end: int, cost: float) -> None:
     """Take the cost from the users with most to gain, down to a common level."""
     total, count = -cost, end - start
     for at in range(start, end):
-        user = hunt.slot_user[np.uint32(at)]
-        hunt.gain[user] += hunt.charge[hunt.slot[np.uint32(at)]]
+        user = hunt.slot_user[unsigned(at)]
+        hunt.gain[user] += hunt.charge[hunt.slot[unsigned(at)]]
         total += hunt.gain[user]
     level = total / count
     while count > 1:
         total, above = -cost, 0
         for at in range(start, end):
-            gain = hunt.gain[hunt.slot_user[np.uint32(at)]]
+            gain = hunt.gain[hunt.slot_user[unsigned(at)]]
             total, above = total + gain * (gain > level), above + (gain > level)
         if above >= count or not above:
             break
         level, count = total / above, above
     for at in range(start, end):
-        user = hunt.slot_user[np.uint32(at)]
-        charge = hunt.charge[hunt.slot[np.uint32(at)]] = max(hunt.gain[user] - level, 0.0)
+        user = hunt.slot_user[unsigned(at)]
+        charge = hunt.charge[hunt.slot[unsigned(at)]] = max(hunt.gain[user] - level, 0.0)
         hunt.gain[user] -= charge
 
 
@@ -146,14 +146,14 @@ def _sweep(blocks: Blocks, hunt: Hunt, basis: Basis, toll: float) -> tuple[float
     for at in range(basis.resources):
         resource = hunt.open_resource[at]
         cost = hunt.cost[resource] + toll * blocks.resource_weight[resource]
-        _share_out(hunt, np.int64(hunt.slot_first[at]), np.int64(hunt.slot_first[at + 1]), cost)
+        _share_out(hunt, signed(hunt.slot_first[at]), signed(hunt.slot_first[at + 1]), cost)
     bound, used = basis.value + toll * basis.room, 0.0
     for at in range(basis.blocks):
         block = hunt.open_block[at]
         bound, used = bound + max(hunt.gain[block], 0.0), used + blocks.weight[block] * (hunt.gain[block] > 0)
     for at in range(basis.resources):
         # Only SRAP resources weigh anything, and each has at most two users.
-        one, other = hunt.slot_user[hunt.slot_first[at]], hunt.slot_user[np.uint32(hunt.slot_first[at + 1] - 1)]
+        one, other = hunt.slot_user[hunt.slot_first[at]], hunt.slot_user[unsigned(hunt.slot_first[at + 1] - 1)]
         used += 0.5 * blocks.resource_weight[hunt.open_resource[at]] * ((hunt.gain[one] > 0) + (hunt.gain[other] > 0))
     return bound, used
 
@@ -183,7 +183,7 @@ def _branch(blocks: Blocks, hunt: Hunt, top: int, basis: Basis) -> None:
         each, start, end = hunt.open_resource[at], hunt.slot_first[at], hunt.slot_first[at + 1]
         score = hunt.cost[each] * (end - start - 1.0)
         if not blocks.resource_weight[each] and score > resource_score:
-            resource, resource_score = np.int64(each), score
+            resource, resource_score = signed(each), score
     for at in range(basis.blocks):
         each = hunt.open_block[at]
         hunt.gain[each] = min(hunt.gain[each], 0.0) + 5 * toll * float(blocks.weight[each]) ** 2 / max(basis.room, 1)
@@ -208,7 +208,7 @@ def _branch(blocks: Blocks, hunt: Hunt, top: int, basis: Basis) -> None:
             hunt.status[top, blocks.user[at]] = OUT
     else:
         hunt.status[top, block] = OUT
-        _take(blocks, hunt, np.uint32(top + 1), block)
+        _take(blocks, hunt, unsigned(top + 1), block)
 
 
 @kernel
@@ -218,7 +218,7 @@ def pursue(blocks: Blocks, hunt: Hunt, threshold: float, steps: int) -> int:
         if not hunt.counters[_DEPTH]:
             return EXHAUSTED
         hunt.counters[_VISITED] += 1
-        top = np.uint32(hunt.counters[_DEPTH] - 1)
+        top = unsigned(hunt.counters[_DEPTH] - 1)
         basis = _survey(blocks, hunt, top)
         if basis.room >= 0 and basis.chosen and basis.value > threshold:
             return FOUND

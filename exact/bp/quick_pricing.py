@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.exact.bp.case import Blocks
-from sonet.model.compiled import inlined, kernel
+from sonet.model.compiled import inlined, kernel, unsigned
 from sonet.model.randomness import below, uniform
 
 _LOAD, _RESOURCES, _BLOCKS = range(3)
@@ -60,13 +60,13 @@ def _flip(blocks: Blocks, draft: Draft, profit: np.ndarray, cost: np.ndarray, bl
     for at in range(blocks.rival_first[block], blocks.rival_first[block + 1]):
         draft.rivals_in[blocks.rival[at]] += sign
     for at in range(blocks.need_first[block], blocks.need_first[block + 1]):
-        resource = blocks.need[np.uint32(at)]
+        resource = blocks.need[unsigned(at)]
         others = draft.users[resource] - (sign < 0)
         draft.users[resource] += sign
         if others > 1:
             continue
         for slot in range(blocks.user_first[resource], blocks.user_first[resource + 1]):
-            user = blocks.user[np.uint32(slot)]
+            user = blocks.user[unsigned(slot)]
             change = sign * ((user != block) & (others == draft.chosen[user]))
             draft.own_cost[user] -= change * cost[resource]
             draft.own_weight[user] -= change * blocks.resource_weight[resource]
@@ -134,7 +134,7 @@ def improve_rings(
             block = _best_flip(blocks, draft, profit, step, fine)
             if block < 0:
                 continue
-            value += _flip(blocks, draft, profit, cost, np.uint32(block))
+            value += _flip(blocks, draft, profit, cost, unsigned(block))
             draft.free_from[block] = step + 2 + below(generator, 6)
             fits = draft.totals[_LOAD] <= blocks.capacity
             fine *= 0.97 if fits else 1.06

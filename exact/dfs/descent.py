@@ -6,11 +6,9 @@ So the whole cost is known early, when few rings have been chosen. Last it place
 
 from typing import NamedTuple
 
-import numpy as np
-
 from sonet.exact.dfs.pruning import hub_overloaded, overcommitted, too_wide
 from sonet.exact.dfs.state import DEFERRED, OPEN, UNCHOSEN, Descent, close, copy_down, first_ring, place, size
-from sonet.model.compiled import inlined, kernel
+from sonet.model.compiled import inlined, kernel, unsigned
 from sonet.model.network import Network
 
 EXHAUSTED, FOUND, PAUSED = range(3)
@@ -70,7 +68,7 @@ def _next_rings_for_node(network: Network, state: Descent, at: int, node: int, m
         if size(rings) == count and not rings & state.twins[at] & ~(rings << 1):
             meets = True
             for slot in range(network.first[node], network.first[node + 1]):
-                meets &= rings & state.allowed[at, network.neighbour[np.uint32(slot)]] != 0
+                meets &= rings & state.allowed[at, network.neighbour[unsigned(slot)]] != 0
             if meets:
                 return rings
 
@@ -89,9 +87,9 @@ def _try(network: Network, state: Descent, at: int, subject: int, rings: int, li
         state.opened[at] += 1
     state.twins[at] &= ~(rings ^ rings << 1)
     if subject < network.nodes:
-        fits = close(network, state, at, np.uint32(subject), rings)
+        fits = close(network, state, at, unsigned(subject), rings)
     else:
-        fits = place(network, state, at, np.uint32(subject - network.nodes), rings)
+        fits = place(network, state, at, unsigned(subject - network.nodes), rings)
     if not fits or state.cost[at] > limit or too_wide(network, state, at):
         return False
     if subject < network.nodes and size(rings) == 1:
@@ -105,7 +103,7 @@ def descend(network: Network, state: Descent, quest: Quest, steps: int) -> int:
     for _ in range(steps):
         if state.depth[0] < 0 or state.cost[0] > quest.limit:
             return EXHAUSTED
-        at, below = np.uint32(state.depth[0]), np.uint32(state.depth[0] + 1)
+        at, below = unsigned(state.depth[0]), unsigned(state.depth[0] + 1)
         if state.tried[at] == UNCHOSEN:
             state.visits[at] += 1
             state.subject[at] = _choose(network, state, at)
@@ -118,10 +116,10 @@ def descend(network: Network, state: Descent, quest: Quest, steps: int) -> int:
             state.depth[0] -= 1
             continue
         if subject < network.nodes:
-            rings = _next_rings_for_node(network, state, at, np.uint32(subject), quest.most_rings)
+            rings = _next_rings_for_node(network, state, at, unsigned(subject), quest.most_rings)
         else:
-            rings = _next_ring_for_edge(network, state, at, np.uint32(subject - network.nodes))
-        if not rings and not (subject < network.nodes and _may_defer(network, state, at, np.uint32(subject), quest)):
+            rings = _next_ring_for_edge(network, state, at, unsigned(subject - network.nodes))
+        if not rings and not (subject < network.nodes and _may_defer(network, state, at, unsigned(subject), quest)):
             state.depth[0] -= 1
             continue
         copy_down(network, state, at)

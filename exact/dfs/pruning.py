@@ -1,9 +1,7 @@
 """Reasons why a partial design cannot be completed. docs/proofs.md proves each."""
 
-import numpy as np
-
 from sonet.exact.dfs.state import HALL_RINGS, OPEN, Descent, first_ring, size
-from sonet.model.compiled import inlined
+from sonet.model.compiled import inlined, unsigned
 from sonet.model.network import Network
 
 
@@ -30,12 +28,12 @@ def overcommitted(network: Network, state: Descent, at: int) -> bool:
     for edge in range(len(network.demand)):
         common = state.allowed[at, network.source[edge]] & state.allowed[at, network.target[edge]]
         if (state.ring_of[at, edge] < 0) & (common > 0) & (common < sets):
-            excess[np.uint32(common)] += network.demand[edge]
+            excess[unsigned(common)] += network.demand[edge]
     for ring in range(rings):
         bit = 1 << ring
         each = bit
         while each < sets:
-            excess[np.uint32(each)] += excess[np.uint32(each ^ bit)]
+            excess[unsigned(each)] += excess[unsigned(each ^ bit)]
             each = (each + 1) | bit
     worst = 0
     for each in range(sets):
@@ -60,9 +58,9 @@ def hub_overloaded(network: Network, state: Descent, at: int, limit: int) -> boo
             continue
         spokes = total = heaviest = 0
         for slot in range(network.first[node], network.first[node + 1]):
-            rings = state.allowed[at, network.neighbour[np.uint32(slot)]]
+            rings = state.allowed[at, network.neighbour[unsigned(slot)]]
             if (size(rings) == 2) & (rings >> hub & 1):
-                spoke, demand = rings ^ 1 << hub, network.demand[network.edge_at[np.uint32(slot)]]
+                spoke, demand = rings ^ 1 << hub, network.demand[network.edge_at[unsigned(slot)]]
                 traffic = demand + to_spoke[first_ring(spoke)] * (spokes & spoke != 0)
                 to_spoke[first_ring(spoke)] = traffic
                 spokes, total, heaviest = spokes | spoke, total + demand, max(heaviest, traffic)

@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-from sonet.model.compiled import inlined
+from sonet.model.compiled import inlined, unsigned
 from sonet.model.network import Network
 
 MOST_RINGS = 60
@@ -59,12 +59,12 @@ def size(context: Any, rings: Any) -> Any:
 
 @inlined
 def first_ring(rings: int) -> int:
-    return np.uint32(trailing_zeros(rings))  # type: ignore[return-value]
+    return unsigned(trailing_zeros(rings))
 
 
 @inlined
 def copy_down(network: Network, state: Descent, at: int) -> None:
-    below = np.uint32(at + 1)
+    below = unsigned(at + 1)
     for node in range(network.nodes):
         state.rings_at[below, node] = state.rings_at[at, node]
     for node in range(network.nodes):
@@ -107,7 +107,7 @@ def close(network: Network, state: Descent, at: int, node: int, rings: int) -> b
     state.allowed[at, node] = rings
     _join(state, at, node, rings)
     for slot in range(network.first[node], network.first[node + 1]):
-        edge, common = network.edge_at[np.uint32(slot)], rings & state.allowed[at, network.neighbour[np.uint32(slot)]]
+        edge, common = network.edge_at[unsigned(slot)], rings & state.allowed[at, network.neighbour[unsigned(slot)]]
         if (state.ring_of[at, edge] < 0) & (size(common) == 1) and not place(network, state, at, edge, common):
             return False
     return True

@@ -93,7 +93,8 @@ def free_adms(network: Network, ring_of: np.ndarray, deadline: Deadline) -> np.n
     improved = True
     while improved:
         improved = False
-        for node, ring in [(node, ring) for node in range(network.nodes) for ring in on[node]]:
+        adms = [(node, ring) for node in range(network.nodes) for ring in on[node]]
+        for node, ring in adms:
             if ring not in on[node] or deadline.passed:
                 continue
             for edge, other in new_homes(node, ring).items():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.heuristics.search.idp_state import ADMS, OVERLOAD, OVERWIDTH, Grooming, above, roomiest_common_ring, shift
-from sonet.model.compiled import inlined, kernel
+from sonet.model.compiled import inlined, kernel, signed, unsigned
 from sonet.model.network import Network
 from sonet.model.randomness import below, bits, tolerance
 
@@ -50,10 +50,10 @@ def _change(network: Network, state: Grooming, edge: int, ring: int, fine: float
 def _best_place(network: Network, state: Grooming, edge: int, ring: int, fine: float) -> tuple[int, float]:
     """The better of `ring` and a ring that already has both ends."""
     change, common = _change(network, state, edge, ring, fine), roomiest_common_ring(network, state, edge)
-    rival = _change(network, state, edge, np.uint32(common), fine) if common >= 0 else change
+    rival = _change(network, state, edge, unsigned(common), fine) if common >= 0 else change
     if rival < change:
-        return np.uint32(common), rival  # type: ignore[return-value]
-    return np.uint32(ring), change  # type: ignore[return-value]
+        return unsigned(common), rival
+    return unsigned(ring), change
 
 
 @inlined
@@ -61,11 +61,11 @@ def _best_ejection(
     network: Network, state: Grooming, ring: int, vacated: int, newcomer: int, fine: float
 ) -> tuple[int, int]:
     best_edge, best_ring, least = -1, vacated, _BENEFIT_OF_DOUBT
-    first = edge = np.uint32(state.head[ring])
+    first = edge = unsigned(state.head[ring])
     for _ in range(_EJECTION_CANDIDATES):
         place, change = _best_place(network, state, edge, vacated, fine)
         if change < least and edge != newcomer:
-            best_edge, best_ring, least = np.int64(edge), place, change
+            best_edge, best_ring, least = signed(edge), place, change
         edge = state.after[edge]
         if edge == first:
             break
@@ -79,9 +79,9 @@ def _pick_ring(network: Network, state: Grooming, generator: np.ndarray, edge: i
         return below(generator, len(state.load))
     common = roomiest_common_ring(network, state, edge) if dice < _TO_COMMON_RING else -1
     if common >= 0:
-        return np.uint32(common)  # type: ignore[return-value]
+        return unsigned(common)
     start = network.first[end]
-    return state.ring_of[network.edge_at[np.uint32(start + below(generator, network.first[end + 1] - start))]]
+    return state.ring_of[network.edge_at[unsigned(start + below(generator, network.first[end + 1] - start))]]
 
 
 @inlined
@@ -89,9 +89,9 @@ def _gather(
     network: Network, state: Grooming, moved: np.ndarray, node: int, home: int, ring: int, allowed: float
 ) -> int:
     """List the node's edges on `home`. Returns how many, or 0 if moving them would clearly cost too many ADMs."""
-    adms, size, leaving = np.int64(state.ends[node, ring] == 0) - 1, 0, state.ends[node, home]
+    adms, size, leaving = signed(state.ends[node, ring] == 0) - 1, 0, state.ends[node, home]
     for at in range(network.first[node], network.first[node + 1]):
-        edge, far = network.edge_at[np.uint32(at)], network.neighbour[np.uint32(at)]
+        edge, far = network.edge_at[unsigned(at)], network.neighbour[unsigned(at)]
         if state.ring_of[edge] == home:
             moved[size] = edge
             size += 1
@@ -156,7 +156,7 @@ def anneal(network: Network, state: Grooming, furnace: Furnace, steps: int, heat
         else:
             furnace.moved[0] = edge
             overloads = state.load[ring] + network.demand[edge] > network.capacity
-            size = np.int64(
+            size = signed(
                 _change(network, state, edge, ring, fine) <= allowed
                 or (overloads and _adm_change(network, state, edge, ring) <= allowed + _BENEFIT_OF_DOUBT)
             )

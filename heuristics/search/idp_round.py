@@ -23,8 +23,10 @@ class Round:
     def __init__(self, worker: Worker, network: Network, ring_of: np.ndarray, rings: int) -> None:
         self.worker, self.network, self.rings = worker, network, rings
         self.state = grooming(network, ring_of, rings)
-        journal = np.zeros((2, 2 * len(ring_of) + EJECTIONS), np.uint32)
-        self.furnace = Furnace(*journal, np.zeros(len(ring_of), np.uint32), np.full(16, NO_DESIGN), worker.generator)
+        moved, came_from = np.zeros((2, 2 * len(ring_of) + EJECTIONS), np.uint32)
+        self.furnace = Furnace(
+            moved, came_from, np.zeros(len(ring_of), np.uint32), np.full(16, NO_DESIGN), worker.generator
+        )
 
     @property
     def best_cost(self) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from sonet.model.compiled import inlined, kernel
+from sonet.model.compiled import inlined, kernel, signed, unsigned
 from sonet.model.network import Network
 
 ADMS, OVERLOAD, OVERWIDTH = range(3)
@@ -76,7 +76,7 @@ def _place(network: Network, state: Grooming, edge: int, ring: int) -> None:
     if state.head[ring] < 0:
         state.head[ring] = state.after[edge] = state.before[edge] = edge
     else:
-        first = np.uint32(state.head[ring])
+        first = unsigned(state.head[ring])
         last = state.before[first]
         state.after[last] = state.before[first] = edge
         state.before[edge], state.after[edge] = last, first
@@ -87,7 +87,7 @@ def shift(network: Network, state: Grooming, edge: int, ring: int) -> None:
     old, following, preceding = state.ring_of[edge], state.after[edge], state.before[edge]
     _count_edge(network, state, edge, old, -1)
     state.after[preceding], state.before[following] = following, preceding
-    state.head[old] = -1 if following == edge else np.int64(following)
+    state.head[old] = -1 if following == edge else signed(following)
     _place(network, state, edge, ring)
 
 
@@ -105,8 +105,8 @@ def roomiest_common_ring(network: Network, state: Grooming, edge: int) -> int:
     for word in range(state.rings_at.shape[1]):
         common = state.rings_at[u, word] & state.rings_at[v, word]
         while common:
-            ring = np.uint32(64 * word + np.int64(trailing_zeros(common)))
+            ring = unsigned(64 * word + signed(trailing_zeros(common)))
             common &= common - np.uint64(1)
             if ring != own and state.load[ring] < least:
-                best, least = np.int64(ring), state.load[ring]
+                best, least = signed(ring), state.load[ring]
     return best

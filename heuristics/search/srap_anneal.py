@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.model.compiled import inlined, kernel
+from sonet.model.compiled import inlined, kernel, unsigned
 from sonet.model.network import Network
 from sonet.model.randomness import below, bits, tolerance
 
@@ -30,7 +30,7 @@ def homes(network: Network, ring_of: np.ndarray, rings: int) -> Homes:
 def _move(network: Network, state: Homes, node: int, ring: int) -> None:
     home, to_home, to_ring = state.ring_of[node], 0, 0
     for at in range(network.first[node], network.first[node + 1]):
-        there, demand = state.ring_of[network.neighbour[np.uint32(at)]], network.demand[network.edge_at[np.uint32(at)]]
+        there, demand = state.ring_of[network.neighbour[unsigned(at)]], network.demand[network.edge_at[unsigned(at)]]
         to_home += demand * (there == home)
         to_ring += demand * (there == ring)
     load, capacity = state.load, network.capacity
@@ -45,7 +45,7 @@ def _move(network: Network, state: Homes, node: int, ring: int) -> None:
 @inlined
 def _any_neighbour(network: Network, generator: np.ndarray, node: int) -> int:
     start, degree = network.first[node], network.first[node + 1] - network.first[node]
-    return network.neighbour[np.uint32(start + below(generator, degree))] if degree else node
+    return network.neighbour[unsigned(start + below(generator, degree))] if degree else node
 
 
 @kernel

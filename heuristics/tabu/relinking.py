@@ -36,7 +36,7 @@ def pr2(walk: Walk) -> Task:
             start, guide = (elite.points[at].ring_of for at in walk.rng.choice(len(elite.points), 2, replace=False))
             walk.jump(start)
             spacing = np.count_nonzero(aligned(guide, start, walk.rings) != start) // (_SEARCHES_PER_PATH + 1) or 1
-            stops = []
+            stops: list[Point] = []
             for step, point in enumerate(path_towards(walk, guide), 1):
                 if step % spacing == 0 and len(stops) < _SEARCHES_PER_PATH:
                     stops.append(point)

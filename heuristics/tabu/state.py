@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.model.compiled import inlined, kernel
+from sonet.model.compiled import inlined, kernel, signed, unsigned
 from sonet.model.network import Network
 
 COST, FEDERAL = range(2)
@@ -41,7 +41,7 @@ def move_effect(network: Network, state: Partition, item: int, ring: int) -> Eff
     home, link = state.ring_of[item], state.link
     if network.is_srap:
         traffic = network.traffic[item]
-        opened = np.int64(state.size[ring] == 0) - np.int64(state.size[home] == 1)
+        opened = signed(state.size[ring] == 0) - signed(state.size[home] == 1)
         return Effect(
             link[item, home] - traffic, traffic - link[item, ring], link[item, home] - link[item, ring], opened
         )
@@ -75,7 +75,7 @@ def swap_effect(network: Network, state: Partition, item: int, partner: int, bet
 
 @inlined
 def _adm_change(link: np.ndarray, node: int, home: int, ring: int) -> int:
-    return np.int64(link[node, np.uint32(ring)] == 0) - np.int64(link[node, np.uint32(home)] == 1)  # type: ignore[return-value]
+    return signed(link[node, unsigned(ring)] == 0) - signed(link[node, unsigned(home)] == 1)
 
 
 @inlined

@@ -72,7 +72,7 @@ def explain(
     return Explanation(
         feasible=None,
         reason="No design was found in time, and none was ruled out.",
-        min_capacity=design and design.capacity,
+        min_capacity=design.capacity if design else None,
         design=design,
         result=result,
         unproved=(f"Whether any design exists at capacity {plain(posed.capacity)}.",),
@@ -99,7 +99,7 @@ def _of_infeasible(inquiry: Inquiry, problem: Problem, result: Result) -> Explan
     return Explanation(
         feasible=False,
         reason=reason,
-        min_capacity=design and design.capacity,
+        min_capacity=design.capacity if design else None,
         core=tuple(demands[edge] for edge in core.tolist()),
         design=design,
         result=result,

@@ -1,5 +1,7 @@
 """`sonet.verify`."""
 
+from typing import Any
+
 from sonet.api.designs import load_design
 from sonet.checker.verdict import Verdict, judge_design, judge_result
 from sonet.model.amounts import Amount
@@ -32,11 +34,9 @@ def verify(
         raise InputError(f"Expected an Instance, not {type(instance).__name__}. Make one with sonet.read.")
     given = load_design(result, instance)
     terms = {"capacity": capacity, "max_nodes": max_nodes, "max_rings": max_rings, "split": split}
-    overrides = {key: value for key, value in terms.items() if value is not None}
+    overrides: dict[str, Any] = {key: value for key, value in terms.items() if value is not None}
     if not isinstance(given, Result):
-        return judge_design(
-            pose(instance, given.problem, **({"capacity": None} | given.terms | overrides)), given.rings, given.labels
-        )
+        return judge_design(pose(instance, given.problem, **(given.terms | overrides)), given.rings, given.labels)
     if overrides:
         raise InputError("A result states its own capacity and limits. Those flags are for a CSV or xlsx assignment.")
     if time_limit is None:

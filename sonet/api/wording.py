@@ -49,14 +49,23 @@ def cause(instance: Instance, result: Result) -> str:
     if rule == "heavy-node":
         node = certificate["node"]
         traffic = instance.amount(int(instance.units[(instance.source == node) | (instance.target == node)].sum()))
-        return f"Node {quoted(instance.names[node])} alone has traffic of {plain(traffic)}. Its ring must carry all of that, and holds only {capacity}."
+        return (
+            f"Node {quoted(instance.names[node])} alone has traffic of {plain(traffic)}. "
+            f"Its ring must carry all of that, and holds only {capacity}."
+        )
     if rule == "heavy-demand":
         source, target, amount = instance.demands[certificate["demand"]]
         if result.split:
             return f"Demands split in whole units of {plain(instance.amount(1))}, and a ring holds only {capacity}."
-        return f"The demand between {quoted(source)} and {quoted(target)} is {plain(amount)}, and a ring holds only {capacity}."
+        return (
+            f"The demand between {quoted(source)} and {quoted(target)} is {plain(amount)}, "
+            f"and a ring holds only {capacity}."
+        )
     if rule == "busy-node":
-        return f"The demands of node {quoted(instance.names[certificate['node']])} alone need more rings than the limit of {result.max_rings}."
+        return (
+            f"The demands of node {quoted(instance.names[certificate['node']])} alone need more rings than the "
+            f"limit of {result.max_rings}."
+        )
     if result.problem == "srap":
         return (
             f"The total traffic of {total} does not fit on one ring of {capacity}, and every way to divide the nodes "
@@ -65,7 +74,10 @@ def cause(instance: Instance, result: Result) -> str:
     if rule == "total-traffic":
         return f"The total traffic of {total} does not fit on {counted(result.max_rings or 0, 'ring')} of {capacity}."
     width = f" and at most {result.max_nodes} nodes" if result.max_nodes else ""
-    return f"The demands do not fit on {counted(result.max_rings or 0, 'ring')}, each with capacity {capacity}{width}. {_ruled_out_by(result)}"
+    return (
+        f"The demands do not fit on {counted(result.max_rings or 0, 'ring')}, "
+        f"each with capacity {capacity}{width}. {_ruled_out_by(result)}"
+    )
 
 
 def _argument(instance: Instance, result: Result) -> str:

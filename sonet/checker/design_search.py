@@ -140,9 +140,9 @@ def _floods_hub(t: Any, closed: Any, least: Any, spare: int) -> bool:
             edge = t.edge_at[np.uint32(at)]
             spoke = t.options[edge] - (1 << hub)
             if (t.options[edge] >> hub & 1) & (spoke > 0) & (spoke & (spoke - 1) == 0):
-                ring = np.uint32(trailing_zeros(spoke))
-                t.sums[ring] = t.demand[edge] + (t.sums[ring] if spokes & spoke else 0)
-                spokes, total, heaviest = spokes | spoke, total + t.demand[edge], max(heaviest, t.sums[ring])
+                far = np.uint32(trailing_zeros(spoke))
+                t.sums[far] = t.demand[edge] + (t.sums[far] if spokes & spoke else 0)
+                spokes, total, heaviest = spokes | spoke, total + t.demand[edge], max(heaviest, t.sums[far])
         on_hub = t.known[node] >> hub & 1
         if on_hub or _count(spokes) > least[node]:
             forced = max(total - (least[node] - 1) * heaviest, 0)

@@ -106,7 +106,8 @@ def generate(
     instance = sonet.generate(kind, 25 if nodes is None else nodes, demands, seed=seed)
     sonet.write(instance, output)
     print(
-        f"Wrote {len(instance.names):,} nodes and {len(instance.units):,} demands, for capacity {instance.capacity}, to {printable(output)}."
+        f"Wrote {len(instance.names):,} nodes and {len(instance.units):,} demands, "
+        f"for capacity {instance.capacity}, to {printable(output)}."
     )
 
 

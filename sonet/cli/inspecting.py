@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import asdict, replace
+from decimal import Decimal
 from typing import Annotated, Any
 
 from typer import Exit, Option
@@ -111,9 +112,8 @@ def info(
         return
     names = ", ".join(instance.names[:_NAMES_SHOWN]) + ", ..." * (len(instance.names) > _NAMES_SHOWN)
     for key, value in (facts | {"names": names} | instance.reading).items():
-        print(
-            f"{key.replace('_', ' '):<16}{printable(f'{value:f}' if key.endswith(('_demand', 'capacity')) else str(value))}"
-        )
+        shown = f"{value:f}" if isinstance(value, Decimal) else printable(str(value))
+        print(f"{key.replace('_', ' '):<16}{shown}")
 
 
 def methods(json: flags.Json = False) -> None:

@@ -16,11 +16,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 from sonet.model.errors import warn
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Casts that a type checker takes for plain integers. An unsigned index is spared the test for a negative one.
+unsigned: Callable[[Any], Any] = np.uint32
+signed: Callable[[Any], Any] = np.int64
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 

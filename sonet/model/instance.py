@@ -194,7 +194,8 @@ class Traffic:
             essence = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
             if (other := spellings.setdefault(essence, name)) != name:
                 warn(
-                    f"{self.origin}: {quoted(other)} and {quoted(name)} look alike but count as two nodes. Check the spelling."
+                    f"{self.origin}: {quoted(other)} and {quoted(name)} look alike but count as two nodes. "
+                    "Check the spelling."
                 )
                 return
 

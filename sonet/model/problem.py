@@ -50,7 +50,7 @@ def whole_number(value: object, name: str, least: int) -> int:
 def pose(
     instance: Instance,
     kind: str | None,
-    capacity: Amount | None,
+    capacity: Amount | None = None,
     max_nodes: int | None = None,
     max_rings: int | None = None,
     split: bool | None = None,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sonet.model.compiled import inlined
+from sonet.model.compiled import inlined, signed, unsigned
 
 _EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
 
@@ -16,12 +16,12 @@ def new_generator(parent: np.random.Generator) -> np.ndarray:
 def bits(generator: np.ndarray) -> int:
     """32 bits: the high half of Knuth's 64-bit linear congruential generator."""
     generator[0] = generator[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(generator[0] >> np.uint64(32))  # type: ignore[return-value]
+    return signed(generator[0] >> np.uint64(32))
 
 
 @inlined
 def below(generator: np.ndarray, count: int) -> int:
-    return np.uint32((bits(generator) * count) >> 32)  # type: ignore[return-value]
+    return unsigned((bits(generator) * count) >> 32)
 
 
 @inlined

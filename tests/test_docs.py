@@ -1,0 +1,53 @@
+"""The manual's examples run, and its reference is complete. Blocks marked sh or python are run, in order."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+import sonet
+from sonet.cli.main import app
+from sonet.registry import METHODS
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path):
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "MPLBACKEND": "agg",
+    }
+    for language, code in examples(page):
+        command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, f"{code}\n{done.stdout}\n{done.stderr}"
+
+
+def test_every_flag_name_and_method_is_documented():
+    reference, algorithms = ((ROOT / "docs" / name).read_text("utf-8") for name in ("reference.md", "algorithms.md"))
+    commands = typer.main.get_command(app).commands
+    flags = {
+        flag
+        for command in commands.values()
+        for parameter in command.params
+        for flag in parameter.opts
+        if flag[:2] == "--"
+    }
+    assert [name for name in (*flags, *sonet.__all__) if not re.search(rf"`(sonet\.)?{name}\b", reference)] == []
+    assert [name for name in METHODS if f"`{name}`" not in algorithms] == []
+    assert all(getattr(sonet, name) for name in sonet.__all__)
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))]
+    assert links and [link for page, link in links if not (page.parent / link).exists()] == []

@@ -1,0 +1,47 @@
+"""Files that a release wrote must open whole in every later one. Add to tests/stored; never change what is there."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import sonet
+
+STORED = Path(__file__).parent / "stored" / "1"
+RULES = ["heavy-node", "heavy-demand", "busy-node", "total-traffic", "adm-count", "tree-srap", "tree-idp", "exhaustion"]
+
+
+@pytest.fixture(scope="module")
+def instance():
+    return sonet.read(STORED / "instance.json")
+
+
+def test_the_instance(instance):
+    assert (len(instance.names), len(instance.demands), instance.problem, instance.capacity) == (12, 30, "idp", 155)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_result_of_each_rule_verifies_and_loses_nothing(instance, rule):
+    result = sonet.Result.load(STORED / f"{rule}.json")
+    assert rule.startswith(result.certificate["rule"]) and sonet.verify(instance, result).verified
+    assert json.loads((STORED / f"{rule}.json").read_text()).items() <= json.loads(result.to_json()).items()
+
+
+@pytest.mark.parametrize("name", ["assignment.csv", "assignment.xlsx"])
+def test_the_assignments(instance, name):
+    assert sonet.verify(instance, STORED / name).objective == sonet.Result.load(STORED / "exhaustion.json").objective
+
+
+def test_a_comparison_resumes_without_running_anything(instance, tmp_path):
+    shutil.copytree(STORED / "comparison", tmp_path, dirs_exist_ok=True)
+    done = []
+    sonet.compare(instance, methods=["lee", "auto"], output=tmp_path, progress=lambda *counts: done.append(counts))
+    assert done == [(2, 2)]
+    assert (tmp_path / "runs.csv").read_text() == (STORED / "comparison" / "runs.csv").read_text()
+
+
+def test_a_later_format_is_refused_by_name(tmp_path):
+    (tmp_path / "later.json").write_text('{"format_version": 2}')
+    with pytest.raises(sonet.InputError, match="Upgrade"):
+        sonet.Result.load(tmp_path / "later.json")
