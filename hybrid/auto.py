@@ -10,6 +10,7 @@ from sonet.hybrid.startup import starting_up
 from sonet.model.board import Board, Task
 from sonet.model.options import Options
 
+_BURST_SECONDS_PER_ITEM = 1e-4
 # Beyond these sizes a prover only takes time from search.
 _BP_MOST_ITEMS, _BP_MOST_DEMANDS = 1_200, 20_000
 _DFS_MOST_DEMANDS = 350
@@ -17,36 +18,50 @@ _CPSAT_MOST_VARIABLES = 3_000
 
 
 def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> None:
+    """Each stage loads its compiled code only if the one before has left the question open."""
     search.first_design(board)
     if board.settled:
         return
-    network, threads = board.network, options.threads
-    uses_bp = not network.split and network.items <= _BP_MOST_ITEMS and len(network.demand) <= _BP_MOST_DEMANDS
-    uses_dfs = not network.is_srap and network.items <= _DFS_MOST_DEMANDS
-    with starting_up(board):
-        search.load_kernels(network.is_srap)
-        searches = [search.search(board, options, number) for number in range(threads)]
-        if uses_bp:
-            from sonet.exact.bp import tree
-
-            tree.load_kernels()
-        if uses_dfs:
-            from sonet.exact.dfs import run as dfs
-
-            dfs.load_kernels()
     shares = Shares(board)
+    with starting_up(board):
+        search.load_kernels(board.network.is_srap)
+        searches = [search.search(board, options, number) for number in range(options.threads)]
+    _burst(board, searches[0])
+    if board.settled:
+        return
     jobs = [
         Job("search", task, shares.more_search if number else shares.search) for number, task in enumerate(searches)
     ]
-    if uses_dfs:
-        shares.exhaustion = dfs.Exhaustion(board, threads)
-        jobs += [shares.dfs_job(shares.exhaustion.task(number), number) for number in range(threads)]
-    if uses_bp:
+    Lanes(board, jobs + _provers(board, options, shares), options.threads, shares.finished).run(on_tick)
+
+
+def _burst(board: Board, task: Task) -> None:
+    deadline = board.deadline
+    with_provers = deadline.elapsed + _BURST_SECONDS_PER_ITEM * min(board.network.items, _BP_MOST_ITEMS)
+    for _ in task:
+        if board.settled or deadline.passed or deadline.elapsed > with_provers:
+            return
+
+
+def _provers(board: Board, options: Options, shares: Shares) -> list[Job]:
+    network, jobs = board.network, []
+    if not network.is_srap and network.items <= _DFS_MOST_DEMANDS:
+        with starting_up(board):
+            from sonet.exact.dfs import run as dfs
+
+            dfs.load_kernels()
+        shares.exhaustion = dfs.Exhaustion(board, options.threads)
+        jobs += [shares.dfs_job(shares.exhaustion.task(number), number) for number in range(options.threads)]
+    if not network.split and network.items <= _BP_MOST_ITEMS and len(network.demand) <= _BP_MOST_DEMANDS:
+        with starting_up(board):
+            from sonet.exact.bp import tree
+
+            tree.load_kernels()
         shares.bp = Job("bp", tree.branch_and_price(board, options.seed), shares.branch_and_price)
         jobs.append(shares.bp)
     if variable_count(network, board.cost) <= _CPSAT_MOST_VARIABLES:
         jobs.append(Job("cpsat", _cpsat(board, options), shares.cpsat))
-    Lanes(board, jobs, threads, shares.finished).run(on_tick)
+    return jobs
 
 
 def _cpsat(board: Board, options: Options) -> Task:

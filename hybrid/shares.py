@@ -8,7 +8,6 @@ from sonet.model.board import Board, Task
 if TYPE_CHECKING:
     from sonet.exact.dfs.run import Exhaustion
 
-_BURST_SECONDS_PER_ITEM = 4e-5
 # CP-SAT takes most of a second to start, and its proofs carry no certificate.
 _CPSAT_AFTER_SECONDS = 3.0
 _SMALL_ITEMS, _SMALL_GAP = 150, 3
@@ -22,7 +21,6 @@ class Shares:
         self.bp: Job | None = None
         self.exhaustion: Exhaustion | None = None
         self._dfs_jobs: list[Job] = []
-        self._burst_ends = board.deadline.elapsed + _BURST_SECONDS_PER_ITEM * board.network.items
         self._grace_ends: float | None = None
 
     def finished(self) -> bool:
@@ -44,7 +42,7 @@ class Shares:
     def dfs_job(self, task: Task, number: int) -> Job:
         def share() -> float:
             assert self.exhaustion is not None
-            if self._in_burst() or not self.exhaustion.has_work_for(number):
+            if not self.exhaustion.has_work_for(number):
                 return 0
             on_course = self._dfs_is_on_course()
             return 3 if on_course is None else 10 if on_course else 0.05
@@ -54,8 +52,6 @@ class Shares:
 
     def branch_and_price(self) -> float:
         board = self.board
-        if self._in_burst():
-            return 0
         if self._dfs_is_on_course():
             return 1
         if self._proof_is_in_reach():
@@ -65,12 +61,9 @@ class Shares:
 
     def cpsat(self) -> float:
         board = self.board
-        if board.settled or self._in_burst() or (self._can_certify() and board.deadline.elapsed < _CPSAT_AFTER_SECONDS):
+        if board.settled or (self._can_certify() and board.deadline.elapsed < _CPSAT_AFTER_SECONDS):
             return 0
         return 0 if self._dfs_is_on_course() else 2 if self._proof_is_in_reach() else 0.1
-
-    def _in_burst(self) -> bool:
-        return self.board.deadline.elapsed < self._burst_ends
 
     def _can_certify(self) -> bool:
         return any(job is not None and not job.done for job in (self.bp, *self._dfs_jobs))

@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from sonet.instances import csplib, edge_list, matrix, native, sndlib, workbook
+from sonet.instances import csplib, native, sndlib, workbook
+from sonet.instances.bare_matrix import bare_matrix
+from sonet.instances.edge_columns import headed_edges, unheaded_edges
+from sonet.instances.labelled_matrix import labelled_matrix
 from sonet.instances.layout import Hints, Layout
 from sonet.instances.numerals import Exact
 from sonet.instances.table import SEPARATORS, Table, delimited
@@ -119,11 +122,11 @@ def _layout_of(table: Table, hints: Hints) -> Layout | None:
     """The layouts with most evidence in the table come first."""
     may_be_matrix, may_be_edges = hints.format in (None, "matrix"), hints.format in (None, "edges")
     return (
-        (may_be_matrix and matrix.labelled(table, hints, strictly=True))
-        or (may_be_edges and edge_list.with_header(table, hints))
-        or (may_be_matrix and matrix.labelled(table, hints, strictly=False))
-        or (may_be_matrix and hints.demand_column is None and matrix.unlabelled(table, hints))
-        or (may_be_edges and edge_list.without_known_header(table, hints))
+        (may_be_matrix and labelled_matrix(table, hints, strictly=True))
+        or (may_be_edges and headed_edges(table, hints))
+        or (may_be_matrix and labelled_matrix(table, hints, strictly=False))
+        or (may_be_matrix and hints.demand_column is None and bare_matrix(table, hints))
+        or (may_be_edges and unheaded_edges(table, hints))
         or None
     )
 

@@ -51,6 +51,11 @@ class Table:
         """Goes before a line number."""
         return f"{self.origin}, {'line' if self.separator else 'row'}"
 
+    @property
+    def keeps_blanks(self) -> bool:
+        """Between spaces, a blank cell leaves no trace."""
+        return self.separator not in (" ", "  ")
+
     def error(self, index: int, message: str) -> InputError:
         return InputError(f"{self.place} {self.lines[index]}: {message}")
 

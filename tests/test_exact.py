@@ -110,6 +110,13 @@ def test_a_ring_limit_can_force_more_pieces_than_demands():
         assert answer(sonet.solve(instance, "idp", 3, max_rings=2, split=True, method=method)) == 8
 
 
+def test_idle_nodes_do_not_hide_infeasibility_under_a_ring_limit():
+    edges = [("a", "b", 5), ("b", "c", 5), ("c", "d", 5), ("a", "d", 2), ("a", "c", 1)]
+    instance = sonet.Instance.from_edges(edges, nodes="vwxyz")
+    result = sonet.solve(instance, "idp", 9, max_rings=2, method="dfs")
+    assert answer(result) == inf and sonet.verify(instance, result).verified
+
+
 @pytest.mark.parametrize("method", ["bp", "dfs", "cpsat", "mip"])
 def test_a_time_out_leaves_a_sound_bound(method):
     instance = sonet.generate("random-low", 60, 200, seed=0)

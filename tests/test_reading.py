@@ -65,6 +65,7 @@ TABLES = {
     "extra columns": "Id,From Node,Km,ToNode,Traffic (Mb/s),Note\n"
     + each_line(ROWS, lambda c: f"9,{c[0]},80,{c[1]},{c[2]},ok"),
     "title and total": "Plan 2026,,\n,,\n" + EDGES + ",,\nTotal,,1280.5\nChecked in May\n",
+    "title with from and to": "Valid from,January,to,May\n" + EDGES,
     "bare total": EDGES + ",,1280.5\n",
     "total with both ends": EDGES + "Total,all,1280.5\n",
     "joined files": EDGES.replace("007,NA", "\ufeffsource,target,demand\n007,NA"),
@@ -143,6 +144,19 @@ def test_bare_matrices(read, text):
     assert [(u + v, amount) for u, v, amount in read(text).demands] == list(
         zip(["12", "13", "14", "23", "24", "34"], range(1, 7), strict=True)
     )
+
+
+@pytest.mark.parametrize("diagonal", ["", "-", "0"])
+def test_a_symmetric_first_row_is_traffic_unless_it_numbers_the_nodes(read, diagonal):
+    body = "{0},45,30,12\n45,{0},4,5\n30,4,{0},6\n12,5,6,{0}\n"
+    assert read(body.format(diagonal)).total_demand == 102
+    assert read(f",1,2,3\n1,{diagonal},4,5\n2,4,{diagonal},6\n3,5,6,{diagonal}\n").total_demand == 15
+
+
+def test_a_node_may_be_called_like_a_total(read):
+    assert read(",Aisne,Oise,Somme\nAisne,,1,2\nOise,,,4\nSomme,,,\n").total_demand == 7
+    assert read(",Aisne,Oise,Somme\nAisne,,3,3\nOise,3,,3\nSomme,3,3,6\n").total_demand == 3
+    assert read("from,to,demand\nAisne,Oise,1\nSomme,Oise,1\n").total_demand == 2
 
 
 def test_csplib_states_its_terms_and_a_flag_overrides_them(read):

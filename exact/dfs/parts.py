@@ -10,9 +10,9 @@ from sonet.model.result import NO_DESIGN
 
 
 class Part:
-    def __init__(self, whole: Network, edges: np.ndarray) -> None:
-        network = whole.with_edges(whole.source[edges], whole.target[edges], whole.demand[edges])
-        self.network = network._replace(split=whole.split, max_nodes=min(whole.max_nodes, network.nodes))
+    def __init__(self, network: Network, edges: np.ndarray) -> None:
+        """`edges` are the part's positions in the whole instance."""
+        self.network = network
         self.edges = edges
         self.least_adms = least_adms(self.network)
         self.bound, self.ceiling = counting_bound(self.network)[0], cost_ceiling(self.network)
@@ -39,8 +39,14 @@ class Part:
 
 def parts_of(problem: Problem, network: Network) -> list[Part]:
     """The connected components in order of their first demands. A ring limit ties them into one part."""
-    label = np.zeros(network.items, np.int64) if problem.max_rings else network.components()[network.source]
-    return [Part(network, np.flatnonzero(label == each)) for each in dict.fromkeys(label.tolist())]
+    if problem.max_rings:
+        return [Part(network, np.arange(network.items))]
+    parts, label = [], network.components()[network.source]
+    for each in dict.fromkeys(label.tolist()):
+        edges = np.flatnonzero(label == each)
+        own = network.with_edges(network.source[edges], network.target[edges], network.demand[edges])
+        parts.append(Part(own._replace(split=network.split, max_nodes=min(network.max_nodes, own.nodes)), edges))
+    return parts
 
 
 def assembled(parts: list[Part], split: bool) -> Design | None:

@@ -71,11 +71,11 @@ def _whole_rounds(worker: Worker) -> Task:
             )
         elif best is None:
             rings = min(rings + turn, len(start), board.network.max_rings)
-        began, taken = time.perf_counter(), worker.steps_taken
+        began, taken = board.deadline.elapsed, worker.steps_taken
         this_round = Round(worker, pieces.network, start, rings)
         yield from _reported(this_round, pieces, heat, NO_DESIGN if is_last else steps, seconds)
         if worker.is_timed:
-            seconds_per_step = (time.perf_counter() - began) / (worker.steps_taken - taken)
+            seconds_per_step = (board.deadline.elapsed - began) / (worker.steps_taken - taken)
         steps = min(enough, int(steps * (1.3 if edges < 200 else 3)))
 
 

@@ -1,6 +1,5 @@
 """One IDP annealing run, from hot to cold."""
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,7 +34,7 @@ class Round:
     def cool(self, heat: float, steps: int, seconds: float) -> Iterator[float]:
         """Yields the share done after each slice. It keeps to the steps or the seconds, whichever run out first."""
         worker, network = self.worker, self.network
-        steps, began = min(steps, worker.steps_left), time.perf_counter()
+        steps, began = min(steps, worker.steps_left), worker.board.deadline.elapsed
         per_slice = min(_LARGEST_SLICE, max(steps // 60, 200))
         unit_fine = fine = 1 / network.demand.mean()
         taken, done = 0, 0.0
@@ -49,5 +48,5 @@ class Round:
             wanted = _FEASIBLE_SHARE if done < _LAST_STRETCH else 0.5
             fine = fine * pace if within_capacity < wanted * count else max(fine / pace, 0.02 * unit_fine)
             fine = min(fine, 3.0)  # at which one unit of overload outweighs any move
-            done = max(taken / steps, (time.perf_counter() - began) / seconds if worker.is_timed else 0)
+            done = max(taken / steps, (worker.board.deadline.elapsed - began) / seconds if worker.is_timed else 0)
             yield done

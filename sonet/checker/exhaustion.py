@@ -16,7 +16,7 @@ _MOST_DEMANDS = 1_000
 def check_exhaustion(terms: Terms, certificate: dict[str, Any], clock: Clock) -> int:
     if terms.is_srap:
         raise Rejected("The exhaustion rule applies to idp only.")
-    parts = [terms.on(terms.edges)] if terms.rings_are_limited else terms.components()
+    parts = [terms] if terms.rings_are_limited else terms.components()
     claims = listed(certificate.get("parts"), "parts", len(parts), len(parts))
     if not all(type(claim) is dict for claim in claims):
         raise Rejected("Each of the certificate's parts must be an object.")

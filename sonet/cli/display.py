@@ -88,11 +88,12 @@ def show_explanation(explanation: "Explanation") -> None:
     _print(explanation.reason)
     if explanation.design is not None:
         capacity = plain(explanation.design.capacity)
-        _print(
-            f"\nCapacity can fall to {capacity} at no more cost:"
-            if explanation.feasible
-            else f"\nThe least capacity found to work is {capacity}:"
-        )
+        if not explanation.feasible:
+            _print(f"\nThe least capacity found to work is {capacity}:")
+        elif explanation.design.capacity < explanation.result.capacity:
+            _print(f"\nCapacity can fall to {capacity} at no more cost:")
+        else:
+            _print("\nNo design as cheap was found for any less capacity:")
         _show_rings(explanation.design)
     if explanation.core:
         _print(f"\nA core of {counted(len(explanation.core), 'demand')} is infeasible even without the others:")

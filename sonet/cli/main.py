@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import sys
+import time
 import warnings
 from types import FrameType
 
@@ -14,6 +15,7 @@ from sonet.model.errors import InputError, InternalError, printable
 from sonet.model.version import VERSION
 
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE = 2, 70, 130, 141
+_ENDINGS, _WIND_DOWN_SECONDS = (signal.SIGINT, signal.SIGTERM), 2
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
@@ -49,7 +51,8 @@ def _options(
 def main() -> None:
     # Idle BLAS threads would spin on cores that --threads did not ask for.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, _interrupt)
+    for number in _ENDINGS:
+        signal.signal(number, _interrupt)
     for stream in (sys.stdout, sys.stderr):
         if stream is not None and hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -106,6 +109,15 @@ class _Notices(logging.Handler):
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
+    """An impatient second Ctrl-C must not cut short the writing of the result, so for a moment it is ignored."""
+    ignored_until = time.monotonic() + _WIND_DOWN_SECONDS
+
+    def again(number: int, frame: FrameType | None) -> None:
+        if time.monotonic() > ignored_until:
+            raise KeyboardInterrupt
+
+    for each in _ENDINGS:
+        signal.signal(each, again)
     raise KeyboardInterrupt
 
 

@@ -80,6 +80,7 @@ def _spread(groups: dict[str, list[Record]], key: str, unit: str) -> Figure:
         ax.text(0.5, 0.5, "nothing to show", transform=ax.transAxes, ha="center")
     elif is_time:
         ax.set_xscale("log")
+        ax.set_xlim(left=0.8 * _SHORTEST_SECONDS)
     ax.set_xlabel(f"{unit} (a dot for each run, a bar at the median)")
     return figure
 

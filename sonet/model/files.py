@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,6 +16,7 @@ from sonet.model.amounts import plain
 from sonet.model.errors import InputError
 
 PathLike = str | os.PathLike[str]
+_key = lru_cache(json.dumps)
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?', re.DOTALL)
 
 
@@ -113,7 +115,7 @@ def _compact(value: Any) -> str:
     if isinstance(value, Decimal):
         return plain(value)
     if isinstance(value, dict):
-        return "{" + ", ".join(f'"{key}": {_compact(entry)}' for key, entry in value.items()) + "}"
+        return "{" + ", ".join(f"{_key(key)}: {_compact(entry)}" for key, entry in value.items()) + "}"
     if isinstance(value, list | tuple) and value and isinstance(value[0], dict):
         return "[" + ", ".join(map(_compact, value)) + "]"
     return json.dumps(value)

@@ -67,8 +67,9 @@ def draw_rings(result: Result, ax: Axes) -> None:
         colours = [ORANGE if rings_at[name] > 1 else BLUE for name in ring.nodes]
         ax.scatter(places.real, places.imag, s=min(7, 0.7 * room, points / 5) ** 2, c=colours, lw=0, zorder=3)
         size = min(_LARGEST_FONT, room, points * (reach - 1.12) / (0.62 * longest))
+        upright = longest <= 3 and 0.7 * longest * size < min(room, 0.4 * points)
         for name, angle in zip(ring.nodes, angles, strict=True) if size >= _SMALLEST_FONT else ():
-            _draw_label(ax, label_of(name), centre + 1.13 * np.exp(1j * angle), angle, size)
+            _draw_label(ax, label_of(name), centre + 1.13 * np.exp(1j * angle), angle, size, upright)
     if len(rings) < len(result.rings):
         ax.set_title(f"The first {len(rings)} of {len(result.rings):,} rings", fontsize=10)
 
@@ -86,11 +87,11 @@ def _draw_federal(result: Result, ax: Axes, centres: np.ndarray, points: float) 
     ax.text(0, 0, f"Federal ring{load}", ha="center", va="center", color=RED, fontsize=12)
 
 
-def _draw_label(ax: Axes, text: str, place: complex, angle: float, size: float) -> None:
+def _draw_label(ax: Axes, text: str, place: complex, angle: float, size: float, upright: bool) -> None:
     faces_left = np.cos(angle) < -1e-9
-    slant = degrees(angle) + 180 * faces_left if len(text) > 3 else 0
-    place += 0.12 * np.exp(1j * angle) * (len(text) <= 3)
-    side = "center" if len(text) <= 3 else "right" if faces_left else "left"
+    slant = 0 if upright else degrees(angle) + 180 * faces_left
+    place += 0.12 * np.exp(1j * angle) * upright
+    side = "center" if upright else "right" if faces_left else "left"
     ax.text(
         place.real,
         place.imag,
