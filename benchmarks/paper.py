@@ -128,8 +128,8 @@ def _print_proofs(title: str, groups: dict[str, list[Record]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--output", type=Path, default=Path("runs/paper"))
-    parser.add_argument("--seconds", type=float, default=0.1, help="for each heuristic run")
-    parser.add_argument("--exact-seconds", type=float, default=5, help="for each exact run")
+    parser.add_argument("--seconds", type=float, default=0.05, help="for each heuristic run")
+    parser.add_argument("--exact-seconds", type=float, default=3, help="for each exact run")
     arguments = parser.parse_args()
     study = Study(arguments.output, arguments.seconds, arguments.exact_seconds)
     for problem in ("idp", "srap"):

@@ -76,6 +76,12 @@ def test_windows_improve_an_instance_too_large_for_one_table(terms, monkeypatch)
     assert sonet.verify(instance, result).valid
 
 
+def test_a_dense_matrix_of_tiny_demands_sheds_the_constructors_adms():
+    """Annealing that stays cold, or fines overload hard from the start, ends near 350 here."""
+    result = sonet.solve(sonet.read("sndlib:brain"), "idp", 10**9, method="search", threads=1, iterations=15_000_000)
+    assert result.objective < 320
+
+
 def test_search_finds_a_projective_plane():
     complete = sonet.Instance.from_matrix(1 - np.eye(13, dtype=int))
     result = sonet.solve(complete, "idp", 6, method="search", threads=1, iterations=20_000_000)

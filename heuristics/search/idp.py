@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from sonet.heuristics.search.idp_round import HOT, WARM, Round
-from sonet.heuristics.search.idp_state import grooming
+from sonet.heuristics.search.idp_state import ADMS, grooming
 from sonet.heuristics.search.pieces import Pieces
 from sonet.heuristics.search.worker import NAME, Worker
 from sonet.model.board import Task
@@ -39,9 +39,9 @@ def _ring_slots(network: Network) -> int:
     return min(slots, edges, network.max_rings)
 
 
-def _affordable_heat(sweeps: float) -> float:
+def _affordable_heat(steps: float, adms: int) -> float:
     """A round that melts more of a good design than it has steps to rebuild ends worse than it began."""
-    return 0.14 * max(1.0, sweeps / 1000) ** 0.5
+    return 0.14 * max(1.0, steps / (2000 * adms)) ** 0.5
 
 
 def _whole_rounds(worker: Worker) -> Task:
@@ -62,13 +62,10 @@ def _whole_rounds(worker: Worker) -> Task:
         if best is not None and pieces.demand_of is None and (is_last or turn % 2 == 0):
             start, rings = best.ring, max(rings, best.ring_count)
             heat = WARM if turn % 4 == 2 and not is_last else HOT
-            heat = min(heat, _affordable_heat((seconds / seconds_per_step if is_last else steps) / edges))
+            heat = min(heat, _affordable_heat(seconds / seconds_per_step if is_last else steps, board.cost))
         if turn == 0 and board.draft is not None and pieces.demand_of is None:
-            start, rings, heat = (
-                board.draft.ring % board.network.max_rings,
-                min(max(rings, board.draft.ring_count), board.network.max_rings),
-                WARM,
-            )
+            rings = min(max(rings, board.draft.ring_count), board.network.max_rings)
+            start, heat = board.draft.ring % rings, WARM
         elif best is None:
             rings = min(rings + turn, len(start), board.network.max_rings)
         began, taken = board.deadline.elapsed, worker.steps_taken
@@ -107,9 +104,8 @@ def _window_rounds(worker: Worker) -> Task:
         spare = min(len(labels) // 8 + 1, network.max_rings - design.ring_count)
         this_round = Round(worker, part, np.searchsorted(labels, design.ring[inside]), len(labels) + spare)
         sweeps = _FIRST_SWEEPS * (1 + worker.steps_taken // (_FIRST_SWEEPS * len(design.item)))
-        for _ in this_round.cool(
-            min(WARM, _affordable_heat(sweeps)), sweeps * len(item), 0.97 * board.deadline.remaining + 1e-9
-        ):
+        heat = min(WARM, _affordable_heat(sweeps * len(item), this_round.state.totals[ADMS]))
+        for _ in this_round.cool(heat, sweeps * len(item), 0.97 * board.deadline.remaining + 1e-9):
             yield
         if this_round.best_cost < NO_DESIGN:
             _splice(worker, design, inside, this_round.furnace.best_ring_of)

@@ -16,6 +16,7 @@ HOT, WARM, COLD = 0.33, 0.2, 0.07
 _FEASIBLE_SHARE = 0.005
 _LAST_STRETCH = 0.93
 _LARGEST_SLICE = 8192
+_FIRST_ADMS_PER_RING_OVER = 20
 
 
 class Round:
@@ -37,6 +38,10 @@ class Round:
         steps, began = min(steps, worker.steps_left), worker.board.deadline.elapsed
         per_slice = min(_LARGEST_SLICE, max(steps // 60, 200))
         unit_fine = fine = 1 / network.demand.mean()
+        if heat > WARM:
+            # Where a ring holds hundreds of demands, they must first pile up on a few rings to shed their ADMs.
+            fine = min(fine, _FIRST_ADMS_PER_RING_OVER / network.capacity)
+        least_fine = min(fine, 0.02 * unit_fine)
         taken, done = 0, 0.0
         while done < 1:
             count = min(per_slice, steps - taken)
@@ -46,7 +51,7 @@ class Round:
             # A short round has few chances to adjust, so it adjusts by more.
             pace = 1.04 if per_slice == _LARGEST_SLICE and done < _LAST_STRETCH else 1.2
             wanted = _FEASIBLE_SHARE if done < _LAST_STRETCH else 0.5
-            fine = fine * pace if within_capacity < wanted * count else max(fine / pace, 0.02 * unit_fine)
+            fine = fine * pace if within_capacity < wanted * count else max(fine / pace, least_fine)
             fine = min(fine, 3.0)  # at which one unit of overload outweighs any move
             done = max(taken / steps, (worker.board.deadline.elapsed - began) / seconds if worker.is_timed else 0)
             yield done
