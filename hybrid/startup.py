@@ -5,11 +5,18 @@ from contextlib import contextmanager
 
 from sonet.model.board import Board
 
+_USUAL_LOAD_SECONDS = 1.0
+
 
 @contextmanager
 def starting_up(board: Board) -> Iterator[None]:
-    with board.deadline.paused():
+    """Compiling is free, but a slow load comes out of the time limit, so that a busy machine still ends in time."""
+    deadline = board.deadline
+    excused = max(deadline.paused_seconds, _USUAL_LOAD_SECONDS)
+    with deadline.paused():
         from sonet.model.compiled import announcing_compilation
 
-        with announcing_compilation():
+        with announcing_compilation() as announcer:
             yield
+    if not announcer.has_compiled:
+        deadline.limit -= min(max(deadline.paused_seconds - excused, 0), deadline.remaining / 2)

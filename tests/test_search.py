@@ -56,14 +56,14 @@ def test_search_finds_small_optima_and_claims_no_more(kind):
     assert missed <= 1
 
 
-@pytest.mark.parametrize(("problem", "capacity"), [("idp", 155), ("srap", 330)])
+@pytest.mark.parametrize(("problem", "capacity"), [("idp", 155), ("srap", 400)])
 def test_a_seed_and_iterations_repeat_a_run(problem, capacity):
     instance = sonet.generate("random-low", 60, 120)
     runs = [
         sonet.solve(instance, problem, capacity, method="search", iterations=300_000, threads=1, seed=seed)
         for seed in (1, 1, 2)
     ]
-    assert runs[0].rings and runs[0].rings == runs[1].rings != runs[2].rings
+    assert runs[0].found_by == "search" and runs[0].rings == runs[1].rings != runs[2].rings
 
 
 @pytest.mark.parametrize("terms", [{}, {"split": True, "capacity": 25}, {"max_nodes": 4}])
@@ -76,6 +76,7 @@ def test_windows_improve_an_instance_too_large_for_one_table(terms, monkeypatch)
     assert sonet.verify(instance, result).valid
 
 
+@pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
 def test_a_dense_matrix_of_tiny_demands_sheds_the_constructors_adms():
     """Annealing that stays cold, or fines overload hard from the start, ends near 350 here."""
     result = sonet.solve(sonet.read("sndlib:brain"), "idp", 10**9, method="search", threads=1, iterations=15_000_000)

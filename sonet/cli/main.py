@@ -1,5 +1,6 @@
 """The `sonet` command: its subcommands, and how each kind of ending becomes an exit status."""
 
+import gc
 import logging
 import os
 import signal
@@ -51,6 +52,8 @@ def _options(
 def main() -> None:
     # Idle BLAS threads would spin on cores that --threads did not ask for.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and reading make many objects and little garbage.
+    gc.set_threshold(50_000)
     for number in _ENDINGS:
         signal.signal(number, _interrupt)
     for stream in (sys.stdout, sys.stderr):
@@ -60,6 +63,7 @@ def main() -> None:
     if status in (CLOSED_PIPE, BAD_INPUT):
         # Otherwise Python reports the unwritten output once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    gc.freeze()  # spares the exit a sweep through all of Numba's objects
     sys.exit(status)
 
 

@@ -51,11 +51,11 @@ def kernel(function: Function) -> Function:
 
 
 class _Announcer(event.Listener):
-    said = False
+    has_compiled = False
 
     def on_start(self, _: object) -> None:
-        if not self.said:
-            self.said = True
+        if not self.has_compiled:
+            self.has_compiled = True
             logging.getLogger("sonet").info("Compiling for this machine. This happens once, and takes a few seconds.")
 
     def on_end(self, _: object) -> None:
@@ -63,9 +63,10 @@ class _Announcer(event.Listener):
 
 
 @contextmanager
-def announcing_compilation() -> Iterator[None]:
-    with event.install_listener("numba:compile", _Announcer()):
-        yield
+def announcing_compilation() -> Iterator[_Announcer]:
+    announcer = _Announcer()
+    with event.install_listener("numba:compile", announcer):
+        yield announcer
 
 
 def _forgiving(save: Callable[..., None]) -> Callable[..., None]:
