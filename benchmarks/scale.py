@@ -41,8 +41,8 @@ def reading_seconds(demands: int) -> float:
 
 
 def main() -> None:
-    searched(*SIZES[0])  # so that no measured process has to compile
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        pool.submit(searched, *SIZES[0]).result()  # so that no measured process has to compile
         figures = [pool.submit(searched, *size).result() for size in SIZES]
     rows = [
         [

@@ -19,7 +19,6 @@ class Job:
     name: str
     task: Task
     share: Callable[[], float] = lambda: 1.0
-    seconds: float = 0.0
     done: bool = False
     _turn: float = 0.0
     _running: bool = False
@@ -67,7 +66,6 @@ class Lanes:
             began = time.perf_counter()
             self._guarded(job, job.task.__next__)
             spent = time.perf_counter() - began
-            job.seconds += spent
             job._turn += spent / share
             job._running = False
             if self._fatal or self.finished() or all(each.done for each in self.jobs):

@@ -83,13 +83,13 @@ def _check_titles(table: Table, start: int, ends: tuple[int, int], traffic: Traf
         pair = [cell_at(row, end) for end in ends]
         if is_comment(row) or end_columns(row):
             continue
-        if all(pair) and traffic.nodes.intersection(pair):
+        if all(pair) and traffic.nodes.keys() & set(pair):
             raise table.error(
                 at,
                 f"this looks like a demand between {quoted(pair[0])} and {quoted(pair[1])}, "
                 "but it has no number in place or stands above the header.",
             )
-        if len(filled(row)) > 2 and any(map(is_number, row)) and traffic.nodes.intersection(row):
+        if len(filled(row)) > 2 and any(map(is_number, row)) and traffic.nodes.keys() & set(row):
             warn(f"{table.place} {table.lines[at]}: {quoted(' '.join(filled(row)))} is left out as a title.")
 
 

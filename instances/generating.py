@@ -21,7 +21,7 @@ class Family(NamedTuple):
     lines: tuple[int, int]  # a demand is a whole number of lines in this range
     line_rate: Decimal
     capacity: int
-    # Demands at 15, 25, 30 and 50 nodes that leave about a quarter of the draws without an SRAP design.
+    # Demands at 15, 25, 30 and 50 nodes that leave a fifth to a quarter of the draws without an SRAP design.
     demands: tuple[int, ...]
 
 

@@ -56,7 +56,7 @@ def test_search_finds_small_optima_and_claims_no_more(kind):
     assert missed <= 1
 
 
-@pytest.mark.parametrize(("problem", "capacity"), [("idp", 155), ("srap", 400)])
+@pytest.mark.parametrize(("problem", "capacity"), [("idp", 155), ("srap", 310)])
 def test_a_seed_and_iterations_repeat_a_run(problem, capacity):
     instance = sonet.generate("random-low", 60, 120)
     runs = [

@@ -137,34 +137,33 @@ class Traffic:
 
     def __init__(self, origin: str) -> None:
         self.origin = origin
-        self.nodes: set[str] = set()
-        self.sent: dict[tuple[str, str], Decimal] = {}
+        self.nodes: dict[str, int] = {}  # numbered as they come
+        self.sent: dict[int, Decimal] = {}  # by source * limits.NODES + target, which is lighter than a pair of names
         self.to_self: list[str] = []
 
-    def add_node(self, name: str) -> None:
-        if name in self.nodes:
-            return
+    def add_node(self, name: str) -> int:
+        if (number := self.nodes.get(name)) is not None:
+            return number
         if not name or len(name) > limits.NAME_LENGTH:
             raise InputError(f"{self.origin}: the name {quoted(name)} needs 1 to {limits.NAME_LENGTH:,} characters.")
         if any("\ud800" <= c <= "\udfff" for c in name):
             raise InputError(f"{self.origin}: the name {quoted(name)} is not valid Unicode.")
         if len(self.nodes) == limits.NODES:
             raise InputError(f"{self.origin} has more than the limit of {limits.NODES:,} nodes.")
-        self.nodes.add(name)
+        return self.nodes.setdefault(name, len(self.nodes))
 
     def add(self, source: str, target: str, amount: Decimal) -> None:
-        self.add_node(source)
-        self.add_node(target)
+        pair = self.add_node(source) * limits.NODES + self.add_node(target)
         if not amount:
             return
         if source == target:
             self.to_self.append(source)
-        elif (source, target) in self.sent:
-            self.sent[source, target] = EXACT.add(self.sent[source, target], amount)
+        elif pair in self.sent:
+            self.sent[pair] = EXACT.add(self.sent[pair], amount)
         elif len(self.sent) == limits.DEMANDS:
             raise InputError(f"{self.origin} has more than the limit of {limits.DEMANDS:,} demands.")
         else:
-            self.sent[source, target] = amount
+            self.sent[pair] = amount
 
     def instance(self, directions: str = "max", **stated: Any) -> Instance:
         if self.to_self:
@@ -202,11 +201,11 @@ class Traffic:
     def _undirected(self, names: tuple[str, ...], directions: str) -> dict[int, Decimal]:
         if directions not in ("max", "sum"):
             raise InputError(f"--directions is max or sum, not {quoted(directions)}.")
-        position = {name: index for index, name in enumerate(names)}
+        position = np.argsort([self.nodes[name] for name in names]).tolist()
         pairs: dict[int, Decimal] = {}
         unequal = []
-        for (source, target), amount in self.sent.items():
-            u, v = position[source], position[target]
+        for pair, amount in self.sent.items():
+            u, v = position[pair // limits.NODES], position[pair % limits.NODES]
             key = u * len(names) + v if u < v else v * len(names) + u
             other = pairs.get(key)
             if other is None:
@@ -215,7 +214,7 @@ class Traffic:
                 pairs[key] = EXACT.add(other, amount)
             elif other != amount:
                 pairs[key] = max(other, amount)
-                unequal.append((source, target))
+                unequal.append((names[u], names[v]))
         if unequal:
             warn(
                 f"{self.origin}: the two directions differ for {counted(len(unequal), 'pair')}, such as "
