@@ -139,6 +139,16 @@ def test_exhaustion_proves_the_optimum_and_no_more(kind):
             assert bound_from(problem, proof) == (best if claim == best else None), seed
 
 
+def test_exhaustion_finds_a_design_in_which_every_node_has_two_adms():
+    """No ring is open when the search gets there, so nothing of an earlier case may linger."""
+    demands = [3002, 1001, 2001, 2001, 3001, 3000]
+    edges = [(u, v, demand) for (u, v), demand in zip(combinations(range(4), 2), demands, strict=True)]
+    problem = pose(sonet.Instance.from_edges(edges), "idp", 7004, max_rings=2)
+    proofs = [certificate("exhaustion", parts=[{"bound": claim, "shard_depth": 0}]) for claim in (8, 9)]
+    assert optimum(problem) == 8
+    assert [bound_from(problem, proof) for proof in proofs] == [8, None]
+
+
 def test_exhaustion_stops_at_the_optimum_of_dense_networks():
     for seed in range(10 * DEPTH):
         problem = pose(sonet.generate("lee", 8, 24 + seed % 5, seed=seed), "idp", 90 + 9 * (seed % 7))

@@ -76,7 +76,7 @@ def _count(rings: int) -> int:
 @helper
 def _survey(t: Any, closed: Any, least: Any, chosen: Any) -> int:
     """Place the edges that have one choice. Returns the ADMs to spare, or a negative number if a limit is broken."""
-    for ring in range(t.case[_OPENED]):
+    for ring in range(len(t.load)):
         t.load[ring] = 0
     for node in range(len(closed)):
         t.known[node], t.unplaced[node] = max(closed[node], 0), 0
