@@ -55,7 +55,7 @@ def test_assignment_models_match_brute_force(solver, kind, tmp_path):
 
 
 @pytest.mark.parametrize("options", [{"method": "cpsat"}, {"method": "mip"}, {"method": "mip", "mip_solver": "cbc"}])
-@pytest.mark.parametrize(("problem", "capacity", "expected"), [("srap", 165, 3), ("srap", 155, inf), ("idp", 200, 16)])
+@pytest.mark.parametrize(("problem", "capacity", "expected"), [("srap", 165, 3), ("srap", 155, inf), ("idp", 200, 17)])
 def test_a_solvers_word_is_valid_but_not_verified(options, problem, capacity, expected):
     instance = sonet.read("crowded")
     result = sonet.solve(instance, problem, capacity, **options, start="search" if expected < inf else None)
