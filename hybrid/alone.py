@@ -46,11 +46,17 @@ def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
 def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
     with starting_up(board):
         from sonet.exact.bp import tree
+        from sonet.exact.cover import run as cover
 
         tree.require_small_enough(board.network)
         tree.load_kernels()
+        jobs = [Job("bp", tree.branch_and_price(board, options.seed))]
+        if cover.applies_to(board.network):
+            cover.load_kernels()
+            jobs.append(Job(cover.NAME, cover.Cover(board, options.seed).task()))
     _warm_up(board, options, on_tick)
-    _run(board, "bp", tree.branch_and_price(board, options.seed), on_tick)
+    if not board.settled:
+        Lanes(board, jobs, options.threads, lambda: board.settled).run(on_tick)
 
 
 def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:

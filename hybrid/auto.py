@@ -59,6 +59,13 @@ def _provers(board: Board, options: Options, shares: Shares) -> list[Job]:
             tree.load_kernels()
         shares.bp = Job("bp", tree.branch_and_price(board, options.seed), shares.branch_and_price)
         jobs.append(shares.bp)
+    with starting_up(board):
+        from sonet.exact.cover import run as cover
+
+        if cover.applies_to(network):
+            cover.load_kernels()
+            shares.cover = cover.Cover(board, options.seed)
+            jobs.append(Job(cover.NAME, shares.cover.task(), shares.cover_bound))
     if variable_count(network, board.cost) <= _CPSAT_MOST_VARIABLES:
         jobs.append(Job("cpsat", _cpsat(board, options), shares.cpsat))
     return jobs

@@ -6,6 +6,7 @@ from sonet.hybrid.lanes import Job
 from sonet.model.board import Board, Task
 
 if TYPE_CHECKING:
+    from sonet.exact.cover.run import Cover
     from sonet.exact.dfs.run import Exhaustion
 
 # CP-SAT takes most of a second to start, and its proofs carry no certificate.
@@ -20,6 +21,7 @@ class Shares:
         self.board = board
         self.bp: Job | None = None
         self.exhaustion: Exhaustion | None = None
+        self.cover: Cover | None = None
         self._dfs_jobs: list[Job] = []
         self._grace_ends: float | None = None
 
@@ -58,6 +60,9 @@ class Shares:
             return 5
         raised_at = max((event.seconds for event in board.history if event.by == "bp"), default=0)
         return 1 if board.deadline.elapsed - raised_at < max(3.0, board.deadline.limit / 10) else 0.1
+
+    def cover_bound(self) -> float:
+        return 0 if self.board.deadline.elapsed < 0.3 else 0.1 if self._proof_is_in_reach() else 5
 
     def cpsat(self) -> float:
         board = self.board

@@ -86,6 +86,8 @@ def _argument(instance: Instance, result: Result) -> str:
         return f"the total traffic is {plain(instance.total_demand)}, and a ring holds {plain(result.capacity)}."
     if rule == "adm-count":
         return "a node needs one on each of its rings, and a ring can carry only so much between a few nodes."
+    if rule == "cover":
+        return "the demands have prices that add up to that, and no ring can earn more from them than its ADMs cost."
     return f"{_prover(result)} ruled out every design with fewer."
 
 
@@ -95,7 +97,12 @@ def _ruled_out_by(result: Result) -> str:
 
 
 def _prover(result: Result) -> str:
-    provers = {"bp": "branch-and-price", "dfs": "an exhaustive search", "counting": "counting"}
+    provers = {
+        "bp": "branch-and-price",
+        "dfs": "an exhaustive search",
+        "cover": "the cover bound",
+        "counting": "counting",
+    }
     return provers.get(result.bound_by or "") or _solver(result)
 
 

@@ -48,6 +48,10 @@ def _bound_by_rule(terms: Terms, certificate: dict[str, Any], clock: Clock) -> i
         from sonet.checker.exhaustion import check_exhaustion
 
         return check_exhaustion(terms, certificate, clock)
+    if rule == "cover" and certificate["format_version"] >= 2:
+        from sonet.checker.cover import check_cover
+
+        return check_cover(terms, certificate, clock)
     raise Rejected(f"The certificate's rule {quoted(rule)} is not one for this problem.")
 
 

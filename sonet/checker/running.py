@@ -1,4 +1,4 @@
-"""Compiling the checker's two searches, and running them against the clock."""
+"""Compiling the checker's searches, and running them against the clock."""
 
 import time
 from collections.abc import Callable

@@ -57,9 +57,9 @@ class Terms:
         edges_of: dict[int, list[tuple[int, int, int]]] = {}
         for edge in self.edges:
             edges_of.setdefault(group[edge[0]], []).append(edge)
-        return [self._on(edges) for edges in edges_of.values()]
+        return [self.on(edges) for edges in edges_of.values()]
 
-    def _on(self, edges: list[tuple[int, int, int]]) -> "Terms":
+    def on(self, edges: list[tuple[int, int, int]]) -> "Terms":
         """The same limits for these edges alone."""
         number = {node: at for at, node in enumerate(sorted({node for edge in edges for node in edge[:2]}))}
         edges = [(number[u], number[v], demand) for u, v, demand in edges]

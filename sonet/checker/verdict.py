@@ -45,7 +45,7 @@ def judge_result(instance: Instance, result: Result, seconds: float) -> Verdict:
         proved = None if result.certificate is None else proved_bound(problem, result.certificate, seconds)
         if proved is not None and proved > cost:
             raise Rejected("The certificate and the design contradict each other.")
-        if (proved or 0) < claimed and (result.certified or result.bound_by in ("counting", "bp", "dfs")):
+        if (proved or 0) < claimed and (result.certified or result.bound_by in ("counting", "bp", "dfs", "cover")):
             raise Rejected(
                 f"The result claims a certified bound, but its certificate proves only {proved or 'nothing'}."
             )

@@ -12,8 +12,10 @@ from sonet.model.instance import Demand
 from sonet.model.problem import PROBLEMS, whole_number
 from sonet.model.version import VERSION
 
-RESULT_FORMAT = 1
-CERTIFICATE_FORMAT = 1
+# The latest formats. A file is written in the earliest that can hold it, so that older releases read what they can.
+RESULT_FORMAT = 2
+CERTIFICATE_FORMAT = 2
+_FIRST_FORMAT_OF_RULE = {"cover": 2}
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 # The cost when there is no design, and so the bound that means "infeasible".
 NO_DESIGN = 2**62
@@ -23,7 +25,7 @@ _NUMBER = (int, Decimal)
 
 
 def certificate(rule: str, **witness: Any) -> dict[str, Any]:
-    return {"format_version": CERTIFICATE_FORMAT, "rule": rule, **witness}
+    return {"format_version": _FIRST_FORMAT_OF_RULE.get(rule, 1), "rule": rule, **witness}
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,8 @@ class Result:
 
     def record(self) -> dict[str, Any]:
         """The file's content as dicts and lists."""
-        record = {"format_version": RESULT_FORMAT, **vars(self)}
+        is_later = isinstance(self.certificate, dict) and self.certificate.get("format_version") == 2
+        record = {"format_version": 2 if is_later else 1, **vars(self)}
         record["rings"] = [
             {"nodes": ring.nodes, "load": ring.load}
             | ({"demands": [demand._asdict() for demand in ring.demands]} if self.problem == "idp" else {})

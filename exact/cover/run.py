@@ -1,0 +1,101 @@
+"""The cover bound as a task: ever longer rounds that improve the prices, and then prove what they can of them."""
+
+from functools import cache
+from math import ceil
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from sonet.exact.cover.market import Market
+from sonet.exact.cover.pricing import Pricing
+from sonet.exact.cover.proof import Proof
+from sonet.exact.cover.relaxation import Offer, Relaxation
+from sonet.exact.cover.set_search import explore, new_search
+from sonet.exact.cover.tightening import Tightening
+from sonet.model.board import Board, Task
+from sonet.model.counting import cost_ceiling
+from sonet.model.network import Network, toy_network
+from sonet.model.result import NO_DESIGN
+from sonet.model.stopwatch import Stopwatch
+
+NAME = "cover"
+# The checker takes no more nodes than this.
+_MOST_NODES, _MOST_DEMANDS = 512, 20_000
+_FIRST_CLIMBS, _FIRST_SHARPNESS, _FIRST_TOLERANCE = 120, 600, 0.01
+# A round's proof may take this many times as long as all that went before it.
+_PATIENCE = 2.0
+_IDLE_ROUNDS = 3
+
+
+def applies_to(network: Network) -> bool:
+    nodes = int(np.count_nonzero(network.traffic))
+    return not network.is_srap and nodes <= _MOST_NODES and network.items <= _MOST_DEMANDS
+
+
+def market_of(network: Network) -> Market:
+    busy = network.with_edges(network.source, network.target, network.demand)
+    busy = busy._replace(split=network.split, max_nodes=min(network.max_nodes, busy.nodes))
+    return Market.of(busy, np.ones(busy.nodes))
+
+
+class Cover:
+    """`promise` is the bound that the latest prices might prove, or None before there are any."""
+
+    def __init__(self, board: Board, seed: int) -> None:
+        self.board, self.seed = board, seed
+        self.promise: int | None = None
+        self._relaxations: dict[int, Relaxation] = {}
+        self._watch = Stopwatch()
+
+    def task(self) -> Task:
+        # The matrices are small, and `--threads` must stay true.
+        with _thread_pools().limit(limits=1, user_api="blas"):
+            yield from self._watch.timing(self._rounds())
+
+    def _rounds(self) -> Task:
+        board, pricing = self.board, Pricing(market_of(self.board.network), np.random.default_rng(self.seed))
+        growth, idle = 1, 0
+        while idle < _IDLE_ROUNDS and not board.certified:
+            sharpness = _FIRST_SHARPNESS * growth
+            pricing.raise_covering_prices()
+            yield from pricing.sharpen(20 if growth == 1 else 100, sharpness, _FIRST_CLIMBS * growth)
+            idle = 0 if self._is_promising(pricing) else idle + 1
+            until = self._watch.seconds * (1 + _PATIENCE)
+            while self._is_promising(pricing) and self._watch.seconds < until:
+                yield from self._prove(pricing, _FIRST_TOLERANCE / growth**1.5, until)
+                if not pricing.missed:
+                    break
+                yield from pricing.sharpen(sharpness / 2, sharpness, _FIRST_CLIMBS * growth // 10)
+            growth *= 2
+
+    def _is_promising(self, pricing: Pricing) -> bool:
+        self.promise = ceil(min(pricing.estimate - 1e-4, self.board.wanted_bound))
+        return self.promise > self.board.certified_bound
+
+    def _prove(self, pricing: Pricing, tolerance: float, until: float) -> Task:
+        board, proof = self.board, Proof(pricing.market, pricing.prices)
+        for has_fallen in Tightening(proof, self._relaxations, pricing.missed).run(tolerance):
+            if has_fallen and (bound := proof.bound()) > board.certified_bound:
+                board.raise_bound(
+                    NO_DESIGN if bound > cost_ceiling(board.network) else bound, NAME, proof.certificate()
+                )
+            if not self._is_promising(pricing) or self._watch.seconds > until:
+                return
+            yield
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@cache
+def load_kernels() -> None:
+    pricing = Pricing(market := market_of(toy_network()), np.random.default_rng(0))
+    list(pricing.sharpen(1, 1, 1))
+    proof = Proof(market, pricing.prices)
+    explore(market, new_search(market, proof.prices, 2, [0], 0), 0)
+    Relaxation(market.nodes, 2, 0.0).advance(Offer.of(market, proof.prices))
+    proof.ceiling[:] = 0
+    proof.bound()
+    _thread_pools()

@@ -1,0 +1,194 @@
+"""Branch and bound over the node sets of one width, for a ceiling on what they earn. It is exact, in whole numbers.
+
+An open node's score is what it earns with the chosen nodes, and half of what it could with its best open neighbours.
+Scores are doubled to keep them whole.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sonet.exact.cover.market import LARGEST_TOLL, SIZE_BITS, Market, Prices
+from sonet.model.compiled import inlined, kernel, signed, unsigned
+
+CHOSEN, CEILING, LIFTS, _WORK, _LANE = range(5)
+_SETS_KEPT = 16
+
+
+class SetSearch(NamedTuple):
+    """With c nodes chosen, the open ones are `order[:open_count[c]]`. CHOSEN is -1 once the search has ended.
+
+    Each toll gives a bound of its own, and has a lane of the arrays that depend on it.
+    """
+
+    price: np.ndarray
+    node_price: np.ndarray
+    # Each node's neighbours, and what it earns with them beyond the toll, best first.
+    first: np.ndarray  # [lane, node]
+    neighbour: np.ndarray
+    weight: np.ndarray
+    earned: np.ndarray  # [lane, number chosen]
+    gain: np.ndarray  # [lane, node]
+    chosen: np.ndarray
+    order: np.ndarray
+    place: np.ndarray  # in `order`
+    open_count: np.ndarray
+    score: np.ndarray
+    top: np.ndarray
+    inside: np.ndarray
+    found: np.ndarray  # [set, node]: the latest sets that lifted the ceiling
+    counters: np.ndarray
+
+
+def new_search(market: Market, prices: Prices, width: int, tolls: list[int], ceiling: int) -> SetSearch:
+    nodes, weight = market.nodes, np.tile([market.tolled(prices.demand, toll) for toll in tolls], 2)
+    lane, slot = weight.nonzero()
+    owner = lane * (nodes + 1) + np.append(market.source, market.target)[slot]
+    order = np.argsort((owner << 40) - weight[lane, slot])
+    return SetSearch(
+        prices.demand,
+        prices.node,
+        owner[order].searchsorted(np.arange(len(tolls) * (nodes + 1))).astype(np.uint32).reshape(len(tolls), -1),
+        np.append(market.target, market.source)[slot[order]],
+        weight[lane, slot][order],
+        np.repeat(np.array(tolls)[:, None], width + 1, 1),
+        np.tile(prices.node, (len(tolls), 1)),
+        np.zeros(width, np.uint32),
+        np.arange(nodes, dtype=np.uint32),
+        np.arange(nodes, dtype=np.uint32),
+        np.full(width + 1, nodes),
+        np.zeros(nodes, np.int64),
+        np.zeros(width + 1, np.int64),
+        np.zeros(width * width, np.uint32),
+        np.zeros((_SETS_KEPT, nodes), bool),
+        np.array([0, ceiling, 0, 0, 0]),
+    )
+
+
+@inlined
+def _knapsack(market: Market, search: SetSearch, enough: int) -> int:
+    """The least that the chosen set earns at the tolls of a bisection, which stops once that is `enough` or less."""
+    count, own = 0, 0
+    for at in range(len(search.chosen)):
+        own += search.node_price[search.chosen[at]]
+        for other in range(at):
+            edge = market.edge_between[search.chosen[at], search.chosen[other]]
+            search.inside[count] = edge
+            count += edge >= 0
+    low, high, toll, least = 0, LARGEST_TOLL, 0, search.earned[0, -1]
+    for lane in range(len(search.gain)):
+        least = min(least, search.earned[lane, -1])
+    while low <= high and least > enough:
+        earned, load = own + toll, 0
+        for at in range(count):
+            edge = search.inside[at]
+            weight = search.price[edge] - (toll * market.whole_size[edge] >> SIZE_BITS)
+            earned, load = earned + max(weight, 0), load + market.whole_size[edge] * (weight > 0)
+        least = min(least, earned)
+        low, high = (toll + 1, min(high, least)) if load > 1 << SIZE_BITS else (low, toll - 1)
+        toll = (low + high) // 2
+    return least
+
+
+@inlined
+def _score(search: SetSearch, lane: int, count: int, wanted: int) -> tuple[int, int]:
+    """Score the open nodes. Returns the sum of the `wanted` best scores, and the best node."""
+    top, best = search.top, search.order[0]
+    for at in range(wanted):
+        top[at] = -1
+    for at in range(count):
+        node, left = search.order[at], wanted - 1
+        score, slot, end = 2 * search.gain[lane, node], search.first[lane, node], search.first[lane, unsigned(node + 1)]
+        while left and slot < end:
+            is_open = search.place[search.neighbour[slot]] < count
+            score, left, slot = score + is_open * search.weight[slot], left - is_open, unsigned(slot + 1)
+        search.score[node] = score
+        if score > top[unsigned(wanted - 1)]:
+            rank = unsigned(wanted - 1)
+            while rank and top[unsigned(rank - 1)] < score:
+                top[rank] = top[unsigned(rank - 1)]
+                rank = unsigned(rank - 1)
+            top[rank], best = score, best if rank else node
+    total = 0
+    for at in range(wanted):
+        total += top[at]
+    return total, best
+
+
+@inlined
+def _close(search: SetSearch, node: int, count: int) -> None:
+    last, place = search.order[unsigned(count - 1)], search.place[node]
+    search.order[place], search.place[last] = last, place
+    search.order[unsigned(count - 1)], search.place[node] = node, count - 1
+
+
+@inlined
+def _spread(search: SetSearch, node: int, sign: int) -> None:
+    for lane in range(len(search.gain)):
+        for slot in range(search.first[lane, node], search.first[lane, unsigned(node + 1)]):
+            search.gain[lane, search.neighbour[slot]] += sign * search.weight[slot]
+
+
+@inlined
+def _narrow(search: SetSearch, depth: int) -> int:
+    """Close the nodes that no set above the ceiling can have. Returns the node to branch on, or -1 for none."""
+    counters, wanted, choice, least = search.counters, len(search.chosen) - depth, -1, 2**62
+    for turn in range(len(search.gain)):
+        lane, count = unsigned((counters[_LANE] + turn) % len(search.gain)), search.open_count[depth]
+        counters[_WORK] += (count + 8) * wanted
+        if count < wanted:
+            return -1
+        total, best = _score(search, lane, count, wanted)
+        margin = total + 2 * (search.earned[lane, depth] - counters[CEILING])
+        if margin <= 0:
+            counters[_LANE] = lane
+            return -1
+        if margin < least:
+            choice, least = signed(best), margin
+        for at in range(count - 1, -1, -1):
+            if search.score[search.order[at]] <= search.top[wanted - 1] - margin:
+                _close(search, search.order[at], count)
+                count -= 1
+        search.open_count[depth] = count
+    return choice
+
+
+@inlined
+def _weigh_chosen(market: Market, search: SetSearch) -> None:
+    counters = search.counters
+    earned, found = _knapsack(market, search, counters[CEILING]), search.found[counters[LIFTS] % _SETS_KEPT]
+    counters[_WORK] += 4 * len(search.chosen) ** 2
+    if earned > counters[CEILING]:
+        counters[CEILING], counters[LIFTS] = earned, counters[LIFTS] + 1
+        for node in range(len(found)):
+            found[node] = False
+        for node in search.chosen:
+            found[node] = True
+
+
+@kernel
+def explore(market: Market, search: SetSearch, work: int) -> bool:
+    """Go on for about this much work. True once it has ended. A set that earns more than the ceiling lifts it."""
+    counters = search.counters
+    depth, limit = counters[CHOSEN], counters[_WORK] + work
+    while depth >= 0 and counters[_WORK] < limit:
+        if depth == len(search.chosen):
+            _weigh_chosen(market, search)
+            node = -1
+        else:
+            node = _narrow(search, depth)
+        count = search.open_count[depth]
+        if node < 0:
+            depth -= 1
+            if depth >= 0:
+                _spread(search, search.chosen[depth], -1)
+        elif search.place[node] < count:
+            _close(search, unsigned(node), count)
+            search.chosen[depth] = node
+            search.open_count[depth] = search.open_count[depth + 1] = count - 1
+            for lane in range(len(search.gain)):
+                search.earned[lane, depth + 1] = search.earned[lane, depth] + search.gain[lane, node]
+            _spread(search, unsigned(node), 1)
+            depth += 1
+    counters[CHOSEN] = depth
+    return depth < 0

@@ -1,0 +1,92 @@
+"""The cover rule: prices at which no set of nodes earns more than its ADMs cost, and what any design must then pay."""
+
+from typing import Any
+
+import numpy as np
+
+from sonet.checker.counting import adms_by_node, least_rings
+from sonet.checker.design import Rejected
+from sonet.checker.running import Clock
+from sonet.checker.terms import Terms, ceil_div, integer, listed
+from sonet.checker.worth import LARGEST_TOLL, Worth
+
+# These keep every sum below 2^63.
+_MOST_NODES, _LARGEST_PRICE, _LARGEST_FACTOR, _LARGEST_SHARE = 512, 2**36, 2**16, 2**42
+_MOST_TOLLS = 8
+# A node on more rings than this is charged the lowest width price for each.
+_MOST_COUNTED = 16
+_NEVER = 2**60
+
+
+def check_cover(terms: Terms, certificate: dict[str, Any], clock: Clock) -> int:
+    terms = terms.on(terms.edges)
+    nodes, widest = terms.nodes, terms.max_nodes
+    if terms.is_srap or nodes > _MOST_NODES:
+        raise Rejected(f"The cover rule applies only to idp, with at most {_MOST_NODES} nodes.")
+    scale = integer(certificate.get("scale"), "scale", 1, _LARGEST_PRICE)
+    ring_price = integer(certificate.get("ring_price"), "ring_price", -_LARGEST_PRICE, _LARGEST_PRICE)
+    overlap_price = integer(certificate.get("overlap_price"), "overlap_price", 0, _LARGEST_PRICE)
+    prices = _numbers(certificate, "prices", len(terms.edges), 0, _LARGEST_PRICE)
+    worth = Worth(terms, prices, _numbers(certificate, "node_prices", nodes, 0, _LARGEST_PRICE))
+
+    ceiling = np.full(widest + 1, _NEVER)
+    for evidence in _objects(certificate, "evidence", widest):
+        clock.check()
+        ceiling[2:] = np.minimum(ceiling[2:], worth.ceilings(*_evidence(evidence, nodes)))
+    searches = [_search(entry, widest) for entry in _objects(certificate, "searches", widest)]
+    for width, claimed, _ in searches:
+        ceiling[width] = min(ceiling[width], claimed)
+    width_prices = {p: (scale * p - int(ceiling[p]) - ring_price - overlap_price) // p for p in range(2, widest + 1)}
+    for width, price in width_prices.items():
+        if price < 0:
+            raise Rejected(f"The certificate does not show that a ring of {width} nodes earns no more than it costs.")
+    for width, claimed, tolls in searches:
+        from sonet.checker.set_search import some_set_passes
+
+        if some_set_passes(worth, width, claimed, tolls, clock):
+            raise Rejected(f"The certificate is wrong: some set of {width} nodes earns more than its ceiling.")
+
+    income = int(prices.sum()) + min(ring_price * least_rings(terms), ring_price * terms.max_rings)
+    income += _paid_by_nodes(terms, worth.node_prices.tolist(), width_prices, overlap_price)
+    return max(0, ceil_div(income, scale))
+
+
+def _paid_by_nodes(terms: Terms, node_prices: list[int], width_prices: dict[int, int], overlap_price: int) -> int:
+    """Each node takes the cheapest rings that could hold all its neighbours."""
+    # cheapest[count, total]: the least that the prices of `count` widths come to, if the widths add up to `total`.
+    cheapest = np.full((_MOST_COUNTED + 1, _MOST_COUNTED * terms.max_nodes + 1), _NEVER)
+    cheapest[0, 0], paid = 0, 0
+    for count in range(_MOST_COUNTED):
+        for width, price in width_prices.items():
+            cheapest[count + 1, width:] = np.minimum(cheapest[count + 1, width:], cheapest[count, :-width] + price)
+    for price, least, edges in zip(node_prices, adms_by_node(terms), terms.edges_by_node(), strict=True):
+        options = [max(least, _MOST_COUNTED + 1) * (price + min(width_prices.values()))]
+        for count in range(least, _MOST_COUNTED + 1):
+            totals = np.arange(len(edges) + count, cheapest.shape[1])
+            overlap = overlap_price * (count - 1) // np.maximum(totals + terms.nodes - 2 - 2 * len(edges), 1)
+            options.append(count * price + int((cheapest[count, totals] + overlap).min(initial=_NEVER)))
+        paid += min(options)
+    return paid
+
+
+def _evidence(entry: dict[str, Any], nodes: int) -> tuple[int, np.ndarray | None, np.ndarray | None]:
+    toll, pairs = integer(entry.get("toll"), "toll", 0, LARGEST_TOLL), nodes * (nodes - 1) // 2
+    if "factor" not in entry:
+        return toll, None, None
+    factor = _numbers(entry, "factor", pairs + nodes, -_LARGEST_FACTOR, _LARGEST_FACTOR)
+    return toll, factor, _numbers(entry, "shares", pairs, -_LARGEST_SHARE, _LARGEST_SHARE)
+
+
+def _search(entry: dict[str, Any], widest: int) -> tuple[int, int, list[int]]:
+    tolls = [integer(toll, "toll", 0, LARGEST_TOLL) for toll in listed(entry.get("tolls"), "tolls", 1, _MOST_TOLLS)]
+    return integer(entry.get("width"), "width", 2, widest), integer(entry.get("ceiling"), "ceiling", 0, 2**56), tolls
+
+
+def _numbers(record: dict[str, Any], key: str, count: int, least: int, most: int) -> np.ndarray:
+    return np.array([integer(x, f"entry of {key}", least, most) for x in listed(record.get(key), key, count, count)])
+
+
+def _objects(record: dict[str, Any], key: str, most: int) -> list[dict[str, Any]]:
+    if not all(type(entry) is dict for entry in listed(record.get(key), key, 0, most)):
+        raise Rejected(f"Each entry of the certificate's {key} must be an object.")
+    return record[key]

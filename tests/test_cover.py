@@ -1,0 +1,218 @@
+"""The cover bound and its rule, against brute force. Each step of the rule's proof has a test of its own."""
+
+import random
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement, islice
+from math import inf
+
+import numpy as np
+import pytest
+
+import sonet
+from sonet.api.solving import open_board
+from sonet.checker.counting import adms_by_node
+from sonet.checker.cover import _paid_by_nodes
+from sonet.checker.running import Clock
+from sonet.checker.set_search import some_set_passes
+from sonet.checker.terms import Terms
+from sonet.checker.worth import Worth
+from sonet.exact.cover import run as cover
+from sonet.exact.cover.market import UNIT, Market
+from sonet.exact.cover.pricing import Pricing
+from sonet.exact.cover.proof import Proof
+from sonet.exact.cover.relaxation import Offer, Relaxation
+from sonet.exact.cover.tightening import Tightening
+from sonet.model.counting import counting_bound
+from sonet.model.deadline import Deadline
+from sonet.model.network import Network
+from sonet.model.problem import pose
+from sonet.model.result import NO_DESIGN, certificate
+from tests.test_checker import bound_from, tampered
+from tests.truth import DEPTH, KINDS, optimum, small_problem
+
+
+def proof_for(market, seed, relaxed=False):
+    pricing = Pricing(market, np.random.default_rng(seed))
+    list(pricing.sharpen(20, 600, 40))
+    proof = Proof(market, pricing.prices)
+    if not relaxed:
+        list(islice(Tightening(proof, {}, []).run(1e-3), 500))
+    for width in range(2, market.widest + 1) if relaxed else ():
+        relaxation, offer = Relaxation(market.nodes, width, 1.0), Offer.of(market, proof.offered)
+        for _ in range(60):
+            relaxation.advance(offer)
+        proof.add_evidence(relaxation.evidence(market, proof.offered))
+    return proof
+
+
+def priced_problems(kind, count):
+    for seed in range(count):
+        problem = small_problem(kind, seed)
+        if counting_bound(Network.of(problem))[1]["rule"] != "heavy-demand":
+            yield seed, problem, proof_for(cover.market_of(Network.of(problem)), seed, relaxed=seed % 2)
+
+
+def complete(nodes, capacity, **limits):
+    return pose(
+        sonet.Instance.from_edges([(*pair, 1) for pair in combinations(range(nodes), 2)]), "idp", capacity, **limits
+    )
+
+
+def random_worth(rng):
+    nodes, size = rng.randint(3, 9), rng.choice([9, 10**12])
+    pairs = list(combinations(range(nodes), 2))
+    edges = [(u, v, rng.randint(1, size)) for u, v in rng.sample(pairs, rng.randint(2, len(pairs)))]
+    terms = Terms(False, True, nodes, edges, rng.randint(1, 4 * size), nodes, 99, False)
+    dearest = rng.choice([7, 2**26, 2**30])
+    prices, node_prices = [rng.randint(0, dearest) for _ in edges], [rng.randint(0, dearest // 3) for _ in range(nodes)]
+    return terms, Worth(terms, np.array(prices), np.array(node_prices))
+
+
+def best_earnings(terms, worth, width):
+    """By filling each set's knapsack with exact fractions."""
+
+    def earned(nodes):
+        inside = [(int(worth.price[u, v]), demand) for u, v, demand in terms.edges if u in nodes and v in nodes]
+        total, room = int(worth.node_prices[list(nodes)].sum()), terms.capacity
+        for price, demand in sorted(inside, key=lambda each: -Fraction(*each)):
+            total, room = total + Fraction(price * min(demand, room), demand), max(room - demand, 0)
+        return total
+
+    return max(map(earned, combinations(range(terms.nodes), width)))
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_the_bound_is_sound_and_the_checker_derives_the_same(kind):
+    met = 0
+    for seed, problem, proof in priced_problems(kind, 40 * DEPTH):
+        checked, best = bound_from(problem, proof.certificate()), optimum(problem)
+        assert checked <= best and checked in (max(proof.bound(), 0), inf), seed
+        met += checked == best
+    assert met > 20
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
+    rng, accepted = random.Random(kind), 0
+    for seed, problem, proof in priced_problems(kind, 25 * DEPTH):
+        proof, roomier = proof.certificate(), replace(problem, capacity=problem.capacity * 2)
+        lowered = [entry | {"ceiling": entry["ceiling"] // 2} for entry in proof["searches"]]
+        forgeries = [
+            proof | {"scale": proof["scale"] * 3 // 4},
+            proof | {"scale": proof["scale"] // 2, "searches": lowered},
+            *(proof | {key: [2 * x for x in proof[key]]} for key in ("prices", "node_prices")),
+            *(proof | {key: proof[key] + UNIT} for key in ("ring_price", "overlap_price")),
+            *(tampered(proof, rng) for _ in range(15)),
+        ]
+        unlimited = replace(problem, max_nodes=None, max_rings=None)
+        for target, forged in [(roomier, proof), (unlimited, proof), *((problem, each) for each in forgeries)]:
+            bound = bound_from(target, forged)
+            accepted += bound is not None
+            assert bound is None or bound <= optimum(target), (seed, forged)
+    assert accepted > 50
+
+
+def test_any_evidence_gives_true_ceilings():
+    tight = 0
+    for seed in range(150 * DEPTH):
+        rng = random.Random(seed)
+        terms, worth = random_worth(rng)
+        pairs, spread = terms.nodes * (terms.nodes - 1) // 2, int(worth.price.max() ** 0.5) // rng.choice([1, 4, 30])
+        factor = np.array([rng.randint(-spread, spread) for _ in range(pairs + terms.nodes)])
+        shares = np.array([rng.randint(-spread, int(worth.price.max())) for _ in range(pairs)])
+        truth = [best_earnings(terms, worth, width) for width in range(2, terms.nodes + 1)]
+        for toll in (0, rng.randint(0, 2 * int(worth.price.max()))):
+            for evidence in ((None, None), (factor, shares)):
+                found = worth.ceilings(toll, *evidence)
+                assert all(ceiling >= best for ceiling, best in zip(found, truth, strict=True)), seed
+                tight += found[-1] == truth[-1]
+    assert tight > 10
+
+
+def test_the_set_search_is_exact_but_for_rounding():
+    for seed in range(300 * DEPTH):
+        rng = random.Random(seed)
+        terms, worth = random_worth(rng)
+        width = rng.randint(2, terms.nodes)
+        tolls = [rng.randint(0, 2 * int(worth.price.max())) for _ in range(rng.randint(1, 3))]
+        best = best_earnings(terms, worth, width)
+        assert best == 0 or some_set_passes(worth, width, -int(-best // 1) - 1, tolls, Clock(30)), seed
+        assert not some_set_passes(worth, width, int(best * 1.0001) + 40, tolls, Clock(30)), seed
+
+
+def test_a_design_never_pays_less_than_its_nodes_are_charged():
+    """Any family of node sets is a design for the pairs that it covers."""
+    tight = 0
+    for seed in range(400 * DEPTH):
+        rng = random.Random(seed)
+        nodes = rng.randint(3, 8)
+        rings = [rng.sample(range(nodes), rng.randint(2, nodes)) for _ in range(rng.randint(1, 6))]
+        if seed % 4 == 0:
+            rings = (
+                [rng.sample(range(nodes), 2) for _ in range(30)] if seed % 8 else list(combinations(range(nodes), 2))
+            )
+        edges = sorted({(*sorted(pair), 1) for ring in rings for pair in combinations(ring, 2)})
+        terms = Terms(False, False, nodes, edges, len(edges), max(map(len, rings)), 99, False).on(edges)
+        width_prices = {width: rng.choice([0, 50, rng.randint(0, 99)]) for width in range(2, terms.max_nodes + 1)}
+        price, overlap_price = rng.choice([0, 30]), rng.choice([0, 840, 84_000])
+        paid = sum(len(ring) * (price + width_prices[len(ring)]) + overlap_price for ring in rings)
+        charged = _paid_by_nodes(terms, [price] * terms.nodes, width_prices, overlap_price)
+        assert charged <= paid, seed
+        tight += charged == paid
+    assert tight > 10
+
+
+def test_the_nodes_are_charged_for_their_cheapest_rings():
+    for seed in range(20 * DEPTH):
+        rng = random.Random(seed)
+        terms = Terms.of(complete(rng.randint(3, 6), rng.randint(1, 6), max_nodes=3))
+        width_prices, price, nodes = {2: rng.randint(1, 50), 3: rng.randint(1, 50)}, rng.randint(20, 40), terms.nodes
+        cheapest = min(
+            sum(price + width_prices[width] for width in widths) + 60 * (count - 1) // max(sum(widths) - nodes, 1)
+            for count in range(adms_by_node(terms)[0], 17)
+            for widths in combinations_with_replacement((2, 3), count)
+            if sum(widths) - count >= nodes - 1
+        )
+        assert _paid_by_nodes(terms, [price] * nodes, width_prices, 60) == nodes * cheapest, seed
+
+
+def test_the_fano_plane_pays_for_exactly_its_overlap():
+    """Seven rings of three nodes cover each pair of seven nodes once, so Fisher's inequality is an equality."""
+    terms = Terms.of(complete(7, 3, max_nodes=3))
+    assert _paid_by_nodes(terms, [10**6] * 7, {2: 0, 3: 0}, 1000) == 21 * 10**6 + 7 * 1000
+
+
+@pytest.mark.parametrize("relaxed", [False, True])
+def test_dense_networks_get_a_bound_between_counting_and_a_design(relaxed):
+    gained = 0
+    for seed in range(4 * DEPTH):
+        instance = sonet.generate("lee", 14, 60, seed=seed)
+        limits = [{}, {"max_nodes": 4}, {"split": True}, {"max_rings": 12}][seed % 4]
+        found = sonet.solve(instance, "idp", 130, method="search", iterations=200_000, threads=1, **limits)
+        problem = pose(instance, "idp", 130, **limits)
+        proof = proof_for(cover.market_of(Network.of(problem)), seed, relaxed)
+        assert bound_from(problem, proof.certificate()) == proof.bound() <= found.objective, seed
+        gained += proof.bound() > found.lower_bound
+    assert gained >= 2 * DEPTH
+
+
+def test_a_node_may_have_a_cost_of_its_own():
+    """A star's hub is on each of the three rings that its traffic needs."""
+    network = Network.of(pose(sonet.Instance.from_edges([(0, leaf, 1) for leaf in range(1, 7)]), "idp", 2))
+    assert proof_for(Market.of(network, np.array([2, 1, 1, 1, 1, 1, 1])), 0).bound() == 3 * 2 + 6
+
+
+def test_a_ring_limit_can_leave_no_design():
+    problem = complete(9, 100, max_nodes=4, max_rings=5)
+    board = open_board(problem, Deadline(60))
+    list(cover.Cover(board, 0).task())
+    assert board.certified_bound == NO_DESIGN and bound_from(problem, board.certificate) == inf
+
+
+def test_the_rule_needs_idp_and_the_second_format():
+    problem = complete(5, 3)
+    proof = proof_for(cover.market_of(Network.of(problem)), 0).certificate()
+    assert proof["format_version"] == 2 and certificate("tree")["format_version"] == 1
+    assert bound_from(problem, proof) and bound_from(problem, proof | {"format_version": 1}) is None
+    assert bound_from(pose(problem.instance, "srap", 9), proof) is None
