@@ -26,7 +26,7 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
     if board.settled:
         return
     with starting_up(board):
-        search.load_kernels(board.network.is_srap)
+        search.load_kernels(board.network)
         jobs = [Job("search", search.search(board, options, number)) for number in range(options.threads)]
     Lanes(board, jobs, options.threads, lambda: board.settled).run(on_tick)
 

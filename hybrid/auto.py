@@ -24,7 +24,7 @@ def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> Non
         return
     shares = Shares(board)
     with starting_up(board):
-        search.load_kernels(board.network.is_srap)
+        search.load_kernels(board.network)
         searches = [search.search(board, options, number) for number in range(options.threads)]
     _burst(board, searches[0])
     if board.settled:

@@ -22,7 +22,7 @@ def lee(network: Network, rng: np.random.Generator, deadline: Deadline) -> np.nd
 def grow_rings(network: Network, deadline: Deadline) -> np.ndarray:
     """Open each ring at the node of highest unassigned degree, and add nodes while both limits hold."""
     free, demand = unassigned_edges(network), network.demand.tolist()
-    ring_of = np.arange(len(demand)) + len(demand)  # alone, should time run out
+    ring_of = np.zeros(len(demand), np.int64)
     busiest = [(-len(edges), node) for node, edges in enumerate(free) if edges]
     heapq.heapify(busiest)
     ring = 0
@@ -33,7 +33,20 @@ def grow_rings(network: Network, deadline: Deadline) -> np.ndarray:
             ring += 1
         if free[node]:
             heapq.heappush(busiest, (-len(free[node]), node))
+    _fill_with_stars(network, free, demand, ring_of, ring)
     return ring_of
+
+
+def _fill_with_stars(network: Network, free: Unassigned, demand: list[int], ring_of: np.ndarray, ring: int) -> None:
+    """For what is left when time runs out: node by node, each edge onto the current ring until one does not fit."""
+    load, members = 0, set[int]()
+    for node in sorted(range(len(free)), key=lambda node: -len(free[node])):
+        for other, edge in free[node].items():
+            del free[other][node]
+            members |= {node, other}
+            if load + demand[edge] > network.capacity or len(members) > network.max_nodes:
+                ring, load, members = ring + 1, 0, {node, other}
+            ring_of[edge], load = ring, load + demand[edge]
 
 
 def _grow_ring(network: Network, free: Unassigned, demand: list[int], node: int) -> list[int]:

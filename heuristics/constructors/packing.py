@@ -48,6 +48,26 @@ def cycle_best_fit(network: Network, rng: np.random.Generator, deadline: Deadlin
     return _pack(network, deadline, _cycle)
 
 
+def merge_rings(network: Network, ring_of: np.ndarray) -> np.ndarray:
+    """Whole rings, heaviest first, each into the fullest that takes it. That never adds an ADM."""
+    ring_of = np.unique(ring_of, return_inverse=True)[1]
+    load = np.zeros(ring_of.max() + 1, np.int64)
+    np.add.at(load, ring_of, network.demand)
+    adms = np.unique(np.tile(ring_of, 2) * network.nodes + np.append(network.source, network.target))
+    widths, loads, home = np.bincount(adms // network.nodes).tolist(), load.tolist(), np.arange(len(load))
+    spare: list[tuple[int, int]] = []  # (spare capacity, ring), ascending
+    for ring in np.argsort(-load, kind="stable").tolist():
+        room, fullest = network.capacity, bisect_left(spare, (loads[ring], 0))
+        if fullest < len(spare):
+            room, other = spare.pop(fullest)
+            if min(widths[other] + widths[ring], network.nodes) <= network.max_nodes:
+                home[ring], widths[other] = other, widths[other] + widths[ring]
+            else:
+                room = network.capacity
+        insort(spare, (room - loads[ring], int(home[ring])))
+    return home[ring_of]
+
+
 def _pack(
     network: Network, deadline: Deadline, nodes_around: Callable[[Unassigned, list[int], int, int, int], list[int]]
 ) -> np.ndarray:

@@ -1,33 +1,40 @@
-"""The IDP search: annealing rounds of growing length."""
+"""The IDP search: annealing rounds of growing length, and two other searches wherever they prove to do better."""
 
 import time
 from itertools import count
 
 import numpy as np
 
-from sonet.heuristics.search.idp_round import HOT, WARM, Round
-from sonet.heuristics.search.idp_state import ADMS, grooming
+from sonet.heuristics.search.idp_round import FIRST_SWEEPS, HOT, WARM, Round, affordable_heat
+from sonet.heuristics.search.idp_state import grooming
+from sonet.heuristics.search.idp_windows import window_rounds
+from sonet.heuristics.search.multilevel import run as multilevel
 from sonet.heuristics.search.pieces import Pieces
+from sonet.heuristics.search.rosters import run as rosters
 from sonet.heuristics.search.worker import NAME, Worker
 from sonet.model.board import Task
-from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 
 # Beyond these the tables would outgrow the instance, so rounds work on a window of its rings.
 MOST_CELLS = 20_000_000
 MOST_RINGS = 4096
-_WINDOW_EDGES = 4000
-_FIRST_SWEEPS = 400
 _SHARING_FROM = 0.7
+# The share of the run for which multilevel designs are bred before annealing has a turn, and the gain that wins it.
+_TRIAL, _WINNING_GAIN = 0.1, 0.002
+# How long a walk on node sets may go without a gain, as a multiple of the annealing round before it.
+_LEAST_PATIENCE, _FIRST_PATIENCE, _MOST_PATIENCE = 0.1, 0.5, 4.0
 
 
 def search_idp(worker: Worker) -> Task:
     network = Pieces.of(worker.board.network).network
     rings = _ring_slots(network)
-    if rings <= MOST_RINGS and rings * network.nodes <= MOST_CELLS:
-        return _whole_rounds(worker)
-    return _window_rounds(worker)
+    if rings > MOST_RINGS or rings * network.nodes > MOST_CELLS:
+        yield from window_rounds(worker)
+        return
+    if multilevel.applies_to(worker.board.network):
+        yield from _multilevel_rounds(worker)
+    yield from _whole_rounds(worker)
 
 
 def _ring_slots(network: Network) -> int:
@@ -39,22 +46,39 @@ def _ring_slots(network: Network) -> int:
     return min(slots, edges, network.max_rings)
 
 
-def _affordable_heat(steps: float, adms: int) -> float:
-    """A round that melts more of a good design than it has steps to rebuild ends worse than it began."""
-    return 0.14 * max(1.0, steps / (2000 * adms)) ** 0.5
+def _multilevel_rounds(worker: Worker) -> Task:
+    """Breed for ever longer, until annealing the best design gains enough to be the better use of the time."""
+    board, population, until = worker.board, multilevel.Population(worker), _TRIAL
+    while worker.progress < 1:
+        while worker.progress < min(until, 1):
+            yield from population.breed()
+        if (best := board.design) is None or worker.progress >= 1:
+            return
+        cost, steps = board.cost, int(worker.steps_taken * _TRIAL / worker.progress)
+        trial = Round(worker, board.network, best.ring, max(best.ring_count, _ring_slots(board.network)))
+        heat = min(HOT, affordable_heat(steps, cost))
+        yield from _reported(
+            trial, Pieces.of(board.network), heat, max(steps, 1), 0.97 * board.deadline.remaining + 1e-9
+        )
+        if trial.best_cost < cost * (1 - _WINNING_GAIN):
+            return
+        until = 5 * until + _TRIAL
 
 
 def _whole_rounds(worker: Worker) -> Task:
     board, rng = worker.board, worker.rng
     edges = len(board.network.demand)
-    steps, enough = _FIRST_SWEEPS * edges, 300 * edges**2
-    seconds_per_step = 2e-7
+    steps, enough = FIRST_SWEEPS * edges, 300 * edges**2
+    seconds_per_step, patience = 2e-7, _FIRST_PATIENCE
     for turn in count():
         seconds, expected = 0.97 * board.deadline.remaining, steps * seconds_per_step
         if worker.steps_left <= 0 or not seconds:
             return
         # One long round beats many short ones, until it is long enough for the instance.
         is_last = worker.is_timed and expected > seconds / 30 and enough * seconds_per_step > seconds / 2
+        if board.design is not None and rosters.applies_to(board.network, board.design.ring_count):
+            is_last &= patience < _FIRST_PATIENCE
+            seconds *= 0.85 if seconds > board.deadline.limit / 20 else 1
         pieces = Pieces.of(board.network, turn % 3, rng)
         rings, heat = _ring_slots(pieces.network), HOT
         start = rng.integers(min(rings, pieces.network.least_rings), size=len(pieces.network.demand))
@@ -62,7 +86,7 @@ def _whole_rounds(worker: Worker) -> Task:
         if best is not None and pieces.demand_of is None and (is_last or turn % 2 == 0):
             start, rings = best.ring, max(rings, best.ring_count)
             heat = WARM if turn % 4 == 2 and not is_last else HOT
-            heat = min(heat, _affordable_heat(seconds / seconds_per_step if is_last else steps, board.cost))
+            heat = min(heat, affordable_heat(seconds / seconds_per_step if is_last else steps, board.cost))
         if turn == 0 and board.draft is not None and pieces.demand_of is None:
             rings = min(max(rings, board.draft.ring_count), board.network.max_rings)
             start, heat = board.draft.ring % rings, WARM
@@ -73,7 +97,13 @@ def _whole_rounds(worker: Worker) -> Task:
         yield from _reported(this_round, pieces, heat, NO_DESIGN if is_last else steps, seconds)
         if worker.is_timed:
             seconds_per_step = (board.deadline.elapsed - began) / (worker.steps_taken - taken)
-        steps = min(enough, int(steps * (1.3 if edges < 200 else 3)))
+        cost, to_beat = this_round.best_cost, board.cost
+        design = pieces.design(this_round.furnace.best_ring_of)
+        if cost < NO_DESIGN and rosters.applies_to(board.network, design.ring_count):
+            reached = yield from rosters.improve(worker, design, cost, int(patience * (worker.steps_taken - taken)))
+            has_helped = reached < cost and reached <= to_beat
+            patience = min(max(patience * (2 if has_helped else 0.7), _LEAST_PATIENCE), _MOST_PATIENCE)
+        steps = min(enough, int(steps * (1.3 if edges < 200 or patience > _FIRST_PATIENCE else 3.0)))
 
 
 def _reported(this_round: Round, pieces: Pieces, heat: float, steps: int, seconds: float) -> Task:
@@ -91,51 +121,3 @@ def _reported(this_round: Round, pieces: Pieces, heat: float, steps: int, second
         yield
     if this_round.best_cost < NO_DESIGN:
         board.seen.append(pieces.design(this_round.furnace.best_ring_of))
-
-
-def _window_rounds(worker: Worker) -> Task:
-    """Anneal a few related rings at a time, and keep what is no worse."""
-    board, network = worker.board, worker.board.network
-    while worker.steps_left > 0 and (design := board.design) is not None:
-        inside = _window(network, design, worker.rng)
-        item, labels = design.item[inside], np.unique(design.ring[inside])
-        size = network.demand[item] if design.share is None else design.share[inside]
-        part = network.with_edges(network.source[item], network.target[item], size)
-        spare = min(len(labels) // 8 + 1, network.max_rings - design.ring_count)
-        this_round = Round(worker, part, np.searchsorted(labels, design.ring[inside]), len(labels) + spare)
-        sweeps = _FIRST_SWEEPS * (1 + worker.steps_taken // (_FIRST_SWEEPS * len(design.item)))
-        heat = min(WARM, _affordable_heat(sweeps * len(item), this_round.state.totals[ADMS]))
-        for _ in this_round.cool(heat, sweeps * len(item), 0.97 * board.deadline.remaining + 1e-9):
-            yield
-        if this_round.best_cost < NO_DESIGN:
-            _splice(worker, design, inside, this_round.furnace.best_ring_of)
-        yield
-
-
-def _window(network: Network, design: Design, rng: np.random.Generator) -> np.ndarray:
-    """Which entries lie on the chosen rings. The rings are those most tied to a growing set of nodes."""
-    source, target = network.source[design.item], network.target[design.item]
-    size, chosen = np.bincount(design.ring), np.zeros(design.ring_count, bool)
-    chosen[rng.integers(design.ring_count)] = True
-    while size[chosen].sum() < _WINDOW_EDGES and not chosen.all():
-        inside = chosen[design.ring]
-        near = np.bincount(np.concatenate([source[inside], target[inside]]), minlength=network.nodes) > 0
-        ties = np.bincount(design.ring, near[source] + 1.0 * near[target]) / size + rng.random(len(size)) / 4
-        ranked = np.argsort(np.where(chosen, np.inf, -ties))[: 2 * np.count_nonzero(chosen)]
-        chosen[ranked[np.cumsum(size[ranked]) - size[ranked] < _WINDOW_EDGES - size[chosen].sum()]] = True
-    return chosen[design.ring]
-
-
-def _splice(worker: Worker, design: Design, inside: np.ndarray, new_rings: np.ndarray) -> None:
-    """Put the window's new rings into the best design, which another worker may have changed meanwhile."""
-    best = worker.board.design
-    assert best is not None
-    if design.share is not None:
-        ring = design.ring.copy()
-        ring[inside] = design.ring_count + new_rings
-        worker.board.offer(Design.shared(design.item, ring, design.share), NAME)
-        return
-    for base in (best, design) if best is not design else (best,):
-        ring = base.ring.copy()
-        ring[inside] = base.ring_count + new_rings
-        worker.board.offer_if_feasible(Design.whole(ring), NAME)

@@ -15,8 +15,14 @@ HOT, WARM, COLD = 0.33, 0.2, 0.07
 # The fine rises while fewer of the steps than this are free of overload, and falls otherwise.
 _FEASIBLE_SHARE = 0.005
 _LAST_STRETCH = 0.93
+FIRST_SWEEPS = 400
 _LARGEST_SLICE = 8192
 _FIRST_ADMS_PER_RING_OVER = 20
+
+
+def affordable_heat(steps: float, adms: int) -> float:
+    """A round that melts more of a good design than it has steps to rebuild ends worse than it began."""
+    return 0.14 * max(1.0, steps / (2000 * adms)) ** 0.5
 
 
 class Round:

@@ -21,6 +21,13 @@ class Worker:
         self.steps_left = options.iterations or NO_DESIGN
         self.steps_taken = 0
 
+    @property
+    def progress(self) -> float:
+        """The share of the run that has passed."""
+        if self.is_timed or self.board.deadline.passed:
+            return self.board.deadline.elapsed / self.board.deadline.limit
+        return self.steps_taken / (self.steps_taken + self.steps_left)
+
     def spend(self, steps: int) -> None:
         self.steps_left -= steps
         self.steps_taken += steps

@@ -26,11 +26,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 unsigned: Callable[[Any], Any] = np.uint32
 signed: Callable[[Any], Any] = np.int64
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_ANY_ORDER = {"reassoc", "nsz"}
 
 
 def inlined(function: Function) -> Function:
     """A helper that is compiled into its callers. Python must not call it, and it compiles faster for that."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined_sum(function: Function) -> Function:
+    """The same for a helper that may add up floats in any order, and so several at a time."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, fastmath=_ANY_ORDER, **_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:

@@ -1,0 +1,61 @@
+"""IDP annealing on a few related rings at a time, for instances whose whole tables would be too large."""
+
+import numpy as np
+
+from sonet.heuristics.search.idp_round import FIRST_SWEEPS, WARM, Round, affordable_heat
+from sonet.heuristics.search.idp_state import ADMS
+from sonet.heuristics.search.worker import NAME, Worker
+from sonet.model.board import Task
+from sonet.model.design import Design
+from sonet.model.network import Network
+from sonet.model.result import NO_DESIGN
+
+_WINDOW_EDGES = 4000
+
+
+def window_rounds(worker: Worker) -> Task:
+    """Keeps what is no worse."""
+    board, network = worker.board, worker.board.network
+    while worker.steps_left > 0 and (design := board.design) is not None:
+        inside = _window(network, design, worker.rng)
+        item, labels = design.item[inside], np.unique(design.ring[inside])
+        size = network.demand[item] if design.share is None else design.share[inside]
+        part = network.with_edges(network.source[item], network.target[item], size)
+        spare = min(len(labels) // 8 + 1, network.max_rings - design.ring_count)
+        this_round = Round(worker, part, np.searchsorted(labels, design.ring[inside]), len(labels) + spare)
+        sweeps = FIRST_SWEEPS * (1 + worker.steps_taken // (FIRST_SWEEPS * len(design.item)))
+        heat = min(WARM, affordable_heat(sweeps * len(item), this_round.state.totals[ADMS]))
+        for _ in this_round.cool(heat, sweeps * len(item), 0.97 * board.deadline.remaining + 1e-9):
+            yield
+        if this_round.best_cost < NO_DESIGN:
+            _splice(worker, design, inside, this_round.furnace.best_ring_of)
+        yield
+
+
+def _window(network: Network, design: Design, rng: np.random.Generator) -> np.ndarray:
+    """Which entries lie on the chosen rings. The rings are those most tied to a growing set of nodes."""
+    source, target = network.source[design.item], network.target[design.item]
+    size, chosen = np.bincount(design.ring), np.zeros(design.ring_count, bool)
+    chosen[rng.integers(design.ring_count)] = True
+    while size[chosen].sum() < _WINDOW_EDGES and not chosen.all():
+        inside = chosen[design.ring]
+        near = np.bincount(np.concatenate([source[inside], target[inside]]), minlength=network.nodes) > 0
+        ties = np.bincount(design.ring, near[source] + 1.0 * near[target]) / size + rng.random(len(size)) / 4
+        ranked = np.argsort(np.where(chosen, np.inf, -ties))[: 2 * np.count_nonzero(chosen)]
+        chosen[ranked[np.cumsum(size[ranked]) - size[ranked] < _WINDOW_EDGES - size[chosen].sum()]] = True
+    return chosen[design.ring]
+
+
+def _splice(worker: Worker, design: Design, inside: np.ndarray, new_rings: np.ndarray) -> None:
+    """Put the window's new rings into the best design, which another worker may have changed meanwhile."""
+    best = worker.board.design
+    assert best is not None
+    if design.share is not None:
+        ring = design.ring.copy()
+        ring[inside] = design.ring_count + new_rings
+        worker.board.offer(Design.shared(design.item, ring, design.share), NAME)
+        return
+    for base in (best, design) if best is not design else (best,):
+        ring = base.ring.copy()
+        ring[inside] = base.ring_count + new_rings
+        worker.board.offer_if_feasible(Design.whole(ring), NAME)
