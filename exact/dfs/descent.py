@@ -6,6 +6,7 @@ So the whole cost is known early, when few rings have been chosen. Last it place
 
 from typing import NamedTuple
 
+from sonet.exact.dfs.forest import overgrown
 from sonet.exact.dfs.pruning import hub_overloaded, overcommitted, too_wide
 from sonet.exact.dfs.state import DEFERRED, OPEN, UNCHOSEN, Descent, close, copy_down, first_ring, place, size
 from sonet.model.compiled import inlined, kernel, unsigned
@@ -111,6 +112,10 @@ def descend(network: Network, state: Descent, quest: Quest, steps: int) -> int:
                 return FOUND
             if at == quest.shard_depth and state.visits[at] % quest.shards != quest.shard:
                 state.tried[at] = DEFERRED
+            elif state.subject[at] < network.nodes and state.least[at, state.subject[at]] == 1:
+                ring_bit, spare = state.rings_at[at, state.subject[at]], quest.limit - state.cost[at]
+                if overgrown(network, state, at, ring_bit, spare):
+                    state.tried[at] = DEFERRED
         subject = state.subject[at]
         if state.tried[at] == DEFERRED:
             state.depth[0] -= 1

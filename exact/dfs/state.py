@@ -15,6 +15,27 @@ OPEN = -1  # as a mask: any ring
 UNCHOSEN, DEFERRED = -1, -2
 
 
+class Forest(NamedTuple):
+    """Working space for the look ahead. Sets of nodes are bits, in words of 64."""
+
+    neighbours: np.ndarray  # [node, word]
+    reach: np.ndarray  # [tree, word]
+    free: np.ndarray
+    fit: np.ndarray  # by node: whether it may be in a tree
+    own: np.ndarray  # by node: its weight
+    weight: np.ndarray
+    rank: np.ndarray  # by tree: first its root, and then its weight while it can grow
+
+
+def _new_forest(network: Network) -> Forest:
+    nodes = network.nodes
+    joined = np.zeros((nodes, -(-nodes // 64) * 64), bool)
+    joined[network.source, network.target] = joined[network.target, network.source] = True
+    neighbours = np.packbits(joined, axis=1, bitorder="little").view("<i8")
+    own, weight, rank = np.zeros((3, nodes + 1), np.int64)
+    return Forest(neighbours, neighbours.copy(), neighbours[0].copy(), np.zeros(nodes, bool), own, weight, rank)
+
+
 class Descent(NamedTuple):
     """Row d of each table is the state at depth d, so that backing up needs no undoing."""
 
@@ -32,6 +53,7 @@ class Descent(NamedTuple):
     visits: np.ndarray
     depth: np.ndarray
     scratch: np.ndarray
+    forest: Forest
 
 
 def new_descent(network: Network, least_adms: np.ndarray, limit: int) -> Descent:
@@ -44,6 +66,7 @@ def new_descent(network: Network, least_adms: np.ndarray, limit: int) -> Descent
             np.full((depths, edges), -1, np.int8),
             *np.zeros((7, depths), np.int64),
             np.zeros(2**HALL_RINGS, np.int64),
+            _new_forest(network),
         ]
     )
     state.allowed[0], state.least[0], state.left[0] = OPEN, least_adms, network.traffic

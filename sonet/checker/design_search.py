@@ -3,7 +3,7 @@
 A case says, for each node, either exactly which rings it is on (it is closed) or at least how many; and for some
 edges, which ring. Everything else is worked out afresh in each case. Sets of rings are bit masks.
 
-Soundness rests on `_survey`, `_breaks_hall`, `_floods_hub` and on `_push_cases` covering every design.
+Soundness rests on `_survey`, `_breaks_hall`, `_floods_hub`, `_overgrown` and on `_push_cases` covering every design.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from sonet.checker.forest import Forest, needs_more_adms, new_forest
 from sonet.checker.running import REFUTED, SURVIVES, TOO_LARGE, UNFINISHED, helper, search
 from sonet.checker.terms import Terms
 
@@ -37,6 +38,7 @@ class _Tables(NamedTuple):
     stack: np.ndarray
     counters: np.ndarray  # the stack's height, and the cases dealt
     # Worked out for the case at hand.
+    forest: Forest
     case: np.ndarray
     known: np.ndarray  # rings that each node is surely on
     unplaced: np.ndarray  # each node's traffic that has a choice of rings
@@ -59,6 +61,7 @@ def design_search(
         np.array([edge for own in edges_at for edge in own], np.uint32),
         np.zeros((_STACK_CELLS // len(root), len(root)), np.int64),
         np.array([1, 0]),
+        new_forest(part),
         *(np.zeros(size, np.int64) for size in (len(root), part.nodes, part.nodes, edges, 64, 2**_HALL_RINGS)),
     )  # fmt: skip
     tables.stack[0] = root
@@ -148,6 +151,20 @@ def _floods_hub(t: Any, closed: Any, least: Any, spare: int) -> bool:
             forced = max(total - (least[node] - 1) * heaviest, 0)
             excess, relief = excess + forced, max(relief, min(forced, heaviest) if on_hub else forced)
     return excess > 0 and (spare == 0 or relief <= (excess - 1) // spare)
+
+
+@helper
+def _overgrown(t: Any, closed: Any, least: Any, rings: int, spare: int) -> bool:
+    """The test of trees, for these rings."""
+    roots = room = 0
+    for ring in range(t.case[_OPENED]):
+        room = min(room + (t.capacity - t.load[ring]) * (rings >> ring & 1), 2**58)  # more than all demands
+    for node in range(len(closed)):
+        is_open = (closed[node] == _ANY) & (t.unplaced[node] > 0)
+        is_root = is_open & (_count(t.known[node] & rings) == least[node])
+        t.forest.eligible[node], t.forest.root[roots] = is_root | (is_open & (least[node] == 1)), node
+        roots += is_root
+    return needs_more_adms(t, roots, room, spare)
 
 
 @helper
@@ -245,6 +262,11 @@ def _search(t: Any, steps: int) -> int:
             continue
         if subject < 0:
             return SURVIVES
+        rings, own = (1 << t.case[_OPENED]) - 1, t.known[subject - _NODES] if early else 0
+        while early and not _overgrown(t, closed, least, rings, spare):
+            early, rings = own != 0 and own != rings, own
+        if early:
+            continue
         if t.case[_DEPTH] == t.shard[0]:
             t.counters[1] += 1
             if t.counters[1] % t.shard[1] != t.shard[2]:
