@@ -7,6 +7,7 @@ import numpy as np
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.heuristics.search import run as search
 from sonet.hybrid.lanes import Job, Lanes
+from sonet.hybrid.shares import Shares
 from sonet.hybrid.startup import starting_up
 from sonet.model.board import Board, Task
 from sonet.model.design import Design
@@ -45,17 +46,18 @@ def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
 
 def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
     with starting_up(board):
-        from sonet.exact.bp import tree
+        from sonet.exact.bp import run as bp
         from sonet.exact.cover import run as cover
 
-        tree.require_small_enough(board.network)
-        tree.load_kernels()
-        jobs = [Job("bp", tree.branch_and_price(board, options.seed))]
-        if cover.applies_to(board.network):
+        bp.require_small_enough(board.network)
+        bp.load_kernels()
+        if has_cover := cover.applies_to(board.network):
             cover.load_kernels()
-            jobs.append(Job(cover.NAME, cover.Cover(board, options.seed).task()))
     _warm_up(board, options, on_tick)
     if not board.settled:
+        shares, trees = Shares(board), bp.BranchAndPrice(board, options.seed)
+        jobs = [shares.branch_and_price(trees, number) for number in range(options.threads)]
+        jobs += [shares.cover(cover.Cover(board, options.seed))] if has_cover else []
         Lanes(board, jobs, options.threads, lambda: board.settled).run(on_tick)
 
 

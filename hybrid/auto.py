@@ -29,9 +29,7 @@ def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> Non
     _burst(board, searches[0])
     if board.settled:
         return
-    jobs = [
-        Job("search", task, shares.more_search if number else shares.search) for number, task in enumerate(searches)
-    ]
+    jobs = [shares.search(task, number) for number, task in enumerate(searches)]
     Lanes(board, jobs + _provers(board, options, shares), options.threads, shares.finished).run(on_tick)
 
 
@@ -44,30 +42,30 @@ def _burst(board: Board, task: Task) -> None:
 
 
 def _provers(board: Board, options: Options, shares: Shares) -> list[Job]:
-    network, jobs = board.network, []
+    network, threads, jobs = board.network, range(options.threads), []
     if not network.is_srap and network.items <= _DFS_MOST_DEMANDS:
         with starting_up(board):
             from sonet.exact.dfs import run as dfs
 
             dfs.load_kernels()
-        shares.exhaustion = dfs.Exhaustion(board, options.threads)
-        jobs += [shares.dfs_job(shares.exhaustion.task(number), number) for number in range(options.threads)]
+        exhaustion = dfs.Exhaustion(board, options.threads)
+        jobs += [shares.dfs(exhaustion, number) for number in threads]
     if not network.split and network.items <= _BP_MOST_ITEMS and len(network.demand) <= _BP_MOST_DEMANDS:
         with starting_up(board):
-            from sonet.exact.bp import tree
+            from sonet.exact.bp import run as bp
 
-            tree.load_kernels()
-        shares.bp = Job("bp", tree.branch_and_price(board, options.seed), shares.branch_and_price)
-        jobs.append(shares.bp)
-    with starting_up(board):
-        from sonet.exact.cover import run as cover
+            bp.load_kernels()
+        trees = bp.BranchAndPrice(board, options.seed)
+        jobs += [shares.branch_and_price(trees, number) for number in threads]
+    if not network.is_srap:
+        with starting_up(board):
+            from sonet.exact.cover import run as cover
 
-        if cover.applies_to(network):
-            cover.load_kernels()
-            shares.cover = cover.Cover(board, options.seed)
-            jobs.append(Job(cover.NAME, shares.cover.task(), shares.cover_bound))
+            if cover.applies_to(network):
+                cover.load_kernels()
+                jobs.append(shares.cover(cover.Cover(board, options.seed)))
     if variable_count(network, board.cost) <= _CPSAT_MOST_VARIABLES:
-        jobs.append(Job("cpsat", _cpsat(board, options), shares.cpsat))
+        jobs.append(shares.cpsat(_cpsat(board, options)))
     return jobs
 
 

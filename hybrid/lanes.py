@@ -20,6 +20,7 @@ class Job:
     task: Task
     share: Callable[[], float] = lambda: 1.0
     done: bool = False
+    seconds: float = 0.0
     _turn: float = 0.0
     _running: bool = False
 
@@ -66,6 +67,7 @@ class Lanes:
             began = time.perf_counter()
             self._guarded(job, job.task.__next__)
             spent = time.perf_counter() - began
+            job.seconds += spent
             job._turn += spent / share
             job._running = False
             if self._fatal or self.finished() or all(each.done for each in self.jobs):

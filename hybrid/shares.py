@@ -1,28 +1,43 @@
 """How `auto` divides the threads among its methods, by what each is achieving."""
 
+from collections import defaultdict
+from collections.abc import Callable
+from math import log2
 from typing import TYPE_CHECKING
 
+from sonet.hybrid.headway import Headway
 from sonet.hybrid.lanes import Job
 from sonet.model.board import Board, Task
 
 if TYPE_CHECKING:
+    from sonet.exact.bp.run import BranchAndPrice
     from sonet.exact.cover.run import Cover
     from sonet.exact.dfs.run import Exhaustion
 
 # CP-SAT takes most of a second to start, and its proofs carry no certificate.
 _CPSAT_AFTER_SECONDS = 3.0
+# The cover bound takes about this long to show anything, and the other provers often finish first.
+_COVER_AFTER_SECONDS = 0.3
 _SMALL_ITEMS, _SMALL_GAP = 150, 3
+# A tree makes headway when its weakest case gains this much of an ADM.
+_TREE_STEP = 0.1
+# It gains about this much each time that its running time doubles.
+_GAIN_PER_DOUBLING = 0.3
+# A longer time limit buys a method no more patience.
+_LONGEST_PLAN_SECONDS = 60
 
 
 class Shares:
-    """Each method below gives a job's claim on a thread. The lead search has 1."""
+    """Makes each method's jobs, with their claims on a thread.
+
+    A claim is a weight for the method's prospects, times how fresh its last gain is. The lead search weighs 1.
+    """
 
     def __init__(self, board: Board) -> None:
         self.board = board
-        self.bp: Job | None = None
-        self.exhaustion: Exhaustion | None = None
-        self.cover: Cover | None = None
-        self._dfs_jobs: list[Job] = []
+        self._headway: dict[str, Headway] = defaultdict(Headway)
+        self._exhaustion: Exhaustion | None = None
+        self._trees: BranchAndPrice | None = None
         self._grace_ends: float | None = None
 
     def finished(self) -> bool:
@@ -35,51 +50,104 @@ class Shares:
         self._grace_ends = self._grace_ends or 2 * board.deadline.elapsed
         return board.deadline.elapsed > self._grace_ends
 
-    def search(self) -> float:
-        return 0 if self.board.settled else 1
-
-    def more_search(self) -> float:
-        return 0 if self.board.settled else 0.02 if self._proof_is_in_reach() else 1
-
-    def dfs_job(self, task: Task, number: int) -> Job:
+    def search(self, task: Task, number: int) -> Job:
         def share() -> float:
-            assert self.exhaustion is not None
-            if not self.exhaustion.has_work_for(number):
+            weight = 0 if self.board.settled else 0.02 if number and self._proof_is_in_reach() else 1
+            return weight * self._freshness(
+                "search", -self.board.cost, 0.05 if self._gap_is_small() and not self.board.network.is_srap else 0.5
+            )
+
+        return self._job("search", task, share)
+
+    def dfs(self, exhaustion: "Exhaustion", number: int) -> Job:
+        def share() -> float:
+            if not exhaustion.has_work_for(number):
                 return 0
             on_course = self._dfs_is_on_course()
-            return 3 if on_course is None else 10 if on_course else 0.05
+            return (
+                3 if on_course is None else 10 if on_course else 0.05 * self._freshness("dfs", self._last_bound("dfs"))
+            )
 
-        self._dfs_jobs.append(Job("dfs", task, share))
-        return self._dfs_jobs[-1]
+        self._exhaustion = exhaustion
+        return self._job("dfs", exhaustion.task(number), share)
 
-    def branch_and_price(self) -> float:
-        board = self.board
-        if self._dfs_is_on_course():
-            return 1
-        if self._proof_is_in_reach():
-            return 5
-        raised_at = max((event.seconds for event in board.history if event.by == "bp"), default=0)
-        return 1 if board.deadline.elapsed - raised_at < max(3.0, board.deadline.limit / 10) else 0.1
+    def branch_and_price(self, bp: "BranchAndPrice", number: int) -> Job:
+        def share() -> float:
+            if not bp.has_work_for(number):
+                return 0
+            mark = max(self._last_bound("bp"), bp.tree.weakest_value // _TREE_STEP * _TREE_STEP)
+            if self._dfs_is_on_course():
+                return 0.02 if number else 0.5
+            if self._proof_is_in_reach():
+                return 5 * self._freshness("bp", mark, 0.4)
+            return self._freshness("bp", mark, 0.03)
 
-    def cover_bound(self) -> float:
-        return 0 if self.board.deadline.elapsed < 0.3 else 0.1 if self._proof_is_in_reach() else 5
+        self._trees = bp
+        return self._job("bp", bp.task(number), share)
 
-    def cpsat(self) -> float:
-        board = self.board
-        if board.settled or (self._can_certify() and board.deadline.elapsed < _CPSAT_AFTER_SECONDS):
-            return 0
-        return 0 if self._dfs_is_on_course() else 2 if self._proof_is_in_reach() else 0.1
+    def cover(self, cover: "Cover") -> Job:
+        def share() -> float:
+            board = self.board
+            has_rivals = self._proof_is_in_reach() and self._can_certify()
+            if has_rivals and board.deadline.elapsed < _COVER_AFTER_SECONDS:
+                return 0
+            is_promising = cover.promise is None or cover.promise > board.certified_bound
+            if has_rivals:
+                return (0.5 if is_promising else 0.02) * self._freshness("cover", self._last_bound("cover"), 0.03)
+            return (4 if is_promising else 0.2) * self._freshness("cover", self._last_bound("cover"), 0.15)
+
+        return self._job("cover", cover.task(), share)
+
+    def cpsat(self, task: Task) -> Job:
+        def share() -> float:
+            board = self.board
+            if board.settled or (self._can_certify() and board.deadline.elapsed < _CPSAT_AFTER_SECONDS):
+                return 0
+            if self._dfs_is_on_course() or (self._can_certify() and self._tree_is_on_course()):
+                return 0
+            weight = 1 if self._proof_is_in_reach() else 0.1
+            return weight * self._freshness("cpsat", self._last_bound("cpsat"), 0.2)
+
+        return self._job("cpsat", task, share)
+
+    def _job(self, name: str, task: Task, share: Callable[[], float]) -> Job:
+        job = Job(name, task, share)
+        self._headway[name].jobs.append(job)
+        return job
+
+    def _freshness(self, name: str, mark: float, patience: float = 0.1) -> float:
+        """The patience is a share of the time limit."""
+        return self._headway[name].freshness(mark, patience * min(self.board.deadline.limit, _LONGEST_PLAN_SECONDS))
+
+    def _last_bound(self, name: str) -> int:
+        """The bound when this method last improved anything."""
+        return next((event.lower_bound or 0 for event in reversed(self.board.history) if event.by == name), 0)
 
     def _can_certify(self) -> bool:
-        return any(job is not None and not job.done for job in (self.bp, *self._dfs_jobs))
+        return self._headway["bp"].is_at_work or self._headway["dfs"].is_at_work
+
+    def _gap_is_small(self) -> bool:
+        return self.board.cost - self.board.bound <= _SMALL_GAP
 
     def _proof_is_in_reach(self) -> bool:
+        """Judged by size until a prover's own progress says more."""
+        board, on_course = self.board, self._tree_is_on_course()
+        if board.design is None or self._dfs_is_on_course():
+            return True
+        return (board.network.items <= _SMALL_ITEMS or self._gap_is_small()) if on_course is None else on_course
+
+    def _tree_is_on_course(self) -> bool | None:
+        """None until an IDP tree has branched."""
         board = self.board
-        return board.network.items <= _SMALL_ITEMS or board.cost - board.bound <= _SMALL_GAP or board.design is None
+        if self._trees is None or board.network.is_srap or not self._trees.tree.weakest_value:
+            return None
+        bp = self._headway["bp"]
+        doublings = log2(1 + len(bp.jobs) * board.deadline.remaining / max(bp.seconds, 1e-3))
+        return board.cost - 1 - self._trees.tree.weakest_value <= _GAIN_PER_DOUBLING * (doublings + 1)
 
     def _dfs_is_on_course(self) -> bool | None:
         """None while it is too early to say."""
-        if self.exhaustion is None or all(job.done for job in self._dfs_jobs):
+        if self._exhaustion is None or not self._headway["dfs"].is_at_work:
             return False
-        forecast = self.exhaustion.seconds_to_finish()
+        forecast = self._exhaustion.seconds_to_finish()
         return None if forecast is None else forecast < 2 * self.board.deadline.remaining

@@ -2,29 +2,46 @@
 
 import numpy as np
 
-from sonet.exact.bp.case import Case, Count
+from sonet.exact.bp.case import Case, Count, Decision
 from sonet.exact.bp.master import Master
 from sonet.model.design import Design
+from sonet.model.network import Network
 
 _WHOLE = 1e-4
+_PRIOR = 0.3
 
 
-def choose(master: Master) -> tuple[Count, int] | None:
-    """A count and a value to split it at, or None if nothing is left to decide."""
-    case, used = master.case, master.usage > 1e-7
-    rings, usage = master.rings[used], master.usage[used]
-    if not case.network.is_srap:
-        adms = usage @ case.resources_of(rings)
-        inside = (adms > case.least_adms) & (adms < case.most_adms)
-        # Raising a count is the weaker branch, so prefer counts that have far to rise.
-        rise = np.ceil(adms) - adms
-        score = (1 - rise) * rise**2 * (_fraction(adms) > _WHOLE) * inside * case.network.traffic**1.5
-        if score.max() > 0:
-            return Count("adms", (int(score.argmax()),)), int(adms[score.argmax()])
-    total = usage.sum()
-    if _fraction(total) > 0.1 and case.least_rings < total < case.most_rings:
-        return Count("rings"), int(total)
-    return _pair(case, rings, usage)
+class Branching:
+    """Learns how far each count's branches raise the master, for each unit that they move the count."""
+
+    def __init__(self, network: Network) -> None:
+        # [side, node], with the ring count last. Each starts from one made-up branch: busy nodes matter more.
+        busy = np.append(network.traffic / network.traffic.max(), 1)
+        self._gained, self._moved = _PRIOR * np.array([busy, busy]) ** 0.75, np.full((2, len(busy)), _PRIOR)
+
+    def choose(self, master: Master) -> tuple[Count, float] | None:
+        """A count and its value, to split just above. None if nothing is left to decide."""
+        case, used = master.case, master.usage > 1e-7
+        rings, usage = master.rings[used], master.usage[used]
+        total = usage.sum()
+        if not case.network.is_srap:
+            value = np.append(usage @ case.resources_of(rings), total)
+            least, most = np.append(case.least_adms, case.least_rings), np.append(case.most_adms, case.most_rings)
+            inside = (value > least) & (value < most)
+            gain = self._gained / self._moved * np.array([value % 1, -value % 1])
+            score = gain[0] * np.sqrt(gain[1]) * (_fraction(value) > _WHOLE) * inside
+            if score.max() > 0:
+                best = int(score.argmax())
+                return Count("rings") if best == len(score) - 1 else Count("adms", (best,)), value[best]
+        if _fraction(total) > 0.1 and case.least_rings < total < case.most_rings:
+            return Count("rings"), total
+        return _pair(case, rings, usage)
+
+    def learn(self, decision: Decision, value: float, gain: float) -> None:
+        if decision.counted.name != "together":
+            place = int(decision.above), decision.counted.subject[0] if decision.counted.subject else -1
+            self._gained[place] += max(gain, 0)
+            self._moved[place] += -value % 1 if decision.above else value % 1
 
 
 def rounded_design(master: Master) -> Design:

@@ -12,6 +12,8 @@ from sonet.exact.bp.case import Case
 from sonet.model.errors import SolverError
 
 _INFINITY = highspy.kHighsInf
+# The dual simplex is quicker from scratch. After that, added columns leave the basis fit for the primal.
+_DUAL, _PRIMAL = 1, 4
 
 
 class Duals(NamedTuple):
@@ -27,7 +29,6 @@ def new_solver() -> highspy.Highs:
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("presolve", "off")
     solver.setOptionValue("simplex_scale_strategy", 0)
-    solver.setOptionValue("simplex_strategy", 4)  # primal: added columns leave the basis feasible
     return solver
 
 
@@ -41,8 +42,10 @@ class Master:
         self.lower = np.concatenate([np.ones(blocks), [case.least_rings], case.least_adms[watched]])
         self.upper = np.concatenate([np.full(blocks, _INFINITY), [case.most_rings], case.most_adms[watched]])
         self.rings = np.zeros((0, blocks), bool)
+        self.value = 0.0
         self._known: set[bytes] = set()
         solver.clearModel()
+        solver.setOptionValue("simplex_strategy", _DUAL)
         rows, none = len(self.lower), np.zeros(0, np.int32)
         solver.addRows(rows, self.lower, self.upper, 0, none, none, np.zeros(0))
         # Slack columns keep the LP feasible and bound its duals. An idle ADM is a real option, so it has its true cost.
@@ -90,6 +93,7 @@ class Master:
             return False
         if status != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"HiGHS ended the master LP with: {solver.modelStatusToString(status)}")
+        solver.setOptionValue("simplex_strategy", _PRIMAL)
         solution = solver.getSolution()
         self.row_duals = np.array(solution.row_dual)
         self.value = self.dual_value(self.row_duals)

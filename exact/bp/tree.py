@@ -1,27 +1,24 @@
 """The proof tree: best-first branch-and-price, and the certificate that it leaves behind."""
 
 import heapq
+import threading
 from collections import Counter
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import count
 from typing import Any
 
+import highspy
 import numpy as np
 
 from sonet.exact.bp import branching
 from sonet.exact.bp.case import Case, Decision
-from sonet.exact.bp.exact_pricing import new_hunt, pursue
 from sonet.exact.bp.generation import Generation
 from sonet.exact.bp.leaf import cost_limit
-from sonet.exact.bp.master import Master, new_solver
-from sonet.exact.bp.quick_pricing import improve_rings, new_draft
+from sonet.exact.bp.master import Master
 from sonet.model.board import Board, Task
 from sonet.model.counting import cost_ceiling, least_adms
 from sonet.model.design import Design
-from sonet.model.errors import InputError
-from sonet.model.network import Network, toy_network
-from sonet.model.randomness import new_generator
 from sonet.model.result import NO_DESIGN, certificate
 
 NAME = "bp"
@@ -29,7 +26,6 @@ _PENALTY = 10.0
 _INHERITED_PER_ROW = 4
 # Keeps a long run's memory, and its certificate, within bounds. Counted in items times nodes.
 _LARGEST_TREE = 4_000_000
-MOST_ITEMS, MOST_DEMANDS = 3_000, 20_000
 
 
 @dataclass
@@ -38,36 +34,27 @@ class Node:
     bound: int  # proved by `leaf`, or else by an ancestor's
     rings: np.ndarray | None  # the parent's best columns, as bits by item
     prices: np.ndarray | None = None  # the parent's duals, by item
+    parent_value: float = 0.0
+    split_value: float = 0.0  # of the count that was branched on, in the parent's master
     leaf: dict[str, Any] | None = None
     children: tuple["Node", ...] = ()
 
 
-def require_small_enough(network: Network) -> None:
-    if network.items > MOST_ITEMS or len(network.demand) > MOST_DEMANDS:
-        raise InputError(
-            f"bp takes at most {MOST_ITEMS:,} demands for idp, or {MOST_ITEMS:,} nodes and {MOST_DEMANDS:,} demands "
-            "for srap. Use --method auto or search."
-        )
-
-
-def branch_and_price(board: Board, seed: int) -> Task:
-    rng = np.random.default_rng(seed)
-    while not board.certified:
-        before = board.certified_bound
-        yield from Tree(board, rng).grow()
-        if board.certified_bound == before or not board.network.is_srap:
-            return
-
-
 class Tree:
-    def __init__(self, board: Board, rng: np.random.Generator) -> None:
-        self.board, self.network, self.rng = board, board.network, rng
-        self.generator, self.solver = new_generator(rng), new_solver()
+    """Thread-safe."""
+
+    def __init__(self, board: Board) -> None:
+        self.board, self.network = board, board.network
+        self.branching = branching.Branching(self.network)
         self.ceiling = cost_ceiling(self.network)
         self.least_adms = np.zeros(self.network.nodes, np.int64) if self.network.is_srap else least_adms(self.network)
         self.root = Node((), board.certified_bound, None)
         self.root_bound = self.root.bound
         self.frontier = Counter([self.root.bound])  # how many childless nodes have each bound
+        # The master's value in the weakest open case, which rises between the bound's steps. 0 at the root.
+        self.weakest_value = 0.0
+        self._order, self._lock = count(), threading.Lock()
+        self._waiting = [(0.0, next(self._order), self.root)]
 
     def wanted(self) -> int:
         """An SRAP tree refutes one ring count, so it takes them in turn once a design caps them."""
@@ -76,32 +63,41 @@ class Tree:
             return min(board.cost, self.root_bound + 1)
         return min(board.wanted_bound, self.ceiling + 1)
 
-    def grow(self) -> Task:
-        order = count()
-        waiting = [(0.0, next(order), self.root)]
-        while waiting:
-            node = heapq.heappop(waiting)[2]
-            if node.bound >= self.wanted():
-                continue
-            most_rings = self.wanted() - 1 if self.network.is_srap else self.network.max_rings
-            case = Case(self.network, self.least_adms, most_rings, node.decisions)
-            if case.is_empty:
-                self._proved(node, self.wanted(), {})
-                continue
-            master = Master(self.solver, case, _PENALTY * float(cost_limit(self.network, self.wanted())))
-            master.add(self._first_rings(node, case))
-            generation = Generation(master, node.bound, self.wanted, partial(self._proved, node), node is self.root)
-            yield from generation.run(self._first_prices(node, master), self.rng, self.generator)
-            if node.bound < self.wanted():
-                self.board.offer_if_feasible(branching.rounded_design(master), NAME)
-            if node.bound < self.wanted():
-                if self.frontier.total() * self.network.items > _LARGEST_TREE or not self._branch(
-                    node, master, generation.prices
-                ):
-                    return
-                for child in node.children:
-                    heapq.heappush(waiting, (master.value, next(order), child))
-            yield
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self._waiting)
+
+    def take(self) -> Node | None:
+        with self._lock:
+            if not self._waiting:
+                return None
+            self.weakest_value, _, node = heapq.heappop(self._waiting)
+            return node
+
+    def settle(self, node: Node, solver: highspy.Highs, rng: np.random.Generator, generator: np.ndarray) -> Task:
+        """Prove the wanted bound for the node's case, or else branch."""
+        if node.bound >= self.wanted():
+            return
+        most_rings = self.wanted() - 1 if self.network.is_srap else self.network.max_rings
+        case = Case(self.network, self.least_adms, most_rings, node.decisions)
+        if case.is_empty:
+            self._proved(node, self.wanted(), {})
+            return
+        master = Master(solver, case, _PENALTY * float(cost_limit(self.network, self.wanted())))
+        master.add(self._first_rings(node, case))
+        generation = Generation(master, node.bound, self.wanted, partial(self._proved, node), node is self.root)
+        yield from generation.run(self._first_prices(node, master), rng, generator)
+        if node.decisions:
+            # A hopeless case ends at any value, which says no more than that it is past the wanted bound.
+            gain = min(master.value, self.wanted() - 0.5) - node.parent_value
+            self.branching.learn(node.decisions[-1], node.split_value, gain)
+        if node.bound < self.wanted():
+            self.board.offer_if_feasible(branching.rounded_design(master), NAME)
+        if node.bound < self.wanted():
+            with self._lock:
+                is_too_large = self.frontier.total() * self.network.items > _LARGEST_TREE
+                if is_too_large or not self._branch(node, master, generation.prices):
+                    self._waiting.clear()
 
     def _first_rings(self, node: Node, case: Case) -> np.ndarray:
         blocks, alone = case.blocks, np.eye(len(case.size), dtype=bool)
@@ -130,26 +126,33 @@ class Tree:
         return prices + rest * blocks.weight / blocks.weight.sum()
 
     def _branch(self, node: Node, master: Master, prices: np.ndarray) -> bool:
-        choice = branching.choose(master)
+        choice = self.branching.choose(master)
         if choice is None:
             return False
         best = np.argsort(master.reduced_costs())[: _INHERITED_PER_ROW * len(master.lower)]
         rings = np.packbits(master.rings[best][:, master.case.block_of], axis=1)
         by_item = (prices / master.case.size)[master.case.block_of].astype(np.float32)
+        counted, value = choice
         node.children = tuple(
-            Node((*node.decisions, Decision(*choice, above)), node.bound, rings, by_item) for above in (False, True)
+            Node(
+                (*node.decisions, Decision(counted, int(value), above)), node.bound, rings, by_item, master.value, value
+            )
+            for above in (False, True)
         )
         self.frontier[node.bound] += 1
+        for child in node.children:
+            heapq.heappush(self._waiting, (master.value, next(self._order), child))
         return True
 
     def _proved(self, node: Node, bound: int, leaf: dict[str, Any]) -> None:
-        self.frontier[node.bound] -= 1
-        self.frontier[bound] += 1
-        node.bound, node.leaf = bound, leaf
-        overall = min(min(+self.frontier), self.wanted())
-        if overall > self.board.certified_bound:
-            proof = certificate("tree", bound=overall, tree=self._outline(overall))
-            self.board.raise_bound(NO_DESIGN if overall > self.ceiling else overall, NAME, proof)
+        with self._lock:
+            self.frontier[node.bound] -= 1
+            self.frontier[bound] += 1
+            node.bound, node.leaf = bound, leaf
+            overall = min(min(+self.frontier), self.wanted())
+            if overall > self.board.certified_bound:
+                proof = certificate("tree", bound=overall, tree=self._outline(overall))
+                self.board.raise_bound(NO_DESIGN if overall > self.ceiling else overall, NAME, proof)
 
     def _outline(self, bound: int) -> list[dict[str, Any]]:
         """The tree in preorder, cut at the first leaves that prove `bound`."""
@@ -167,11 +170,3 @@ class Tree:
 
 def _rings_of(design: Design) -> np.ndarray:
     return design.ring == np.arange(design.ring_count)[:, None]
-
-
-@cache
-def load_kernels() -> None:
-    case = Case(toy_network(), np.ones(3, np.int64), 3, ())
-    prices, generator = np.ones(3), np.ones(1, np.uint64)
-    improve_rings(case.blocks, new_draft(case.blocks), prices, prices, np.zeros((0, 3), bool), prices, 0, generator)
-    pursue(case.blocks, new_hunt(case.blocks, prices, prices), 0.0, 0)

@@ -101,8 +101,8 @@ def _whole_rounds(worker: Worker) -> Task:
         design = pieces.design(this_round.furnace.best_ring_of)
         if cost < NO_DESIGN and rosters.applies_to(board.network, design.ring_count):
             reached = yield from rosters.improve(worker, design, cost, int(patience * (worker.steps_taken - taken)))
-            has_helped = reached < cost and reached <= to_beat
-            patience = min(max(patience * (2 if has_helped else 0.7), _LEAST_PATIENCE), _MOST_PATIENCE)
+            patience *= 2 if reached < to_beat else 1 if reached == to_beat < cost else 0.6
+            patience = min(max(patience, _LEAST_PATIENCE), _MOST_PATIENCE)
         steps = min(enough, int(steps * (1.3 if edges < 200 or patience > _FIRST_PATIENCE else 3.0)))
 
 

@@ -27,7 +27,7 @@ def improve(worker: Worker, design: Design, cost: int, patience: int) -> Generat
     state, ends_at = new_rosters(network, design.ring, design.ring_count), worker.steps_taken + patience
     pace = np.exp(worker.rng.uniform(np.log(_SLOWEST_PACE), np.log(_QUICKEST_PACE)))
     # A step takes about as long as this many of annealing, which is what `--iterations` counts.
-    weight = 15 + network.items // 80
+    weight = 30 + network.items // 80
     while (steps := min(ends_at - worker.steps_taken, worker.steps_left) // weight) > 0 and cost > board.bound:
         before = state.counters[STEP]
         has_gained = walk(network, state, worker.generator, cost - 1, min(steps, _STEPS_PER_SLICE), pace)

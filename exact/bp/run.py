@@ -1,0 +1,68 @@
+"""`bp`: grow proof trees, on as many threads as are free."""
+
+import threading
+import time
+from functools import cache
+
+import numpy as np
+
+from sonet.exact.bp.case import Case
+from sonet.exact.bp.exact_pricing import new_hunt, pursue
+from sonet.exact.bp.master import new_solver
+from sonet.exact.bp.quick_pricing import improve_rings, new_draft
+from sonet.exact.bp.tree import Tree
+from sonet.model.board import Board, Task
+from sonet.model.errors import InputError
+from sonet.model.network import Network, toy_network
+from sonet.model.randomness import new_generator
+
+MOST_ITEMS, MOST_DEMANDS = 3_000, 20_000
+
+
+def require_small_enough(network: Network) -> None:
+    if network.items > MOST_ITEMS or len(network.demand) > MOST_DEMANDS:
+        raise InputError(
+            f"bp takes at most {MOST_ITEMS:,} demands for idp, or {MOST_ITEMS:,} nodes and {MOST_DEMANDS:,} demands "
+            "for srap. Use --method auto or search."
+        )
+
+
+class BranchAndPrice:
+    """What the threads share. Each runs its own `task`, and takes the tree's cases one at a time."""
+
+    def __init__(self, board: Board, seed: int) -> None:
+        self.board, self.seed, self.tree = board, seed, Tree(board)
+        self._busy: set[int] = set()
+        self._lock = threading.Lock()
+
+    def has_work_for(self, worker: int) -> bool:
+        return self.tree.has_waiting or worker in self._busy or not self._busy
+
+    def task(self, worker: int) -> Task:
+        board, rng = self.board, np.random.default_rng([self.seed, worker] if worker else self.seed)
+        generator, solver = new_generator(rng), new_solver()
+        while not board.certified:
+            with self._lock:
+                if not self._busy and not self.tree.has_waiting:
+                    # An SRAP tree refutes one ring count, and the next takes a new tree.
+                    if not board.network.is_srap or board.certified_bound == self.tree.root_bound:
+                        return
+                    self.tree = Tree(board)
+                if node := self.tree.take():
+                    self._busy.add(worker)
+            if node:
+                try:
+                    yield from self.tree.settle(node, solver, rng, generator)
+                finally:
+                    self._busy.remove(worker)
+            elif self._busy:
+                time.sleep(0.001)
+            yield
+
+
+@cache
+def load_kernels() -> None:
+    case = Case(toy_network(), np.ones(3, np.int64), 3, ())
+    prices, generator = np.ones(3), np.ones(1, np.uint64)
+    improve_rings(case.blocks, new_draft(case.blocks), prices, prices, np.zeros((0, 3), bool), prices, 0, generator)
+    pursue(case.blocks, new_hunt(case.blocks, prices, prices), 0.0, 0)
