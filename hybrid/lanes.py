@@ -10,6 +10,8 @@ from sonet.model.errors import InternalError
 
 _TICK_SECONDS = 0.1
 _STOP_SECONDS = 1.2
+# Weighing the shares takes time too, so a job that yields often keeps its thread for a while.
+_LONGEST_TURN_SECONDS = 0.02
 
 
 @dataclass
@@ -65,7 +67,10 @@ class Lanes:
                 self._over.wait(0.002)
                 continue
             began = time.perf_counter()
+            turn_ends = began + min(_LONGEST_TURN_SECONDS, self.board.deadline.elapsed / 50)
             self._guarded(job, job.task.__next__)
+            while time.perf_counter() < turn_ends and not (job.done or self._over.is_set() or self.board.settled):
+                self._guarded(job, job.task.__next__)
             spent = time.perf_counter() - began
             job.seconds += spent
             job._turn += spent / share
