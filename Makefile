@@ -18,7 +18,7 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 soundness: $(READY)
-	SONET_TEST_DEPTH=15 $(BIN)/pytest tests/test_checker.py tests/test_exact.py tests/test_cover.py
+	SONET_TEST_DEPTH=15 $(BIN)/pytest tests/test_checker.py tests/test_exact.py tests/test_cover.py tests/test_pruning.py
 
 paper: $(READY)
 	$(BIN)/python -m benchmarks.paper

@@ -7,6 +7,7 @@ Soundness rests on `_survey`, `_breaks_hall`, `_floods_hub`, `_overgrown` and on
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ def design_search(
         *(np.zeros(size, np.int64) for size in (len(root), part.nodes, part.nodes, edges, 64, 2**_HALL_RINGS)),
     )  # fmt: skip
     tables.stack[0] = root
-    return lambda steps: _search(tables, steps)
+    return partial(_search, tables)
 
 
 @helper
