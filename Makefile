@@ -25,6 +25,7 @@ paper: $(READY)
 
 benchmarks: $(READY)
 	$(BIN)/python -m benchmarks.proofs
+	$(BIN)/python -m benchmarks.dense
 	$(BIN)/python -m benchmarks.search
 	$(BIN)/python -m benchmarks.scale
 

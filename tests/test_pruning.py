@@ -35,7 +35,7 @@ class Case(NamedTuple):
 
 
 def drawn_case(seed):
-    """Rings that are full, or nearly, each on a sparse patch of nodes. Some cases have more nodes than a word's bits."""
+    """Full rings, each on a sparse patch of nodes. Some cases have more nodes than a word has bits."""
     rng = random.Random(seed)
     rings, capacity, edges, nodes = rng.randint(2, 5), rng.choice([6, 12, 24, 60]), {}, 0
     for ring in range(rings):
