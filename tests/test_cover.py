@@ -1,5 +1,6 @@
 """The cover bound and its rule, against brute force. Each step of the rule's proof has a test of its own."""
 
+import json
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -195,6 +196,22 @@ def test_dense_networks_get_a_bound_between_counting_and_a_design(relaxed):
         assert bound_from(problem, proof.certificate()) == proof.bound() <= found.objective, seed
         gained += proof.bound() > found.lower_bound
     assert gained >= 2 * DEPTH
+
+
+@pytest.mark.parametrize(("method", "split"), [("auto", False), ("auto", True), ("bp", False)])
+def test_a_solve_reports_the_bound_in_the_second_format(method, split):
+    instance = sonet.generate("lee", 40, 700)
+
+    def stop_at_the_bound(event):
+        if event.by == "cover":
+            raise KeyboardInterrupt
+
+    start = "lee" if method == "bp" else None
+    with pytest.raises(sonet.Interrupted) as stopped:
+        sonet.solve(instance, "idp", 300, split=split, method=method, start=start, progress=stop_at_the_bound)
+    result = stopped.value.result
+    assert result.bound_by == "cover" and json.loads(result.to_json())["format_version"] == 2
+    assert sonet.verify(instance, result).verified_bound == result.lower_bound
 
 
 def test_a_node_may_have_a_cost_of_its_own():

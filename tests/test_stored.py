@@ -28,6 +28,14 @@ def test_a_result_of_each_rule_verifies_and_loses_nothing(instance, rule):
     assert json.loads((STORED / f"{rule}.json").read_text()).items() <= json.loads(result.to_json()).items()
 
 
+def test_a_result_of_the_second_format_keeps_its_bound_and_loses_nothing():
+    """Its certificate has both kinds of evidence, and searches."""
+    folder = STORED.with_name("2")
+    result = sonet.Result.load(folder / "cover.json")
+    assert sonet.verify(sonet.read(folder / "instance.json"), result).verified_bound == result.lower_bound == 51
+    assert json.loads((folder / "cover.json").read_text()).items() <= json.loads(result.to_json()).items()
+
+
 @pytest.mark.parametrize("name", ["assignment.csv", "assignment.xlsx"])
 def test_the_assignments(instance, name):
     assert sonet.verify(instance, STORED / name).objective == sonet.Result.load(STORED / "exhaustion.json").objective
