@@ -53,7 +53,8 @@ def merge_rings(network: Network, ring_of: np.ndarray) -> np.ndarray:
     ring_of = np.unique(ring_of, return_inverse=True)[1]
     load = np.zeros(ring_of.max() + 1, np.int64)
     np.add.at(load, ring_of, network.demand)
-    adms = np.unique(np.tile(ring_of, 2) * network.nodes + np.append(network.source, network.target))
+    ends = np.sort(np.tile(ring_of, 2) * network.nodes + np.append(network.source, network.target))
+    adms = ends[np.diff(ends, prepend=-1) > 0]  # a plain np.unique imports numpy.ma, which outlasts a small solve
     widths, loads, home = np.bincount(adms // network.nodes).tolist(), load.tolist(), np.arange(len(load))
     spare: list[tuple[int, int]] = []  # (spare capacity, ring), ascending
     for ring in np.argsort(-load, kind="stable").tolist():
