@@ -2,12 +2,13 @@
 
 import time
 from statistics import fmean
+from typing import NamedTuple
 
 import sonet
 from benchmarks.tables import print_table
 
-SECONDS, THREADS = 10, 2
-# SNDlib states no ring capacity. These call for 4 to 15 rings.
+SECONDS = 10
+# SNDlib states no ring capacity, so these are ours.
 CAPACITIES = {
     "polska": 2488,
     "nobel-us": 622,
@@ -24,27 +25,44 @@ CAPACITIES = {
 }
 
 
-def measured(name: str, gaps: list[tuple[float, float]]) -> list[object]:
-    instance, capacity = sonet.read(f"sndlib:{name}"), CAPACITIES[name]
-    counted = sonet.solve(instance, "idp", capacity, method="lee").lower_bound
-    result = sonet.solve(instance, "idp", capacity, time_limit=SECONDS, threads=THREADS)
+class Run(NamedTuple):
+    result: sonet.Result
+    certified: int
+    checking_seconds: float
+
+    def gap(self, bound: int | None = None) -> float:
+        assert self.result.objective
+        return 100 - 100 * (bound or self.certified) / self.result.objective
+
+    @property
+    def counted(self) -> int | None:
+        return self.result.history[0].lower_bound
+
+
+def run(name: str, threads: int) -> Run:
+    instance = sonet.read(f"sndlib:{name}")
+    result = sonet.solve(instance, "idp", CAPACITIES[name], time_limit=SECONDS, threads=threads)
     began = time.perf_counter()
-    certified = sonet.verify(instance, result).verified_bound
-    checking = time.perf_counter() - began
-    assert result.objective and counted and certified
-    gaps.append((100 - 100 * counted / result.objective, 100 - 100 * certified / result.objective))
-    sizes = [name, len(instance.names), len(instance.units), capacity, result.klb]
-    return [*sizes, result.objective, counted, certified, result.bound_by, f"{gaps[-1][1]:.1f}", f"{checking:.1f}"]
+    verdict = sonet.verify(instance, result)
+    assert verdict.valid and verdict.verified_bound, verdict.reason
+    return Run(result, verdict.verified_bound, time.perf_counter() - began)
+
+
+def row(name: str, each: Run) -> list[object]:
+    instance, result = sonet.read(f"sndlib:{name}"), each.result
+    case = [name, len(instance.names), len(instance.units), result.klb]
+    found = [result.objective, each.counted, each.certified, result.bound_by]
+    return [*case, *found, f"{each.gap():.1f}", f"{each.checking_seconds:.1f}"]
 
 
 def main() -> None:
-    for name in ("polska", "nobel-germany", "nobel-eu"):  # so that no timed check has to compile
-        measured(name, [])
-    gaps: list[tuple[float, float]] = []
-    headings = ["network", "nodes", "demands", "B", "klb", "design", "counting", "certified", "by", "gap, %", "check, s"]
-    print_table(f"ADMs after {SECONDS} s", headings, (measured(name, gaps) for name in CAPACITIES))
-    by_counting, certified = map(fmean, zip(*gaps, strict=True))
-    print_table("Mean gap, %", ["counting", "certified"], [[f"{by_counting:.1f}", f"{certified:.1f}"]])
+    for name in ("sun", "nobel-germany", "germany50"):  # so that no timed check has to compile
+        run(name, 2)
+    two, one = ([run(name, threads) for name in CAPACITIES] for threads in (2, 1))
+    headings = ["network", "nodes", "demands", "klb", "design", "counting", "certified", "by", "gap, %", "check, s"]
+    print_table(f"ADMs after {SECONDS} s", headings, map(row, CAPACITIES, two))
+    means = [fmean(each.gap(each.counted) for each in two), fmean(map(Run.gap, one)), fmean(map(Run.gap, two))]
+    print_table("Mean gap, %", ["counting", "one thread", "two threads"], [[f"{mean:.1f}" for mean in means]])
 
 
 if __name__ == "__main__":

@@ -10,22 +10,24 @@ from pathlib import Path
 import sonet
 from benchmarks.tables import print_table
 
-STEPS, SECONDS = 5_000_000, 5
+STEPS, SECONDS, SHORT_SECONDS = 5_000_000, 5, 0.5
 SIZES = ((100, 500), (500, 5_000), (2_000, 50_000))
 
 
-def searched(nodes: int, demands: int) -> tuple[float, float, float, float]:
-    """Seconds to the first design, steps per second, seconds taken under the limit, and peak megabytes."""
+def searched(nodes: int, demands: int) -> tuple[float, float, float, float, float]:
+    """Seconds to the first design, steps per second, seconds taken, peak megabytes, and a short run's rings / klb."""
     instance = sonet.generate("random-low", nodes, demands)
     counted = sonet.solve(instance, "idp", method="search", threads=1, iterations=STEPS)
     built_at = max(event.seconds for event in counted.history if event.by != "search")
     timed = sonet.solve(instance, "idp", threads=2, time_limit=SECONDS)
+    short = sonet.solve(instance, "idp", threads=2, time_limit=SHORT_SECONDS)
     first = next(event.seconds for event in timed.history if event.objective)
     return (
         first,
         STEPS / (counted.seconds - built_at),
         timed.seconds,
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        len(short.rings) / short.klb,
     )
 
 
@@ -52,8 +54,9 @@ def main() -> None:
             f"{rate / figures[0][1]:.2f}",
             f"{taken:.2f}",
             f"{memory:.0f}",
+            f"{rings:.2f}",
         ]
-        for (_, demands), (first, rate, taken, memory) in zip(SIZES, figures, strict=True)
+        for (_, demands), (first, rate, taken, memory, rings) in zip(SIZES, figures, strict=True)
     ]
     headings = [
         "demands",
@@ -62,6 +65,7 @@ def main() -> None:
         "against the smallest",
         f"taken of {SECONDS} s",
         "peak MB",
+        f"rings / klb after {SHORT_SECONDS} s",
     ]
     print_table("Search", headings, rows)
     small, large = reading_seconds(50_000), reading_seconds(500_000)

@@ -18,15 +18,16 @@ def cases() -> list[tuple[sonet.Instance, int]]:
 
 
 def measured(instance: sonet.Instance, capacity: int) -> list[object]:
-    def result(method: str, threads: int = 1, seed: int = 0) -> sonet.Result:
+    def result(method: str, threads: int = 1, seed: int = 0, seconds: float = SECONDS) -> sonet.Result:
         start = "lee" if method == "dmn2" else None
         return sonet.solve(
-            instance, "idp", capacity, method=method, start=start, threads=threads, seed=seed, time_limit=SECONDS
+            instance, "idp", capacity, method=method, start=start, threads=threads, seed=seed, time_limit=seconds
         )
 
     lee = result("lee")
     tabu = result("dmn2").objective if len(instance.units) < 10_000 else None  # beyond that its tables are too large
     one, two = (fmean(result("search", threads, seed).objective or 0 for seed in SEEDS) for threads in (1, 2))
+    longer = fmean(result("search", 1, seed, 2 * SECONDS).objective or 0 for seed in SEEDS)
     ratio = f"{one / tabu:.3f}" if tabu else None
     return [
         instance.name,
@@ -36,13 +37,13 @@ def measured(instance: sonet.Instance, capacity: int) -> list[object]:
         tabu,
         f"{one:.1f}",
         ratio,
-        f"{two:.1f}",
-        f"{100 - 100 * two / one:.2f}",
+        *(f"{100 - 100 * cost / one:.2f}" for cost in (two, longer)),
     ]
 
 
 def main() -> None:
-    headings = ["instance", "demands", "bound", "lee", "dmn2", "search", "search / dmn2", "two threads", "gain, %"]
+    headings = ["instance", "demands", "bound", "lee", "dmn2", "search", "search / dmn2"]
+    headings += ["gain from two threads, %", "from twice the time, %"]
     print_table(f"ADMs after {SECONDS} s", headings, (measured(*case) for case in cases()))
 
 
