@@ -214,6 +214,18 @@ def test_a_solve_reports_the_bound_in_the_second_format(method, split):
     assert sonet.verify(instance, result).verified_bound == result.lower_bound
 
 
+def test_a_proof_keeps_only_so_many_matrices(monkeypatch):
+    monkeypatch.setattr("sonet.exact.cover.tightening._MOST_CELLS", 2 * 40**2)
+    problem = pose(sonet.generate("lee", 40, 700), "idp", 1500)
+    pricing, relaxations = Pricing(cover.market_of(Network.of(problem)), np.random.default_rng(0)), {}
+    list(pricing.sharpen(20, 600, 40))
+    for _ in range(2):
+        proof = Proof(pricing.market, pricing.prices)
+        list(Tightening(proof, relaxations, []).run(1e-3))
+        assert sum("factor" in each for each in proof.certificate()["evidence"]) == len(relaxations) == 2
+    assert bound_from(problem, proof.certificate()) == proof.bound()
+
+
 def test_a_node_may_have_a_cost_of_its_own():
     """A star's hub is on each of the three rings that its traffic needs."""
     network = Network.of(pose(sonet.Instance.from_edges([(0, leaf, 1) for leaf in range(1, 7)]), "idp", 2))

@@ -44,6 +44,9 @@ class Proof:
     def is_searched(self, width: int) -> bool:
         return not isinstance(self.basis[width], Evidence)
 
+    def factor_count(self) -> int:
+        return len({id(each) for each in self.basis if isinstance(each, Evidence) and each.factor is not None})
+
     def add_evidence(self, evidence: Evidence) -> np.ndarray:
         proved = ceilings(self.market, self.offered, evidence)
         for width in np.flatnonzero(proved < self.ceiling):

@@ -19,6 +19,8 @@ _SEARCH_WORK = 600_000
 # A relaxation takes this many steps between two looks at its evidence.
 _STEPS = 15
 _STEP_SECONDS_PER_NODE_CUBED = 1e-9
+# Keeps a long run's memory, and its certificate, within bounds. Counted in nodes squared times matrices.
+_MOST_CELLS = 10_000_000
 
 
 @dataclass
@@ -54,9 +56,10 @@ class Tightening:
         self._relaxing: dict[int, _Pace] = defaultdict(lambda: _Pace(0.1, first_look))
         # Falls where relaxations end far above the ceilings that searches have proved, as on sparse networks.
         self._trust = 1.0
+        self._most_matrices = _MOST_CELLS // self.market.nodes**2
 
     def run(self, tolerance: float) -> Iterator[bool]:
-        """Yields whether a ceiling has fallen. Ends once the worst is within the tolerance, or is exact."""
+        """Yields whether a ceiling has fallen. Ends once the worst is within the tolerance, or can fall no more."""
         proof, plain = self.proof, []
         for toll in _PLAIN_TOLLS:
             plain.append(proof.add_evidence(Evidence(toll)))
@@ -65,6 +68,8 @@ class Tightening:
         yield True
         while proof.excess().max() > tolerance and (width := int(proof.excess().argmax())) not in self._exact:
             if width in self._searching and self._searching[width].rate < self._trust * self._relaxing[width].rate:
+                if proof.factor_count() >= self._most_matrices:
+                    return
                 yield from self._relax(width, tolls[width])
             else:
                 yield self._search(width, tolls[width], tolerance)
@@ -93,6 +98,8 @@ class Tightening:
         if width not in relaxations:
             like = relaxations.get(min(relaxations, key=lambda other: abs(other - width), default=0))
             relaxations[width] = Relaxation(market.nodes, width, 0.7 * toll / UNIT, like)
+            if len(relaxations) > self._most_matrices:
+                del relaxations[next(iter(relaxations))]
         for _ in range(_STEPS):
             began = time.perf_counter()
             relaxations[width].advance(self._offer)
