@@ -41,7 +41,11 @@ def solve_cpsat(linear: LinearModel, request: Request, reports: Reports) -> np.n
     if status == cp_model.MODEL_INVALID:
         raise SolverError(f"CP-SAT rejects the model: {model.validate()[:200]}")
     reports.bound(inf if status == cp_model.INFEASIBLE else solver.best_objective_bound)
-    return np.array(solver.response_proto.solution) if status == cp_model.OPTIMAL else None
+    if status != cp_model.OPTIMAL:
+        return None
+    # It may be another solution of the same cost than the last that the callback saw.
+    reports.solution(optimum := np.array(solver.response_proto.solution))
+    return optimum
 
 
 def _translate(linear: LinearModel) -> cp_model.CpModel:

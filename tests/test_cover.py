@@ -139,7 +139,8 @@ def test_the_set_search_is_exact_but_for_rounding():
         tolls = [rng.randint(0, 2 * int(worth.price.max())) for _ in range(rng.randint(1, 3))]
         best = best_earnings(terms, worth, width)
         assert best == 0 or some_set_passes(worth, width, -int(-best // 1) - 1, tolls, Clock(30)), seed
-        assert not some_set_passes(worth, width, int(best * 1.0001) + 40, tolls, Clock(30)), seed
+        if max(demand for *_, demand in terms.edges) <= 64 * terms.capacity:  # larger ones are rounded down to that
+            assert not some_set_passes(worth, width, int(best * 1.0001) + 40, tolls, Clock(30)), seed
 
 
 def test_a_design_never_pays_less_than_its_nodes_are_charged():
@@ -176,6 +177,19 @@ def test_the_nodes_are_charged_for_their_cheapest_rings():
             if sum(widths) - count >= nodes - 1
         )
         assert _paid_by_nodes(terms, [price] * nodes, width_prices, 60) == nodes * cheapest, seed
+
+
+def test_a_node_on_very_many_rings_is_charged_the_lowest_width_price():
+    star = sonet.Instance.from_edges([(0, leaf, 1) for leaf in range(1, 21)])
+    assert _paid_by_nodes(Terms.of(pose(star, "idp", 1, max_nodes=3)), [0] * 21, {2: 1, 3: 50}, 0) == 40
+
+
+def test_a_negative_ring_price_counts_the_most_rings_and_no_ring_may_earn_too_much():
+    """The two demands would fit on one ring, but for the node limit. Each earns 3, less 1 for its ring."""
+    problem = pose(sonet.Instance.from_edges([(0, 1, 1), (2, 3, 1)]), "idp", 2, max_nodes=2)
+    prices = {"overlap_price": 0, "prices": [30, 30], "node_prices": [0] * 4}
+    proof = certificate("cover", scale=10, ring_price=-10, **prices, evidence=[{"toll": 0}], searches=[])
+    assert bound_from(problem, proof) == 4 and bound_from(problem, proof | {"ring_price": -9}) is None
 
 
 def test_the_fano_plane_pays_for_exactly_its_overlap():

@@ -54,6 +54,13 @@ def test_assignment_models_match_brute_force(solver, kind, tmp_path):
             assert bool(said["design"]) == (optimum(problem) < inf)
 
 
+def test_cpsat_reports_an_optimum_that_its_callback_did_not_see(tmp_path):
+    network, said = Network.of(small_problem("srap", 90)), []
+    request = Request("cpsat", network, None, NO_DESIGN, False, 1, 0, time.time() + 60, str(tmp_path), False)
+    solve_request(request, lambda *report: said.append(report))
+    assert [content.ring_count for what, content in said if what == "design"][-1] == 3
+
+
 @pytest.mark.parametrize("options", [{"method": "cpsat"}, {"method": "mip"}, {"method": "mip", "mip_solver": "cbc"}])
 @pytest.mark.parametrize(("problem", "capacity", "expected"), [("srap", 165, 3), ("srap", 155, inf), ("idp", 200, 17)])
 def test_a_solvers_word_is_valid_but_not_verified(options, problem, capacity, expected):

@@ -57,7 +57,7 @@ def drawn_case(seed):
     opened, share = rng.randint(1, rings), rng.choice([0.1, 0.3, 0.6, 0.9])
     closed = [own if own < 1 << opened and rng.random() < share else OPEN for own in rings_at]
     least = [
-        own.bit_count() if told != OPEN or rng.random() < 0.5 else rng.randint(1, own.bit_count())
+        own.bit_count() if told != OPEN or not own or rng.random() < 0.5 else rng.randint(1, own.bit_count())
         for own, told in zip(rings_at, closed, strict=True)
     ]
     instance = sonet.Instance.from_edges([(*pair, size) for pair, (_, size) in edges.items()], nodes=range(nodes))
