@@ -214,11 +214,11 @@ def test_dense_networks_get_a_bound_between_counting_and_a_design(relaxed):
 
 @pytest.mark.parametrize(("method", "split"), [("auto", False), ("auto", True), ("bp", False)])
 def test_a_solve_reports_the_bound_in_the_second_format(method, split):
-    instance = sonet.generate("lee", 40, 700)
+    instance, once = sonet.generate("lee", 40, 700), [KeyboardInterrupt]
 
     def stop_at_the_bound(event):
-        if event.by == "cover":
-            raise KeyboardInterrupt
+        if event.by == "cover" and once:
+            raise once.pop()
 
     start = "lee" if method == "bp" else None
     with pytest.raises(sonet.Interrupted) as stopped:
