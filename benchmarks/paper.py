@@ -12,10 +12,10 @@ from typing import Any
 
 import sonet
 from benchmarks.tables import mean_time, print_table
+from sonet.base.files import write_atomically
 from sonet.comparison import charts
 from sonet.comparison.summary import Record, by_setting, summarise
-from sonet.instances.generating import suite
-from sonet.model.files import write_atomically
+from sonet.instances.generators.recipes import suite
 from sonet.registry import METHODS
 from sonet.reporting.canvas import rendered
 

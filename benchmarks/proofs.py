@@ -1,10 +1,16 @@
 """What `auto` proves and the checker confirms on the generated suites, with CP-SAT beside it on a sample."""
 
+import json
+import subprocess
+import sys
+import tempfile
 import time
+from collections.abc import Iterator
+from pathlib import Path
 
 import sonet
 from benchmarks.tables import mean_time, print_table
-from sonet.instances.generating import SUITES, suite
+from sonet.instances.generators.recipes import SUITES, suite
 
 SECONDS, THREADS = 10, 2
 PROVED = ("optimal", "infeasible")
@@ -25,19 +31,28 @@ def whole_suite(name: str, problem: str) -> list[object]:
     return [name, problem, len(results), *map(statuses.count, PROVED), verified, slowest, f"{max(checking):.1f}"]
 
 
-def beside_cpsat(problem: str) -> list[object]:
-    sample = [*list(suite("goldschmidt"))[::10], *list(suite("lee"))[::20]]
-    ours, theirs = (
-        [sonet.solve(instance, problem, method=method, time_limit=SECONDS, threads=THREADS) for instance in sample]
-        for method in ("auto", "cpsat")
+def as_a_command(path: Path, problem: str, method: str) -> tuple[bool, float, float]:
+    """Whether it proves the answer, the solve's seconds with the loading of its solvers, and the command's seconds."""
+    flags = f"--problem {problem} --method {method} --time-limit {SECONDS} --threads {THREADS} --json --quiet"
+    began = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-m", "sonet", "solve", path, *flags.split()], capture_output=True, check=True
     )
-    ratio = mean_time(result.seconds for result in theirs) / mean_time(result.seconds for result in ours)
-    return [
-        problem,
-        len(sample),
-        *(sum(result.status in PROVED for result in side) for side in (ours, theirs)),
-        f"{ratio:.0f}",
-    ]
+    whole, result = time.perf_counter() - began, json.loads(done.stdout)
+    return result["status"] in PROVED, result["seconds"] + result["startup_seconds"], whole
+
+
+def beside_cpsat(problem: str) -> Iterator[list[object]]:
+    runs: dict[str, list[tuple[bool, float, float]]] = {"auto": [], "cpsat": []}
+    with tempfile.TemporaryDirectory() as folder:
+        for instance in [*list(suite("goldschmidt"))[::10], *list(suite("lee"))[::20]]:
+            sonet.write(instance, path := Path(folder) / "instance.json")
+            for method, own in runs.items():
+                own.append(as_a_command(path, problem, method))
+    times = {method: [mean_time(run[at] for run in own) for at in (1, 2)] for method, own in runs.items()}
+    for method, own in runs.items():
+        shown = [f"{mine:.2f} ({mine / ours:.1f})" for mine, ours in zip(times[method], times["auto"], strict=True)]
+        yield [problem, method, f"{sum(run[0] for run in own)} of {len(own)}", *shown]
 
 
 def main() -> None:
@@ -55,8 +70,8 @@ def main() -> None:
         "slowest check, s",
     ]
     print_table("The suites", headings, (whole_suite(name, problem) for name in SUITES for problem in ("srap", "idp")))
-    headings = ["problem", "instances", "auto proves", "cpsat proves", "cpsat's time over auto's"]
-    print_table("Beside CP-SAT", headings, map(beside_cpsat, ("srap", "idp")))
+    headings = ["problem", "method", "proves", "solve with loading, s (ratio)", "whole command, s (ratio)"]
+    print_table("Beside CP-SAT", headings, (row for problem in ("srap", "idp") for row in beside_cpsat(problem)))
 
 
 if __name__ == "__main__":

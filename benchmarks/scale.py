@@ -1,6 +1,6 @@
 """How time and memory grow with the instance, for search and for reading."""
 
-import resource
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -14,8 +14,18 @@ STEPS, SECONDS, SHORT_SECONDS = 5_000_000, 5, 0.5
 SIZES = ((100, 500), (500, 5_000), (2_000, 50_000))
 
 
-def searched(nodes: int, demands: int) -> tuple[float, float, float, float, float]:
-    """Seconds to the first design, steps per second, seconds taken, peak megabytes, and a short run's rings / klb."""
+def peak_megabytes() -> float:
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset / 2**20
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def searched(nodes: int, demands: int) -> tuple[float, ...]:
+    """Seconds to the first design, steps per second, seconds taken, megabytes, a short run's rings / klb, and gap."""
     instance = sonet.generate("random-low", nodes, demands)
     counted = sonet.solve(instance, "idp", method="search", threads=1, iterations=STEPS)
     built_at = max(event.seconds for event in counted.history if event.by != "search")
@@ -26,8 +36,9 @@ def searched(nodes: int, demands: int) -> tuple[float, float, float, float, floa
         first,
         STEPS / (counted.seconds - built_at),
         timed.seconds,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        peak_megabytes(),
         len(short.rings) / short.klb,
+        100 - 100 * (timed.lower_bound or 0) / (timed.objective or 1),
     )
 
 
@@ -55,8 +66,9 @@ def main() -> None:
             f"{taken:.2f}",
             f"{memory:.0f}",
             f"{rings:.2f}",
+            f"{gap:.0f}",
         ]
-        for (_, demands), (first, rate, taken, memory, rings) in zip(SIZES, figures, strict=True)
+        for (_, demands), (first, rate, taken, memory, rings, gap) in zip(SIZES, figures, strict=True)
     ]
     headings = [
         "demands",
@@ -66,6 +78,7 @@ def main() -> None:
         f"taken of {SECONDS} s",
         "peak MB",
         f"rings / klb after {SHORT_SECONDS} s",
+        "gap, %",
     ]
     print_table("Search", headings, rows)
     small, large = reading_seconds(50_000), reading_seconds(500_000)

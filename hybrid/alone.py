@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sonet.base.errors import InputError, warn
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.heuristics.search import run as search
 from sonet.hybrid.lanes import Job, Lanes
 from sonet.hybrid.shares import Shares
 from sonet.hybrid.startup import starting_up
-from sonet.model.board import Board, Task
 from sonet.model.design import Design
-from sonet.model.errors import warn
 from sonet.model.options import Options
+from sonet.running.board import Board, Task
 
 Tick = Callable[[], None]
 _WARM_UP_SHARE, _WARM_UP_SECONDS_PER_ITEM = 0.1, 2e-3
@@ -46,7 +46,10 @@ def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
 
 def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
     with starting_up(board):
-        from sonet.exact.bp import run as bp
+        try:
+            from sonet.exact.bp import run as bp
+        except ImportError as error:
+            raise InputError(f"bp needs HiGHS, which does not load ({error}). Reinstall highspy.") from None
         from sonet.exact.cover import run as cover
 
         bp.require_small_enough(board.network)
@@ -75,8 +78,8 @@ def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
 
 
 def run_solver(board: Board, options: Options, on_tick: Tick) -> None:
-    from sonet.exact.assignment import require_small_enough
-    from sonet.exact.process import solve_apart
+    from sonet.exact.assignment.model import require_small_enough
+    from sonet.exact.assignment.process import solve_apart
 
     require_small_enough(board.network)
     _warm_up(board, options, on_tick)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sonet.hybrid.auto import run_auto
-from sonet.model.board import Board
-from sonet.model.deadline import Deadline
 from sonet.model.options import Options
 from sonet.model.problem import Problem
 from sonet.model.result import NO_DESIGN
+from sonet.running.board import Board
+from sonet.running.deadline import Deadline
 
 ANY_DESIGN = NO_DESIGN - 1
 
@@ -65,8 +65,7 @@ class Inquiry:
         It drops runs of demands, lightest first, and halves the run whenever the rest turns feasible.
         """
         instance = problem.instance
-        traffic = np.zeros(len(instance.names), np.int64)
-        np.add.at(traffic, np.concatenate([instance.source, instance.target]), np.tile(instance.units, 2))
+        traffic = instance.node_traffic()
         busiest = np.maximum(traffic[instance.source], traffic[instance.target])
         untested = np.lexsort((instance.units, busiest)).tolist()
         kept: list[int] = []

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sonet.model.board import Board, Task
-from sonet.model.errors import InternalError
+from sonet.base.errors import InternalError
+from sonet.running.board import Board, Task
 
 _TICK_SECONDS = 0.1
 _STOP_SECONDS = 1.2
@@ -47,6 +47,11 @@ class Lanes:
             self._stop()
         if self._fatal:
             raise self._fatal
+
+    def recruit(self, load: Callable[[], list[Job]]) -> None:
+        """Add jobs during a run. Loading them is off the clock, so no other job gets a turn meanwhile."""
+        with self._lock:
+            self.jobs = self.jobs + load()
 
     def _stop(self) -> None:
         self._over.set()

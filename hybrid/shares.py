@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from sonet.hybrid.headway import Headway
 from sonet.hybrid.lanes import Job
-from sonet.model.board import Board, Task
+from sonet.running.board import Board, Task
 
 if TYPE_CHECKING:
     from sonet.exact.bp.run import BranchAndPrice
@@ -53,9 +53,9 @@ class Shares:
     def search(self, task: Task, number: int) -> Job:
         def share() -> float:
             weight = 0 if self.board.settled else 0.02 if number and self._proof_is_in_reach() else 1
-            return weight * self._freshness(
-                "search", -self.board.cost, 0.05 if self._gap_is_small() and not self.board.network.is_srap else 0.5
-            )
+            # A gap of a few ADMs is small. One of a few rings is not.
+            is_nearly_done = self._gap_is_small() and not self.board.network.places_nodes
+            return weight * self._freshness("search", -self.board.cost, 0.05 if is_nearly_done else 0.5)
 
         return self._job("search", task, share)
 
@@ -85,12 +85,14 @@ class Shares:
         self._trees = bp
         return self._job("bp", bp.task(number), share)
 
+    def cover_is_due(self) -> bool:
+        return self.board.deadline.elapsed >= _COVER_AFTER_SECONDS or not self._has_rivals()
+
     def cover(self, cover: "Cover") -> Job:
         def share() -> float:
-            board = self.board
-            has_rivals = self._proof_is_in_reach() and self._can_certify()
-            if has_rivals and board.deadline.elapsed < _COVER_AFTER_SECONDS:
+            if not self.cover_is_due():
                 return 0
+            board, has_rivals = self.board, self._has_rivals()
             is_promising = cover.promise is None or cover.promise > board.certified_bound
             if has_rivals:
                 return (0.5 if is_promising else 0.02) * self._freshness("cover", self._last_bound("cover"), 0.03)
@@ -126,6 +128,9 @@ class Shares:
     def _can_certify(self) -> bool:
         return self._headway["bp"].is_at_work or self._headway["dfs"].is_at_work
 
+    def _has_rivals(self) -> bool:
+        return self._proof_is_in_reach() and self._can_certify()
+
     def _gap_is_small(self) -> bool:
         return self.board.cost - self.board.bound <= _SMALL_GAP
 
@@ -137,9 +142,9 @@ class Shares:
         return (board.network.items <= _SMALL_ITEMS or self._gap_is_small()) if on_course is None else on_course
 
     def _tree_is_on_course(self) -> bool | None:
-        """None until an IDP tree has branched."""
+        """None until a tree whose value is a cost has branched."""
         board = self.board
-        if self._trees is None or board.network.is_srap or not self._trees.tree.weakest_value:
+        if self._trees is None or not self._trees.tree.form.minimises_cost or not self._trees.tree.weakest_value:
             return None
         bp = self._headway["bp"]
         doublings = log2(1 + len(bp.jobs) * board.deadline.remaining / max(bp.seconds, 1e-3))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from sonet.model.board import Board
+from sonet.running.board import Board
 
 _USUAL_LOAD_SECONDS = 1.0
 
@@ -14,9 +14,11 @@ def starting_up(board: Board) -> Iterator[None]:
     deadline = board.deadline
     excused = max(deadline.paused_seconds, _USUAL_LOAD_SECONDS)
     with deadline.paused():
-        from sonet.model.compiled import announcing_compilation
+        from sonet.compiling.watching import compiled_count
 
-        with announcing_compilation() as announcer:
-            yield
-    if not announcer.has_compiled:
-        deadline.limit -= min(max(deadline.paused_seconds - excused, 0), deadline.remaining / 2)
+        compiled_before = compiled_count()
+        yield
+    if compiled_count() == compiled_before:
+        taken = min(max(deadline.paused_seconds - excused, 0), deadline.remaining / 2)
+        deadline.limit -= taken
+        deadline.lost_seconds += taken

@@ -3,27 +3,36 @@
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from sonet.instances import workbook
-from sonet.instances.headings import end_columns, names_demand, words
-from sonet.instances.numerals import Numerals
-from sonet.instances.table import Row, Table, cell_at, delimited, is_comment, is_total, node_name
+from sonet.base.amounts import to_capacity, whole_number
+from sonet.base.errors import InputError, printable, quoted
+from sonet.base.files import PathLike
+from sonet.instances.tables import workbook
+from sonet.instances.tables.delimited import delimited
+from sonet.instances.tables.headings import end_columns, names_demand, words
+from sonet.instances.tables.numerals import Numerals
+from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name
 from sonet.instances.text import decode
 from sonet.instances.writing import Cells, require_spreadsheet, write_rows
-from sonet.model.amounts import to_capacity
-from sonet.model.errors import InputError, printable, quoted
-from sonet.model.files import PathLike
 from sonet.model.instance import Demand, Instance
-from sonet.model.problem import whole_number
+from sonet.model.kinds import KINDS
 from sonet.model.result import Result, Ring
 
 ASSIGNMENT_FORMAT = 1
+_YES_OR_NO = dict.fromkeys(["yes", "y", "true", "1", "ja", "wahr", "oui", "vrai"], True) | dict.fromkeys(
+    ["no", "n", "false", "0", "nein", "falsch", "non", "faux", "-"], False
+)
 
 
 class Assignment(NamedTuple):
-    problem: str
+    places_nodes: bool
     rings: list[Ring]  # their loads are not read: the checker works them out
     labels: list[str]
     terms: dict[str, Any]  # the capacity and limits, where the file states them
+
+    def problem(self, wanted: str | None) -> str:
+        """The wanted problem if such a design suits it, or else the first that it does."""
+        suited = [name for name, kind in KINDS.items() if kind.places_nodes == self.places_nodes]
+        return wanted if wanted in suited else suited[0]
 
 
 def write_assignment(result: Result, path: PathLike) -> None:
@@ -38,9 +47,11 @@ def write_assignment(result: Result, path: PathLike) -> None:
     stated: dict[str, Any] = {key: value for key, value in terms.items() if value} | {
         "format_version": ASSIGNMENT_FORMAT
     }
-    rows: list[Cells] = [("ring", *(["node"] if result.problem == "srap" else ["source", "target", "demand"]), *stated)]
+    rows: list[Cells] = [
+        ("ring", *(["node"] if result.traits.places_nodes else ["source", "target", "demand"]), *stated)
+    ]
     for number, ring in enumerate(result.rings, 1):
-        if result.problem == "srap":
+        if result.traits.places_nodes:
             rows += [(number, printable(node), *stated.values()) for node in ring.nodes]
         else:
             rows += [(number, printable(u), printable(v), amount, *stated.values()) for u, v, amount in ring.demands]
@@ -115,7 +126,7 @@ class _Reader:
                 )
                 demands.setdefault(label, []).append(Demand(names[0], names[1], amount))
         rings = [Ring(tuple(nodes[label]), Decimal(0), tuple(demands.get(label, ()))) for label in nodes]
-        return Assignment("srap" if len(self.ends) == 1 else "idp", rings, list(nodes), self._terms())
+        return Assignment(len(self.ends) == 1, rings, list(nodes), self._terms())
 
     def _is_placement(self, row: Row) -> bool:
         is_summary = not all(cell_at(row, end) for end in self.ends) and any(map(is_total, row))
@@ -136,7 +147,9 @@ class _Reader:
 
     def _term(self, key: str, cell: str, line: int) -> Any:
         if key == "split":
-            return cell.lower() in ("yes", "true", "1")
+            if cell.casefold() not in _YES_OR_NO:
+                raise InputError(f"{self.table.place} {line}: split is yes or no, not {quoted(cell)}.")
+            return _YES_OR_NO[cell.casefold()]
         number, what = self.numerals.read(cell, line, key), f"{self.table.place} {line}: {key}"
         return (
             to_capacity(number, what)

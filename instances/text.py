@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from sonet.model.errors import InputError, quoted, warn
+from sonet.base.errors import InputError, quoted, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

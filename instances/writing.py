@@ -6,20 +6,24 @@ from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from sonet.instances.native import json_of
-from sonet.instances.table import guarded, survives_as_cell
-from sonet.instances.workbook import workbook_of
-from sonet.model.amounts import plain
-from sonet.model.errors import InputError, quoted
-from sonet.model.files import PathLike, write_atomically
+from sonet.base.amounts import plain
+from sonet.base.errors import InputError, quoted
+from sonet.base.files import PathLike, write_atomically
+from sonet.instances.tables.table import OUR_HEADER, guarded, survives_as_cell
 from sonet.model.instance import Instance
 
 Cells = Sequence[str | int | Decimal]
+_FORMAT_SUFFIXES = {
+    ".csv", ".doc", ".docx", ".gz", ".htm", ".html", ".jpeg", ".jpg", ".json", ".md", ".ods", ".odt", ".pdf", ".png",
+    ".pptx", ".svg", ".tsv", ".xls", ".xlsm", ".xlsx", ".xml", ".yaml", ".yml", ".zip",
+}  # fmt: skip
 
 
 def write(instance: Instance, path: PathLike) -> None:
     """Write an instance as .json, .csv or .xlsx. Only JSON keeps the capacity and limits."""
     if Path(path).suffix.lower() == ".json":
+        from sonet.instances.formats.native import json_of
+
         write_atomically(path, json_of(instance))
         return
     if not is_spreadsheet(path):
@@ -30,7 +34,7 @@ def write(instance: Instance, path: PathLike) -> None:
     busy = {*instance.source.tolist(), *instance.target.tolist()}
     idle = [(name, name, 0) for node, name in enumerate(instance.names) if node not in busy]
     # Idle nodes go first, where none can pass for a totals row.
-    write_rows(path, "Demands", [("source", "target", "demand"), *idle, *instance.demands])
+    write_rows(path, "Demands", [OUR_HEADER, *idle, *instance.demands])
 
 
 def is_spreadsheet(path: PathLike) -> bool:
@@ -42,8 +46,17 @@ def require_spreadsheet(path: PathLike) -> None:
         raise InputError(f"{path}: an assignment is written as .csv or .xlsx.")
 
 
+def require_no_other_format(path: PathLike, *suffixes: str) -> None:
+    """Any name will do, unless it promises a format that will not be written."""
+    suffix = Path(path).suffix.lower()
+    if suffix in _FORMAT_SUFFIXES and suffix not in suffixes:
+        raise InputError(f"{path}: sonet does not write this as {suffix}. End the name in {' or '.join(suffixes)}.")
+
+
 def write_rows(path: PathLike, title: str, rows: Sequence[Cells]) -> None:
     if Path(path).suffix.lower() == ".xlsx":
+        from sonet.instances.tables.workbook import workbook_of
+
         write_atomically(path, workbook_of(title, rows))
         return
     stream = io.StringIO()

@@ -6,24 +6,24 @@ The names in `__all__` are the public API. Everything else may change between re
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from sonet.model.version import VERSION
+from sonet.base.version import VERSION
 
 if TYPE_CHECKING:
     from sonet.api.explaining import Explanation, explain
     from sonet.api.exporting import export
     from sonet.api.solving import Interrupted, solve
     from sonet.api.verifying import verify
+    from sonet.base.errors import InputError, InternalError, SonetWarning
     from sonet.checker.verdict import Verdict
     from sonet.comparison.running import Comparison, compare
     from sonet.instances.assignment import write_assignment
-    from sonet.instances.generating import generate
+    from sonet.instances.generators.recipes import generate
     from sonet.instances.reading import read
     from sonet.instances.writing import write
-    from sonet.model.errors import InputError, InternalError, SonetWarning
     from sonet.model.instance import Demand, Instance
     from sonet.model.result import Event, Result, Ring
-    from sonet.reporting.pages import report
     from sonet.reporting.pictures import plot
+    from sonet.reporting.report import report
 
 __version__ = VERSION
 __all__ = [
@@ -61,13 +61,13 @@ _HOMES = {
     "checker.verdict": "Verdict",
     "comparison.running": "Comparison compare",
     "instances.assignment": "write_assignment",
-    "instances.generating": "generate",
+    "instances.generators.recipes": "generate",
     "instances.reading": "read",
     "instances.writing": "write",
-    "model.errors": "InputError InternalError SonetWarning",
+    "base.errors": "InputError InternalError SonetWarning",
     "model.instance": "Demand Instance",
     "model.result": "Event Result Ring",
-    "reporting.pages": "report",
+    "reporting.report": "report",
     "reporting.pictures": "plot",
 }
 

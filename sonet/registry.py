@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from sonet.base.errors import InputError, quoted
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.hybrid import alone, auto
-from sonet.model.board import Board
-from sonet.model.errors import InputError, quoted
+from sonet.model.kinds import PROBLEMS
 from sonet.model.options import Options, flag
-from sonet.model.problem import PROBLEMS, Problem
+from sonet.model.problem import Problem
+from sonet.model.settings import Variants, flags_of
+from sonet.running.board import Board
 
-VARIANTS = ("max_nodes", "max_rings", "split")
+VARIANTS = tuple(flags_of(Variants))
 TABU_STARTS = ("one-ring", "random-klb", "random")
 START_NAMES = ("search", *TABU_STARTS, *CONSTRUCTORS)
 
@@ -71,6 +73,7 @@ def _tabu(name: str, summary: str, pooled: bool = False, objectives: str = "z1 z
         "tabu",
         summary,
         alone.run_tabu,
+        ("srap", "idp"),
         options=options + ("pool_size",) * pooled,
         starts=(*TABU_STARTS, *CONSTRUCTORS),
         objectives=tuple(objectives.split()),

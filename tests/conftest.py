@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+import sonet
 from sonet.cli.main import run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -29,6 +30,15 @@ def cli(capsys, tmp_path, monkeypatch):
     def call(line):
         capsys.readouterr()
         return Ending(run(line.split()), *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def read(tmp_path):
+    def call(content, **hints):
+        (tmp_path / "plan").write_bytes(content.encode() if isinstance(content, str) else content)
+        return sonet.read(tmp_path / "plan", **hints)
 
     return call
 

@@ -1,6 +1,7 @@
 """Designs that go out to a spreadsheet, are edited there, and come back."""
 
 import csv
+import warnings
 from itertools import pairwise
 from pathlib import Path
 
@@ -33,6 +34,18 @@ def test_an_assignment_comes_back_whole(tmp_path, suffix, problem, terms):
         sonet.solve(ODD, problem, "4.25", **terms, start=path, method="search", time_limit=0).objective
         == result.objective
     )
+
+
+@pytest.mark.parametrize(("separator", "encoding"), [(";", "cp1252"), ("\t", "utf-16"), (" ", "utf-8-sig")])
+def test_an_assignment_as_other_programs_save_it(instance, separator, encoding):
+    rows = ["Ring From To Split", "S\u00fcd A B WAHR", "S\u00fcd C B WAHR", "Nord A C ja", "Nord C D ja"]
+    Path("plan.txt").write_bytes("\r\n".join(rows).replace(" ", separator).encode(encoding))
+    with warnings.catch_warnings(action="ignore"):
+        verdict = sonet.verify(instance, "plan.txt", capacity=140)
+    assert verdict.objective == 6 and verdict.terms["split"]
+    Path("plan.txt").write_text("ring,from,to,split\n1,A,B,perhaps\n")
+    with pytest.raises(sonet.InputError, match="line 2: split is yes or no"):
+        sonet.verify(instance, "plan.txt", capacity=140)
 
 
 def test_names_are_never_formulas(tmp_path):

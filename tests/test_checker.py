@@ -11,14 +11,13 @@ import pytest
 
 import sonet
 from sonet.checker.certificate import proved_bound
-from sonet.checker.design import Rejected
 from sonet.checker.ring_search import Market, some_ring_passes
 from sonet.checker.running import Clock
-from sonet.checker.terms import Terms
-from sonet.model.counting import counting_bound
+from sonet.checker.terms import Rejected, Terms
 from sonet.model.network import Network
 from sonet.model.problem import pose
 from sonet.model.result import NO_DESIGN, certificate
+from sonet.problems.counting import counting_bound
 from tests.truth import DEPTH, KINDS, optimum, small_problem, solve
 
 JUNK = [None, True, -1, 0, 1, 2, 2**63, 10**400, -(10**30), Decimal("1.5"), "7", [], {}, [[]], ["rings"], ["adms", 0]]

@@ -1,4 +1,5 @@
 import csv
+import multiprocessing
 import os
 import threading
 from pathlib import Path
@@ -66,6 +67,24 @@ def test_a_crashed_process_costs_only_its_own_run():
         runs, 1, lambda run: os._exit(3) if run.options.seed == 1 else workers.carry_out(run)
     )
     assert [isinstance(outcome, str) for _, outcome in outcomes] == [False, True, False, False]
+
+
+def statuses_of_a_comparison(folder):
+    comparison = sonet.compare(["metro", "grooming"], methods=["cut"], jobs=1, output=folder)
+    return [row["status"] for row in comparison.runs]
+
+
+def test_a_pools_worker_can_compare(tmp_path):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(statuses_of_a_comparison, [tmp_path]) == ["feasible", "failed"]
+
+
+def test_one_folder_takes_one_comparison_at_a_time(tmp_path):
+    def intrude(done, planned):
+        with pytest.raises(sonet.InputError, match="Another comparison"):
+            sonet.compare("metro", methods="cut", output=tmp_path)
+
+    assert len(sonet.compare("metro", methods="cut", output=tmp_path, progress=intrude).runs) == 1
 
 
 def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):

@@ -2,15 +2,15 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-import typer
 
 import sonet
-from sonet.cli.main import app
+from sonet.cli.commands import application
 from sonet.registry import METHODS
 from tests.conftest import ROOT
 
@@ -21,6 +21,7 @@ def examples(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
+@pytest.mark.skipif(not shutil.which("bash"), reason="the examples are for a POSIX shell")
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     environment = os.environ | {
@@ -35,7 +36,7 @@ def test_the_examples_run(page, tmp_path):
 
 def test_every_flag_name_and_method_is_documented():
     reference, algorithms = ((ROOT / "docs" / name).read_text("utf-8") for name in ("reference.md", "algorithms.md"))
-    commands = typer.main.get_command(app).commands
+    commands = application().commands
     flags = {
         flag
         for command in commands.values()

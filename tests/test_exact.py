@@ -9,11 +9,11 @@ import highspy
 import pytest
 
 import sonet
-from sonet.exact.backend import Request, solve_request
-from sonet.model.counting import counting_bound
+from sonet.exact.assignment.backend import Request, solve_request
 from sonet.model.network import Network
 from sonet.model.problem import pose
 from sonet.model.result import NO_DESIGN
+from sonet.problems.counting import counting_bound
 from tests.truth import DEPTH, KINDS, answer, optimum, small_problem, solve
 
 CERTIFYING = (

@@ -3,7 +3,9 @@
 import contextlib
 import os
 import signal
+import socket
 import subprocess
+import sys
 import threading
 import time
 from pathlib import Path
@@ -13,9 +15,9 @@ import pytest
 
 import sonet
 from sonet.api.solving import open_board
-from sonet.model.deadline import Deadline
 from sonet.model.design import Design
 from sonet.model.problem import pose
+from sonet.running.deadline import Deadline
 
 HARD = sonet.generate("random-low", 40, 150)
 SOLVE = "solve hard.json --problem idp --time-limit 600 --output r.json"
@@ -45,43 +47,78 @@ def is_gone(process):
         return True
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ["ctrl-c", "kill"][sys.platform == "win32" :])
 @pytest.mark.parametrize(
     ("method", "children"),
     [
-        ("auto", 1),
+        ("auto", 2),
         ("dmn2", 0),
         ("bp --start lee", 0),
-        ("cpsat --start lee", 1),
-        ("mip --start lee", 1),
-        ("mip --mip-solver cbc --start lee", 2),
+        ("cpsat --start lee", 2),
+        ("mip --start lee", 2),
+        ("mip --mip-solver cbc --start lee", 3),
     ],
 )
 def test_ctrl_c_or_a_kill_leaves_a_result_and_no_process(spawn, tmp_path, method, children, ending):
     process = spawn(f"{SOLVE} --method {method}")
     helpers = descendants(process, children) if children else []
     until((tmp_path / "r.json").exists)
-    process.send_signal(ending)
+    process.send_signal(signal.SIGINT) if ending == "ctrl-c" else process.kill()
     _, err = process.communicate(timeout=60)
-    assert process.returncode == (130 if ending == signal.SIGINT else -ending) and "Traceback" not in err
+    assert (process.returncode == 130) == (ending == "ctrl-c") and "Traceback" not in err
     result = sonet.Result.load(tmp_path / "r.json")
     assert result.interrupted and result.status == "feasible" and sonet.verify(HARD, result).valid
     assert until(lambda: all(map(is_gone, helpers)))
 
 
-@pytest.mark.parametrize("mishap", [signal.SIGKILL, signal.SIGSTOP])
+def workers_of(parent):
+    found = []
+    for child in parent.children():
+        with contextlib.suppress(psutil.Error):  # it has just ended
+            found += [child] * ("sonet.exact.assignment.worker" in child.cmdline())
+    return found
+
+
+@pytest.mark.parametrize("mishap", ["kill", "suspend"])
 def test_a_solver_that_dies_or_hangs_costs_only_its_own_part(mishap):
     def strike():
-        until(lambda: [child for child in psutil.Process().children() if "sonet.exact.worker" in child.cmdline()])[
-            0
-        ].send_signal(mishap)
+        getattr(until(lambda: workers_of(psutil.Process()))[0], mishap)()
 
     threading.Thread(target=strike, daemon=True).start()
-    with (
-        pytest.warns(sonet.SonetWarning, match="highs failed") if mishap == signal.SIGKILL else contextlib.nullcontext()
-    ):
+    with pytest.warns(sonet.SonetWarning, match="highs failed") if mishap == "kill" else contextlib.nullcontext():
         result = sonet.solve(HARD, "idp", method="mip", start="lee", time_limit=2)
     assert (result.status, result.found_by) == ("feasible", "lee")
+
+
+def test_a_paused_solver_does_not_outlive_a_killed_parent(spawn):
+    process = spawn(f"{SOLVE} --method cpsat")
+    helpers = descendants(process, 2)
+    until(lambda: workers_of(psutil.Process(process.pid)))[0].suspend()
+    process.kill()
+    assert until(lambda: all(map(is_gone, helpers)))
+
+
+def test_the_callers_socket_timeout_does_not_reach_a_solver():
+    complete = sonet.Instance.from_matrix([[int(u != v) for u in range(160)] for v in range(160)])
+    socket.setdefaulttimeout(30)
+    try:
+        assert not sonet.solve(complete, "srap", 8000, method="cpsat", time_limit=2).failures
+    finally:
+        socket.setdefaulttimeout(None)
+
+
+def test_auto_goes_on_without_highs(tmp_path):
+    code = "import sys, sonet; sys.modules['highspy'] = None; print(sonet.solve(sonet.read('metro')).status)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout == "optimal\n" and "bp is left out" in done.stderr
+
+
+def test_slow_loading_that_costs_time_is_reported(monkeypatch):
+    sonet.solve(HARD, "idp", method="search", iterations=1)
+    monkeypatch.setattr("sonet.hybrid.startup._USUAL_LOAD_SECONDS", 0)
+    monkeypatch.setattr("sonet.heuristics.search.run.load_kernels", lambda network: time.sleep(0.3))
+    with pytest.warns(sonet.SonetWarning, match="Loading was slow, and took 0.[23] s"):
+        sonet.solve(HARD, "idp", method="search", time_limit=0.6)
 
 
 def test_auto_goes_on_without_a_prover_that_raises(monkeypatch):
@@ -132,7 +169,7 @@ def test_two_first_runs_at_once_share_one_cache(spawn, tmp_path):
         os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")},
     )
     firsts = [spawn(line, env=environment) for _ in range(2)]
-    assert any("Compiling" in err for _, err in [process.communicate() for process in firsts])
+    assert max(process.communicate()[1].count("Compiling") for process in firsts) == 1
     later = spawn(line, env=environment)
     assert "Compiling" not in later.communicate()[1]
     assert [process.returncode for process in (*firsts, later)] == [0, 0, 0]

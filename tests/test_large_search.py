@@ -6,17 +6,16 @@ import pytest
 import sonet
 from sonet.api.solving import open_board
 from sonet.heuristics.constructors.packing import merge_rings
-from sonet.heuristics.search.multilevel import anneal, levels
-from sonet.heuristics.search.multilevel import run as multilevel
+from sonet.heuristics.search.multilevel import anneal, levels, scope
 from sonet.heuristics.search.rosters import run as rosters
 from sonet.heuristics.search.rosters.state import ADMS, UNCOVERED, new_rosters
 from sonet.heuristics.search.rosters.walk import walk
 from sonet.heuristics.search.run import first_design
 from sonet.heuristics.search.worker import Worker
-from sonet.model.deadline import Deadline
 from sonet.model.network import Network
 from sonet.model.options import Options
 from sonet.model.problem import pose
+from sonet.running.deadline import Deadline
 
 
 def started(instance, capacity, seconds=600, **limits):
@@ -89,7 +88,7 @@ def test_multilevel_designs_beat_annealing_on_a_geometric_network_and_repeat(mon
         return sonet.solve(instance, "idp", 2488, method="search", threads=1, iterations=5_000_000)
 
     first, again = solved(), solved()
-    monkeypatch.setattr(multilevel, "applies_to", lambda network: False)
+    monkeypatch.setattr(scope, "applies_to", lambda network: False)
     assert first.rings == again.rings and first.objective < 0.98 * solved().objective
 
 

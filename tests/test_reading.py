@@ -16,7 +16,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import sonet
-from sonet.model import limits
+from sonet.base import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
 
@@ -85,15 +85,6 @@ TABLES = {
     "upper triangle in spaces": "Bern K\u00f6ln NA 007\nBern 0 1250.5 7 0\nK\u00f6ln 0 0 3\nNA 0 20\n007 0\n",
     "lower triangle": ",Bern,K\u00f6ln,NA,007\nBern\nK\u00f6ln,1250.5\nNA,7,-\n007,,3,20\n",
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def call(content, **hints):
-        (tmp_path / "plan").write_bytes(content.encode() if isinstance(content, str) else content)
-        return sonet.read(tmp_path / "plan", **hints)
-
-    return call
 
 
 def traffic_of(instance):

@@ -68,7 +68,7 @@ def test_a_seed_and_iterations_repeat_a_run(problem, capacity):
 
 @pytest.mark.parametrize("terms", [{}, {"split": True, "capacity": 25}, {"max_nodes": 4}])
 def test_windows_improve_an_instance_too_large_for_one_table(terms, monkeypatch):
-    monkeypatch.setattr("sonet.heuristics.search.idp.MOST_RINGS", 10)
+    monkeypatch.setattr("sonet.heuristics.search.idp_rounds.MOST_RINGS", 10)
     monkeypatch.setattr("sonet.heuristics.search.idp_windows._WINDOW_EDGES", 150)
     instance = sonet.generate("lee", 60, 500)
     result = sonet.solve(instance, "idp", method="search", iterations=400_000, threads=2, **terms)

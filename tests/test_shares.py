@@ -10,8 +10,8 @@ from sonet.heuristics.search.run import first_design
 from sonet.hybrid.headway import Headway
 from sonet.hybrid.lanes import Job
 from sonet.hybrid.shares import Shares
-from sonet.model.deadline import Deadline
 from sonet.model.problem import pose
+from sonet.running.deadline import Deadline
 
 
 @pytest.fixture

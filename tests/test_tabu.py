@@ -31,12 +31,12 @@ def recomputed(walk, ring_of):
     """Cost, loads and federal load, from nothing."""
     load, federal, adms = [0] * walk.rings, 0, set()
     for edge, (u, v, demand) in enumerate(walk.network.edges()):
-        rings = {ring_of[u], ring_of[v]} if walk.network.is_srap else {ring_of[edge]}
+        rings = {ring_of[u], ring_of[v]} if walk.network.places_nodes else {ring_of[edge]}
         federal += demand * (len(rings) - 1)
         for ring in rings:
             load[ring] += demand
             adms |= {(u, ring), (v, ring)}
-    return len(set(ring_of)) if walk.network.is_srap else len(adms), load, federal
+    return len(set(ring_of)) if walk.network.places_nodes else len(adms), load, federal
 
 
 def by_definition(walk, before, after):

@@ -59,7 +59,7 @@ def small_problem(kind, seed):
 def optimum(problem):
     """Infinity if there is no design."""
     edges = [(u, v, Fraction(amount)) for u, v, amount in problem.instance.demands]
-    if problem.is_srap:
+    if problem.kind == "srap":
         return _srap_optimum(problem.instance.names, edges, problem.capacity)
     if problem.split:
         edges = [(u, v, 1) for u, v, amount in edges for _ in range(int(amount))]

@@ -24,7 +24,7 @@ class Branching:
         case, used = master.case, master.usage > 1e-7
         rings, usage = master.rings[used], master.usage[used]
         total = usage.sum()
-        if not case.network.is_srap:
+        if case.form.counts_adms:
             value = np.append(usage @ case.resources_of(rings), total)
             least, most = np.append(case.least_adms, case.least_rings), np.append(case.most_adms, case.most_rings)
             inside = (value > least) & (value < most)

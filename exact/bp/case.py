@@ -1,14 +1,14 @@
 """One case of the proof tree: the designs that obey some branching decisions.
 
-Both problems take one form here. A ring is a set of items, and each item needs some resources: an IDP
-demand needs its two nodes, and an SRAP node needs its edges. Items that must share a ring form a block.
+Items that must share a ring form a block.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sonet.model.network import Groups, Network
+from sonet.exact.bp.formulation import Formulation
+from sonet.model.network import Groups
 
 
 class Count(NamedTuple):
@@ -42,10 +42,11 @@ class Blocks(NamedTuple):
 
 
 class Case:
-    def __init__(self, network: Network, least_adms: np.ndarray, most_rings: int, decisions: tuple[Decision, ...]):
-        self.network = network
+    def __init__(self, form: Formulation, most_rings: int, decisions: tuple[Decision, ...]):
+        self.form = form
+        self.network = network = form.network
         self.least_rings, self.most_rings = network.least_rings, most_rings
-        self.least_adms, self.most_adms = least_adms.copy(), np.diff(network.first)
+        self.least_adms, self.most_adms = form.least_adms.copy(), np.diff(network.first)
         groups, apart = Groups(network.items), []
         for (name, subject), value, above in decisions:
             if name == "rings" and above:
@@ -76,19 +77,11 @@ class Case:
     @property
     def is_empty(self) -> bool:
         """No design obeys the decisions, for a reason that needs no duals."""
-        network = self.network
         if self.least_rings > self.most_rings or (self.least_adms > self.most_adms).any():
             return True
         if (self.apart[:, 0] == self.apart[:, 1]).any():
             return True
-        if not network.is_srap or not len(self.apart):
-            return False
-        ends = self.block_of[network.source], self.block_of[network.target]
-        return int(network.demand[self.are_apart(*ends)].sum()) > network.capacity
-
-    def are_apart(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
-        pairs = np.concatenate([self.apart, self.apart[:, ::-1]])
-        return np.isin(one * len(self.size) + other, pairs[:, 0] * len(self.size) + pairs[:, 1])
+        return len(self.apart) > 0 and self.form.is_hopeless(self.block_of, self.apart)
 
     def resources_of(self, rings: np.ndarray) -> np.ndarray:
         """[ring, resource] from [ring, block]."""
@@ -103,22 +96,17 @@ class Case:
         return whole
 
     def _blocks(self) -> Blocks:
-        network, count = self.network, len(self.size)
-        nodes = np.concatenate([network.source, network.target]).astype(np.int64)
-        edges = np.tile(np.arange(len(network.demand)), 2)
+        form, count = self.form, len(self.size)
+        items, resources, resource_weight = form.items, form.resources, form.resource_weight
         weight = np.zeros(count, np.int64)
-        if network.is_srap:
-            items, resources, resource_weight = nodes, edges, network.demand
-        else:
-            items, resources, resource_weight = edges, nodes, np.zeros(network.nodes, np.int64)
-            np.add.at(weight, self.block_of, network.demand)
+        np.add.at(weight, self.block_of, form.item_weight)
         block, resource = np.divmod(
             np.unique(self.block_of[items] * len(resource_weight) + resources), len(resource_weight)
         )
         rivals = np.concatenate([self.apart, self.apart[:, ::-1]])
         return Blocks(
-            network.capacity,
-            len(resource_weight) if network.is_srap else network.max_nodes,
+            self.network.capacity,
+            form.most_resources,
             weight,
             resource_weight,
             *_lists(block, resource, count),

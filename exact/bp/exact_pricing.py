@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel, signed, unsigned
 from sonet.exact.bp.case import Blocks
-from sonet.model.compiled import inlined, kernel, signed, unsigned
 
 EXHAUSTED, FOUND, PAUSED = range(3)
 OUT, OPEN, IN = -1, 0, 1

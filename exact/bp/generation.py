@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from sonet.exact.bp import exact_pricing
-from sonet.exact.bp.leaf import cost_limit, draft_leaf
+from sonet.exact.bp.leaf import draft_leaf
 from sonet.exact.bp.master import Duals, Master
 from sonet.exact.bp.quick_pricing import improve_rings, new_draft
-from sonet.model.board import Task
+from sonet.running.board import Task
 
 _SLICE_SECONDS = 0.05
 # Exact pricing is paced by subproblems times their size.
@@ -85,11 +85,7 @@ class Generation:
             yield
 
     def _reach(self, value: float) -> int:
-        """The bound that a master of this value would prove, up to the one wanted."""
-        network, wanted = self.master.case.network, self.wanted()
-        if network.is_srap:
-            return wanted if value > cost_limit(network, wanted) + 1e-4 else 0
-        return min(wanted, ceil(value - 1e-3))
+        return self.master.case.form.reach(value, self.wanted())
 
     def _quick_rings(self) -> tuple[Rings, float]:
         """Rings worth adding, and an estimate of how far they could lower the master."""
@@ -111,7 +107,7 @@ class Generation:
 
     def _certify(self, reach: int, patient: bool) -> Generator[None, None, Rings]:
         """Prove `reach`, or as much of it as is affordable. Returns the rings that stood in the way, if any."""
-        must = patient and reach >= self.wanted() and (not self.is_root or self.master.case.network.is_srap)
+        must = patient and reach >= self.wanted() and not (self.is_root and self.master.case.form.minimises_cost)
         rings = yield from self._attempt(reach, None if must else _BRIEF_WORK)
         while rings is None and patient and self.is_root:
             # Weaker bounds are cheaper, and one of them may be all there is time for.

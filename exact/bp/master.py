@@ -1,15 +1,12 @@
-"""The master LP of one case, on HiGHS: cover every block by rings at least cost.
-
-A ring costs its ADMs in IDP. In SRAP it costs its load, counted in capacities.
-"""
+"""The master LP of one case, on HiGHS: cover every block by rings at least cost."""
 
 from typing import NamedTuple
 
 import highspy
 import numpy as np
 
+from sonet.base.errors import SolverError
 from sonet.exact.bp.case import Case
-from sonet.model.errors import SolverError
 
 _INFINITY = highspy.kHighsInf
 # The dual simplex is quicker from scratch. After that, added columns leave the basis fit for the primal.
@@ -36,9 +33,9 @@ class Master:
     """Rows: the blocks, the ring count, then the ADM count of each watched node."""
 
     def __init__(self, solver: highspy.Highs, case: Case, penalty: float) -> None:
-        network, blocks, watched = case.network, len(case.size), case.watched
+        blocks, watched = len(case.size), case.watched
         self.case, self.solver = case, solver
-        self.base_cost = network.demand / network.capacity if network.is_srap else np.ones(network.nodes)
+        self.base_cost = case.form.resource_cost
         self.lower = np.concatenate([np.ones(blocks), [case.least_rings], case.least_adms[watched]])
         self.upper = np.concatenate([np.full(blocks, _INFINITY), [case.most_rings], case.most_adms[watched]])
         self.rings = np.zeros((0, blocks), bool)

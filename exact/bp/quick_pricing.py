@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel, unsigned
 from sonet.exact.bp.case import Blocks
-from sonet.model.compiled import inlined, kernel, unsigned
-from sonet.model.randomness import below, uniform
+from sonet.running.randomness import below, uniform
 
 _LOAD, _RESOURCES, _BLOCKS = range(3)
 

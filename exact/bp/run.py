@@ -6,15 +6,16 @@ from functools import cache
 
 import numpy as np
 
+from sonet.base.errors import InputError
 from sonet.exact.bp.case import Case
 from sonet.exact.bp.exact_pricing import new_hunt, pursue
+from sonet.exact.bp.formulation import formulation_of
 from sonet.exact.bp.master import new_solver
 from sonet.exact.bp.quick_pricing import improve_rings, new_draft
 from sonet.exact.bp.tree import Tree
-from sonet.model.board import Board, Task
-from sonet.model.errors import InputError
 from sonet.model.network import Network, toy_network
-from sonet.model.randomness import new_generator
+from sonet.running.board import Board, Task
+from sonet.running.randomness import new_generator
 
 MOST_ITEMS, MOST_DEMANDS = 3_000, 20_000
 
@@ -44,8 +45,7 @@ class BranchAndPrice:
         while not board.certified:
             with self._lock:
                 if not self._busy and not self.tree.has_waiting:
-                    # An SRAP tree refutes one ring count, and the next takes a new tree.
-                    if not board.network.is_srap or board.certified_bound == self.tree.root_bound:
+                    if self.tree.form.minimises_cost or board.certified_bound == self.tree.root_bound:
                         return
                     self.tree = Tree(board)
                 if node := self.tree.take():
@@ -62,7 +62,7 @@ class BranchAndPrice:
 
 @cache
 def load_kernels() -> None:
-    case = Case(toy_network(), np.ones(3, np.int64), 3, ())
+    case = Case(formulation_of(toy_network()), 3, ())
     prices, generator = np.ones(3), np.ones(1, np.uint64)
     improve_rings(case.blocks, new_draft(case.blocks), prices, prices, np.zeros((0, 3), bool), prices, 0, generator)
     pursue(case.blocks, new_hunt(case.blocks, prices, prices), 0.0, 0)

@@ -13,13 +13,13 @@ import numpy as np
 
 from sonet.exact.bp import branching
 from sonet.exact.bp.case import Case, Decision
+from sonet.exact.bp.formulation import formulation_of
 from sonet.exact.bp.generation import Generation
-from sonet.exact.bp.leaf import cost_limit
 from sonet.exact.bp.master import Master
-from sonet.model.board import Board, Task
-from sonet.model.counting import cost_ceiling, least_adms
 from sonet.model.design import Design
 from sonet.model.result import NO_DESIGN, certificate
+from sonet.problems.counting import cost_ceiling
+from sonet.running.board import Board, Task
 
 NAME = "bp"
 _PENALTY = 10.0
@@ -47,7 +47,7 @@ class Tree:
         self.board, self.network = board, board.network
         self.branching = branching.Branching(self.network)
         self.ceiling = cost_ceiling(self.network)
-        self.least_adms = np.zeros(self.network.nodes, np.int64) if self.network.is_srap else least_adms(self.network)
+        self.form = formulation_of(self.network)
         self.root = Node((), board.certified_bound, None)
         self.root_bound = self.root.bound
         self.frontier = Counter([self.root.bound])  # how many childless nodes have each bound
@@ -57,9 +57,9 @@ class Tree:
         self._waiting = [(0.0, next(self._order), self.root)]
 
     def wanted(self) -> int:
-        """An SRAP tree refutes one ring count, so it takes them in turn once a design caps them."""
+        """A tree that tests one cost takes them in turn once a design caps them."""
         board = self.board
-        if self.network.is_srap and board.design is not None and board.goal is None:
+        if not self.form.minimises_cost and board.design is not None and board.goal is None:
             return min(board.cost, self.root_bound + 1)
         return min(board.wanted_bound, self.ceiling + 1)
 
@@ -78,12 +78,11 @@ class Tree:
         """Prove the wanted bound for the node's case, or else branch."""
         if node.bound >= self.wanted():
             return
-        most_rings = self.wanted() - 1 if self.network.is_srap else self.network.max_rings
-        case = Case(self.network, self.least_adms, most_rings, node.decisions)
+        case = Case(self.form, self.form.most_rings(self.wanted()), node.decisions)
         if case.is_empty:
             self._proved(node, self.wanted(), {})
             return
-        master = Master(solver, case, _PENALTY * float(cost_limit(self.network, self.wanted())))
+        master = Master(solver, case, _PENALTY * float(self.form.cost_limit(self.wanted())))
         master.add(self._first_rings(node, case))
         generation = Generation(master, node.bound, self.wanted, partial(self._proved, node), node is self.root)
         yield from generation.run(self._first_prices(node, master), rng, generator)
@@ -120,10 +119,7 @@ class Tree:
             return prices
         users = np.diff(blocks.user_first)
         prices = np.bincount(blocks.user, np.repeat(master.base_cost / np.maximum(users, 1), users), len(case.size))
-        if self.network.is_srap:
-            return prices * float(cost_limit(self.network, 0)) / prices.sum()
-        rest = max(min(self.wanted() - 1, 1.3 * self.root.bound) - prices.sum(), 0)
-        return prices + rest * blocks.weight / blocks.weight.sum()
+        return self.form.first_prices(prices, blocks.weight, min(self.wanted() - 1, 1.3 * self.root.bound))
 
     def _branch(self, node: Node, master: Master, prices: np.ndarray) -> bool:
         choice = self.branching.choose(master)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel, signed, unsigned
 from sonet.exact.cover.market import Market, Prices, flat_worth
-from sonet.model.compiled import inlined, kernel, signed, unsigned
-from sonet.model.randomness import below
+from sonet.running.randomness import below
 
 # A walk's tolls, as multiples of the one at which its first set is full.
 _TOLL_FACTORS = np.array([0, 0.5, 0.75, 0.92, 1, 1.08, 1.35, 2.2])

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.model.compiled import inlined
-from sonet.model.counting import least_adms
+from sonet.compiling.functions import inlined
 from sonet.model.network import Network
+from sonet.problems.idp import least_adms
 
 # The three single prices: for each ring of a design, for its overlap, and a rebate that a ring limit allows.
 RING, OVERLAP, REBATE = range(3)

@@ -6,8 +6,8 @@ more rings the whole design needs: that is the node's overlap.
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel, unsigned
 from sonet.exact.cover.market import OVERLAP, REBATE, RING, Market, Prices
-from sonet.model.compiled import inlined, kernel, unsigned
 
 # A node on more rings than this is charged the lowest width price for each, and no overlap.
 MOST_COUNTED = 16

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel, unsigned
 from sonet.exact.cover.market import Market, Prices, flat_worth
-from sonet.model.compiled import inlined, kernel, unsigned
 
 _DIGIT = 11
 

@@ -8,7 +8,7 @@ from sonet.exact.cover.climb import climb, new_slopes
 from sonet.exact.cover.market import OVERLAP, REBATE, RING, UNIT, Market, Prices
 from sonet.exact.cover.pool import appraise, new_pool
 from sonet.exact.cover.weights import adjust, new_trade
-from sonet.model.randomness import new_generator
+from sonet.running.randomness import new_generator
 
 _STEPS_PER_CLIMB, _STRIDE = 5, 6.0
 _WALKS, _CHAMPIONS, _STEPS_PER_WALK = 80, 20, 20

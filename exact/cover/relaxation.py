@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel
 from sonet.exact.cover.market import LARGEST_TOLL, UNIT, Market, Prices
-from sonet.model.compiled import inlined, kernel
 
 # These set only how fast the steps converge. The anchor is the weight of row and column 0.
 _STIFFNESS, _OVERSHOOT, _ANCHOR, _TOLL_PACE = 0.3, 1.6, 2.0, 0.8

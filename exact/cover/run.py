@@ -12,13 +12,13 @@ from sonet.exact.cover.proof import Proof
 from sonet.exact.cover.relaxation import Offer, Relaxation
 from sonet.exact.cover.set_search import explore, new_search
 from sonet.exact.cover.tightening import Tightening
-from sonet.model.board import Board, Task
-from sonet.model.counting import cost_ceiling
 from sonet.model.network import Network, toy_network
 from sonet.model.result import NO_DESIGN
-from sonet.model.stopwatch import Stopwatch
+from sonet.problems.counting import cost_ceiling
+from sonet.running.board import Board, Task
+from sonet.running.stopwatch import Stopwatch
 
-NAME = "cover"
+NAME, PROBLEMS = "cover", ("idp",)
 # The checker takes no more nodes than this.
 _MOST_NODES, _MOST_DEMANDS = 512, 20_000
 _FIRST_CLIMBS, _FIRST_SHARPNESS, _FIRST_TOLERANCE = 120, 600, 0.01
@@ -29,7 +29,7 @@ _IDLE_ROUNDS = 3
 
 def applies_to(network: Network) -> bool:
     nodes = int(np.count_nonzero(network.traffic))
-    return not network.is_srap and nodes <= _MOST_NODES and network.items <= _MOST_DEMANDS
+    return network.traits.name in PROBLEMS and nodes <= _MOST_NODES and network.items <= _MOST_DEMANDS
 
 
 def market_of(network: Network) -> Market:

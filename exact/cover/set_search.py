@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel, signed, unsigned
 from sonet.exact.cover.market import LARGEST_TOLL, SIZE_BITS, Market, Prices
-from sonet.model.compiled import inlined, kernel, signed, unsigned
 
 CHOSEN, CEILING, LIFTS, _WORK, _LANE = range(5)
 _SETS_KEPT = 16

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel, unsigned
 from sonet.exact.cover.market import LARGEST_PRICE, OVERLAP, REBATE, RING, UNIT, Market, Prices
 from sonet.exact.cover.memberships import least_income, new_table
 from sonet.exact.cover.pool import Pool, appraise
-from sonet.model.compiled import inlined, kernel, unsigned
 
 _MOMENTUM = 0.9
 # No price falls below this share of its first value.

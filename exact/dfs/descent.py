@@ -6,10 +6,10 @@ So the whole cost is known early, when few rings have been chosen. Last it place
 
 from typing import NamedTuple
 
+from sonet.compiling.functions import inlined, kernel, unsigned
 from sonet.exact.dfs.forest import overgrown
 from sonet.exact.dfs.pruning import hub_overloaded, overcommitted, too_wide
 from sonet.exact.dfs.state import DEFERRED, OPEN, UNCHOSEN, Descent, close, copy_down, first_ring, place, size
-from sonet.model.compiled import inlined, kernel, unsigned
 from sonet.model.network import Network
 
 EXHAUSTED, FOUND, PAUSED = range(3)

@@ -5,8 +5,8 @@ open nodes that are charged one. Unless a node of the tree gains an ADM, all the
 Weights are doubled, since two nodes that may both be in trees share their edge.
 """
 
+from sonet.compiling.functions import inlined, signed, unsigned
 from sonet.exact.dfs.state import OPEN, Descent, Forest, first_ring, size
-from sonet.model.compiled import inlined, signed, unsigned
 from sonet.model.network import Network
 
 _ENDLESS = 2**60

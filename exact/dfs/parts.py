@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from sonet.model.counting import cost_ceiling, counting_bound, least_adms
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.problem import Problem
 from sonet.model.result import NO_DESIGN
+from sonet.problems.counting import cost_ceiling, counting_bound
+from sonet.problems.idp import least_adms
 
 
 class Part:

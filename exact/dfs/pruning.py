@@ -1,7 +1,7 @@
 """Reasons why a partial design cannot be completed. docs/proofs.md proves each."""
 
+from sonet.compiling.functions import inlined, unsigned
 from sonet.exact.dfs.state import HALL_RINGS, OPEN, Descent, first_ring, size
-from sonet.model.compiled import inlined, unsigned
 from sonet.model.network import Network
 
 

@@ -7,16 +7,16 @@ from functools import cache
 
 import numpy as np
 
+from sonet.base.errors import InputError
 from sonet.exact.dfs.descent import FOUND, PAUSED, Quest, descend
 from sonet.exact.dfs.parts import Part, assembled, parts_of
 from sonet.exact.dfs.sharing import shared_out
 from sonet.exact.dfs.state import MOST_RINGS, Descent, new_descent
-from sonet.model.board import Board, Task
-from sonet.model.counting import cost_ceiling, ring_cap
 from sonet.model.design import Design
-from sonet.model.errors import InputError
 from sonet.model.network import Network, toy_network
 from sonet.model.result import NO_DESIGN, certificate
+from sonet.problems.counting import cost_ceiling, ring_cap
+from sonet.running.board import Board, Task
 
 NAME = "dfs"
 MOST_DEMANDS = 600

@@ -1,12 +1,11 @@
 """The state of the depth-first search. Sets of rings are bit masks."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic
 
-from sonet.model.compiled import inlined, unsigned
+from sonet.compiling.functions import inlined, unsigned
+from sonet.compiling.numba_private import count_ones, trailing_zeros
 from sonet.model.network import Network
 
 MOST_RINGS = 60
@@ -74,10 +73,9 @@ def new_descent(network: Network, least_adms: np.ndarray, limit: int) -> Descent
     return state
 
 
-@intrinsic
-def size(context: Any, rings: Any) -> Any:
-    """How many rings a mask holds."""
-    return rings(rings), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+@inlined
+def size(rings: int) -> int:
+    return count_ones(rings)
 
 
 @inlined

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.heuristics.constructors import connected, lee, packing, srap
-from sonet.model.deadline import Deadline
 from sonet.model.network import Network
+from sonet.running.deadline import Deadline
 
 
 class Constructor(NamedTuple):

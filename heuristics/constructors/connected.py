@@ -6,8 +6,8 @@ A connected piece of p edges costs at most p + 1 ADMs. docs/algorithms.md proves
 import numpy as np
 
 from sonet.heuristics.constructors.packing import Unassigned, unassigned_edges
-from sonet.model.deadline import Deadline
 from sonet.model.network import Network
+from sonet.running.deadline import Deadline
 
 
 def tree_cover(network: Network, rng: np.random.Generator, deadline: Deadline) -> np.ndarray:

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 
 from sonet.heuristics.constructors.packing import Unassigned, unassigned_edges
-from sonet.model.deadline import Deadline
 from sonet.model.network import Network
+from sonet.running.deadline import Deadline
 
 # Keeps a hub from making every ring that it is on cost its whole degree.
 _NEIGHBOURS_LOOKED_AT = 64

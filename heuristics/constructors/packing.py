@@ -7,8 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
-from sonet.model.deadline import Deadline
 from sonet.model.network import Network
+from sonet.running.deadline import Deadline
 
 # For each node, its unassigned edges by their other end.
 Unassigned = list[dict[int, int]]

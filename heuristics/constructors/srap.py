@@ -4,8 +4,9 @@ import heapq
 
 import numpy as np
 
-from sonet.model.deadline import Deadline
 from sonet.model.network import Groups, Network
+from sonet.problems.srap import loads
+from sonet.running.deadline import Deadline
 
 _NODE_RUNS = 10
 
@@ -105,5 +106,5 @@ def _grow(network: Network, count: int, rng: np.random.Generator, deadline: Dead
 
 
 def _is_feasible(network: Network, ring_of: np.ndarray) -> bool:
-    load, federal = network.srap_loads(ring_of, network.nodes)
+    load, federal = loads(network, ring_of, network.nodes)
     return max(int(load.max()), federal) <= network.capacity

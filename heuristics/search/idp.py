@@ -1,123 +1,65 @@
-"""The IDP search: annealing rounds of growing length, and two other searches wherever they prove to do better."""
+"""`search` for IDP."""
 
-import time
-from itertools import count
+from functools import cache
 
 import numpy as np
 
-from sonet.heuristics.search.idp_round import FIRST_SWEEPS, HOT, WARM, Round, affordable_heat
-from sonet.heuristics.search.idp_state import grooming
-from sonet.heuristics.search.idp_windows import window_rounds
-from sonet.heuristics.search.multilevel import run as multilevel
+from sonet.heuristics.constructors.connected import euler
+from sonet.heuristics.constructors.lee import grow_rings
+from sonet.heuristics.constructors.packing import merge_rings
 from sonet.heuristics.search.pieces import Pieces
-from sonet.heuristics.search.rosters import run as rosters
-from sonet.heuristics.search.worker import NAME, Worker
-from sonet.model.board import Task
-from sonet.model.network import Network
-from sonet.model.result import NO_DESIGN
+from sonet.model.design import Design
+from sonet.model.network import Network, toy_network
+from sonet.model.options import Options
+from sonet.running.board import Board, Task
 
-# Beyond these the tables would outgrow the instance, so rounds work on a window of its rings.
-MOST_CELLS = 20_000_000
-MOST_RINGS = 4096
-_SHARING_FROM = 0.7
-# The share of the run for which multilevel designs are bred before annealing has a turn, and the gain that wins it.
-_TRIAL, _WINNING_GAIN = 0.1, 0.002
-# How long a walk on node sets may go without a gain, as a multiple of the annealing round before it.
-_LEAST_PATIENCE, _FIRST_PATIENCE, _MOST_PATIENCE = 0.1, 0.5, 4.0
+# With more demands than this, a rougher design comes first.
+_SLOW_TO_GROW = 10_000
 
 
-def search_idp(worker: Worker) -> Task:
-    network = Pieces.of(worker.board.network).network
-    rings = _ring_slots(network)
-    if rings > MOST_RINGS or rings * network.nodes > MOST_CELLS:
-        yield from window_rounds(worker)
-        return
-    if multilevel.applies_to(worker.board.network):
-        yield from _multilevel_rounds(worker)
-    yield from _whole_rounds(worker)
+def first_design(board: Board) -> None:
+    network = board.network
+    pieces = Pieces.of(network)
+    if network.total <= network.capacity:
+        board.offer_if_feasible(Design.whole([0] * network.items), "best-fit")
+    if not network.split or network.demand.max() <= network.capacity:
+        if len(network.demand) > _SLOW_TO_GROW:
+            trails = euler(network, np.random.default_rng(0), board.deadline)
+            board.offer_if_feasible(pieces.design(merge_rings(network, trails)), "euler")
+        ring_of = grow_rings(pieces.network, board.deadline)
+    else:
+        # Full rings stay as they are. What is left has one edge for each pair, as the constructor needs.
+        ring_of = np.arange(len(pieces.network.demand))
+        rest = np.flatnonzero(pieces.network.demand < network.capacity)
+        part = network.with_edges(pieces.network.source[rest], pieces.network.target[rest], pieces.network.demand[rest])
+        ring_of[rest] = len(ring_of) + grow_rings(part, board.deadline)
+    board.offer_if_feasible(pieces.design(merge_rings(pieces.network, ring_of)), "lee")
 
 
-def _ring_slots(network: Network) -> int:
-    edges, widest = len(network.demand), network.max_nodes
-    needed = max(network.least_rings, int(np.count_nonzero(2 * network.demand > network.capacity)))
-    slots = needed + needed // 3 + 2
-    if widest < network.nodes:
-        slots += edges // (widest - 1)
-    return min(slots, edges, network.max_rings)
+def search(board: Board, options: Options, number: int) -> Task:
+    from sonet.heuristics.search.idp_rounds import search_idp
+    from sonet.heuristics.search.worker import Worker
+
+    return search_idp(Worker(board, options, number))
 
 
-def _multilevel_rounds(worker: Worker) -> Task:
-    """Breed for ever longer, until annealing the best design gains enough to be the better use of the time."""
-    board, population, until = worker.board, multilevel.Population(worker), _TRIAL
-    while worker.progress < 1:
-        while worker.progress < min(until, 1):
-            yield from population.breed()
-        if (best := board.design) is None or worker.progress >= 1:
-            return
-        cost, steps = board.cost, int(worker.steps_taken * _TRIAL / worker.progress)
-        trial = Round(worker, board.network, best.ring, max(best.ring_count, _ring_slots(board.network)))
-        heat = min(HOT, affordable_heat(steps, cost))
-        yield from _reported(
-            trial, Pieces.of(board.network), heat, max(steps, 1), 0.97 * board.deadline.remaining + 1e-9
-        )
-        if trial.best_cost < cost * (1 - _WINNING_GAIN):
-            return
-        until = 5 * until + _TRIAL
+def load_kernels(network: Network) -> None:
+    from sonet.heuristics.search.multilevel import scope
+    from sonet.heuristics.search.rosters import run as rosters
+
+    _load_annealing()
+    if rosters.applies_to(network, max(2, network.least_rings)):
+        rosters.load_kernels()
+    if scope.applies_to(network):
+        from sonet.heuristics.search.multilevel import run as multilevel
+
+        multilevel.load_kernels()
 
 
-def _whole_rounds(worker: Worker) -> Task:
-    board, rng = worker.board, worker.rng
-    edges = len(board.network.demand)
-    steps, enough = FIRST_SWEEPS * edges, 300 * edges**2
-    seconds_per_step, patience = 2e-7, _FIRST_PATIENCE
-    for turn in count():
-        seconds, expected = 0.97 * board.deadline.remaining, steps * seconds_per_step
-        if worker.steps_left <= 0 or not seconds:
-            return
-        # One long round beats many short ones, until it is long enough for the instance.
-        is_last = worker.is_timed and expected > seconds / 30 and enough * seconds_per_step > seconds / 2
-        if board.design is not None and rosters.applies_to(board.network, board.design.ring_count):
-            is_last &= patience < _FIRST_PATIENCE
-            seconds *= 0.85 if seconds > board.deadline.limit / 20 else 1
-        pieces = Pieces.of(board.network, turn % 3, rng)
-        rings, heat = _ring_slots(pieces.network), HOT
-        start = rng.integers(min(rings, pieces.network.least_rings), size=len(pieces.network.demand))
-        best = board.design
-        if best is not None and pieces.demand_of is None and (is_last or turn % 2 == 0):
-            start, rings = best.ring, max(rings, best.ring_count)
-            heat = WARM if turn % 4 == 2 and not is_last else HOT
-            heat = min(heat, affordable_heat(seconds / seconds_per_step if is_last else steps, board.cost))
-        if turn == 0 and board.draft is not None and pieces.demand_of is None:
-            rings = min(max(rings, board.draft.ring_count), board.network.max_rings)
-            start, heat = board.draft.ring % rings, WARM
-        elif best is None:
-            rings = min(rings + turn, len(start), board.network.max_rings)
-        began, taken = board.deadline.elapsed, worker.steps_taken
-        this_round = Round(worker, pieces.network, start, rings)
-        yield from _reported(this_round, pieces, heat, NO_DESIGN if is_last else steps, seconds)
-        if worker.is_timed:
-            seconds_per_step = (board.deadline.elapsed - began) / (worker.steps_taken - taken)
-        cost, to_beat = this_round.best_cost, board.cost
-        design = pieces.design(this_round.furnace.best_ring_of)
-        if cost < NO_DESIGN and rosters.applies_to(board.network, design.ring_count):
-            reached = yield from rosters.improve(worker, design, cost, int(patience * (worker.steps_taken - taken)))
-            patience *= 2 if reached < to_beat else 1 if reached == to_beat < cost else 0.6
-            patience = min(max(patience, _LEAST_PATIENCE), _MOST_PATIENCE)
-        steps = min(enough, int(steps * (1.3 if edges < 200 or patience > _FIRST_PATIENCE else 3.0)))
+@cache
+def _load_annealing() -> None:
+    from sonet.heuristics.search import idp_anneal, idp_state
 
-
-def _reported(this_round: Round, pieces: Pieces, heat: float, steps: int, seconds: float) -> Task:
-    """Run a round, telling the board of its designs. Late in a last round, take up another worker's better one."""
-    board, next_report, next_look = this_round.worker.board, 0.0, _SHARING_FROM
-    for done in this_round.cool(heat, steps, seconds):
-        if this_round.best_cost < board.cost and ((now := time.perf_counter()) > next_report or done >= 1):
-            board.offer(pieces.design(this_round.furnace.best_ring_of), NAME)
-            next_report = now + 30 * (time.perf_counter() - now)
-        if steps == NO_DESIGN and done > next_look and pieces.demand_of is None:
-            next_look, best = done + 0.05, board.design
-            if best is not None and board.improved_since(seconds * done / 3) and board.cost < this_round.best_cost:
-                this_round.rings = max(this_round.rings, best.ring_count)
-                this_round.state = grooming(pieces.network, best.ring, this_round.rings)
-        yield
-    if this_round.best_cost < NO_DESIGN:
-        board.seen.append(pieces.design(this_round.furnace.best_ring_of))
+    network, ring_of = toy_network(), np.zeros(3, np.uint32)
+    furnace = idp_anneal.Furnace(ring_of, ring_of, ring_of, np.zeros(1, np.int64), np.ones(1, np.uint64))
+    idp_anneal.anneal(network, idp_state.grooming(network, ring_of, 1), furnace, 0, 1.0, 1.0)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel, signed, unsigned
 from sonet.heuristics.search.idp_state import ADMS, OVERLOAD, OVERWIDTH, Grooming, above, roomiest_common_ring, shift
-from sonet.model.compiled import inlined, kernel, signed, unsigned
 from sonet.model.network import Network
-from sonet.model.randomness import below, bits, tolerance
+from sonet.running.randomness import below, bits, tolerance
 
 # Chances in 256.
 _WHOLE_NODE = 75

@@ -6,9 +6,9 @@ Invariant: every array is a function of `ring_of`, and `shift` keeps it so.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from sonet.model.compiled import inlined, kernel, signed, unsigned
+from sonet.compiling.functions import inlined, kernel, signed, unsigned
+from sonet.compiling.numba_private import trailing_zeros
 from sonet.model.network import Network
 
 ADMS, OVERLOAD, OVERWIDTH = range(3)

@@ -5,10 +5,10 @@ import numpy as np
 from sonet.heuristics.search.idp_round import FIRST_SWEEPS, WARM, Round, affordable_heat
 from sonet.heuristics.search.idp_state import ADMS
 from sonet.heuristics.search.worker import NAME, Worker
-from sonet.model.board import Task
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
+from sonet.running.board import Task
 
 _WINDOW_EDGES = 4000
 

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.model.compiled import inlined, kernel, unsigned
+from sonet.compiling.functions import inlined, kernel, unsigned
 from sonet.model.network import Network
-from sonet.model.randomness import below, bits, tolerance
+from sonet.problems.srap import loads
+from sonet.running.randomness import below, bits, tolerance
 
 FEDERAL, OVERLOAD = range(2)
 
@@ -20,7 +21,7 @@ class Homes(NamedTuple):
 
 
 def homes(network: Network, ring_of: np.ndarray, rings: int) -> Homes:
-    load, federal = network.srap_loads(ring_of, rings)
+    load, federal = loads(network, ring_of, rings)
     totals = np.zeros(16, np.int64)
     totals[FEDERAL], totals[OVERLOAD] = federal, np.maximum(load - network.capacity, 0).sum()
     return Homes(ring_of.astype(np.uint32), load, totals)

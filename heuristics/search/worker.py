@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sonet.model.board import Board
 from sonet.model.options import Options
-from sonet.model.randomness import new_generator
 from sonet.model.result import NO_DESIGN
+from sonet.running.board import Board
+from sonet.running.randomness import new_generator
 
 NAME = "search"
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sonet.heuristics.tabu.walk import Walk
-from sonet.model.board import Task
+from sonet.running.board import Task
 
 
 def bts(walk: Walk) -> Task:

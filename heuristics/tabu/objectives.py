@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from sonet.compiling.functions import inlined
 from sonet.heuristics.tabu.state import COST, FEDERAL, Effect, Partition
-from sonet.model.compiled import inlined
 from sonet.model.network import Network
 
 # Loads count in halves of the smallest unit, so that any violation outweighs a ring.

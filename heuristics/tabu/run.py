@@ -7,11 +7,11 @@ import numpy as np
 
 from sonet.heuristics.tabu import diversify, relinking, scatter
 from sonet.heuristics.tabu.walk import Walk
-from sonet.model.board import Board, Task
 from sonet.model.design import Design
 from sonet.model.network import toy_network
 from sonet.model.options import Options
 from sonet.model.result import NO_DESIGN
+from sonet.running.board import Board, Task
 
 STRATEGIES: dict[str, Callable[[Walk], Task]] = {
     "bts": diversify.bts,

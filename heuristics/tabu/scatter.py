@@ -7,7 +7,7 @@ import numpy as np
 from sonet.heuristics.tabu.diversify import restart
 from sonet.heuristics.tabu.elite import Elite, distance
 from sonet.heuristics.tabu.walk import Point, Walk
-from sonet.model.board import Task
+from sonet.running.board import Task
 
 
 def ss(walk: Walk) -> Task:

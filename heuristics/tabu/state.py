@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.model.compiled import inlined, kernel, signed, unsigned
+from sonet.compiling.functions import inlined, kernel, signed, unsigned
 from sonet.model.network import Network
 
 COST, FEDERAL = range(2)
@@ -39,7 +39,7 @@ def empty_partition(network: Network, rings: int) -> Partition:
 @inlined
 def move_effect(network: Network, state: Partition, item: int, ring: int) -> Effect:
     home, link = state.ring_of[item], state.link
-    if network.is_srap:
+    if network.places_nodes:
         traffic = network.traffic[item]
         opened = signed(state.size[ring] == 0) - signed(state.size[home] == 1)
         return Effect(
@@ -53,7 +53,7 @@ def move_effect(network: Network, state: Partition, item: int, ring: int) -> Eff
 def swap_effect(network: Network, state: Partition, item: int, partner: int, between: int) -> Effect:
     """`between` is the SRAP demand between the two nodes."""
     home, ring, link = state.ring_of[item], state.ring_of[partner], state.link
-    if network.is_srap:
+    if network.places_nodes:
         out, back = move_effect(network, state, item, ring), move_effect(network, state, partner, home)
         return Effect(
             out.left + back.entered + between,
@@ -88,7 +88,7 @@ def move(network: Network, state: Partition, item: int, ring: int) -> None:
     state.size[ring] += 1
     state.totals[FEDERAL] += effect.federal
     state.totals[COST] += effect.cost
-    if network.is_srap:
+    if network.places_nodes:
         for at in range(network.first[item], network.first[item + 1]):
             state.link[network.neighbour[at], home] -= network.demand[network.edge_at[at]]
             state.link[network.neighbour[at], ring] += network.demand[network.edge_at[at]]
@@ -109,6 +109,6 @@ def one_ring(network: Network, rings: int) -> Partition:
     """Everything on ring 0. Every other partition is reached from here by moves."""
     state, degree = empty_partition(network, rings), np.diff(network.first)
     state.load[0], state.size[0] = network.total, network.items
-    state.link[:, 0] = network.traffic if network.is_srap else degree
-    state.totals[COST] = 1 if network.is_srap else np.count_nonzero(degree)
+    state.link[:, 0] = network.traffic if network.places_nodes else degree
+    state.totals[COST] = 1 if network.places_nodes else np.count_nonzero(degree)
     return state

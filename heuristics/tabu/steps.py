@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, kernel
 from sonet.heuristics.tabu.objectives import Objective, Outlook, outlook, value_after
 from sonet.heuristics.tabu.state import COST, Effect, Partition, move, move_effect, swap_effect
-from sonet.model.compiled import inlined, kernel
 from sonet.model.network import Network
-from sonet.model.randomness import below, uniform
+from sonet.running.randomness import below, uniform
 
 STEP, STALE, BEST_COST = range(3)
 # On large instances one step would outlast a deadline, so it tries about this many swaps and no more.
@@ -49,7 +49,7 @@ class Move(NamedTuple):
 def _scatter(network: Network, state: Partition, item: int, ring: int) -> float:
     """Breaks IDP ties: a move that gathers a node's edges on one ring is a step towards freeing an ADM."""
     change = 0.0
-    if not network.is_srap:
+    if not network.places_nodes:
         for node in (network.source[item], network.target[item]):
             change += 1 / (state.link[node, ring] + 1) - 1 / state.link[node, state.ring_of[item]]
     return change
@@ -87,7 +87,7 @@ def _best_moves(network: Network, state: Partition, rules: Rules, memory: Memory
                     best, second = _ranked(network, state, memory, best, second, Move(value, 0.0, item, ring, -1))
         if below(memory.generator, items) * items > 2 * _SWAPS_PER_STEP:
             continue
-        if network.is_srap:
+        if network.places_nodes:
             for at in range(network.first[item], network.first[item + 1]):
                 memory.between[network.neighbour[at]] = network.demand[network.edge_at[at]]
         for partner in range(item):
@@ -100,7 +100,7 @@ def _best_moves(network: Network, state: Partition, rules: Rules, memory: Memory
                 max(memory.tabu_until[item, ring], memory.tabu_until[partner, home]) <= step or value < record
             ):
                 best, second = _ranked(network, state, memory, best, second, Move(value, 0.0, item, ring, partner))
-        if network.is_srap:
+        if network.places_nodes:
             for at in range(network.first[item], network.first[item + 1]):
                 memory.between[network.neighbour[at]] = 0
     return best, second

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.base.errors import InputError
 from sonet.heuristics.tabu import steps
 from sonet.heuristics.tabu.objectives import Objective
 from sonet.heuristics.tabu.state import move_all, one_ring
-from sonet.model.errors import InputError
 from sonet.model.network import Network
 from sonet.model.options import Options
-from sonet.model.randomness import new_generator
 from sonet.model.result import NO_DESIGN
+from sonet.running.randomness import new_generator
 
 _MOST_CELLS = 40_000_000
 _MOVES_PER_SLICE = 200_000

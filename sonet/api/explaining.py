@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, Unpack
 
 from sonet.api.outcome import result_of
 from sonet.api.solving import default_threads, open_board
 from sonet.api.wording import cause
+from sonet.base.amounts import Amount, plain
+from sonet.base.errors import counted, warn
+from sonet.base.exact_json import to_json
 from sonet.checker.design import loads
 from sonet.hybrid.explaining import ANY_DESIGN, Inquiry
-from sonet.model.amounts import Amount, plain
-from sonet.model.board import Board
-from sonet.model.deadline import Deadline
-from sonet.model.errors import counted, warn
-from sonet.model.files import to_json
 from sonet.model.instance import Demand, Instance
 from sonet.model.options import Options
-from sonet.model.problem import Problem, cost_noun, pose
+from sonet.model.problem import Problem, pose
 from sonet.model.result import Result
+from sonet.model.settings import Variants, spelt_out
+from sonet.running.board import Board
+from sonet.running.deadline import Deadline
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,20 +44,19 @@ class Explanation:
         return to_json(record)
 
 
+@spelt_out
 def explain(
     instance: Instance,
     problem: str | None = None,
     capacity: Amount | None = None,
     *,
-    max_nodes: int | None = None,
-    max_rings: int | None = None,
-    split: bool | None = None,
     time_limit: float = 60,
     threads: int | None = None,
     seed: int = 0,
+    **variants: Unpack[Variants],
 ) -> Explanation:
     """Say why an instance is infeasible and what would mend it, or how much capacity a feasible one could spare."""
-    posed = pose(instance, problem, capacity, max_nodes, max_rings, split)
+    posed = pose(instance, problem, capacity, **variants)
     options = Options(time_limit=time_limit, threads=default_threads() if threads is None else threads, seed=seed)
     inquiry = Inquiry(open_board, options, Deadline(options.time_limit))
     board = inquiry.ask(posed, None, 0.4)
@@ -110,7 +110,7 @@ def _of_infeasible(inquiry: Inquiry, problem: Problem, result: Result) -> Explan
 def _of_feasible(inquiry: Inquiry, problem: Problem, board: Board, result: Result) -> Explanation:
     best, too_small = inquiry.least_capacity(problem, board.cost, board, _capacity_needed)
     assert best is not None
-    design, cost = _at_least_capacity(best, inquiry.options), counted(board.cost, cost_noun(problem.kind))
+    design, cost = _at_least_capacity(best, inquiry.options), counted(board.cost, problem.traits.cost_noun)
     assert design is not None
     unproved = (
         [] if result.status == "optimal" else [f"That {cost} is the optimum. It is at least {result.lower_bound}."]

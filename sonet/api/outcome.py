@@ -7,12 +7,12 @@ from functools import cache
 import numpy as np
 
 from sonet.checker.design import loads
-from sonet.model.board import Board
 from sonet.model.design import Design
 from sonet.model.instance import Demand
 from sonet.model.options import Options
 from sonet.model.problem import Problem
 from sonet.model.result import NO_DESIGN, Result, Ring, status_of
+from sonet.running.board import Board
 
 
 def result_of(board: Board, options: Options, interrupted: bool = False) -> Result:
@@ -59,7 +59,7 @@ def rings_of(problem: Problem, design: Design) -> tuple[tuple[Ring, ...], Decima
     load, federal = loads(problem, design)
     amount = cache(instance.amount)
     members = sorted(enumerate(design.by_ring()), key=lambda entry: entry[1][0])
-    if problem.is_srap:
+    if problem.traits.places_nodes:
         rings = [
             Ring(tuple(names[node] for node in design.item[at].tolist()), amount(int(load[ring])))
             for ring, at in members

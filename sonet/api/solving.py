@@ -3,25 +3,29 @@
 import os
 import time
 from collections.abc import Callable
+from typing import Unpack
 
-from sonet.api.designs import load_design, save_result
+from sonet.api.designs import load_design, require_result_destination, save_result
 from sonet.api.outcome import result_of
-from sonet.checker.design import Rejected, design_of, inspect
+from sonet.base.amounts import Amount
+from sonet.base.errors import InputError, warn
+from sonet.base.files import PathLike, is_stream
+from sonet.base.machine import usable_cores
+from sonet.checker.design import design_of, inspect
+from sonet.checker.terms import Rejected
 from sonet.checker.verdict import summary
-from sonet.model.amounts import Amount
-from sonet.model.board import Board
-from sonet.model.counting import counting_bound
-from sonet.model.deadline import Deadline
-from sonet.model.errors import InputError, warn
-from sonet.model.files import PathLike, is_stream, require_writable
 from sonet.model.instance import Instance
-from sonet.model.options import Options, usable_cores
+from sonet.model.options import Options
 from sonet.model.problem import Problem, pose
 from sonet.model.result import Event, Result
+from sonet.model.settings import Tuning, Variants, VariantsAndTuning, picked, spelt_out
+from sonet.problems.counting import counting_bound
 from sonet.registry import START_NAMES, method_named
+from sonet.running.board import Board
+from sonet.running.deadline import Deadline
 
 _MOST_DEFAULT_THREADS, _MOST_THREADS = 8, 256
-_SAVE_EVERY_SECONDS = 1.0
+_SAVE_EVERY_SECONDS, _NOTICED_SECONDS = 1.0, 0.1
 _WRAP_UP_SECONDS_PER_DEMAND = 1e-5
 
 
@@ -36,6 +40,7 @@ class Interrupted(KeyboardInterrupt):
         return Interrupted, (self.result,)
 
 
+@spelt_out
 def solve(
     instance: Instance,
     problem: str | None = None,
@@ -45,23 +50,11 @@ def solve(
     time_limit: float = 60,
     threads: int | None = None,
     seed: int = 0,
-    max_nodes: int | None = None,
-    max_rings: int | None = None,
-    split: bool | None = None,
     start: str | PathLike | Result | None = None,
-    iterations: int | None = None,
     objective: str | None = None,
-    swaps: str | None = None,
-    outer_loop: bool | None = None,
-    tenure: int | None = None,
-    alpha: float | None = None,
-    beta: float | None = None,
-    stagnation: int | None = None,
-    pool_size: int | None = None,
-    mip_solver: str | None = None,
-    strengthen: bool | None = None,
     output: PathLike | None = None,
     progress: Callable[[Event], None] | None = None,
+    **settings: Unpack[VariantsAndTuning],
 ) -> Result:
     """Find the best design that time allows, and prove what can be proved.
 
@@ -79,25 +72,16 @@ def solve(
     The other arguments are the command's flags, which docs/reference.md lists. A method refuses any that it cannot
     honour. Ctrl-C raises `Interrupted`, after `output` has been written.
     """
-    posed = pose(instance, problem, capacity, max_nodes, max_rings, split)
+    posed = pose(instance, problem, capacity, **picked(Variants, settings))
     given = start if isinstance(start, Result) or (start is not None and _is_path(start)) else None
     options = Options(
         method=method,
         time_limit=time_limit,
         threads=default_threads() if threads is None else threads,
         seed=seed,
-        iterations=iterations,
         start=None if start is None else "a result" if isinstance(start, Result) else os.fspath(start),
         objective=objective,
-        swaps=swaps,
-        outer_loop=outer_loop,
-        tenure=tenure,
-        alpha=alpha,
-        beta=beta,
-        stagnation=stagnation,
-        pool_size=pool_size,
-        mip_solver=mip_solver,
-        strengthen=strengthen,
+        **picked(Tuning, settings),
     )
     return solve_posed(posed, options, given, output, progress)
 
@@ -118,7 +102,7 @@ def solve_posed(
     if options.threads > _MOST_THREADS:
         raise InputError(f"--threads is at most {_MOST_THREADS}.")
     if output is not None:
-        require_writable(output)
+        require_result_destination(output)
     board = open_board(problem, Deadline(options.time_limit))
     watcher, interrupted = _Watcher(board, options, output, progress), False
     try:
@@ -134,6 +118,8 @@ def solve_posed(
     watcher.report()
     for failure in result.failures:
         warn(failure)
+    if (lost := board.deadline.lost_seconds) > _NOTICED_SECONDS and not board.settled:
+        warn(f"Loading was slow, and took {lost:.1f} s of the time limit. The machine may be busy.")
     if output is not None:
         try:
             save_result(result, output)
@@ -159,8 +145,8 @@ def _is_path(start: str | PathLike) -> bool:
 
 def _take_start(board: Board, start: PathLike | Result, options: Options) -> None:
     problem, given = board.problem, load_design(start, board.problem.instance)
-    if given.problem != problem.kind:
-        raise InputError(f"--start {options.start} is a design for {given.problem}, not {problem.kind}.")
+    if (kind := given.problem if isinstance(given, Result) else given.problem(problem.kind)) != problem.kind:
+        raise InputError(f"--start {options.start} is a design for {kind}, not {problem.kind}.")
     if not given.rings:
         raise InputError(f"--start {options.start} holds no design.")
     try:

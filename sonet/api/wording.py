@@ -1,9 +1,9 @@
 """A result in plain words, for the terminal and the report."""
 
-from sonet.model.amounts import plain
-from sonet.model.errors import counted, quoted
+from sonet.api.terms import caveats, terms_of
+from sonet.base.amounts import plain
+from sonet.base.errors import counted, quoted
 from sonet.model.instance import Instance
-from sonet.model.problem import cost_noun
 from sonet.model.result import Result
 
 _SOLVERS = {"cpsat": "CP-SAT", "highs": "HiGHS", "cbc": "CBC"}
@@ -14,8 +14,8 @@ def headline(result: Result) -> str:
         return f"Infeasible: no design exists at capacity {plain(result.capacity)}."
     if result.objective is None:
         return "Unknown: no design was found, and none was ruled out."
-    cost = counted(result.objective, cost_noun(result.problem))
-    if result.problem == "idp":
+    cost = counted(result.objective, result.traits.cost_noun)
+    if result.traits.cost_noun != "ring":
         cost += f" on {counted(len(result.rings), 'ring')}"
     return f"Optimal: {cost}." if result.status == "optimal" else f"Feasible: {cost}, not proved optimal."
 
@@ -25,13 +25,15 @@ def grounds(instance: Instance, result: Result) -> list[str]:
     if result.lower_bound is None:
         said = [cause(instance, result)]
     else:
-        least = f"Every design needs at least {counted(result.lower_bound, cost_noun(result.problem))}"
+        least = f"Every design needs at least {counted(result.lower_bound, result.traits.cost_noun)}"
         said = [f"{least}: {_argument(instance, result)}"]
     if result.status == "feasible" and result.objective and result.lower_bound is not None:
         gap = result.objective - result.lower_bound
         said.append(f"So this design is at most {gap} above the optimum, a gap of {gap / result.objective:.1%}.")
     if result.status == "unknown":
-        said.append("Not finding a design proves nothing. More time, or the method auto, may settle it.")
+        remedy = "More time" if result.options.get("method") == "auto" else "More time, or the method auto,"
+        said.append(f"Not finding a design proves nothing. {remedy} may settle it.")
+    said += caveats(terms_of(instance, result))
     what = "Proved" if result.status in ("optimal", "infeasible") else "The bound is proved"
     if result.certified:
         said.append(f"{what} with a certificate, which sonet verify can check.")
@@ -48,7 +50,7 @@ def cause(instance: Instance, result: Result) -> str:
     rule, total = certificate.get("rule"), plain(instance.total_demand)
     if rule == "heavy-node":
         node = certificate["node"]
-        traffic = instance.amount(int(instance.units[(instance.source == node) | (instance.target == node)].sum()))
+        traffic = instance.amount(int(instance.node_traffic()[node]))
         return (
             f"Node {quoted(instance.names[node])} alone has traffic of {plain(traffic)}. "
             f"Its ring must carry all of that, and holds only {capacity}."
@@ -57,27 +59,22 @@ def cause(instance: Instance, result: Result) -> str:
         source, target, amount = instance.demands[certificate["demand"]]
         if result.split:
             return f"Demands split in whole units of {plain(instance.amount(1))}, and a ring holds only {capacity}."
+        remedy = " With --split, several rings could share it." * ("split" in result.traits.variants)
         return (
             f"The demand between {quoted(source)} and {quoted(target)} is {plain(amount)}, "
-            f"and a ring holds only {capacity}."
+            f"and a ring holds only {capacity}.{remedy}"
         )
     if rule == "busy-node":
         return (
             f"The demands of node {quoted(instance.names[certificate['node']])} alone need more rings than the "
             f"limit of {result.max_rings}."
         )
-    if result.problem == "srap":
-        return (
-            f"The total traffic of {total} does not fit on one ring of {capacity}, and every way to divide the nodes "
-            f"overloads a ring or puts more than {capacity} on the federal ring. {_ruled_out_by(result)}"
-        )
     if rule == "total-traffic":
         return f"The total traffic of {total} does not fit on {counted(result.max_rings or 0, 'ring')} of {capacity}."
     width = f" and at most {result.max_nodes} nodes" if result.max_nodes else ""
-    return (
-        f"The demands do not fit on {counted(result.max_rings or 0, 'ring')}, "
-        f"each with capacity {capacity}{width}. {_ruled_out_by(result)}"
-    )
+    rings = counted(result.max_rings or 0, "ring")
+    said = result.traits.no_design.format(total=total, capacity=capacity, rings=rings, width=width)
+    return f"{said} {_ruled_out_by(result)}"
 
 
 def _argument(instance: Instance, result: Result) -> str:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from sonet.base.errors import quoted
 from sonet.checker import counting
-from sonet.checker.design import Rejected
+from sonet.checker.kind import rules_of
 from sonet.checker.running import Clock
-from sonet.checker.terms import Terms, integer
-from sonet.model.errors import quoted
+from sonet.checker.terms import Rejected, Terms, integer
 from sonet.model.problem import Problem
 from sonet.model.result import CERTIFICATE_FORMAT, NO_DESIGN
 
@@ -17,7 +17,10 @@ def proved_bound(problem: Problem, certificate: Any, seconds: float) -> int:
         raise Rejected("The certificate must be an object.")
     integer(certificate.get("format_version"), "format_version", 1, CERTIFICATE_FORMAT)
     terms, rule = Terms.of(problem), certificate.get("rule")
-    if rule == "heavy-node" and terms.is_srap:
+    rules = rules_of(terms.kind)
+    if rule not in rules.proofs or (rule == "cover" and certificate["format_version"] < 2):
+        raise Rejected(f"The certificate's rule {quoted(rule)} is not one for this problem.")
+    if rule == "heavy-node":
         edges = terms.edges_by_node()[integer(certificate.get("node"), "node", 0, terms.nodes - 1)]
         return _infeasible_if(sum(terms.edges[edge][2] for edge in edges) > terms.capacity, rule)
     if rule == "heavy-demand":
@@ -25,20 +28,18 @@ def proved_bound(problem: Problem, certificate: Any, seconds: float) -> int:
         return _infeasible_if((1 if terms.split else demand) > terms.capacity, rule)
     if not terms.capacity:
         raise Rejected("The certificate is not for this capacity, which holds no demand at all.")
-    if rule == "busy-node" and not terms.is_srap:
+    if rule == "busy-node":
         node = integer(certificate.get("node"), "node", 0, terms.nodes - 1)
         return _infeasible_if(counting.adms_by_node(terms)[node] > terms.max_rings, rule)
-    if rule == "total-traffic" and not terms.is_srap:
-        return _infeasible_if(counting.least_rings(terms) > terms.max_rings, rule)
     bound = _bound_by_rule(terms, certificate, Clock(seconds))
-    return NO_DESIGN if bound > counting.cost_ceiling(terms) else bound
+    return NO_DESIGN if bound > rules.cost_ceiling(terms) else bound
 
 
 def _bound_by_rule(terms: Terms, certificate: dict[str, Any], clock: Clock) -> int:
     rule = certificate.get("rule")
     if rule == "total-traffic":
-        return counting.least_rings(terms)
-    if rule == "adm-count" and not terms.is_srap:
+        return rules_of(terms.kind).total_traffic(terms)
+    if rule == "adm-count":
         return counting.adm_bound(terms)
     if rule == "tree":
         from sonet.checker.tree import check_tree
@@ -48,11 +49,10 @@ def _bound_by_rule(terms: Terms, certificate: dict[str, Any], clock: Clock) -> i
         from sonet.checker.exhaustion import check_exhaustion
 
         return check_exhaustion(terms, certificate, clock)
-    if rule == "cover" and certificate["format_version"] >= 2:
-        from sonet.checker.cover import check_cover
+    assert rule == "cover"
+    from sonet.checker.cover import check_cover
 
-        return check_cover(terms, certificate, clock)
-    raise Rejected(f"The certificate's rule {quoted(rule)} is not one for this problem.")
+    return check_cover(terms, certificate, clock)
 
 
 def _infeasible_if(holds: bool, rule: str) -> int:

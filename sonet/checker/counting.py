@@ -12,21 +12,9 @@ def least_rings(terms: Terms) -> int:
     return ceil_div(terms.total, terms.capacity)
 
 
-def rings_after_merging(terms: Terms) -> int:
-    """Without a node limit, some optimum has no more rings than this."""
-    carried = terms.total + (terms.capacity if terms.is_srap else 0)
-    return max(1, ceil_div(2 * carried, terms.capacity) - 1)
-
-
-def cost_ceiling(terms: Terms) -> int:
-    """If there is any design, there is one that costs no more than this."""
-    if terms.is_srap:
-        return min(terms.nodes, rings_after_merging(terms))
-    ceiling = terms.max_rings * terms.max_nodes
-    rings_apart = sum(ceil_div(demand, terms.capacity) for *_, demand in terms.edges)
-    if not terms.split or rings_apart <= terms.max_rings:
-        return min(ceiling, 2 * rings_apart)
-    return ceiling
+def rings_after_merging(carried: int, capacity: int) -> int:
+    """Without a node limit, some optimum has no more rings than this, if all rings together carry so much."""
+    return max(1, ceil_div(2 * carried, capacity) - 1)
 
 
 def adms_by_node(terms: Terms) -> list[int]:

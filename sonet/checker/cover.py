@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 
 from sonet.checker.counting import adms_by_node, least_rings
-from sonet.checker.design import Rejected
 from sonet.checker.running import Clock
-from sonet.checker.terms import Terms, ceil_div, integer, listed
+from sonet.checker.terms import LARGEST_PRICE, Rejected, Terms, ceil_div, integer, listed
 from sonet.checker.worth import LARGEST_TOLL, Worth
 
 # These keep every sum below 2^63.
-_MOST_NODES, _LARGEST_PRICE, _LARGEST_FACTOR, _LARGEST_SHARE = 512, 2**36, 2**16, 2**42
+_MOST_NODES, _LARGEST_FACTOR, _LARGEST_SHARE = 512, 2**16, 2**42
 _MOST_TOLLS = 8
 # A node on more rings than this is charged the lowest width price for each.
 _MOST_COUNTED = 16
@@ -21,13 +20,13 @@ _NEVER = 2**60
 def check_cover(terms: Terms, certificate: dict[str, Any], clock: Clock) -> int:
     terms = terms.on(terms.edges)
     nodes, widest = terms.nodes, terms.max_nodes
-    if terms.is_srap or nodes > _MOST_NODES:
-        raise Rejected(f"The cover rule applies only to idp, with at most {_MOST_NODES} nodes.")
-    scale = integer(certificate.get("scale"), "scale", 1, _LARGEST_PRICE)
-    ring_price = integer(certificate.get("ring_price"), "ring_price", -_LARGEST_PRICE, _LARGEST_PRICE)
-    overlap_price = integer(certificate.get("overlap_price"), "overlap_price", 0, _LARGEST_PRICE)
-    prices = _numbers(certificate, "prices", len(terms.edges), 0, _LARGEST_PRICE)
-    worth = Worth(terms, prices, _numbers(certificate, "node_prices", nodes, 0, _LARGEST_PRICE))
+    if nodes > _MOST_NODES:
+        raise Rejected(f"The cover rule takes at most {_MOST_NODES} nodes.")
+    scale = integer(certificate.get("scale"), "scale", 1, LARGEST_PRICE)
+    ring_price = integer(certificate.get("ring_price"), "ring_price", -LARGEST_PRICE, LARGEST_PRICE)
+    overlap_price = integer(certificate.get("overlap_price"), "overlap_price", 0, LARGEST_PRICE)
+    prices = _numbers(certificate, "prices", len(terms.edges), 0, LARGEST_PRICE)
+    worth = Worth(terms, prices, _numbers(certificate, "node_prices", nodes, 0, LARGEST_PRICE))
 
     ceiling = np.full(widest + 1, _NEVER)
     for evidence in _objects(certificate, "evidence", widest):

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sonet.model.amounts import EXACT, floor_units, plain, tidy
+from sonet.base.amounts import EXACT, floor_units, plain, tidy
+from sonet.base.errors import counted, quoted
+from sonet.checker.kind import rules_of
+from sonet.checker.terms import Rejected
 from sonet.model.design import Design
-from sonet.model.errors import counted, quoted
 from sonet.model.problem import Problem
 from sonet.model.result import Ring
-
-
-class Rejected(Exception):
-    """The design or the certificate is not sound. Each argument is one fault."""
 
 
 def inspect(problem: Problem, design: Design, labels: Sequence[str] = ()) -> tuple[int, list[str]]:
@@ -25,25 +23,16 @@ def inspect(problem: Problem, design: Design, labels: Sequence[str] = ()) -> tup
         return f"Ring {labels[ring] if labels else ring + 1}"
 
     load, federal = loads(problem, design)
-    faults = [_overload(problem, name(r), int(load[r])) for r in np.flatnonzero(load > problem.capacity_units).tolist()]
-    if problem.is_srap:
-        if federal > problem.capacity_units:
-            faults.append(_overload(problem, "The federal ring", federal))
-        return design.ring_count, faults
-    width = np.bincount(adms(problem, design)[0])
-    if problem.max_nodes:
-        for ring in np.flatnonzero(width > problem.max_nodes).tolist():
-            faults.append(f"{name(ring)} has {width[ring]} nodes, above the limit of {problem.max_nodes}.")
-    if problem.max_rings and design.ring_count > problem.max_rings:
-        faults.append(f"There are {design.ring_count} rings, above the limit of {problem.max_rings}.")
-    return int(width.sum()), faults
+    faults = [overload(problem, name(r), int(load[r])) for r in np.flatnonzero(load > problem.capacity_units).tolist()]
+    cost, others = rules_of(problem.traits).cost_and_faults(problem, design, federal, name)
+    return cost, faults + others
 
 
 def loads(problem: Problem, design: Design) -> tuple[np.ndarray, int]:
     """Each ring's load and the federal load, in the instance's units. Every item must be placed."""
     instance = problem.instance
     load = np.zeros(design.ring_count, np.int64)
-    if not problem.is_srap:
+    if not problem.traits.places_nodes:
         np.add.at(load, design.ring, instance.units[design.item] if design.share is None else design.share)
         return load, 0
     home = np.empty(len(instance.names), np.int64)
@@ -64,7 +53,7 @@ def adms(problem: Problem, design: Design) -> tuple[np.ndarray, np.ndarray]:
 
 def design_of(problem: Problem, rings: Sequence[Ring]) -> Design:
     """Turn rings that name their nodes and demands back into positions."""
-    instance = problem.instance
+    instance, places_nodes = problem.instance, problem.traits.places_nodes
     node_at = {name: node for node, name in enumerate(instance.names)}
     edge_at = {(u, v): (edge, units) for edge, (u, v, units) in enumerate(instance.edges())}
     entries: list[tuple[int, int, int]] = []
@@ -72,9 +61,9 @@ def design_of(problem: Problem, rings: Sequence[Ring]) -> Design:
         for name in ring.nodes:
             if name not in node_at:
                 raise Rejected(f"The instance has no node {quoted(name)}.")
-        if not (ring.nodes if problem.is_srap else ring.demands):
+        if not (ring.nodes if places_nodes else ring.demands):
             raise Rejected(f"Ring {number + 1} is empty.")
-        if problem.is_srap:
+        if places_nodes:
             entries += [(node_at[name], number, 0) for name in ring.nodes]
             continue
         for source, target, amount in ring.demands:
@@ -90,18 +79,18 @@ def design_of(problem: Problem, rings: Sequence[Ring]) -> Design:
                 )
             entries.append((edge, number, share))
     item, ring_of, shares = np.array(sorted(entries), np.int64).reshape(-1, 3).T
-    return Design(item, ring_of, None if problem.is_srap else shares)
+    return Design(item, ring_of, None if places_nodes else shares)
 
 
 def _placement_faults(problem: Problem, design: Design) -> list[str]:
     instance, names = problem.instance, problem.instance.names
 
     def name(item: int) -> str:
-        if problem.is_srap:
+        if problem.traits.places_nodes:
             return f"Node {quoted(names[item])}"
         return f"The demand {quoted(names[instance.source[item]])} - {quoted(names[instance.target[item]])}"
 
-    placed = np.bincount(design.item, minlength=len(names) if problem.is_srap else len(instance.units))
+    placed = np.bincount(design.item, minlength=len(names) if problem.traits.places_nodes else len(instance.units))
     faults = [f"{name(item)} is on no ring." for item in np.flatnonzero(placed == 0).tolist()]
     if not problem.split:
         repeated = np.flatnonzero(placed > 1).tolist()
@@ -119,7 +108,7 @@ def _placement_faults(problem: Problem, design: Design) -> list[str]:
     ]
 
 
-def _overload(problem: Problem, ring: str, units: int) -> str:
+def overload(problem: Problem, ring: str, units: int) -> str:
     load = problem.instance.amount(units)
     excess = tidy(EXACT.subtract(load, problem.capacity))
     return f"{ring} carries {plain(load)}, which is {plain(excess)} over the capacity of {plain(problem.capacity)}."

@@ -11,11 +11,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sonet.checker.forest import Forest, needs_more_adms, new_forest
-from sonet.checker.running import REFUTED, SURVIVES, TOO_LARGE, UNFINISHED, helper, search
+from sonet.checker.running import REFUTED, SURVIVES, TOO_LARGE, UNFINISHED
 from sonet.checker.terms import Terms
+from sonet.compiling.functions import inlined, kernel, unsigned
+from sonet.compiling.numba_private import trailing_zeros
 
 MOST_RINGS = 60
 _HALL_RINGS = 10
@@ -69,7 +70,7 @@ def design_search(
     return partial(_search, tables)
 
 
-@helper
+@inlined
 def _count(rings: int) -> int:
     count = 0
     while rings:
@@ -77,7 +78,7 @@ def _count(rings: int) -> int:
     return count
 
 
-@helper
+@inlined
 def _survey(t: Any, closed: Any, least: Any, chosen: Any) -> int:
     """Place the edges that have one choice. Returns the ADMs to spare, or a negative number if a limit is broken."""
     for ring in range(len(t.load)):
@@ -91,7 +92,7 @@ def _survey(t: Any, closed: Any, least: Any, chosen: Any) -> int:
             t.unplaced[u] += demand
             t.unplaced[v] += demand
         elif options:
-            t.load[np.uint32(trailing_zeros(options))] += demand
+            t.load[unsigned(trailing_zeros(options))] += demand
             t.known[u] |= options
             t.known[v] |= options
         else:
@@ -109,7 +110,7 @@ def _survey(t: Any, closed: Any, least: Any, chosen: Any) -> int:
     return spare
 
 
-@helper
+@inlined
 def _breaks_hall(t: Any) -> bool:
     """Whether some set of rings is the only place for more traffic than it holds."""
     rings = min(t.case[_OPENED], _HALL_RINGS)
@@ -117,13 +118,13 @@ def _breaks_hall(t: Any) -> bool:
         t.sums[subset] = 0
     for edge in range(len(t.options)):
         if 0 < t.options[edge] < 1 << rings:
-            t.sums[np.uint32(t.options[edge])] += t.demand[edge]
+            t.sums[unsigned(t.options[edge])] += t.demand[edge]
     for ring in range(rings):
         t.sums[1 << ring] -= t.capacity
     for ring in range(rings):
         subset = 1 << ring
         while subset < 1 << rings:
-            t.sums[np.uint32(subset)] += t.sums[np.uint32(subset - (1 << ring))]
+            t.sums[unsigned(subset)] += t.sums[unsigned(subset - (1 << ring))]
             subset = (subset + 1) | 1 << ring
     worst = 0
     for subset in range(1 << rings):
@@ -131,7 +132,7 @@ def _breaks_hall(t: Any) -> bool:
     return worst > 0
 
 
-@helper
+@inlined
 def _floods_hub(t: Any, closed: Any, least: Any, spare: int) -> bool:
     """Whether open nodes must put more on the fullest ring than it has room for."""
     hub = 0
@@ -141,10 +142,10 @@ def _floods_hub(t: Any, closed: Any, least: Any, spare: int) -> bool:
     for node in range(len(closed)):
         spokes = total = heaviest = 0
         for at in range(t.first[node], t.first[node + 1] if closed[node] == _ANY else 0):
-            edge = t.edge_at[np.uint32(at)]
+            edge = t.edge_at[unsigned(at)]
             spoke = t.options[edge] - (1 << hub)
             if (t.options[edge] >> hub & 1) & (spoke > 0) & (spoke & (spoke - 1) == 0):
-                far = np.uint32(trailing_zeros(spoke))
+                far = unsigned(trailing_zeros(spoke))
                 t.sums[far] = t.demand[edge] + (t.sums[far] if spokes & spoke else 0)
                 spokes, total, heaviest = spokes | spoke, total + t.demand[edge], max(heaviest, t.sums[far])
         on_hub = t.known[node] >> hub & 1
@@ -154,7 +155,7 @@ def _floods_hub(t: Any, closed: Any, least: Any, spare: int) -> bool:
     return excess > 0 and (spare == 0 or relief <= (excess - 1) // spare)
 
 
-@helper
+@inlined
 def _overgrown(t: Any, closed: Any, least: Any, rings: int, spare: int) -> bool:
     """The test of trees, for these rings."""
     roots = room = 0
@@ -168,14 +169,14 @@ def _overgrown(t: Any, closed: Any, least: Any, rings: int, spare: int) -> bool:
     return needs_more_adms(t, roots, room, spare)
 
 
-@helper
+@inlined
 def _subject(t: Any, closed: Any, least: Any) -> int:
     """The position in the case of the node or edge to decide next, or -1 if there is none."""
     subject, best_rank, best_weight = -1, 2**62, 0
     for node in range(len(closed)):
         if closed[node] == _ANY and t.unplaced[node]:
             rank = 2 * least[node] - (_count(t.known[node]) == least[node])
-            weight = t.unplaced[node] + (t.load[np.uint32(trailing_zeros(t.known[node]))] if rank == 1 else 0)
+            weight = t.unplaced[node] + (t.load[unsigned(trailing_zeros(t.known[node]))] if rank == 1 else 0)
             if rank < best_rank or (rank == best_rank and weight > best_weight):
                 subject, best_rank, best_weight = _NODES + node, rank, weight
     for edge in range(len(t.options) if subject < 0 and not t.split else 0):
@@ -184,7 +185,7 @@ def _subject(t: Any, closed: Any, least: Any) -> int:
     return subject
 
 
-@helper
+@inlined
 def _push(t: Any, position: int, value: int, rings: int) -> None:
     """Add a copy of the case with one entry changed, unless it takes a ring without that ring's earlier twin."""
     if rings & t.case[_TWINS] & ~(rings << 1):
@@ -201,7 +202,7 @@ def _push(t: Any, position: int, value: int, rings: int) -> None:
     t.counters[0] += 1
 
 
-@helper
+@inlined
 def _push_cases(t: Any, subject: int, least: Any, spare: int) -> bool:
     """An edge takes each of its options. A node takes more rings than its least count, or each set of that many.
 
@@ -226,9 +227,9 @@ def _push_cases(t: Any, subject: int, least: Any, spare: int) -> bool:
             return True
         rings, rest, possible = t.known[node], picks, True
         while rest:
-            rings, rest = rings | t.sums[np.uint32(trailing_zeros(rest))], rest & (rest - 1)
+            rings, rest = rings | t.sums[unsigned(trailing_zeros(rest))], rest & (rest - 1)
         for at in range(t.first[node], t.first[node + 1]):
-            possible &= t.options[t.edge_at[np.uint32(at)]] & rings != 0
+            possible &= t.options[t.edge_at[unsigned(at)]] & rings != 0
         if possible:
             _push(t, subject, rings, rings)
         if not picks:
@@ -239,7 +240,7 @@ def _push_cases(t: Any, subject: int, least: Any, spare: int) -> bool:
     return False
 
 
-@search
+@kernel
 def _search(t: Any, steps: int) -> int:
     nodes = len(t.known)
     closed, least, chosen = (

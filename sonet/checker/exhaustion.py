@@ -3,19 +3,16 @@
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from sonet.base.machine import usable_cores
 from sonet.checker.counting import adm_bound, adms_by_node, rings_after_merging
-from sonet.checker.design import Rejected
 from sonet.checker.design_search import MOST_RINGS, design_search
 from sonet.checker.running import Clock
-from sonet.checker.terms import Terms, integer, listed
-from sonet.model.options import usable_cores
+from sonet.checker.terms import Rejected, Terms, integer, listed
 
 _MOST_DEMANDS = 1_000
 
 
 def check_exhaustion(terms: Terms, certificate: dict[str, Any], clock: Clock) -> int:
-    if terms.is_srap:
-        raise Rejected("The exhaustion rule applies to idp only.")
     parts = [terms] if terms.rings_are_limited else terms.components()
     claims = listed(certificate.get("parts"), "parts", len(parts), len(parts))
     if not all(type(claim) is dict for claim in claims):
@@ -36,7 +33,7 @@ def _none_within(part: Terms, limit: int, shard_depth: int, clock: Clock) -> boo
         rings = min(rings, len(part.edges))
     # A ring that is at most half full and at most half as wide as allowed can merge with another such.
     too_wide = 0 if part.max_nodes == part.nodes else 1 + limit // (part.max_nodes // 2 + 1)
-    rings = min(rings, rings_after_merging(part) + too_wide)
+    rings = min(rings, rings_after_merging(part.total, part.capacity) + too_wide)
     if rings > MOST_RINGS or len(part.edges) > _MOST_DEMANDS:
         raise Rejected("The certificate asks for a search over too many rings or demands.")
     shards = usable_cores() if shard_depth else 1

@@ -6,10 +6,10 @@ docs/proofs.md defines roots, trees and their weights, which are doubled here. S
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from sonet.checker.running import helper
 from sonet.checker.terms import Terms
+from sonet.compiling.functions import inlined, unsigned
+from sonet.compiling.numba_private import trailing_zeros
 
 _HUGE = 2**60
 
@@ -35,7 +35,7 @@ def new_forest(part: Terms) -> Forest:
     return Forest(bits, bits.copy(), bits[0].copy(), eligible, burden, weight, turn, root)
 
 
-@helper
+@inlined
 def _claim(f: Forest, tree: int, node: Any, is_first: bool) -> None:
     f.unclaimed[node >> 6] &= ~(1 << (node & 63))
     f.weight[tree] = f.burden[node] + (0 if is_first else f.weight[tree])
@@ -43,16 +43,16 @@ def _claim(f: Forest, tree: int, node: Any, is_first: bool) -> None:
         f.border[tree, word] = f.adjacent[node, word] | (0 if is_first else f.border[tree, word])
 
 
-@helper
+@inlined
 def _extends(f: Forest, tree: Any) -> bool:
     for word in range(len(f.unclaimed)):
         if f.border[tree, word] & f.unclaimed[word]:
-            _claim(f, tree, np.uint32(64 * word + trailing_zeros(f.border[tree, word] & f.unclaimed[word])), False)
+            _claim(f, tree, unsigned(64 * word + trailing_zeros(f.border[tree, word] & f.unclaimed[word])), False)
             return True
     return False
 
 
-@helper
+@inlined
 def needs_more_adms(t: Any, roots: int, room: int, spare: int) -> bool:
     """`eligible` marks the roots and the open nodes of least count 1, and `root` lists the former."""
     f = t.forest
@@ -66,7 +66,7 @@ def needs_more_adms(t: Any, roots: int, room: int, spare: int) -> bool:
         f.burden[t.ends[edge, 0]] -= half
         f.burden[t.ends[edge, 1]] -= half
     for tree in range(roots):
-        _claim(f, tree, np.uint32(f.root[tree]), True)
+        _claim(f, tree, unsigned(f.root[tree]), True)
         f.turn[tree] = f.weight[tree]
     while True:
         next_tree, lowest = 0, _HUGE
@@ -74,7 +74,7 @@ def needs_more_adms(t: Any, roots: int, room: int, spare: int) -> bool:
             next_tree, lowest = tree if f.turn[tree] < lowest else next_tree, min(f.turn[tree], lowest)
         if lowest > 2 * room:
             break
-        f.turn[next_tree] = f.weight[next_tree] if _extends(f, np.uint32(next_tree)) else _HUGE
+        f.turn[next_tree] = f.weight[next_tree] if _extends(f, unsigned(next_tree)) else _HUGE
     while spare >= 0:
         heaviest = total = 0
         for tree in range(roots):
@@ -84,7 +84,7 @@ def needs_more_adms(t: Any, roots: int, room: int, spare: int) -> bool:
         f.weight[heaviest], spare = 0, spare - 1
     for word in range(len(f.unclaimed)):
         while f.unclaimed[word] and spare >= 0:
-            _claim(f, 0, np.uint32(64 * word + trailing_zeros(f.unclaimed[word])), True)
+            _claim(f, 0, unsigned(64 * word + trailing_zeros(f.unclaimed[word])), True)
             while f.weight[0] <= 2 * t.capacity and _extends(f, 0):
                 pass
             spare -= f.weight[0] > 2 * t.capacity

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sonet.checker.running import REFUTED, SURVIVES, UNFINISHED, Clock, helper, search
+from sonet.checker.running import REFUTED, SURVIVES, UNFINISHED, Clock
+from sonet.compiling.functions import inlined, kernel
 
 OUT, OPEN, IN = 0, 1, 2
 # The toll is charged per 2^20th of the capacity.
@@ -78,7 +79,7 @@ def some_ring_passes(market: Market, clock: Clock) -> bool:
     return not clock.refutes(lambda: _search(tables, 1 + 500_000 // len(uses)))
 
 
-@helper
+@inlined
 def _settle(t: Any, top: int) -> tuple[int, int, int, int]:
     """Draw the consequences of the blocks that are in. Returns their value, the coarse room left (negative if
     they break a limit), how many they are, and how many blocks are still open."""
@@ -126,7 +127,7 @@ def _settle(t: Any, top: int) -> tuple[int, int, int, int]:
     return value, coarse if room >= 0 and places >= 0 else -1, chosen, still_open
 
 
-@helper
+@inlined
 def _bound(t: Any, top: int, room: int, toll: int) -> tuple[int, int]:
     """The most that open blocks can add, and the coarse capacity that this would use.
 
@@ -167,7 +168,7 @@ def _bound(t: Any, top: int, room: int, toll: int) -> tuple[int, int]:
     return bound, used
 
 
-@helper
+@inlined
 def _split(t: Any, top: int, room: int) -> None:
     """Replace the case by two: a resource is unused or paid for, or else a block is out or in."""
     status, score, toll = t.status[top], t.block[_GAIN], t.toll[top]
@@ -195,7 +196,7 @@ def _split(t: Any, top: int, room: int) -> None:
         status[best_block], t.status[top + 1, best_block] = OUT, IN
 
 
-@search
+@kernel
 def _search(t: Any, steps: int) -> int:
     for _ in range(steps):
         top = t.height[0] - 1

@@ -1,15 +1,14 @@
 """The cover rule's search: does some set of a given width earn more than a ceiling? docs/proofs.md has the bound."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from sonet.checker.running import REFUTED, SURVIVES, UNFINISHED, Clock, helper, search
+from sonet.checker.running import REFUTED, SURVIVES, UNFINISHED, Clock
 from sonet.checker.worth import LARGEST_TOLL, SIZE_BITS, Worth
+from sonet.compiling.functions import inlined, kernel, unsigned
 
 _DEPTH, _LUCKY_TOLL = range(2)
-# An unsigned index is spared the test for a negative one.
-_unsigned: Any = np.uint32
 
 
 class Sets(NamedTuple):
@@ -59,7 +58,7 @@ def some_set_passes(worth: Worth, width: int, ceiling: int, tolls: list[int], cl
     return not clock.refutes(lambda: _run(sets, 5_000))
 
 
-@helper
+@inlined
 def _picked_set_passes(sets: Sets) -> bool:
     """False if any toll shows that it does not. The best toll is where the demands that pay it fill the ring."""
     least = sets.base[0, -1]
@@ -81,16 +80,16 @@ def _picked_set_passes(sets: Sets) -> bool:
     return least > sets.ceiling
 
 
-@helper
+@inlined
 def _drop(sets: Sets, depth: int, node: int) -> None:
     sets.remaining[depth] -= 1
-    end, gap = _unsigned(sets.remaining[depth]), sets.position[node]
+    end, gap = unsigned(sets.remaining[depth]), sets.position[node]
     last = sets.queue[end]
     sets.queue[gap], sets.position[last] = last, gap
     sets.queue[end], sets.position[node] = node, end
 
 
-@helper
+@inlined
 def _excess(sets: Sets, depth: int, lane: int) -> tuple[int, int]:
     """Twice the bound's excess over the ceiling, and the likeliest candidate. Drops those that would use it up."""
     needed, count, leaders, likeliest = len(sets.picked) - depth, sets.remaining[depth], sets.leaders, sets.queue[0]
@@ -99,14 +98,14 @@ def _excess(sets: Sets, depth: int, lane: int) -> tuple[int, int]:
     for rank in range(needed):
         leaders[rank] = -1
     for at in range(count):
-        node, places, rank = sets.queue[at], needed - 1, _unsigned(0)
+        node, places, rank = sets.queue[at], needed - 1, unsigned(0)
         hope, degree = 2 * sets.link[lane, node], sets.degree[lane, node]
         while places > 0 and rank < degree:
             is_candidate = sets.position[sets.neighbour[lane, node, rank]] < count
             hope += is_candidate * sets.weight[lane, node, rank]
-            places, rank = places - is_candidate, _unsigned(rank + 1)
+            places, rank = places - is_candidate, unsigned(rank + 1)
         sets.hope[node] = hope
-        if hope > leaders[_unsigned(needed - 1)]:
+        if hope > leaders[unsigned(needed - 1)]:
             likeliest = node if hope > leaders[0] else likeliest
             for place in range(needed):
                 leaders[place], hope = max(leaders[place], hope), min(leaders[place], hope)
@@ -119,22 +118,22 @@ def _excess(sets: Sets, depth: int, lane: int) -> tuple[int, int]:
     return excess, likeliest
 
 
-@helper
+@inlined
 def _relink(sets: Sets, node: int, sign: int) -> None:
     for lane in range(len(sets.base)):
         for rank in range(sets.degree[lane, node]):
             sets.link[lane, sets.neighbour[lane, node, rank]] += sign * sets.weight[lane, node, rank]
 
 
-@search
+@kernel
 def _run(sets: Sets, steps: int) -> int:
     cursor, lanes = sets.cursor, len(sets.base)
     for _ in range(steps):
-        depth, node, least = cursor[_DEPTH], _unsigned(0), 2**62
+        depth, node, least = cursor[_DEPTH], unsigned(0), 2**62
         if depth == len(sets.picked) and _picked_set_passes(sets):
             return SURVIVES
         for turn in range(lanes if depth < len(sets.picked) else 0):
-            lane = _unsigned((cursor[_LUCKY_TOLL] + turn) % lanes)
+            lane = unsigned((cursor[_LUCKY_TOLL] + turn) % lanes)
             excess, likeliest = _excess(sets, depth, lane)
             if excess < least:
                 least, node = excess, likeliest

@@ -4,15 +4,22 @@ from dataclasses import dataclass, replace
 from math import gcd
 from typing import Any
 
-from sonet.checker.design import Rejected
+from sonet.model.kinds import Kind
 from sonet.model.problem import Problem
+
+# Keeps every sum in the compiled searches below 2^63.
+LARGEST_PRICE = 2**36
+
+
+class Rejected(Exception):
+    """The design or the certificate is not sound. Each argument is one fault."""
 
 
 @dataclass(frozen=True)
 class Terms:
     """Unless demands may be split, they and the capacity are divided by the demands' greatest common divisor."""
 
-    is_srap: bool
+    kind: Kind
     split: bool
     nodes: int
     edges: list[tuple[int, int, int]]
@@ -28,9 +35,9 @@ class Terms:
         edges = [(u, v, demand // divisor) for u, v, demand in edges]
         total = sum(demand for *_, demand in edges)
         # No ring is empty, and none can carry more than everything.
-        rings = nodes if problem.is_srap else total if problem.split else len(edges)
+        rings = nodes if problem.traits.places_nodes else total if problem.split else len(edges)
         return cls(
-            problem.is_srap,
+            problem.traits,
             problem.split,
             nodes,
             edges,

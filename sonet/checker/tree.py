@@ -4,30 +4,26 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from sonet.checker.counting import adms_by_node, least_rings
-from sonet.checker.design import Rejected
+from sonet.checker.kind import Case, ProblemRules, rules_of
 from sonet.checker.ring_search import Market, some_ring_passes
 from sonet.checker.running import Clock
-from sonet.checker.terms import Terms, integer, listed, merged
+from sonet.checker.terms import LARGEST_PRICE, Rejected, Terms, integer, listed, merged
 
-# These keep every sum in the compiled search below 2^63.
-_LARGEST_PRICE, _MOST_THINGS = 2**36, 2**15
+# Keeps every sum in the compiled search below 2^63.
+_MOST_THINGS = 2**15
 _MOST_ENTRIES, _DEEPEST = 1_000_000, 5_000
-
-# A count of a design, such as ("adms", 3), and the least and the most that a case allows it to be.
-Case = dict[tuple[Any, ...], tuple[int, int]]
 
 
 @dataclass
 class _Context:
     terms: Terms
     bound: int
-    edges_at: list[list[int]]
+    rules: ProblemRules
     root: Case
 
     @property
     def items(self) -> int:
-        return self.terms.nodes if self.terms.is_srap else len(self.terms.edges)
+        return self.terms.nodes if self.terms.kind.places_nodes else len(self.terms.edges)
 
 
 def check_tree(terms: Terms, certificate: dict[str, Any], clock: Clock) -> int:
@@ -36,11 +32,8 @@ def check_tree(terms: Terms, certificate: dict[str, Any], clock: Clock) -> int:
         raise Rejected("The tree rule applies neither to split demands nor to an instance this large.")
     bound = integer(certificate.get("bound"), "bound", 1, 2**40)
     entries = listed(certificate.get("tree"), "tree", 1, _MOST_ENTRIES)
-    edges_at = terms.edges_by_node()
-    root: Case = {("rings",): (least_rings(terms), bound - 1 if terms.is_srap else terms.max_rings)}
-    if not terms.is_srap:
-        root |= {("adms", node): (least, len(edges_at[node])) for node, least in enumerate(adms_by_node(terms))}
-    context = _Context(terms, bound, edges_at, root)
+    rules = rules_of(terms.kind)
+    context = _Context(terms, bound, rules, root := rules.root(terms, bound))
     # All the cheap checks come first, so that a damaged certificate fails at once.
     for searching in (False, True):
         for number, leaf, case in _leaves(context, entries):
@@ -84,10 +77,7 @@ def _market(context: _Context, leaf: dict[str, Any], case: Case, number: int) ->
     """What is left to search for at a leaf, or None if no design is in its case at all."""
     terms = context.terms
     together = [count[1:] for count, (least, _) in case.items() if count[0] == "together" and least == 1]
-    for node, edges in enumerate(context.edges_at):
-        if not terms.is_srap and case["adms", node][1] == 1:
-            together += [(edges[0], edge) for edge in edges]
-    block = merged(context.items, together)
+    block = merged(context.items, together + context.rules.tied_items(terms, case))
     apart = {
         frozenset(block[item] for item in count[1:])
         for count, (_, most) in case.items()
@@ -95,29 +85,20 @@ def _market(context: _Context, leaf: dict[str, Any], case: Case, number: int) ->
     }
     if any(least > most for least, most in case.values()) or any(len(pair) == 1 for pair in apart):
         return None
-    if terms.is_srap and sum(d for u, v, d in terms.edges if frozenset((block[u], block[v])) in apart) > terms.capacity:
+    if context.rules.is_hopeless(terms, block, apart):
         return None
 
-    scale = integer(leaf.get("scale"), "scale", 0, _LARGEST_PRICE)
-    ring_price = integer(leaf.get("ring_price"), "ring_price", -_LARGEST_PRICE, _LARGEST_PRICE)
+    scale = integer(leaf.get("scale"), "scale", 0, LARGEST_PRICE)
+    ring_price = integer(leaf.get("ring_price"), "ring_price", -LARGEST_PRICE, LARGEST_PRICE)
     prices = [
-        integer(x, "price", 0, _LARGEST_PRICE)
+        integer(x, "price", 0, LARGEST_PRICE)
         for x in listed(leaf.get("prices"), "prices", context.items, context.items)
     ]
     earned = sum(prices) + min(ring_price * count for count in case["rings",])
-    if terms.is_srap:
-        # A demand above the capacity is on no ring, whatever its size.
-        resource_weight = [min(demand, terms.capacity + 1) for *_, demand in terms.edges]
-        cost = [scale * demand // terms.capacity for demand in resource_weight]
-        item_weight, needs, most_paid = [0] * terms.nodes, context.edges_at, sum(cost) + scale
-    else:
-        stated = listed(leaf.get("node_prices"), "node_prices", terms.nodes, terms.nodes)
-        node_prices = [integer(price, "node price", -_LARGEST_PRICE, scale) for price in stated]
-        earned += sum(min(price * count for count in case["adms", node]) for node, price in enumerate(node_prices))
-        resource_weight, cost = [0] * terms.nodes, [scale - price for price in node_prices]
-        item_weight, needs = [d for *_, d in terms.edges], [[u, v] for u, v, _ in terms.edges]
-        most_paid = scale * (context.bound - 1)
-    if earned <= most_paid:
+    item_weight, needs, cost, resource_weight, most_resources, budget = context.rules.costs(
+        terms, context.bound, case, leaf, scale
+    )
+    if earned <= budget:
         raise Rejected(f"The prices in entry {number} of the certificate's tree are too low to prove {context.bound}.")
 
     blocks = max(block) + 1
@@ -126,7 +107,6 @@ def _market(context: _Context, leaf: dict[str, Any], case: Case, number: int) ->
         profit[home] += prices[item]
         weight[home] += item_weight[item]
         block_needs[home].update(needs[item])
-    most_resources = len(cost) if terms.is_srap else terms.max_nodes
     rivals = [sorted(pair) for pair in apart]
     return Market(
         terms.capacity, most_resources, -ring_price, profit, weight, block_needs, cost, resource_weight, rivals

@@ -1,14 +1,16 @@
 """Judging a whole result, or a design that a planner has edited."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
+from sonet.base.errors import counted, printable
 from sonet.checker.certificate import proved_bound
-from sonet.checker.design import Rejected, adms, design_of, inspect, loads
+from sonet.checker.design import adms, design_of, inspect, loads
+from sonet.checker.terms import Rejected
 from sonet.model.design import Design
-from sonet.model.errors import counted, printable
 from sonet.model.instance import Instance
-from sonet.model.problem import Problem, cost_noun
+from sonet.model.problem import Problem
 from sonet.model.result import NO_DESIGN, Result, Ring, status_of
 
 
@@ -18,6 +20,8 @@ class Verdict:
 
     `verified`: they alone establish the claimed optimum or infeasibility. `verified_bound` is the lower bound that
     the certificate proves, and None if there is none or it proves infeasibility.
+
+    All of that is about the question in `terms`. `differences` says where it is not the one that the instance states.
     """
 
     valid: bool
@@ -26,6 +30,8 @@ class Verdict:
     reason: str
     objective: int | None = None
     faults: tuple[str, ...] = ()
+    terms: dict[str, Any] = field(default_factory=dict, hash=False)
+    differences: tuple[str, ...] = ()
 
 
 def problem_of(instance: Instance, result: Result) -> Problem:
@@ -33,8 +39,9 @@ def problem_of(instance: Instance, result: Result) -> Problem:
         raise Rejected(
             f"The result is for another instance ({printable(result.instance_name)}): the nodes or demands differ."
         )
-    if result.problem == "srap" and (result.max_nodes or result.max_rings or result.split):
-        raise Rejected("The result sets node, ring or split terms, which srap does not have.")
+    for name in ("max_nodes", "max_rings", "split"):
+        if getattr(result, name) and name not in result.traits.variants:
+            raise Rejected(f"The result sets {name}, which {result.problem} does not have.")
     return Problem(instance, result.problem, result.capacity, result.max_nodes, result.max_rings, result.split)
 
 
@@ -61,7 +68,7 @@ def judge_design(problem: Problem, rings: Sequence[Ring], labels: Sequence[str])
         cost = feasible_design(problem, rings, labels)[1]
     except Rejected as rejection:
         return _rejecting(rejection)
-    reason = f"The design is feasible and uses {counted(cost, cost_noun(problem.kind))}. It claims no optimum."
+    reason = f"The design is feasible and uses {counted(cost, problem.traits.cost_noun)}. It claims no optimum."
     return Verdict(True, False, None, reason, cost)
 
 
@@ -89,7 +96,7 @@ def checked_design(problem: Problem, result: Result) -> int:
             raise Rejected(f"Ring {number} carries {instance.amount(units):f}, but the result says {ring.load:f}.")
     if result.federal_load not in (None, instance.amount(federal)):
         raise Rejected(f"The federal ring carries {instance.amount(federal):f}, but the result says otherwise.")
-    if not problem.is_srap:
+    if not problem.traits.places_nodes:
         listed = sorted((number, name) for number, ring in enumerate(result.rings) for name in ring.nodes)
         if listed != sorted((ring, instance.names[node]) for ring, node in zip(*adms(problem, design), strict=True)):
             raise Rejected("The nodes listed for some ring are not the ends of its demands.")
@@ -112,7 +119,7 @@ def _rejecting(rejection: Rejected) -> Verdict:
 
 
 def _reason(result: Result, proved: int | None, claimed: int) -> str:
-    noun, solver = cost_noun(result.problem), printable(result.bound_by or "a solver")
+    noun, solver = result.traits.cost_noun, printable(result.bound_by or "a solver")
     said = (
         "The result has no design."
         if result.objective is None

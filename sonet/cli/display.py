@@ -1,22 +1,20 @@
 """What the terminal shows. Users' text is never read as markup, and its control characters are spelled out."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
 from sonet.api.wording import grounds, headline
-from sonet.model.amounts import plain
-from sonet.model.errors import counted, printable
+from sonet.base.amounts import plain
+from sonet.base.errors import counted, printable
 from sonet.model.instance import Instance
 from sonet.model.options import flag
-from sonet.model.result import Event, Result
+from sonet.model.result import Result
 
 if TYPE_CHECKING:
     from sonet.api.explaining import Explanation
@@ -25,52 +23,6 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN, _NODES_SHOWN = 40, 60
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "yellow"}
-
-
-@contextmanager
-def live_progress(time_limit: float, shown: bool) -> Iterator[Callable[[Event], None] | None]:
-    """On a terminal, one line that keeps changing. In a log, a line per second at most."""
-    if not shown:
-        yield None
-    elif sys.stderr.isatty():
-        columns = (
-            SpinnerColumn(),
-            TimeElapsedColumn(),
-            TextColumn(f"of {time_limit:g} s"),
-            TextColumn("{task.description}", markup=False),
-        )
-        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-            task = bar.add_task("", total=None)
-            yield lambda event: bar.update(task, description=_state(event))
-    else:
-        last = [-1.0]
-
-        def log(event: Event) -> None:
-            if event.seconds > last[0] + 1 or event.objective == event.lower_bound:
-                last[0] = event.seconds
-                print(f"{event.seconds:7.2f} s  {_state(event)}", file=sys.stderr)
-
-        yield log
-
-
-@contextmanager
-def counting_progress(shown: bool) -> Iterator[Callable[[int, int], None] | None]:
-    if not shown:
-        yield None
-    elif sys.stderr.isatty():
-        with Progress(
-            BarColumn(), MofNCompleteColumn(), TextColumn("runs"), TimeElapsedColumn(), console=Console(stderr=True)
-        ) as bar:
-            task = bar.add_task("", total=None)
-            yield lambda done, total: bar.update(task, completed=done, total=total)
-    else:
-        yield (
-            lambda done, total: (
-                print(f"{done} of {total} runs done", file=sys.stderr)
-                if done % (1 + total // 50) == 0 or done == total
-                else None
-            )
-        )
 
 
 def show_result(instance: Instance, result: Result) -> None:
@@ -129,17 +81,6 @@ def show_comparison(comparison: "Comparison") -> None:
     headings, rows = summary_table(comparison.summary)
     _show_table(headings, rows, numeric=range(1, len(headings)), most=len(rows))
     _print(f"The runs, plots and index.html are in {printable(str(comparison.folder))}.")
-
-
-def _state(event: Event) -> str:
-    if event.lower_bound is None:
-        return f"infeasible  ({event.by})"
-    if event.objective is None:
-        return f"no design yet  bound {event.lower_bound}  ({event.by})"
-    return (
-        f"best {event.objective}  bound {event.lower_bound}  gap {1 - event.lower_bound / event.objective:.1%}  "
-        f"({event.by})"
-    )
 
 
 def _show_rings(result: Result) -> None:

@@ -1,80 +1,60 @@
-"""Arguments and flags that several commands share."""
+"""Arguments and flags that several commands share, and making a command of an annotated function."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple, get_args, get_origin, is_typeddict
 
-from typer import Argument, Option
+import click
 
-if TYPE_CHECKING:
-    from sonet.model.instance import Instance
-
-Source = Annotated[
-    str, Argument(metavar="INSTANCE", help="A file, - for standard input, an example's name, or sndlib:NAME.")
-]
-Design = Annotated[str, Argument(metavar="RESULT", help="A result (.json), or for verify an assignment (.csv, .xlsx).")]
-
-ProblemKind = Annotated[str | None, Option("--problem", metavar="srap|idp", help="Fewest rings, or fewest ADMs.")]
-Capacity = Annotated[
-    str | None, Option(metavar="B", help="A number in the demands' unit, or a line rate in Mb/s (OC-3, STM-4).")
-]
-MaxNodes = Annotated[int | None, Option(metavar="R", help="IDP: at most R nodes on a ring.")]
-MaxRings = Annotated[int | None, Option(metavar="K", help="IDP: at most K rings.")]
-Split = Annotated[bool | None, Option("--split/--no-split", help="IDP: a demand may be shared among rings.")]
-
-TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Wall time allowed.")]
-Threads = Annotated[int | None, Option(metavar="N", help="Cores to keep busy. [default: all, up to 8]")]
-Seed = Annotated[int, Option(metavar="S", help="For the random choices.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]
-
-Iterations = Annotated[int | None, Option(metavar="N", help="Stop a heuristic after N steps.")]
-Swaps = Annotated[
-    str | None, Option(metavar="all|blocked", help="Tabu: try every swap, or only where a move does not fit.")
-]
-OuterLoop = Annotated[
-    bool | None, Option("--outer-loop/--no-outer-loop", help="Tabu: scatter a ring and search again. [default: on]")
-]
-Tenure = Annotated[int | None, Option(metavar="T", help="Tabu: a move stays tabu for T to 2T steps.")]
-Alpha = Annotated[float | None, Option(help="Tabu: z2's weight on a new ring's load, at least 1.")]
-Beta = Annotated[float | None, Option(help="Tabu: z4's weight on staying infeasible, at least 2.")]
-Stagnation = Annotated[int | None, Option(metavar="N", help="Tabu: diversify after N steps without gain.")]
-PoolSize = Annotated[int | None, Option(metavar="N", help="pr1, pr2, ss, xts: designs to remember.")]
-MipSolver = Annotated[str | None, Option(metavar="highs|cbc", help="mip: the solver. [default: highs]")]
-Strengthen = Annotated[
-    bool | None,
-    Option("--strengthen/--no-strengthen", help="cpsat, mip: ring order and node inequalities. [default: on]"),
-]
-
-Format = Annotated[
-    str | None, Option("--format", metavar="KIND", help="Reading: edges, matrix, json, sndlib or csplib.")
-]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="Reading: the worksheet, by name or number.")]
-DemandColumn = Annotated[str | None, Option(metavar="NAME", help="Reading: the demand column, by name or number.")]
-Directions = Annotated[str, Option(metavar="max|sum", help="Reading: how the two directions of a pair combine.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="Reading: the text encoding, such as cp1250.")]
-DecimalMark = Annotated[str | None, Option("--decimal", metavar="point|comma", help="Reading: the decimal mark.")]
-
-READING = ("format", "sheet", "demand_column", "directions", "encoding", "decimal")
-TERMS = ("problem", "capacity", "max_nodes", "max_rings", "split")
-TUNING = (
-    "iterations",
-    "swaps",
-    "outer_loop",
-    "tenure",
-    "alpha",
-    "beta",
-    "stagnation",
-    "pool_size",
-    "mip_solver",
-    "strengthen",
-)
+from sonet.model.options import flag
+from sonet.model.settings import Flag, flags_of
 
 
-def picked(given: dict[str, Any], *names: str) -> dict[str, Any]:
-    """Some of a command's arguments, to pass on under the same names."""
-    return {name: given[name] for name in names}
+class Argument(NamedTuple):
+    metavar: str
+    help: str
 
 
-def read_instance(given: dict[str, Any]) -> "Instance":
-    import sonet
+Source = Annotated[str, Argument("INSTANCE", "A file, - for standard input, an example's name, or sndlib:NAME.")]
+Design = Annotated[str, Argument("RESULT", "A result (.json) or an assignment (.csv, .xlsx).")]
+TimeLimit = Annotated[float, Flag("SECONDS", "Wall time allowed.")]
+Threads = Annotated[int | None, Flag("N", "Cores to keep busy. [default: all, up to 8]")]
+Seed = Annotated[int, Flag("S", "For the random choices.")]
+Json = Annotated[bool, Flag(None, "Print one JSON object.")]
+Quiet = Annotated[bool, Flag(None, "Show no progress.")]
 
-    return sonet.read(given["source"], **picked(given, *READING))
+
+def command_of(function: Callable[..., None]) -> click.Command:
+    """A parameter typed as a group of settings becomes that group's flags, and gets their values as a dict."""
+    parameters, groups, about = list[click.Parameter](), {}, [inspect.getdoc(function) or ""]
+    for name, parameter in inspect.signature(function).parameters.items():
+        if is_typeddict(parameter.annotation):
+            groups[name] = flags_of(parameter.annotation)
+            parameters += [_option(each, kind, rule, rule.default) for each, (kind, rule) in groups[name].items()]
+            continue
+        kind, rule = get_args(parameter.annotation)
+        kind = get_args(kind)[0] if type(None) in get_args(kind) else kind
+        if isinstance(rule, Argument):
+            count = -1 if get_origin(kind) is list else 1
+            parameters.append(click.Argument([name], metavar=rule.metavar, nargs=count, required=True))
+            about.append(f"{rule.metavar}: {rule.help}")
+        else:
+            parameters.append(_option(name, kind, rule, parameter.default))
+
+    def gathering(**given: Any) -> None:
+        gathered = {group: {name: given.pop(name) for name in names} for group, names in groups.items()}
+        function(**given, **gathered)
+
+    return click.Command(function.__name__, callback=gathering, params=parameters, help="\n\n".join(about))
+
+
+def _option(name: str, kind: Any, rule: Flag, default: Any) -> click.Option:
+    if kind is bool:
+        spelling = flag(name) if default is False else f"{flag(name)}/{flag(f'no_{name}')}"
+        return click.Option([spelling], is_flag=True, default=default, help=rule.help)
+    is_list, is_required = get_origin(kind) is list, default is inspect.Parameter.empty
+    shown: dict[str, Any] = {} if is_required or default is None else {"default": default, "show_default": True}
+    kind = get_args(kind)[0] if is_list else kind
+    return click.Option(
+        [flag(name)], type=kind, multiple=is_list, required=is_required, metavar=rule.metavar, help=rule.help, **shown
+    )

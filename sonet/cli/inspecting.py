@@ -5,92 +5,82 @@ from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Annotated, Any
 
-from typer import Exit, Option
+from click.exceptions import Exit
 
 import sonet
+from sonet.base.errors import printable
 from sonet.cli import flags
-from sonet.model.errors import printable
+from sonet.model.settings import Flag, Reading, Terms
 
 REJECTED = 1
 _NAMES_SHOWN = 30
 
 
 def verify(
+    *,
     source: flags.Source,
     result: flags.Design,
     require_proof: Annotated[
-        bool, Option("--require-proof", help="Reject unless a certificate proves the verdict.")
+        bool, Flag(None, "Reject unless a certificate proves the verdict, on the right terms.")
     ] = False,
     json: flags.Json = False,
-    time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="[default: 10 plus 20 times the solve's]")
-    ] = None,
-    capacity: flags.Capacity = None,
-    max_nodes: flags.MaxNodes = None,
-    max_rings: flags.MaxRings = None,
-    split: flags.Split = None,
-    format: flags.Format = None,
-    sheet: flags.Sheet = None,
-    demand_column: flags.DemandColumn = None,
-    directions: flags.Directions = "max",
-    encoding: flags.Encoding = None,
-    decimal: flags.DecimalMark = None,
+    time_limit: Annotated[float | None, Flag("SECONDS", "[default: 10 plus 20 times the solve's]")] = None,
+    terms: Terms,
+    reading: Reading,
 ) -> None:
-    """Check a design and its certificate against the instance, without any solver."""
-    given = dict(locals())
-    from sonet.model.files import to_json
+    """Check a design and its certificate against the instance, without any solver.
 
-    verdict = sonet.verify(flags.read_instance(given), result, **flags.picked(given, *flags.TERMS[1:], "time_limit"))
-    accepted = verdict.verified or (verdict.valid and not require_proof)
+    --problem, --capacity and the limits are assertions: a result for other terms is rejected.
+    """
+    from sonet.base.exact_json import to_json
+
+    verdict = sonet.verify(sonet.read(source, **reading), result, time_limit=time_limit, **terms)
+    accepted = (verdict.verified and not verdict.differences) if require_proof else verdict.valid
     if json:
         sys.stdout.write(to_json(asdict(verdict)))
     elif not verdict.valid:
-        print("Rejected.", *map(printable, verdict.faults), sep="\n  ")
-    else:
-        status = (
-            "Verified." if verdict.verified else "Valid, but not a proof." if accepted else "Rejected: not a proof."
+        from sonet.api.terms import in_words
+
+        print(
+            "Rejected.", *map(printable, (*verdict.differences, *verdict.faults, in_words(verdict.terms))), sep="\n  "
         )
-        print(status, verdict.reason)
+    elif verdict.differences:
+        print("Valid, but for other terms." if accepted else "Rejected: it is for other terms.", verdict.reason)
+    elif verdict.verified:
+        print("Verified.", verdict.reason)
+    else:
+        print("Valid, but not a proof." if accepted else "Rejected: not a proof.", verdict.reason)
     if not accepted:
         raise Exit(REJECTED)
 
 
 def report(
+    *,
     source: flags.Source,
     result: flags.Design,
-    output: Annotated[str, Option(metavar="PAGE.html", help="The page; or PLAN.csv or PLAN.xlsx for the assignment.")],
-    format: flags.Format = None,
-    sheet: flags.Sheet = None,
-    demand_column: flags.DemandColumn = None,
-    directions: flags.Directions = "max",
-    encoding: flags.Encoding = None,
-    decimal: flags.DecimalMark = None,
+    output: Annotated[str, Flag("PAGE.html", "The page; or PLAN.csv or PLAN.xlsx for the assignment.")],
+    terms: Terms,
+    reading: Reading,
 ) -> None:
-    """Write a result as one self-contained HTML page."""
-    given = dict(locals())
-    from sonet.model.files import require_destinations
+    """Write a result or an assignment as one self-contained HTML page."""
+    from sonet.base.files import require_destinations
 
     require_destinations([output], [source, result])
-    sonet.report(flags.read_instance(given), sonet.Result.load(result), output)
+    sonet.report(sonet.read(source, **reading), result, output, **terms)
 
 
 def info(
+    *,
     source: flags.Source,
-    capacity: flags.Capacity = None,
+    capacity: Annotated[str | None, Flag("B", "Also show klb, the least number of rings: total demand over B.")] = None,
     json: flags.Json = False,
-    format: flags.Format = None,
-    sheet: flags.Sheet = None,
-    demand_column: flags.DemandColumn = None,
-    directions: flags.Directions = "max",
-    encoding: flags.Encoding = None,
-    decimal: flags.DecimalMark = None,
+    reading: Reading,
 ) -> None:
     """Show what an instance holds, and how its file was read."""
-    given = dict(locals())
-    from sonet.model.files import to_json
+    from sonet.base.exact_json import to_json
     from sonet.model.problem import pose
 
-    instance = flags.read_instance(given)
+    instance = sonet.read(source, **reading)
     facts: dict[str, Any] = {
         "nodes": len(instance.names),
         "demands": len(instance.units),
@@ -118,8 +108,8 @@ def info(
 
 def methods(json: flags.Json = False) -> None:
     """List the methods, and what each supports."""
+    from sonet.base.exact_json import to_json
     from sonet.cli import display
-    from sonet.model.files import to_json
     from sonet.registry import METHODS
 
     if json:

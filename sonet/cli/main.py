@@ -1,4 +1,4 @@
-"""The `sonet` command: its subcommands, and how each kind of ending becomes an exit status."""
+"""The `sonet` command: how each kind of ending becomes an exit status."""
 
 import gc
 import logging
@@ -6,47 +6,14 @@ import os
 import signal
 import sys
 import time
+import traceback
 import warnings
 from types import FrameType
 
-import typer
-
-from sonet.cli import experiments, inspecting, solving
-from sonet.model.errors import InputError, InternalError, printable
-from sonet.model.version import VERSION
+from sonet.base.errors import InputError, InternalError, printable
 
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE = 2, 70, 130, 141
 _ENDINGS, _WIND_DOWN_SECONDS = (signal.SIGINT, signal.SIGTERM), 2
-
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (
-    solving.solve,
-    inspecting.verify,
-    solving.explain,
-    inspecting.report,
-    inspecting.info,
-    experiments.compare,
-    experiments.generate,
-    experiments.export,
-    inspecting.methods,
-):
-    app.command()(command)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"sonet {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
-) -> None:
-    """Design ring networks (SRAP and IDP), and prove the design optimal or that none exists.
-
-    Try: sonet solve metro
-    """
 
 
 def main() -> None:
@@ -74,7 +41,9 @@ def run(arguments: list[str]) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: _say(f"Warning: {message}")
         try:
-            status = _invoke(arguments)
+            from sonet.cli.commands import invoke
+
+            status = invoke(arguments)
             sys.stdout.flush()
         except InputError as error:
             return _fail(BAD_INPUT, f"Error: {error}")
@@ -88,22 +57,12 @@ def run(arguments: list[str]) -> int:
             return _fail(BAD_INPUT, "Error: this machine has too little memory for that.")
         except KeyboardInterrupt:
             return INTERRUPTED
+        except Exception as error:  # Python's own status for it would be 1, which is a verdict here
+            traceback.print_exc()
+            return _fail(
+                INTERNAL_ERROR, f"Internal error: {type(error).__name__}. This is no verdict; please report it."
+            )
     return status
-
-
-def _invoke(arguments: list[str]) -> int:
-    command = typer.main.get_command(app)
-    if arguments[:1] == ["compare"]:
-        arguments = experiments.spread_lists(arguments)
-    try:
-        with command.make_context("sonet", list(arguments) or ["--help"]) as context:
-            command.invoke(context)
-    except typer.Exit as ending:
-        return ending.exit_code
-    except typer.TyperException as error:
-        known = [name for name in arguments[:1] if name in getattr(command, "commands", ())]
-        raise InputError(f"{error.format_message().rstrip('.')}. See {' '.join(['sonet', *known])} --help.") from None
-    return 0
 
 
 class _Notices(logging.Handler):

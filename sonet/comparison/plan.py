@@ -10,9 +10,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from sonet.instances.generating import SUITES, suite
+from sonet.base.errors import InputError, quoted, warn
+from sonet.instances.generators.recipes import SUITES, suite
 from sonet.instances.reading import read
-from sonet.model.errors import InputError, quoted, warn
 from sonet.model.instance import Instance
 from sonet.model.options import Options, flag
 from sonet.model.problem import Problem

@@ -1,25 +1,25 @@
 """`sonet.compare`."""
 
-import fcntl
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
+from filelock import FileLock, Timeout
+
+from sonet.base.amounts import Amount, whole_number
+from sonet.base.errors import InputError, counted, quoted, warn
+from sonet.base.files import PathLike, make_folder, write_atomically
+from sonet.base.machine import usable_cores
 from sonet.comparison import plan, workers
 from sonet.comparison.summary import Record, summarise, summary_table, tidy_rows
 from sonet.instances.writing import write_rows
-from sonet.model.amounts import Amount
-from sonet.model.errors import InputError, counted, quoted, warn
-from sonet.model.files import PathLike, make_folder, write_atomically
 from sonet.model.instance import Instance
-from sonet.model.options import Options, usable_cores
-from sonet.model.problem import pose, whole_number
+from sonet.model.problem import pose
 from sonet.model.result import Result
-
-_TUNING = {each.name for each in fields(Options)} - {"method", "seed", "objective", "start", "time_limit", "threads"}
+from sonet.model.settings import Tuning, Variants, VariantsAndTuning, flags_of, picked
 
 
 @dataclass(frozen=True)
@@ -45,31 +45,28 @@ def compare(
     threads: int = 1,
     jobs: int | None = None,
     scheduler: str | None = None,
-    max_nodes: int | None = None,
-    max_rings: int | None = None,
-    split: bool | None = None,
     reading: dict[str, Any] | None = None,
     progress: Callable[[int, int], None] | None = None,
-    **tuning: Any,
+    **settings: Unpack[VariantsAndTuning],
 ) -> Comparison:
     """Run methods x objectives x starts x seeds on instances, files, folders or suites.
 
     Each run is saved in the folder `output` as it ends, and a run found there is not repeated. A method gets only the
-    objectives, starts and `tuning` arguments of `solve` that it takes; the start "cold" means none. `reading` goes to
+    objectives, starts and tuning arguments of `solve` that it takes; the start "cold" means none. `reading` goes to
     `sonet.read`, and `progress` is called with the runs done and planned.
     """
-    if unknown := tuning.keys() - _TUNING:
+    if unknown := settings.keys() - flags_of(VariantsAndTuning).keys():
         raise InputError(f"compare has no argument {quoted(min(unknown))}.")
     if jobs is not None and scheduler is not None:
         raise InputError("--jobs counts local processes. On a cluster, the workers decide.")
-    shared = tuning | {"time_limit": time_limit, "threads": threads}
-    settings = plan.settings(_listed(methods), _listed(objectives), _listed(starts), seeds, shared)
+    shared = picked(Tuning, settings) | {"time_limit": time_limit, "threads": threads}
+    all_options = plan.settings(_listed(methods), _listed(objectives), _listed(starts), seeds, shared)
     jobs = max(1, usable_cores() // threads) if jobs is None else whole_number(jobs, "--jobs", 1)
     problems = [
-        pose(each, problem, capacity, max_nodes, max_rings, split)
+        pose(each, problem, capacity, **picked(Variants, settings))
         for each in plan.gather(_listed(instances), reading or {})
     ]
-    runs, folder = plan.runs_of(problems, settings), make_folder(output)
+    runs, folder = plan.runs_of(problems, all_options), make_folder(output)
     with _locked(make_folder(folder / "runs")):
         outcomes = _carry_out(runs, folder / "runs", jobs, scheduler, progress or (lambda done, planned: None))
         rows = tidy_rows([(run, outcomes[run.key]) for run in runs])
@@ -84,15 +81,15 @@ def _listed(given: Any) -> Sequence[Any]:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    descriptor = os.open(folder, os.O_RDONLY)
+    lock = FileLock(folder.parent / ".lock", blocking=False)
     try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"Another comparison is running in {folder.parent}.") from None
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"Another comparison is running in {folder.parent}.") from None
+    try:
         yield
     finally:
-        os.close(descriptor)
+        lock.release()
 
 
 def _carry_out(
@@ -107,9 +104,7 @@ def _carry_out(
                 raise InputError(f"{error} Delete the file to run it again.") from None
     progress(len(outcomes), len(runs))
     waiting = [run for run in runs if run.key not in outcomes]
-    with closing(
-        workers.on_processes(waiting, jobs) if scheduler is None else workers.on_cluster(waiting, scheduler)
-    ) as ending:
+    with closing(workers.outcomes(waiting, jobs, scheduler)) as ending:
         for run, outcome in ending:
             if isinstance(outcome, Result):
                 outcome.save(store / f"{run.key}.json")

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from statistics import fmean, median
 from typing import Any
 
+from sonet.base.errors import InternalError
 from sonet.comparison.plan import Run
-from sonet.model.errors import InternalError
 from sonet.model.result import NO_DESIGN, Result
 
 Record = dict[str, Any]

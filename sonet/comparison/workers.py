@@ -1,16 +1,20 @@
 """Carrying out runs on local processes or on a Dask cluster. Each gives (run, result or why it failed) as it ends."""
 
+import multiprocessing
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from typing import Any
 
+import psutil
+
 from sonet.api.solving import solve_posed
+from sonet.base.errors import InputError, printable, warn
 from sonet.comparison.plan import Run
-from sonet.model.errors import InputError, printable
 from sonet.model.result import Result
 
 Outcomes = Generator[tuple[Run, Result | str], None, None]
@@ -20,6 +24,25 @@ _RUNS_ON_CLUSTER = 1000
 
 def carry_out(run: Run) -> Result:
     return solve_posed(run.problem, run.options)
+
+
+def outcomes(runs: Sequence[Run], jobs: int, scheduler: str | None) -> Outcomes:
+    if scheduler is not None:
+        return on_cluster(runs, scheduler)
+    if not multiprocessing.current_process().daemon:
+        return on_processes(runs, jobs)
+    if jobs > 1:
+        warn("A pool's worker may start no processes, so this comparison makes one run at a time.")
+    return _as_they_end(runs, 1, _carry_out_here)
+
+
+def _carry_out_here(slot: int, run: Run) -> Future[Result]:
+    future: Future[Result] = Future()
+    try:
+        future.set_result(carry_out(run))
+    except Exception as error:  # it is recorded as the run's outcome
+        future.set_exception(error)
+    return future
 
 
 def on_processes(runs: Sequence[Run], jobs: int, work: Callable[[Run], Result] = carry_out) -> Outcomes:
@@ -86,8 +109,10 @@ def _follow(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -1,1 +1,1 @@
-"""Instances, problems, designs and results, in exact integers."""
+"""Plain data: instances, problems, options, designs and results."""

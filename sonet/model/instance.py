@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sonet.model import limits
-from sonet.model.amounts import EXACT, from_units, plain, to_decimal, to_units
-from sonet.model.errors import InputError, counted, quoted, warn
+from sonet.base import limits
+from sonet.base.amounts import EXACT, from_units, plain, to_decimal, to_units
+from sonet.base.errors import InputError, counted, quoted, warn
 
 
 class Demand(NamedTuple):
@@ -45,6 +45,7 @@ class Instance:
     max_rings: int | None = None
     split: bool = False
     reading: dict[str, str] = field(default_factory=dict)
+    rounded_to: Decimal | None = None  # set if the demands had too many digits
 
     @classmethod
     def from_edges(cls, edges: Any, *, nodes: Iterable[object] = (), directions: str = "max") -> "Instance":
@@ -105,6 +106,10 @@ class Instance:
     def total_demand(self) -> Decimal:
         return self.amount(int(self.units.sum()))
 
+    def node_traffic(self) -> np.ndarray:
+        """In units."""
+        return traffic_by_node(len(self.names), self.source, self.target, self.units)
+
     def edges(self) -> Iterator[tuple[int, int, int]]:
         return zip(self.source.tolist(), self.target.tolist(), self.units.tolist(), strict=True)
 
@@ -119,6 +124,12 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {counted(len(self.names), 'node')}, {counted(len(self.units), 'demand')}>"
+
+
+def traffic_by_node(nodes: int, source: np.ndarray, target: np.ndarray, demand: np.ndarray) -> np.ndarray:
+    traffic = np.zeros(nodes, np.int64)
+    np.add.at(traffic, np.concatenate([source, target]), np.tile(demand, 2))
+    return traffic
 
 
 def _node_name(value: object, place: str) -> str:
@@ -185,7 +196,9 @@ class Traffic:
         keys = np.fromiter(pairs, np.int64, len(pairs))
         order = np.argsort(keys)
         source, target = np.divmod(keys[order], len(names))
-        return Instance(names, source, target, np.array(units, np.int64)[order], decimals, **stated)
+        return Instance(
+            names, source, target, np.array(units, np.int64)[order], decimals, rounded_to=rounded_to, **stated
+        )
 
     def _warn_of_lookalikes(self, names: tuple[str, ...]) -> None:
         spellings: dict[str, str] = {}

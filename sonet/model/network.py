@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.model.instance import traffic_by_node
+from sonet.model.kinds import KINDS, PROBLEMS, Kind
 from sonet.model.problem import Problem
 
 
@@ -15,7 +17,8 @@ class Network(NamedTuple):
     `edge_at[first[v]:first[v + 1]]`, and `neighbour` holds their other ends.
     """
 
-    is_srap: bool
+    kind: int  # a position in PROBLEMS, since compiled code takes no text
+    places_nodes: bool
     split: bool
     nodes: int
     capacity: int
@@ -35,9 +38,10 @@ class Network(NamedTuple):
         unit = 1 if problem.split else int(np.gcd.reduce(instance.units))
         demand, nodes = instance.units // unit, len(instance.names)
         total = int(demand.sum())
-        most_rings = nodes if problem.is_srap else total if problem.split else len(demand)
+        most_rings = nodes if problem.traits.places_nodes else total if problem.split else len(demand)
         return cls(
-            problem.is_srap,
+            PROBLEMS.index(problem.kind),
+            problem.traits.places_nodes,
             problem.split,
             nodes,
             min(problem.capacity_units // unit, total),
@@ -50,11 +54,17 @@ class Network(NamedTuple):
         """The same ring limits over other edges, their nodes numbered afresh."""
         used, ends = np.unique(np.concatenate([source, target]), return_inverse=True)
         arrays = _adjacency(len(used), ends[: len(source)], ends[len(source) :], demand)
-        return Network(self.is_srap, False, len(used), self.capacity, self.max_nodes, self.max_rings, *arrays)
+        return Network(
+            self.kind, self.places_nodes, False, len(used), self.capacity, self.max_nodes, self.max_rings, *arrays
+        )
+
+    @property
+    def traits(self) -> Kind:
+        return KINDS[PROBLEMS[self.kind]]
 
     @property
     def items(self) -> int:
-        return self.nodes if self.is_srap else len(self.demand)
+        return self.nodes if self.places_nodes else len(self.demand)
 
     @property
     def total(self) -> int:
@@ -78,27 +88,17 @@ class Network(NamedTuple):
             groups.join(u, v)
         return groups.labels()
 
-    def srap_loads(self, ring_of: np.ndarray, rings: int) -> tuple[np.ndarray, int]:
-        """Each ring's load, and the federal ring's."""
-        one, other = ring_of[self.source], ring_of[self.target]
-        load, crossing = np.zeros(rings, np.int64), self.demand * (one != other)
-        np.add.at(load, one, self.demand)
-        np.add.at(load, other, crossing)
-        return load, int(crossing.sum())
-
 
 def _adjacency(nodes: int, source: np.ndarray, target: np.ndarray, demand: np.ndarray) -> tuple[np.ndarray, ...]:
     # Unsigned positions spare compiled code the test for a negative index.
     ends, others = np.concatenate([source, target]), np.concatenate([target, source])
     order = np.argsort(ends, kind="stable")
-    traffic = np.zeros(nodes, np.int64)
-    np.add.at(traffic, ends, np.tile(demand, 2))
     first = np.concatenate([[0], np.cumsum(np.bincount(ends, minlength=nodes))])
     return (
         source.astype(np.uint32),
         target.astype(np.uint32),
         demand.astype(np.int64),
-        traffic,
+        traffic_by_node(nodes, source, target, demand),
         first.astype(np.int64),
         (order % len(demand)).astype(np.uint32),
         others[order].astype(np.uint32),
@@ -126,8 +126,7 @@ class Groups:
         return np.unique([self.find(member) for member in range(len(self.parent))], return_inverse=True)[1]
 
 
-def toy_network(is_srap: bool = False) -> Network:
+def toy_network() -> Network:
     """A triangle, on which a first call makes Numba load or compile a kernel."""
-    return Network(
-        is_srap, False, 3, 2, 3, 3, *_adjacency(3, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3, int))
-    )
+    arrays = _adjacency(3, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3, int))
+    return Network(PROBLEMS.index("idp"), False, False, 3, 2, 3, 3, *arrays)

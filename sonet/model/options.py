@@ -1,20 +1,20 @@
 """How to run a method."""
 
 import math
-import os
 from dataclasses import dataclass, fields
 from numbers import Real
+from typing import Any
 
-from sonet.model.errors import InputError, quoted
-from sonet.model.problem import whole_number
+from sonet.base.amounts import whole_number
+from sonet.base.errors import InputError, quoted
+from sonet.model.settings import Flag, Tuning, flags_of
 
-CHOICES = {
-    "objective": ("z1", "z2", "z3", "z4", "z5"),
-    "swaps": ("all", "blocked"),
-    "mip_solver": ("highs", "cbc"),
+_CHECKS = flags_of(Tuning) | {
+    "time_limit": (float, Flag(None, "", least=0)),
+    "threads": (int, Flag(None, "", least=1)),
+    "seed": (int, Flag(None, "", least=0)),
+    "objective": (str, Flag(None, "", choices=("z1", "z2", "z3", "z4", "z5"))),
 }
-_LEAST_WHOLE = {"threads": 1, "seed": 0, "iterations": 1, "tenure": 1, "stagnation": 1, "pool_size": 2}
-_LEAST_REAL = {"time_limit": 0, "alpha": 1, "beta": 2}
 _COMMON = ("method", "time_limit", "threads", "seed")
 
 
@@ -40,27 +40,26 @@ class Options:
     strengthen: bool | None = None
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            name, value = field.name, getattr(self, field.name)
-            if value is None and name not in _COMMON:
-                continue
-            if name in CHOICES and value not in CHOICES[name]:
-                raise InputError(f"{flag(name)} is one of {', '.join(CHOICES[name])}, not {quoted(value)}.")
-            if name in _LEAST_WHOLE:
-                object.__setattr__(self, name, whole_number(value, flag(name), _LEAST_WHOLE[name]))
-            if name in _LEAST_REAL:
-                least = _LEAST_REAL[name]
-                if not isinstance(value, Real) or not least <= float(value) < math.inf:
-                    raise InputError(f"{flag(name)} must be a finite number of at least {least}, not {quoted(value)}.")
-                object.__setattr__(self, name, float(value))
+        for name, (kind, rule) in _CHECKS.items():
+            if (value := getattr(self, name)) is not None or name in _COMMON:
+                object.__setattr__(self, name, checked(name, value, kind, rule))
 
     def asked_for(self) -> list[str]:
         return [f.name for f in fields(self) if f.name not in _COMMON and getattr(self, f.name) is not None]
 
 
+def checked(name: str, value: Any, kind: type, rule: Flag) -> Any:
+    """The value as its own type, if the rule allows it."""
+    if rule.choices and value not in rule.choices:
+        raise InputError(f"{flag(name)} is one of {', '.join(rule.choices)}, not {quoted(value)}.")
+    if rule.least is None:
+        return value
+    if kind is int:
+        return whole_number(value, flag(name), rule.least)
+    if not isinstance(value, Real) or not rule.least <= float(value) < math.inf:
+        raise InputError(f"{flag(name)} must be a finite number of at least {rule.least}, not {quoted(value)}.")
+    return float(value)
+
+
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from math import ceil
-from numbers import Integral
+from typing import Any
 
-from sonet.model import limits
-from sonet.model.amounts import Amount, floor_units, to_capacity
-from sonet.model.errors import InputError, quoted, warn
+from sonet.base import limits
+from sonet.base.amounts import Amount, floor_units, to_capacity, whole_number
+from sonet.base.errors import InputError, warn
 from sonet.model.instance import Instance
-
-PROBLEMS = ("srap", "idp")
+from sonet.model.kinds import KINDS, PROBLEMS, Kind, kind_named
+from sonet.model.options import flag
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,8 @@ class Problem:
     split: bool = False
 
     @property
-    def is_srap(self) -> bool:
-        return self.kind == "srap"
+    def traits(self) -> Kind:
+        return KINDS[self.kind]
 
     @property
     def capacity_units(self) -> int:
@@ -35,16 +35,6 @@ class Problem:
     @property
     def klb(self) -> int:
         return ceil(Fraction(self.instance.total_demand) / Fraction(self.capacity))
-
-
-def cost_noun(kind: str) -> str:
-    return "ring" if kind == "srap" else "ADM"
-
-
-def whole_number(value: object, name: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) < 2**62:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {quoted(value)}.")
-    return int(value)
 
 
 def pose(
@@ -60,27 +50,28 @@ def pose(
         raise InputError(f"Expected an Instance, not {type(instance).__name__}. Make one with sonet.read.")
     kind = kind or instance.problem
     if kind is None:
-        raise InputError(f"{instance.name} does not say which problem to solve. Give --problem srap or --problem idp.")
-    if kind not in PROBLEMS:
-        raise InputError(f"--problem is srap or idp, not {quoted(kind)}.")
+        choices = " or ".join(f"--problem {name}" for name in PROBLEMS)
+        raise InputError(f"{instance.name} does not say which problem to solve. Give {choices}.")
+    variants = kind_named(kind).variants
     capacity = instance.capacity if capacity is None else capacity
     if capacity is None:
         raise InputError(f"{instance.name} states no ring capacity. Give one with --capacity.")
     capacity = to_capacity(capacity, "--capacity")
-    if kind == "srap":
-        if max_nodes is not None or max_rings is not None or split:
-            raise InputError("--max-nodes, --max-rings and --split apply to idp only.")
-        if instance.max_nodes or instance.max_rings or instance.split:
-            warn(f"{instance.name} states node, ring or split terms. They apply to idp only, so srap ignores them.")
-        return Problem(instance, kind, capacity)
-    problem = Problem(
-        instance,
-        kind,
-        capacity,
-        instance.max_nodes if max_nodes is None else whole_number(max_nodes, "--max-nodes", 2),
-        instance.max_rings if max_rings is None else whole_number(max_rings, "--max-rings", 1),
-        instance.split if split is None else bool(split),
-    )
+    given = {
+        "max_nodes": None if max_nodes is None else whole_number(max_nodes, "--max-nodes", 2),
+        "max_rings": None if max_rings is None else whole_number(max_rings, "--max-rings", 1),
+        "split": None if split is None else bool(split),
+    }
+    terms: dict[str, Any] = {}
+    for name, value in given.items():
+        takers = " and ".join(each.name for each in KINDS.values() if name in each.variants)
+        if name in variants:
+            terms[name] = getattr(instance, name) if value is None else value
+        elif value:
+            raise InputError(f"{flag(name)} applies to {takers} only.")
+        elif getattr(instance, name):
+            warn(f"{instance.name} states {name}. That applies to {takers} only, so {kind} ignores it.")
+    problem = Problem(instance, kind, capacity, **terms)
     if problem.split and problem.klb > limits.RINGS:
         raise InputError(f"Splitting would need more than the limit of {limits.RINGS:,} rings. Check --capacity.")
     return problem

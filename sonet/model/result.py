@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from sonet.model.amounts import to_capacity, to_decimal
-from sonet.model.errors import InputError
-from sonet.model.files import PathLike, field_of, from_json, read_bytes, require_version, to_json, write_atomically
+from sonet.base.amounts import to_capacity, to_decimal, whole_number
+from sonet.base.errors import InputError
+from sonet.base.exact_json import field_of, from_json, require_version, to_json
+from sonet.base.files import PathLike, read_bytes, write_atomically
+from sonet.base.version import VERSION
 from sonet.model.instance import Demand
-from sonet.model.problem import PROBLEMS, whole_number
-from sonet.model.version import VERSION
+from sonet.model.kinds import KINDS, PROBLEMS, Kind
 
 # The latest formats. A file is written in the earliest that can hold it, so that older releases read what they can.
 RESULT_FORMAT = 2
@@ -75,13 +76,18 @@ class Result:
     history: tuple[Event, ...] = field(default=(), repr=False)
     certificate: dict[str, Any] | None = field(default=None, repr=False)
 
+    @property
+    def traits(self) -> Kind:
+        return KINDS[self.problem]
+
     def record(self) -> dict[str, Any]:
         """The file's content as dicts and lists."""
         is_later = isinstance(self.certificate, dict) and self.certificate.get("format_version") == 2
         record = {"format_version": 2 if is_later else 1, **vars(self)}
+        lists_demands = not self.traits.places_nodes
         record["rings"] = [
             {"nodes": ring.nodes, "load": ring.load}
-            | ({"demands": [demand._asdict() for demand in ring.demands]} if self.problem == "idp" else {})
+            | ({"demands": [demand._asdict() for demand in ring.demands]} if lists_demands else {})
             for ring in self.rings
         ]
         record["history"] = [event._asdict() for event in self.history]

@@ -1,6 +1,7 @@
-"""`sonet.report`: self-contained HTML pages."""
+"""Self-contained HTML pages."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from importlib import resources
@@ -10,17 +11,14 @@ import jinja2
 import numpy as np
 
 from sonet.api.explaining import Explanation, explain
-from sonet.api.verifying import verify
 from sonet.api.wording import grounds, headline
-from sonet.instances.assignment import write_assignment
-from sonet.instances.writing import is_spreadsheet
-from sonet.model.amounts import plain
-from sonet.model.errors import InputError, printable
-from sonet.model.files import PathLike, require_writable, write_atomically
+from sonet.base.amounts import plain
+from sonet.base.errors import printable
+from sonet.base.files import PathLike, write_atomically
+from sonet.base.machine import usable_cores
+from sonet.base.version import VERSION
 from sonet.model.instance import Instance
-from sonet.model.options import usable_cores
 from sonet.model.result import Result
-from sonet.model.version import VERSION
 from sonet.reporting.canvas import BLUE, RED, data_url, new_axes
 from sonet.reporting.pictures import draw_bars, plot, size_of
 from sonet.reporting.rings import label_of
@@ -29,34 +27,18 @@ EXPLAIN_SECONDS = 10.0
 _BUSIEST_SHOWN = 12
 
 
-def report(instance: Instance, result: Result, output: PathLike) -> None:
-    """Verify the result and write it as a page; or as an assignment, if `output` ends in .csv or .xlsx.
-
-    For an infeasible instance, up to 10 s go into finding the least capacity and a core.
-    """
-    require_writable(output)
-    verdict = verify(instance, result)
-    if not verdict.valid:
-        raise InputError(f"The result fails verification, so it gets no report. {verdict.reason}")
-    if is_spreadsheet(output):
-        write_assignment(result, output)
-    else:
-        write_result_page(instance, result, output, EXPLAIN_SECONDS, verified=True)
-
-
 def write_result_page(
-    instance: Instance, result: Result, output: PathLike, explain_seconds: float, verified: bool = False
+    instance: Instance, result: Result, output: PathLike, explain_seconds: float, remarks: Sequence[str] = ()
 ) -> None:
     sites = defaultdict(list)
     for number, ring in enumerate(result.rings, 1):
         for name in ring.nodes:
             sites[name].append(number)
-    traffic = np.zeros(len(instance.names), np.int64)
-    np.add.at(traffic, np.concatenate([instance.source, instance.target]), np.tile(instance.units, 2))
+    traffic = instance.node_traffic()
     kinds = ["rings", "loads"] * bool(result.rings) + ["history"] * bool(result.history)
     pictures = {kind: _picture(result, kind) for kind in kinds}
     explanation = _explanation(instance, result, explain_seconds)
-    if result.status == "infeasible" and result.problem == "srap":
+    if result.status == "infeasible" and result.traits.places_nodes:
         pictures["busiest"] = _busiest(instance, result, traffic)
     if explanation and explanation.design:
         pictures["remedy"] = _picture(explanation.design, "rings")
@@ -67,7 +49,7 @@ def write_result_page(
         result=result,
         headline=headline(result),
         grounds=grounds(instance, result),
-        verified=verified,
+        remarks=remarks,
         pictures=pictures,
         explanation=explanation,
         sites=[

@@ -6,9 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from sonet.model.amounts import plain
-from sonet.model.errors import InputError, quoted
-from sonet.model.problem import cost_noun
+from sonet.base.amounts import plain
+from sonet.base.errors import InputError, quoted
 from sonet.model.result import Result
 from sonet.reporting.canvas import BLUE, INK, ORANGE, RED
 from sonet.reporting.rings import draw_rings, shape_of
@@ -81,7 +80,7 @@ def _draw_history(result: Result, ax: Axes) -> None:
             ax.step(times, heights, where="post", color=colour, label=name, lw=2, marker="o", markevery=[-1])
     if result.status == "infeasible":
         ax.axvline(times[-1], color=RED, label="proved infeasible")
-    ax.set(xscale="log", xlabel="seconds", ylabel=f"{cost_noun(result.problem)}s")
+    ax.set(xscale="log", xlabel="seconds", ylabel=f"{result.traits.cost_noun}s")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if ax.lines:
         ax.legend(frameon=False)

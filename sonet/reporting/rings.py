@@ -7,11 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from sonet.model.errors import printable
+from sonet.base.errors import printable
 from sonet.model.result import Result
 from sonet.reporting.canvas import BLUE, INK, ORANGE, RED
 
-MOST_DRAWN = {"srap": 60, "idp": 30}
 _LONGEST_LABEL = 16
 _SMALLEST_FONT, _LARGEST_FONT = 4.5, 10
 
@@ -21,23 +20,27 @@ def label_of(name: str) -> str:
     return shown if len(shown) <= _LONGEST_LABEL else shown[: _LONGEST_LABEL - 1] + "\u2026"
 
 
+def _most_drawn(result: Result) -> int:
+    return 60 if result.traits.places_nodes else 30
+
+
 def shape_of(result: Result) -> float:
     """The drawing's height over its width."""
-    count = min(len(result.rings), MOST_DRAWN[result.problem])
-    if result.problem == "srap":
+    count = min(len(result.rings), _most_drawn(result))
+    if result.traits.places_nodes:
         return 1.0 if count > 2 else 0.5
     return min(ceil(count / _columns(count)) / _columns(count), 1.3) if count > 1 else 0.5
 
 
 def draw_rings(result: Result, ax: Axes) -> None:
     ax.set_axis_off()
-    rings = result.rings[: MOST_DRAWN[result.problem]]
+    rings = result.rings[: _most_drawn(result)]
     if not rings:
         ax.text(0.5, 0.5, "No design", ha="center", transform=ax.transAxes)
         return
     longest = max(len(label_of(name)) for ring in rings for name in ring.nodes)
     reach = 1.3 + 0.085 * longest  # from a ring's centre to the end of its labels
-    is_federal = result.problem == "srap" and len(rings) > 1
+    is_federal = result.traits.places_nodes and len(rings) > 1
     if is_federal:
         centres = max(reach + 1.2, reach / sin(pi / len(rings))) * np.exp(
             1j * (pi - 2 * pi * np.arange(len(rings)) / len(rings))

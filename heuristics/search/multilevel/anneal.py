@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.compiling.functions import kernel, signed, unsigned
 from sonet.heuristics.search.multilevel.levels import Level
-from sonet.model.compiled import kernel, signed, unsigned
-from sonet.model.randomness import below, tolerance
+from sonet.running.randomness import below, tolerance
 
 
 class Layout(NamedTuple):

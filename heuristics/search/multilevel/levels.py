@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.model.compiled import kernel, signed, unsigned
+from sonet.compiling.functions import kernel, signed, unsigned
 from sonet.model.network import Network
-from sonet.model.randomness import below
+from sonet.running.randomness import below
 
 # A node with more bundles than this says little about any two of them, so only this many are looked at.
 _BUNDLES_RATED = 24

@@ -11,13 +11,11 @@ from sonet.heuristics.search.idp_round import Round
 from sonet.heuristics.search.multilevel.anneal import anneal, layout_of
 from sonet.heuristics.search.multilevel.levels import Level, coarser_levels, finest_level
 from sonet.heuristics.search.worker import NAME, Worker
-from sonet.model.board import Task
 from sonet.model.design import Design
 from sonet.model.network import Network, toy_network
 from sonet.model.result import NO_DESIGN
+from sonet.running.board import Task
 
-# On smaller networks or rings, annealing single demands sees far enough.
-_LEAST_NODES, _LEAST_DEMANDS_PER_RING = 256, 40
 _SPARE_RINGS, _BUNDLES_PER_RING = 1.06, 12
 _SWEEPS, _TOP_SWEEPS, _LAST_SWEEPS = 200, 4000, 100
 # Heats and the fine are in ADMs for each node of a bundle.
@@ -30,12 +28,6 @@ _STEPS_PER_SLICE = 100_000
 class Member(NamedTuple):
     cost: int
     ring_of: np.ndarray
-
-
-def applies_to(network: Network) -> bool:
-    is_large = network.nodes >= _LEAST_NODES and network.items >= _LEAST_DEMANDS_PER_RING * network.least_rings
-    is_free = network.max_nodes == network.nodes and not network.split
-    return is_large and is_free
 
 
 def _ring_slots(network: Network) -> int:

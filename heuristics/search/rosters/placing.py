@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, signed, unsigned
 from sonet.heuristics.search.rosters.state import EVERY_RING, STEP, Rosters, first_ring, options_of, replace_cut
-from sonet.model.compiled import inlined, signed, unsigned
 from sonet.model.network import Network
-from sonet.model.randomness import tolerance
+from sonet.running.randomness import tolerance
 
 _BRIEF_SWEEPS, _PATIENT_SWEEPS = 3, 24
 # In multiples of the demand that moves.

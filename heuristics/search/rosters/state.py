@@ -7,9 +7,9 @@ overloaded. A cut is a set of rings, and its load is the demands that have optio
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from sonet.model.compiled import inlined, signed, unsigned
+from sonet.compiling.functions import inlined, signed, unsigned
+from sonet.compiling.numba_private import trailing_zeros
 from sonet.model.network import Network
 
 MOST_RINGS, CUTS = 32, 64

@@ -5,6 +5,7 @@ Whatever stays wrong gets a heavier penalty, which drives the walk out of local 
 
 import numpy as np
 
+from sonet.compiling.functions import inlined, inlined_sum, kernel, signed, unsigned
 from sonet.heuristics.search.rosters.placing import place
 from sonet.heuristics.search.rosters.state import (
     ADMS,
@@ -18,9 +19,8 @@ from sonet.heuristics.search.rosters.state import (
     options_of,
     recount,
 )
-from sonet.model.compiled import inlined, inlined_sum, kernel, signed, unsigned
 from sonet.model.network import Network
-from sonet.model.randomness import below, tolerance
+from sonet.running.randomness import below, tolerance
 
 _UNCOVERED_DEMAND, _NOTHING = -1, -2
 # Penalties fall halfway back to these at each call: a demand's is 1 and this for each unit of its size.

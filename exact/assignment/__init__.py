@@ -1,0 +1,1 @@
+"""The assignment model, and the solvers that take it."""

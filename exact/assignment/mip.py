@@ -1,0 +1,117 @@
+"""The MIP back ends, through PuLP: HiGHS, CBC, and model files for any other solver."""
+
+import re
+import tempfile
+import warnings
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+import pulp
+
+from sonet.base.errors import SolverError
+from sonet.exact.assignment.backend import Reports, Request
+from sonet.exact.assignment.linear import LinearModel
+
+_SENSES = {"<=": pulp.LpConstraintLE, "==": pulp.LpConstraintEQ, ">=": pulp.LpConstraintGE}
+_CBC_BOUND = re.compile(r"^Lower bound:\s+(\S+)", re.MULTILINE)
+# CBC tells of its design only when it stops, so it is asked to stop early.
+_CBC_MARGIN_SECONDS = 0.3
+
+
+def model_file(linear: LinearModel, suffix: str) -> bytes:
+    problem, _ = _translate(linear)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"model{suffix}"
+        (problem.writeLP if suffix == ".lp" else problem.writeMPS)(str(path))
+        return path.read_bytes()
+
+
+def solve_highs(linear: LinearModel, request: Request, reports: Reports) -> np.ndarray | None:
+    problem, variables = _translate(linear)
+    # PuLP builds the HiGHS model; we run it, since PuLP passes on neither a start nor a bound.
+    builder = pulp.HiGHS(gapRel=0, threads=request.threads, log_to_console=False, random_seed=request.seed % 2**31)
+    builder.createAndConfigureSolver(problem)
+    builder.buildSolverModel(problem)
+    highs, column = problem.solverModel, np.array([variable.index for variable in variables], np.int32)
+    if linear.start is not None:
+        highs.setSolution(len(column), column, np.array(linear.start, float))
+
+    def whole(values: Any) -> np.ndarray:
+        return np.rint(np.asarray(values)[column]).astype(np.int64)
+
+    def progress(event: Any) -> None:
+        if event.data_out.mip_dual_bound < inf:
+            reports.bound(event.data_out.mip_dual_bound)
+
+    highs.cbMipImprovingSolution.subscribe(lambda event: reports.solution(whole(event.data_out.mip_solution)))
+    highs.cbMipLogging.subscribe(progress)
+    if request.verbose:
+        highs.cbLogging.subscribe(lambda event: reports.log(event.message))
+    highs.setOptionValue("mip_min_logging_interval", 0.2)
+    highs.setOptionValue("time_limit", request.seconds)
+    highs.run()
+    status = highs.getModelStatus()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        reports.bound(inf)
+        return None
+    if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
+        raise SolverError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
+    optimum = whole(highs.getSolution().col_value) if status == highspy.HighsModelStatus.kOptimal else None
+    if optimum is not None:
+        reports.solution(optimum)
+    if highs.getInfo().mip_dual_bound < inf:
+        reports.bound(highs.getInfo().mip_dual_bound)
+    return optimum
+
+
+def solve_cbc(linear: LinearModel, request: Request, reports: Reports) -> np.ndarray | None:
+    problem, variables = _translate(linear)
+    for variable, value in zip(variables, linear.start or [], strict=False):
+        variable.setInitialValue(value)
+    log_path, seconds = Path(request.folder) / "cbc.log", max(0.1, request.seconds - _CBC_MARGIN_SECONDS)
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # notices about PuLP 4
+        solver = pulp.PULP_CBC_CMD(
+            msg=False,
+            timeLimit=seconds,
+            gapRel=0,
+            warmStart=linear.start is not None,
+            logPath=str(log_path),
+            threads=request.threads if request.threads > 1 else None,
+            options=[f"randomCbcSeed {1 + request.seed % 2**30}"],
+        )
+    solver.tmpDir = request.folder
+    problem.solve(solver)
+    log = log_path.read_text()
+    if request.verbose:
+        reports.log(log)
+    if problem.status == pulp.LpStatusInfeasible:
+        # Preprocessing that is cut short also says "infeasible".
+        if request.seconds > 2 * _CBC_MARGIN_SECONDS and "ctrl-c" not in log:
+            reports.bound(inf)
+        return None
+    values = np.rint([variable.varValue or 0 for variable in variables]).astype(np.int64)
+    if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+        reports.solution(values)
+    if problem.sol_status == pulp.LpSolutionOptimal and "Result - Optimal solution found" in log:
+        reports.bound(values[linear.objective].sum())
+        return values
+    if found := _CBC_BOUND.search(log):
+        reports.bound(float(found[1]))
+    return None
+
+
+def _translate(linear: LinearModel) -> tuple[Any, list[Any]]:
+    problem = pulp.LpProblem("sonet", pulp.LpMinimize)
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # notices about PuLP 4
+        variables = [
+            pulp.LpVariable(name, 0, upper, pulp.LpInteger)
+            for name, upper in zip(linear.names, linear.upper, strict=True)
+        ]
+    problem.setObjective(pulp.lpSum(variables[index] for index in linear.objective))
+    for indices, coefficients, sense, limit in linear.rows:
+        total = pulp.LpAffineExpression(zip((variables[index] for index in indices), coefficients, strict=True))
+        problem.addConstraint(pulp.LpConstraint(total, _SENSES[sense], rhs=limit))
+    return problem, variables

@@ -1,0 +1,117 @@
+"""What every problem's assignment model shares. It is the model that CP-SAT, the MIP solvers and `sonet export` use."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from sonet.base.errors import InputError
+from sonet.exact.assignment.linear import LinearModel
+from sonet.model.design import Design
+from sonet.model.network import Network
+from sonet.model.result import NO_DESIGN
+from sonet.problems.counting import ring_cap
+
+MOST_VARIABLES = 1_000_000
+# Rings are ordered by which of this many busiest nodes they hold.
+_ORDERING_NODES = 12
+
+
+def variable_count(network: Network, cost: int = NO_DESIGN) -> int:
+    return (network.nodes + len(network.demand)) * ring_cap(network, cost)
+
+
+def require_small_enough(network: Network) -> None:
+    if (count := variable_count(network)) > MOST_VARIABLES:
+        raise InputError(
+            f"The assignment model would have {count:,} variables, above the limit of {MOST_VARIABLES:,}. "
+            "Use --method auto, search or bp."
+        )
+
+
+def assignment_of(
+    network: Network, start: Design | None, cost: int, strengthen: bool, resolution: int | None
+) -> "Assignment":
+    return network.traits.part("sonet.exact.assignment").Model(network, start, cost, strengthen, resolution)
+
+
+class Assignment(ABC):
+    """`node[v, r]`: node v is on ring r. `edge[e, r]`: ring r carries edge e. `share[e, r]`: how much of it.
+
+    With a `resolution`, loads are rounded down so that the capacity is at most that many units. The model is then
+    a relaxation: its bounds hold, but a design must pass `exclude_if_overloaded`.
+    """
+
+    def __init__(self, network: Network, start: Design | None, cost: int, strengthen: bool, resolution: int | None):
+        self.network, self.model = network, LinearModel()
+        self.rings = max(1, ring_cap(network, cost), 0 if start is None else start.ring_count)
+        unit = 1 if resolution is None or network.split else -(-network.capacity // resolution)
+        self.demand, self.capacity = network.demand // unit, network.capacity // unit
+        self.busiest = np.argsort(-network.traffic, kind="stable")
+        self._variables()
+        self._constraints()
+        if strengthen:
+            self._order_rings()
+            self._strengthen()
+        if start is not None:
+            self.model.start = self._values_of(start)
+
+    @abstractmethod
+    def design(self, values: np.ndarray) -> Design: ...
+
+    def fits(self, design: Design) -> bool:
+        """In exact arithmetic."""
+        return not self._overloads(design)
+
+    def exclude_if_overloaded(self, design: Design) -> bool:
+        for variables, most in (overloads := self._overloads(design)):
+            self.model.require((1, variables), sense="<=", limit=most)
+        return bool(overloads)
+
+    @abstractmethod
+    def _overloads(self, design: Design) -> list[tuple[np.ndarray, int]]:
+        """Rows that cut off each of the design's overloads: some variables, and the most that they may add up to."""
+
+    @abstractmethod
+    def _constraints(self) -> None:
+        """And the objective."""
+
+    @abstractmethod
+    def _strengthen(self) -> None: ...
+
+    @abstractmethod
+    def _place(self, start: Design, node: np.ndarray, share: np.ndarray) -> None:
+        """Fill in these tables for the design."""
+
+    def _variables(self) -> None:
+        network, model, rings = self.network, self.model, self.rings
+        self.used = model.table("used", [1], rings)[0]
+        self.node = model.table("node", [1] * network.nodes, rings)
+        self.edge = self.share = model.table("edge", [1] * len(self.demand), rings)
+        self.load_factor = self.demand
+        if network.split:
+            self.share = model.table("share", np.minimum(self.demand, self.capacity).tolist(), rings)
+            self.load_factor = np.ones_like(self.demand)
+        model.imply(self.node, self.used)
+        model.require((1, self.used), sense=">=", limit=network.least_rings if network.capacity else 1)
+        for ring in range(rings):
+            model.require(
+                (self.load_factor, self.share[:, ring]), (-self.capacity, self.used[ring]), sense="<=", limit=0
+            )
+
+    def _order_rings(self) -> None:
+        """Rings are interchangeable, so ask for them in falling lexicographic order of their nodes."""
+        model, leaders = self.model, self.node[self.busiest[:_ORDERING_NODES]]
+        rank = 2 ** np.arange(len(leaders))[::-1]
+        model.imply(self.used[1:], self.used[:-1])
+        for ring in range(1, self.rings):
+            model.require((rank, leaders[:, ring]), (-rank, leaders[:, ring - 1]), sense="<=", limit=0)
+
+    def _values_of(self, start: Design) -> list[int]:
+        """A value for every variable, with the rings in the order that the model asks for."""
+        node, share = np.zeros(self.node.shape, np.int64), np.zeros(self.edge.shape, np.int64)
+        self._place(start, node, share)
+        order = np.lexsort(-node[self.busiest[::-1]])
+        values = np.zeros(len(self.model.names), np.int64)
+        values[self.used], values[self.node] = node.max(axis=0)[order], node[:, order]
+        values[self.edge], values[self.share] = share[:, order] > 0, share[:, order]
+        return values.tolist()

@@ -1,0 +1,1 @@
+"""Formats that announce themselves. `catalogue` lists them."""

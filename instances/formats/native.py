@@ -1,0 +1,73 @@
+"""Our own JSON format for instances."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from sonet.base import limits
+from sonet.base.amounts import to_capacity, whole_number
+from sonet.base.errors import InputError, quoted, warn
+from sonet.base.exact_json import field_of, from_json, require_version, to_json
+from sonet.instances.formats.foreign import SAVE_AS_CSV
+from sonet.instances.hints import Hints
+from sonet.model.instance import Instance, Traffic
+from sonet.model.kinds import PROBLEMS
+from sonet.model.result import parse_demand
+
+INSTANCE_FORMAT = 1
+_TERMS = ("problem", "capacity", "max_nodes", "max_rings", "split")
+
+
+def is_json(text: str) -> bool:
+    return re.match(r'\s*\{\s*("|\}|$)', text) is not None
+
+
+def read_json(text: str, traffic: Traffic, hints: Hints) -> dict[str, Any]:
+    """Returns the name and the terms that the file states."""
+    origin = traffic.origin
+    if text.count('"amount"') > limits.DEMANDS:
+        _require_few_enough(text, origin)
+    record = from_json(text, origin)
+    if "format_version" not in record:
+        raise InputError(f'{origin} has no "format_version", so it is JSON of another program. {SAVE_AS_CSV}')
+    require_version(record, INSTANCE_FORMAT, origin)
+    if "rings" in record and "demands" not in record:
+        raise InputError(f"{origin} is a result, not an instance. The instance goes first on the command line.")
+    if unknown := record.keys() - {"format_version", "name", "description", "nodes", "demands", *_TERMS}:
+        warn(f"{origin}: the key {quoted(min(unknown))} means nothing to sonet and is left out.")
+    for node in field_of(record, "nodes", (list, type(None)), origin) or []:
+        if type(node) not in (str, int):
+            raise InputError(f'{origin}: "nodes" must be a list of names.')
+        traffic.add_node(str(node))
+    for number, demand in enumerate(field_of(record, "demands", (list,), origin), 1):
+        traffic.add(*parse_demand(demand, f"{origin}, demand {number}"))
+    stated = {key: record[key] for key in ("name", *_TERMS) if record.get(key) is not None}
+    for key, kinds in (("name", (str,)), ("problem", (str,)), ("capacity", (int, Decimal, str)), ("split", (bool,))):
+        if key in stated:
+            field_of(stated, key, kinds, origin)
+    if stated.get("problem", "idp") not in PROBLEMS:
+        raise InputError(f'{origin}: "problem" must be {" or ".join(PROBLEMS)}.')
+    if "capacity" in stated:
+        stated["capacity"] = to_capacity(stated["capacity"], f'{origin}: "capacity"')
+    for key, least in (("max_nodes", 2), ("max_rings", 1)):
+        if key in stated:
+            stated[key] = whole_number(stated[key], f'{origin}: "{key}"', least)
+    return stated
+
+
+def _require_few_enough(text: str, origin: str) -> None:
+    """Counts the distinct pairs without parsing the file, so that a refusal is quick."""
+    demands = re.finditer(r'"source": *("[^"]*"), *"target": *(?!\1)("[^"]*"), *"amount": *[0.]*[1-9]', text)
+    hashes = np.sort(np.fromiter((hash(demand.groups()) for demand in demands), np.int64))
+    if np.count_nonzero(np.diff(hashes)) >= limits.DEMANDS:
+        raise InputError(f"{origin} has more than the limit of {limits.DEMANDS:,} demands.")
+
+
+def json_of(instance: Instance) -> str:
+    terms = {key: getattr(instance, key) for key in _TERMS if getattr(instance, key)}
+    demands = [demand._asdict() for demand in instance.demands]
+    return to_json(
+        {"format_version": INSTANCE_FORMAT, "name": instance.name, **terms, "nodes": instance.names, "demands": demands}
+    )

@@ -1,0 +1,88 @@
+"""Reading a table in whichever layout it has."""
+
+from sonet.base import limits
+from sonet.base.errors import InputError, printable, quoted
+from sonet.instances.hints import Hints
+from sonet.instances.tables.census import distinct_pairs
+from sonet.instances.tables.delimited import SEPARATORS, delimited
+from sonet.instances.tables.edge_columns import headed_edges, unheaded_edges
+from sonet.instances.tables.layout import Layout
+from sonet.instances.tables.table import OUR_HEADER, Table, is_as_we_write
+from sonet.model.instance import Traffic
+
+_HEAD_CHARACTERS, _TITLE_ROWS = 50_000, 100
+
+
+def read_text(text: str, traffic: Traffic, hints: Hints) -> dict[str, str]:
+    origin = traffic.origin
+    if not is_as_we_write(text):
+        from sonet.instances.tables.notations import demand_lines, nested_lists
+
+        if table := nested_lists(text, origin):
+            return {"notation": "nested lists"} | read_table(table, traffic, hints)
+        if table := demand_lines(text, origin):
+            return {"notation": "a demand on each line"} | read_table(table, traffic, hints)
+    if hints.where is None and text.count("\n") > limits.DEMANDS:
+        _require_few_enough(text, origin, hints)
+    table = delimited(text, origin)
+    return {"separator": SEPARATORS[table.separator]} | read_table(table, traffic, hints)
+
+
+def _require_few_enough(text: str, origin: str, hints: Hints) -> None:
+    """So that a refusal does not have to read it all."""
+    head = delimited(text[: text.rfind("\n", 0, _HEAD_CHARACTERS) + 1], origin)
+    layout = _layout_of(head, hints) if head.rows else None
+    if layout is None or layout.ends is None:
+        return
+    if distinct_pairs(text, head, layout.ends) - _TITLE_ROWS > limits.DEMANDS:
+        raise InputError(f"{origin} has more than the limit of {limits.DEMANDS:,} demands.")
+
+
+def _layout_of(table: Table, hints: Hints) -> Layout | None:
+    """The layouts with most evidence in the table come first."""
+    if table.rows[0] == OUR_HEADER and hints.format != "matrix":
+        return headed_edges(table, hints)
+    from sonet.instances.tables.bare_matrix import bare_matrix
+    from sonet.instances.tables.labelled_matrix import labelled_matrix
+
+    may_be_matrix, may_be_edges = hints.format in (None, "matrix"), hints.format in (None, "edges")
+    return (
+        (may_be_matrix and labelled_matrix(table, hints, strictly=True))
+        or (may_be_edges and headed_edges(table, hints))
+        or (may_be_matrix and labelled_matrix(table, hints, strictly=False))
+        or (may_be_matrix and hints.demand_column is None and bare_matrix(table, hints))
+        or (may_be_edges and unheaded_edges(table, hints))
+        or None
+    )
+
+
+def read_table(table: Table, traffic: Traffic, hints: Hints) -> dict[str, str]:
+    if not table.rows:
+        raise InputError(f"{table.origin} is empty, so it has no demand.")
+    layout = _layout_of(table, hints)
+    if layout is None:
+        raise table.error(
+            0,
+            f"{quoted(' '.join(table.rows[0]))} starts neither a square matrix nor a list of demands that sonet can "
+            "make out. "
+            "Head the columns source, target and demand, or give --format.",
+        )
+    return layout.read(traffic)
+
+
+def read_workbook(content: bytes, traffic: Traffic, hints: Hints) -> dict[str, str]:
+    from sonet.instances.tables.workbook import sheets
+
+    tables = sheets(content, traffic.origin, hints.sheet)
+    if not tables:
+        raise InputError(f"{traffic.origin} is empty, so it has no demand.")
+    names = list(tables)
+    if len(tables) > 1:
+        layouts = {name: layout for name, table in tables.items() if (layout := _layout_of(table, hints))}
+        names = [name for name, layout in layouts.items() if layout.is_labelled] or list(layouts) or names
+    if len(names) > 1:
+        raise InputError(
+            f"{traffic.origin}: the demands could be on sheet {' or '.join(map(quoted, names[:10]))}. "
+            "Choose one with --sheet."
+        )
+    return {"format": "xlsx", "sheet": printable(names[0])} | read_table(tables[names[0]], traffic, hints)

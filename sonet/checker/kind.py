@@ -1,0 +1,61 @@
+"""What the checker must be told of a problem. Each has a file in `problems/`, with a class `Rules`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from sonet.checker.terms import Terms
+from sonet.model.design import Design
+from sonet.model.kinds import Kind
+from sonet.model.problem import Problem
+
+# A count of a design, such as ("adms", 3), and the least and the most that a case of a tree allows it to be.
+Case = dict[tuple[Any, ...], tuple[int, int]]
+
+
+class Costs(NamedTuple):
+    """A leaf's terms. Items need resources, and a ring pays for those of its items."""
+
+    item_weight: list[int]
+    needs: list[list[int]]
+    cost: list[int]
+    resource_weight: list[int]
+    most_resources: int
+    budget: int  # the most that the prices of items and rings can earn from a design that refutes the bound
+
+
+class ProblemRules(ABC):
+    proofs: tuple[str, ...]  # the rules that a certificate may name
+
+    @abstractmethod
+    def cost_and_faults(
+        self, problem: Problem, design: Design, federal_load: int, name: Callable[[int], str]
+    ) -> tuple[int, list[str]]:
+        """For a design that places everything. The local rings' loads are checked elsewhere."""
+
+    @abstractmethod
+    def cost_ceiling(self, terms: Terms) -> int:
+        """If there is any design, there is one that costs no more than this."""
+
+    @abstractmethod
+    def total_traffic(self, terms: Terms) -> int:
+        """The bound that the least ring count gives."""
+
+    @abstractmethod
+    def root(self, terms: Terms, bound: int) -> Case:
+        """The counts that a tree may branch on, in a design that refutes the bound."""
+
+    @abstractmethod
+    def costs(self, terms: Terms, bound: int, case: Case, leaf: dict[str, Any], scale: int) -> Costs: ...
+
+    def tied_items(self, terms: Terms, case: Case) -> list[tuple[int, int]]:
+        """Pairs that share a ring in this case, besides those that it names."""
+        return []
+
+    def is_hopeless(self, terms: Terms, block: list[int], apart: set[frozenset[int]]) -> bool:
+        """Whether no design can keep these pairs of blocks apart."""
+        return False
+
+
+def rules_of(kind: Kind) -> ProblemRules:
+    return kind.part("sonet.checker.problems").Rules()

@@ -1,0 +1,110 @@
+"""The settings that several functions and commands share. Each is a keyword in Python and a flag of the same name.
+
+To add one, list it here and give it a field in `Options` or `Hints`, or a meaning in `pose`.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import cache, wraps
+from typing import Annotated, Any, NamedTuple, ParamSpec, TypedDict, TypeVar, get_args
+
+from sonet.base.amounts import Amount
+from sonet.model.kinds import KINDS
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+FORMATS = ("edges", "matrix", "json", "sndlib", "csplib", "ampl", "net2plan", "graphml", "gml", "node-link", "mtx")
+
+
+class Flag(NamedTuple):
+    metavar: str | None
+    help: str
+    least: int | None = None
+    choices: tuple[str, ...] = ()
+    default: Any = None
+
+
+def _choice(help: str, *choices: str, default: str | None = None) -> Flag:
+    return Flag("|".join(choices), help, choices=choices, default=default)
+
+
+_GOALS = " ".join(f"{kind.name} ({kind.title}): {kind.goal}." for kind in KINDS.values())
+
+
+class Question(TypedDict, total=False):
+    problem: Annotated[str | None, _choice(_GOALS, *KINDS)]
+    capacity: Annotated[
+        Amount | None, Flag("B", "A number in the demands' unit, or a line rate in Mb/s (OC-3, STM-4).")
+    ]
+
+
+class Variants(TypedDict, total=False):
+    max_nodes: Annotated[int | None, Flag("R", "IDP: at most R nodes on a ring.", least=2)]
+    max_rings: Annotated[int | None, Flag("K", "IDP: at most K rings.", least=1)]
+    split: Annotated[bool | None, Flag(None, "IDP: a demand may be shared among rings.")]
+
+
+class Terms(Question, Variants):
+    pass
+
+
+class Tuning(TypedDict, total=False):
+    iterations: Annotated[int | None, Flag("N", "Stop a heuristic after N steps.", least=1)]
+    swaps: Annotated[str | None, _choice("Tabu: try every swap, or only where a move does not fit.", "all", "blocked")]
+    outer_loop: Annotated[bool | None, Flag(None, "Tabu: scatter a ring and search again. [default: on]")]
+    tenure: Annotated[int | None, Flag("T", "Tabu: a move stays tabu for T to 2T steps.", least=1)]
+    alpha: Annotated[float | None, Flag("A", "Tabu: z2's weight on a new ring's load, at least 1.", least=1)]
+    beta: Annotated[float | None, Flag("B", "Tabu: z4's weight on staying infeasible, at least 2.", least=2)]
+    stagnation: Annotated[int | None, Flag("N", "Tabu: diversify after N steps without gain.", least=1)]
+    pool_size: Annotated[int | None, Flag("N", "pr1, pr2, ss, xts: designs to remember.", least=2)]
+    mip_solver: Annotated[str | None, _choice("mip: the solver. [default: highs]", "highs", "cbc")]
+    strengthen: Annotated[bool | None, Flag(None, "cpsat, mip: ring order and node inequalities. [default: on]")]
+
+
+class VariantsAndTuning(Variants, Tuning):
+    pass
+
+
+class Reading(TypedDict, total=False):
+    format: Annotated[str | None, Flag("KIND", f"Reading: {', '.join(FORMATS)}.", choices=FORMATS)]
+    sheet: Annotated[str | None, Flag("NAME", "Reading: the worksheet, by name or number.")]
+    demand_column: Annotated[str | int | None, Flag("NAME", "Reading: the demand column, by name or number.")]
+    where: Annotated[str | None, Flag("COLUMN=VALUE", "Reading: only these rows of a list, such as Year=2027.")]
+    directions: Annotated[str, _choice("Reading: how a pair's two directions combine.", "max", "sum", default="max")]
+    encoding: Annotated[str | None, Flag("NAME", "Reading: the text encoding, such as cp1250.")]
+    decimal: Annotated[str | None, _choice("Reading: the decimal mark.", "point", "comma")]
+
+
+@cache
+def flags_of(group: type) -> dict[str, tuple[type, Flag]]:
+    """Each setting's flag, and the type that a command line gives it."""
+    flags = {}
+    for name, annotation in group.__annotations__.items():
+        union, flag = get_args(annotation)
+        kinds = get_args(union) or (union,)
+        flags[name] = str if str in kinds else kinds[0], flag
+    return flags
+
+
+def picked(group: type, settings: Mapping[str, Any]) -> Any:
+    """Those of the settings that belong to the group."""
+    return {name: value for name, value in settings.items() if name in group.__annotations__}
+
+
+def spelt_out(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Makes a last parameter `**settings: Unpack[Group]` behave as the group's keywords would, in `help` too."""
+    signature = inspect.signature(function)
+    *named, rest = signature.parameters.values()
+    for name, annotation in get_args(rest.annotation)[0].__annotations__.items():
+        union, flag = get_args(annotation)
+        named.append(inspect.Parameter(name, rest.KEYWORD_ONLY, default=flag.default, annotation=union))
+    signature = signature.replace(parameters=named)
+
+    @wraps(function)
+    def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+        if unknown := keywords.keys() - signature.parameters.keys():
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {min(unknown)!r}")
+        return function(*arguments, **keywords)
+
+    checked.__signature__ = signature  # type: ignore[attr-defined]
+    return checked

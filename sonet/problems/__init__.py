@@ -1,0 +1,1 @@
+"""What solvers need to know of each problem: its loads and its counting bounds."""

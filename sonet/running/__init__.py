@@ -1,0 +1,1 @@
+"""The machinery of a solve: its board, its clock and its kernels."""

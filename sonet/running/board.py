@@ -1,0 +1,104 @@
+"""What the methods of one solve share: the best design and the best bound."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Generator
+from typing import Any
+
+from sonet.base.errors import InternalError
+from sonet.model.design import Design
+from sonet.model.network import Network
+from sonet.model.problem import Problem
+from sonet.model.result import NO_DESIGN, Event
+from sonet.running.deadline import Deadline
+
+# A method at work. It yields every few milliseconds, so that it can be stopped or made to take turns.
+Task = Generator[None, None, None]
+# Gives a design's cost and its faults.
+Inspector = Callable[[Problem, Design], tuple[int, list[str]]]
+
+
+class Board:
+    """Thread-safe. With no design the cost is NO_DESIGN, and a bound of NO_DESIGN means infeasible.
+
+    With a `goal`, the question is only whether some design costs that much or less.
+    """
+
+    def __init__(self, problem: Problem, deadline: Deadline, inspect: Inspector, goal: int | None = None) -> None:
+        self.problem = problem
+        self.network = Network.of(problem)
+        self.deadline = deadline
+        self.goal = goal
+        self.design: Design | None = None
+        self.cost = NO_DESIGN
+        self.found_by: str | None = None
+        self.bound = 0
+        self.bound_by = "counting"
+        self.certificate: dict[str, Any] | None = None
+        self.certified_bound = 0
+        self.history: list[Event] = []
+        self.failures: list[str] = []
+        # Good designs that search has passed through. Their rings seed branch-and-price.
+        self.seen: deque[Design] = deque(maxlen=30)
+        # A start that places everything but overloads something. Heuristics may begin from it.
+        self.draft: Design | None = None
+        self._inspect = inspect
+        self._found_at = 0.0
+        self._lock = threading.RLock()
+
+    @property
+    def wanted_bound(self) -> int:
+        """The bound that would settle the question."""
+        return self.cost if self.goal is None else min(self.cost, self.goal + 1)
+
+    @property
+    def settled(self) -> bool:
+        return self.bound >= self.wanted_bound or (self.goal is not None and self.cost <= self.goal)
+
+    @property
+    def certified(self) -> bool:
+        return self.certified_bound >= self.wanted_bound
+
+    def improved_since(self, seconds: float) -> bool:
+        """Whether the best design was found within the last `seconds`."""
+        return self.deadline.elapsed - self._found_at < seconds
+
+    def faults(self, design: Design) -> list[str]:
+        return self._inspect(self.problem, design)[1]
+
+    def offer(self, design: Design, by: str) -> None:
+        """Keep the design if it is the best so far. The method vouches that it is feasible."""
+        cost, faults = self._inspect(self.problem, design)
+        if faults:
+            raise InternalError(f"{by} gave a design that the checker rejects: {faults[0]}")
+        with self._lock:
+            if cost < self.bound:
+                raise InternalError(f"A design from {by} costs {cost}, which refutes the bound from {self.bound_by}.")
+            if cost < self.cost:
+                self.design, self.cost, self.found_by = design, cost, by
+                self._found_at = self.deadline.elapsed
+                self._record(by)
+
+    def offer_if_feasible(self, design: Design, by: str) -> None:
+        if not self.faults(design):
+            self.offer(design, by)
+
+    def raise_bound(self, bound: int, by: str, certificate: dict[str, Any] | None = None) -> None:
+        with self._lock:
+            if bound > self.cost:
+                raise InternalError(f"The bound from {by} is refuted by a design of cost {self.cost}.")
+            if certificate is not None and bound > self.certified_bound:
+                self.certificate, self.certified_bound = certificate, bound
+                if bound == self.bound:
+                    self.bound_by = by
+            if bound > self.bound:
+                self.bound, self.bound_by = bound, by
+                self._record(by)
+
+    def frozen(self) -> threading.RLock:
+        """Hold this to read several fields that agree with each other."""
+        return self._lock
+
+    def _record(self, by: str) -> None:
+        cost, bound = (None if value == NO_DESIGN else value for value in (self.cost, self.bound))
+        self.history.append(Event(round(self.deadline.elapsed, 4), cost, bound, by))
