@@ -65,8 +65,8 @@ def main() -> None:
             f"{rate / figures[0][1]:.2f}",
             f"{taken:.2f}",
             f"{memory:.0f}",
-            f"{rings:.2f}",
             f"{gap:.0f}",
+            f"{rings:.2f}",
         ]
         for (_, demands), (first, rate, taken, memory, rings, gap) in zip(SIZES, figures, strict=True)
     ]
@@ -77,8 +77,8 @@ def main() -> None:
         "against the smallest",
         f"taken of {SECONDS} s",
         "peak MB",
-        f"rings / klb after {SHORT_SECONDS} s",
         "gap, %",
+        f"rings / klb after {SHORT_SECONDS} s",
     ]
     print_table("Search", headings, rows)
     small, large = reading_seconds(50_000), reading_seconds(500_000)

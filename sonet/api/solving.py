@@ -25,6 +25,8 @@ from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
 _MOST_DEFAULT_THREADS, _MOST_THREADS = 8, 256
+# Importing a problem's parts is start-up, so it comes before the clock.
+_FIRST_NEEDED = ("sonet.problems", "sonet.checker.problems", "sonet.heuristics.search")
 _SAVE_EVERY_SECONDS, _NOTICED_SECONDS = 1.0, 0.1
 _WRAP_UP_SECONDS_PER_DEMAND = 1e-5
 
@@ -103,6 +105,8 @@ def solve_posed(
         raise InputError(f"--threads is at most {_MOST_THREADS}.")
     if output is not None:
         require_result_destination(output)
+    for package in _FIRST_NEEDED:
+        problem.traits.part(package)
     board = open_board(problem, Deadline(options.time_limit))
     watcher, interrupted = _Watcher(board, options, output, progress), False
     try:
