@@ -2,7 +2,7 @@
 
 from sonet.hybrid.lanes import Job
 
-_LEAST_FRESHNESS = 0.02
+_LEAST_FRESHNESS, _LEAST_PATIENCE_SECONDS = 0.02, 1e-3
 
 
 class Headway:
@@ -29,5 +29,5 @@ class Headway:
         seconds = self.seconds
         if self._mark is None or mark > self._mark:
             self._mark, self._gained_at = mark, seconds
-        wait = (seconds - self._gained_at) / max(patience, self._gained_at)
+        wait = (seconds - self._gained_at) / max(patience, self._gained_at, _LEAST_PATIENCE_SECONDS)
         return max(1 / (1 + wait**2), _LEAST_FRESHNESS)

@@ -126,6 +126,7 @@ def test_what_is_not_read_is_named(read, content, said):
         read(content)
 
 
+@pytest.mark.filterwarnings("ignore:Reading `.npy`")
 def test_mutated_files_give_an_instance_or_a_clear_error(read):
     from tests.test_accounting import READ
 

@@ -23,7 +23,7 @@ def board():
 
 
 def tree_at(value):
-    tree = SimpleNamespace(weakest_value=value)
+    tree = SimpleNamespace(weakest_value=value, form=SimpleNamespace(minimises_cost=True))
     return SimpleNamespace(tree=tree, has_work_for=lambda number: True, task=lambda number: None)
 
 
@@ -31,6 +31,7 @@ def test_freshness_halves_after_as_long_again_and_returns_with_a_gain():
     headway, job = Headway(), Job("any", None, seconds=4)
     headway.jobs.append(job)
     assert headway.freshness(10, patience=1) == 1
+    assert Headway().freshness(10, patience=0) == 1  # as under a time limit of 0
     job.seconds = 8
     assert (headway.freshness(10, patience=1), headway.freshness(10, patience=8)) == (0.5, 0.8)
     job.seconds = 10**6

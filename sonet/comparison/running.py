@@ -19,7 +19,7 @@ from sonet.instances.writing import write_rows
 from sonet.model.instance import Instance
 from sonet.model.problem import pose
 from sonet.model.result import Result
-from sonet.model.settings import Tuning, Variants, VariantsAndTuning, flags_of, picked
+from sonet.model.settings import Tuning, Variants, VariantsAndTuning, flags_of, picked, with_keywords_shown
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Comparison:
     runs: list[Record] = field(repr=False)
 
 
+@with_keywords_shown
 def compare(
     instances: Sequence[Instance | PathLike] | Instance | PathLike,
     problem: str | None = None,

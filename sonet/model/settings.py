@@ -91,14 +91,20 @@ def picked(group: type, settings: Mapping[str, Any]) -> Any:
     return {name: value for name, value in settings.items() if name in group.__annotations__}
 
 
-def spelt_out(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Makes a last parameter `**settings: Unpack[Group]` behave as the group's keywords would, in `help` too."""
+def with_keywords_shown(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """In its signature, and so in `help`, a last parameter `**settings: Unpack[Group]` becomes the group's keywords."""
     signature = inspect.signature(function)
     *named, rest = signature.parameters.values()
     for name, annotation in get_args(rest.annotation)[0].__annotations__.items():
         union, flag = get_args(annotation)
         named.append(inspect.Parameter(name, rest.KEYWORD_ONLY, default=flag.default, annotation=union))
-    signature = signature.replace(parameters=named)
+    function.__signature__ = signature.replace(parameters=named)  # type: ignore[attr-defined]
+    return function
+
+
+def spelt_out(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Shows the keywords, and refuses any others as Python would."""
+    signature = inspect.signature(with_keywords_shown(function))
 
     @wraps(function)
     def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
@@ -106,5 +112,4 @@ def spelt_out(function: Callable[Arguments, Returned]) -> Callable[Arguments, Re
             raise TypeError(f"{function.__name__}() got an unexpected keyword argument {min(unknown)!r}")
         return function(*arguments, **keywords)
 
-    checked.__signature__ = signature  # type: ignore[attr-defined]
     return checked
