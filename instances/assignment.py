@@ -10,7 +10,7 @@ from sonet.instances.tables import workbook
 from sonet.instances.tables.delimited import delimited
 from sonet.instances.tables.headings import end_columns, names_demand, words
 from sonet.instances.tables.numerals import Numerals
-from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name
+from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, is_workbook, node_name
 from sonet.instances.text import decode
 from sonet.instances.writing import Cells, require_spreadsheet, write_rows
 from sonet.model.instance import Demand, Instance
@@ -61,7 +61,7 @@ def write_assignment(result: Result, path: PathLike) -> None:
 def read_assignment(content: bytes, origin: str, instance: Instance) -> Assignment:
     tables = (
         workbook.sheets(content, origin).values()
-        if workbook.is_workbook(content)
+        if is_workbook(content)
         else [delimited(decode(content, origin)[0], origin)]
     )
     found = [(table, index) for table in tables if (index := _header_index(table)) is not None]

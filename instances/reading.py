@@ -10,7 +10,7 @@ from typing import Any, Unpack
 from sonet.base.errors import InputError, printable
 from sonet.base.files import read_bytes, read_stream
 from sonet.instances.hints import Hints
-from sonet.instances.tables.table import is_as_we_write
+from sonet.instances.tables.table import is_as_we_write, is_workbook
 from sonet.instances.text import decode
 from sonet.model.instance import Instance, Traffic
 from sonet.model.settings import Reading, spelt_out
@@ -86,7 +86,7 @@ def _from_bytes(content: bytes, origin: str, name: str, hints: Hints) -> Instanc
 
         hints.allow_only(origin, "a numpy array", "format", "demand_column")
         stated = {"reading": {"format": "numpy"} | read_npy(content, traffic, hints)}
-    elif content.startswith(b"PK\x03\x04"):
+    elif is_workbook(content):
         from sonet.instances.tables.recognising import read_workbook
 
         hints.refuse(origin, "a workbook", "encoding")

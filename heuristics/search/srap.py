@@ -1,5 +1,7 @@
 """`search` for SRAP."""
 
+from functools import cache
+
 import numpy as np
 
 from sonet.heuristics.constructors.srap import by_cut
@@ -24,6 +26,11 @@ def search(board: Board, options: Options, number: int) -> Task:
 
 
 def load_kernels(network: Network) -> None:
+    _load_annealing()
+
+
+@cache
+def _load_annealing() -> None:
     from sonet.heuristics.search.srap_anneal import anneal, homes
 
     toy = toy_network()

@@ -25,13 +25,13 @@ def refuse_text(text: str, origin: str) -> None:
     head = text[:_HEAD_CHARACTERS]
     for kind, pattern in _TEXT.items():
         if re.search(pattern, head, re.MULTILINE | re.IGNORECASE):
-            raise _refusal(origin, kind, SAVE_AS_CSV)
+            raise _refusal(origin, kind)
     if _is_metis(text):
-        raise _refusal(origin, "a METIS graph", SAVE_AS_CSV)
+        raise _refusal(origin, "a METIS graph")
 
 
-def _refusal(origin: str, kind: str, remedy: str) -> InputError:
-    return InputError(f"{origin} is {kind}, which sonet does not read. {remedy}")
+def _refusal(origin: str, kind: str) -> InputError:
+    return InputError(f"{origin} is {kind}, which sonet does not read. {SAVE_AS_CSV}")
 
 
 def _is_metis(text: str) -> bool:

@@ -12,7 +12,7 @@ from sonet.base.errors import InputError, quoted, warn
 from sonet.base.exact_json import field_of, from_json, require_version, to_json
 from sonet.instances.formats.foreign import SAVE_AS_CSV
 from sonet.instances.hints import Hints
-from sonet.model.instance import Instance, Traffic
+from sonet.model.instance import Instance, Traffic, too_many_demands
 from sonet.model.kinds import PROBLEMS
 from sonet.model.result import parse_demand
 
@@ -62,7 +62,7 @@ def _require_few_enough(text: str, origin: str) -> None:
     demands = re.finditer(r'"source": *("[^"]*"), *"target": *(?!\1)("[^"]*"), *"amount": *[0.]*[1-9]', text)
     hashes = np.sort(np.fromiter((hash(demand.groups()) for demand in demands), np.int64))
     if np.count_nonzero(np.diff(hashes)) >= limits.DEMANDS:
-        raise InputError(f"{origin} has more than the limit of {limits.DEMANDS:,} demands.")
+        raise too_many_demands(origin)
 
 
 def json_of(instance: Instance) -> str:

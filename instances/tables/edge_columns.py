@@ -22,14 +22,14 @@ from sonet.instances.tables.preamble import counts_in
 from sonet.instances.tables.table import Row, Table, cell_at, filled, is_comment
 from sonet.model.instance import Traffic
 
-_TITLE_ROWS = 100
+MOST_TITLE_ROWS = 100
 _YEAR = re.compile(r"(19|20)[0-9]{2}(-[0-9]{2}|-?Q[1-4])?")
 
 
 def headed_edges(table: Table, hints: Hints) -> Layout | None:
     """An edge list whose header names its two ends. A title may name them too, so the last such row counts."""
     found = None
-    for index, row in enumerate(table.rows[:_TITLE_ROWS]):
+    for index, row in enumerate(table.rows[:MOST_TITLE_ROWS]):
         header = row[1:] if row[0] == "#" and not table.keeps_blanks else row
         ends = _named_ends(table, index, header) if _could_head(table, index, header) else None
         if ends:
@@ -42,7 +42,7 @@ def headed_edges(table: Table, hints: Hints) -> Layout | None:
 def unheaded_edges(table: Table, hints: Hints) -> Layout | None:
     """An edge list whose columns are told apart by what they hold."""
     rows = table.rows
-    start = next((at for at, row in enumerate(rows[:_TITLE_ROWS]) if _looks_like_data(row)), None)
+    start = next((at for at, row in enumerate(rows[:MOST_TITLE_ROWS]) if _looks_like_data(row)), None)
     if start is None:
         return None
     if table.separator == " " and len(rows) > start + 2:  # a title that holds a number has more words than a row

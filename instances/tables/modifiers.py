@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from sonet.base.errors import InputError, quoted
+from sonet.instances.tables.demand_column import MOST_COLUMNS
 from sonet.instances.tables.headings import BIT_RATES, other_quantity, words
 from sonet.instances.tables.numerals import is_number
 from sonet.instances.tables.table import Row, cell_at
@@ -41,7 +42,7 @@ def require_no_modifier(
 ) -> None:
     """`rows` are the demands. `is_chosen`: the user has named the demand's column."""
     demand = set(words(cell_at(header, columns[2])))
-    others = [at for at in range(min(max(map(len, rows), default=0), 200)) if at not in columns]
+    others = [at for at in range(min(max(map(len, rows), default=0), MOST_COLUMNS)) if at not in columns]
     pairs = [(row[columns[0]], row[columns[1]]) for row in rows] if others else []
     for at in others:
         cells, heading = [cell_at(row, at) for row in rows], cell_at(header, at)

@@ -6,7 +6,7 @@ from itertools import islice
 
 from sonet.base.errors import InputError, quoted
 from sonet.instances.tables.numerals import Exact, is_number
-from sonet.instances.tables.table import Table, is_comment
+from sonet.instances.tables.table import OUR_HEADER, Table, is_comment
 
 _NAME = r"""(?:"[^"]+"|'[^']+'|[^,;\t|:=]{1,200}?)"""
 _ARROW = r"\s*(?:<?[-=]{0,3}>|[\u2192\u2194\u21c4\u21d2])\s*"
@@ -39,7 +39,7 @@ def demand_lines(text: str, origin: str) -> Table | None:
             break
     else:
         return None
-    rows = [(0, ["source", "target", "demand"])]
+    rows = [(0, list(OUR_HEADER))]
     for number, line in enumerate(map(str.strip, io.StringIO(text)), 1):
         found = form.fullmatch(line) if len(line) < _LONGEST_LINE else None
         if is_comment((line,)):

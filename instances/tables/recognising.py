@@ -5,12 +5,12 @@ from sonet.base.errors import InputError, printable, quoted
 from sonet.instances.hints import Hints
 from sonet.instances.tables.census import distinct_pairs
 from sonet.instances.tables.delimited import SEPARATORS, delimited
-from sonet.instances.tables.edge_columns import headed_edges, unheaded_edges
+from sonet.instances.tables.edge_columns import MOST_TITLE_ROWS, headed_edges, unheaded_edges
 from sonet.instances.tables.layout import Layout
 from sonet.instances.tables.table import OUR_HEADER, Table, is_as_we_write
-from sonet.model.instance import Traffic
+from sonet.model.instance import Traffic, too_many_demands
 
-_HEAD_CHARACTERS, _TITLE_ROWS = 50_000, 100
+_HEAD_CHARACTERS = 50_000
 
 
 def read_text(text: str, traffic: Traffic, hints: Hints) -> dict[str, str]:
@@ -34,8 +34,8 @@ def _require_few_enough(text: str, origin: str, hints: Hints) -> None:
     layout = _layout_of(head, hints) if head.rows else None
     if layout is None or layout.ends is None:
         return
-    if distinct_pairs(text, head, layout.ends) - _TITLE_ROWS > limits.DEMANDS:
-        raise InputError(f"{origin} has more than the limit of {limits.DEMANDS:,} demands.")
+    if distinct_pairs(text, head, layout.ends) - MOST_TITLE_ROWS > limits.DEMANDS:
+        raise too_many_demands(origin)
 
 
 def _layout_of(table: Table, hints: Hints) -> Layout | None:

@@ -71,6 +71,10 @@ class Table:
         )
 
 
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
 def is_as_we_write(text: str) -> bool:
     """Such a file is an edge list, whatever the names in it look like."""
     return text.startswith(",".join(OUR_HEADER) + "\n")

@@ -19,10 +19,6 @@ from sonet.instances.tables.table import Table, guarded
 _DIGITS = 15
 
 
-def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
-
-
 def sheets(content: bytes, origin: str, wanted: str | None = None) -> dict[str, Table]:
     """The wanted sheet, or else every visible one that holds anything."""
     import openpyxl

@@ -3,10 +3,10 @@
 import re
 from typing import TYPE_CHECKING
 
-from sonet.base.errors import InputError, printable
-from sonet.base.files import PathLike, read_bytes, require_writable
+from sonet.base.errors import printable
+from sonet.base.files import PathLike, read_bytes
 from sonet.instances.writing import is_spreadsheet, require_no_other_format
-from sonet.model.instance import Instance
+from sonet.model.instance import Instance, require_instance
 from sonet.model.result import Result, parse_result
 
 if TYPE_CHECKING:
@@ -14,8 +14,7 @@ if TYPE_CHECKING:
 
 
 def load_design(source: PathLike | Result, instance: Instance) -> "Result | Assignment":
-    if not isinstance(instance, Instance):
-        raise InputError(f"Expected an Instance, not {type(instance).__name__}. Make one with sonet.read.")
+    require_instance(instance)
     if isinstance(source, Result):
         return source
     content, origin = read_bytes(source), printable(str(source))
@@ -26,9 +25,8 @@ def load_design(source: PathLike | Result, instance: Instance) -> "Result | Assi
     return read_assignment(content, origin, instance)
 
 
-def require_result_destination(path: PathLike) -> None:
+def require_result_name(path: PathLike) -> None:
     require_no_other_format(path, ".json", ".csv", ".xlsx")
-    require_writable(path)
 
 
 def save_result(result: Result, path: PathLike) -> None:

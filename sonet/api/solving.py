@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from typing import Unpack
 
-from sonet.api.designs import load_design, require_result_destination, save_result
+from sonet.api.designs import load_design, require_result_name, save_result
 from sonet.api.outcome import result_of
 from sonet.base.amounts import Amount
 from sonet.base.errors import InputError, warn
-from sonet.base.files import PathLike, is_stream
+from sonet.base.files import PathLike, is_stream, require_writable
 from sonet.base.machine import usable_cores
 from sonet.checker.design import design_of, inspect
 from sonet.checker.terms import Rejected
@@ -104,7 +104,8 @@ def solve_posed(
     if options.threads > _MOST_THREADS:
         raise InputError(f"--threads is at most {_MOST_THREADS}.")
     if output is not None:
-        require_result_destination(output)
+        require_result_name(output)
+        require_writable(output)
     for package in _FIRST_NEEDED:
         problem.traits.part(package)
     board = open_board(problem, Deadline(options.time_limit))

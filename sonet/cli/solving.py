@@ -110,12 +110,12 @@ def explain(
 def _check_destinations(
     source: str, output: str | None, assignment: str | None = None, report: str | None = None
 ) -> None:
-    from sonet.api.designs import require_result_destination
+    from sonet.api.designs import require_result_name
     from sonet.base.files import require_destinations
     from sonet.instances.writing import require_no_other_format, require_spreadsheet
 
     if output is not None:
-        require_result_destination(output)
+        require_result_name(output)
     if report is not None:
         require_no_other_format(report, ".html", ".htm")
     if assignment is not None:

@@ -126,10 +126,19 @@ class Instance:
         return f"<Instance {self.name}: {counted(len(self.names), 'node')}, {counted(len(self.units), 'demand')}>"
 
 
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"Expected an Instance, not {type(instance).__name__}. Make one with sonet.read.")
+
+
 def traffic_by_node(nodes: int, source: np.ndarray, target: np.ndarray, demand: np.ndarray) -> np.ndarray:
     traffic = np.zeros(nodes, np.int64)
     np.add.at(traffic, np.concatenate([source, target]), np.tile(demand, 2))
     return traffic
+
+
+def too_many_demands(origin: str) -> InputError:
+    return InputError(f"{origin} has more than the limit of {limits.DEMANDS:,} demands.")
 
 
 def _node_name(value: object, place: str) -> str:
@@ -172,7 +181,7 @@ class Traffic:
         elif pair in self.sent:
             self.sent[pair] = EXACT.add(self.sent[pair], amount)
         elif len(self.sent) == limits.DEMANDS:
-            raise InputError(f"{self.origin} has more than the limit of {limits.DEMANDS:,} demands.")
+            raise too_many_demands(self.origin)
         else:
             self.sent[pair] = amount
 

@@ -9,7 +9,7 @@ from typing import Any
 from sonet.base import limits
 from sonet.base.amounts import Amount, floor_units, to_capacity, whole_number
 from sonet.base.errors import InputError, warn
-from sonet.model.instance import Instance
+from sonet.model.instance import Instance, require_instance
 from sonet.model.kinds import KINDS, PROBLEMS, Kind, kind_named
 from sonet.model.options import flag
 
@@ -46,8 +46,7 @@ def pose(
     split: bool | None = None,
 ) -> Problem:
     """Combine the caller's terms with those that the instance states. The caller's win."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"Expected an Instance, not {type(instance).__name__}. Make one with sonet.read.")
+    require_instance(instance)
     kind = kind or instance.problem
     if kind is None:
         choices = " or ".join(f"--problem {name}" for name in PROBLEMS)
