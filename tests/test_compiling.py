@@ -80,6 +80,7 @@ def test_ctrl_c_inside_llvm_is_not_lost(python):
     code = """
 import signal
 from numba.core.codegen import CPUCodeLibrary
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 hook, once = CPUCodeLibrary._object_compiled_hook.__func__, [signal.SIGINT]
 def interrupted(cls, module, code):
     if 'answer' in module.name and once:
