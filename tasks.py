@@ -12,7 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-PROOF_TESTS = ("checker", "exact", "cover", "pruning", "priced_proofs", "federal_proofs")
+PROOF_TESTS = ("checker", "exact", "cover", "pruning", "priced_proofs", "federal_proofs", "question")
 TASKS = {
     "setup": [],
     "demo": ["sonet solve sndlib:polska --problem idp --capacity 2488 --time-limit 10", "sonet solve crowded"],

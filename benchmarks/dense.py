@@ -25,7 +25,7 @@ CAPACITIES = {
 }
 
 
-class Run(NamedTuple):
+class Measured(NamedTuple):
     result: sonet.Result
     certified: int
     checking_seconds: float
@@ -39,16 +39,16 @@ class Run(NamedTuple):
         return int(self.result.history[0].lower_bound or 0)
 
 
-def run(name: str, threads: int) -> Run:
+def run(name: str, threads: int) -> Measured:
     instance = sonet.read(f"sndlib:{name}")
     result = sonet.solve(instance, "idp", CAPACITIES[name], time_limit=SECONDS, threads=threads)
     began = time.perf_counter()
     verdict = sonet.verify(instance, result)
     assert verdict.valid and verdict.verified_bound, verdict.reason
-    return Run(result, int(verdict.verified_bound), time.perf_counter() - began)
+    return Measured(result, int(verdict.verified_bound), time.perf_counter() - began)
 
 
-def row(name: str, each: Run) -> list[object]:
+def row(name: str, each: Measured) -> list[object]:
     instance, result = sonet.read(f"sndlib:{name}"), each.result
     case = [name, len(instance.names), len(instance.units), result.klb]
     found = [result.objective, each.counted, each.certified, result.bound_by]
@@ -78,7 +78,11 @@ def main() -> None:
     two, one = ([run(name, threads) for name in CAPACITIES] for threads in (2, 1))
     headings = ["network", "nodes", "demands", "klb", "design", "counting", "certified", "by", "gap, %", "check, s"]
     print_table(f"ADMs after {SECONDS} s", headings, map(row, CAPACITIES, two))
-    means = [fmean(each.gap(each.counted) for each in two), fmean(map(Run.gap, one)), fmean(map(Run.gap, two))]
+    means = [
+        fmean(each.gap(each.counted) for each in two),
+        fmean(map(Measured.gap, one)),
+        fmean(map(Measured.gap, two)),
+    ]
     print_table("Mean gap, %", ["counting", "one thread", "two threads"], [[f"{mean:.1f}" for mean in means]])
     print_table("SRAP", ["capacity", "optimal", "infeasible", "open", "slowest proof, s"], map(srap_row, (55, 70)))
 

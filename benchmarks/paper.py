@@ -15,13 +15,14 @@ import numpy as np
 from benchmarks.claims import OBJECTIVES, TABU, Setting, contrasts, interval, under
 from benchmarks.tables import print_table
 from benchmarks.trials import Trace, traces
+from sonet.api.posing import pose
 from sonet.base.files import write_atomically
 from sonet.comparison import charts
 from sonet.comparison.plan import Run
 from sonet.comparison.summary import RING_COUNTS, Record
 from sonet.instances.generators.recipes import suite
 from sonet.model.options import Options
-from sonet.model.problem import Problem, pose
+from sonet.model.question import Question
 from sonet.registry import METHODS
 from sonet.reporting.canvas import rendered
 
@@ -79,7 +80,7 @@ class Study:
         )
         print_table(f"Leads, in points; starts on {len(large)} instances", ["lead of", *headings], rows)
 
-    def _sample(self, sizes: Sequence[int], per_family: int) -> list[Problem]:
+    def _sample(self, sizes: Sequence[int], per_family: int) -> list[Question]:
         """The first few of each Goldschmidt family and size."""
         taken, sample = Counter[tuple[str, int]](), []
         for each in self.optimum:
@@ -88,7 +89,7 @@ class Study:
             sample += [each] * (not group[0].startswith("lee") and group[1] in sizes and taken[group] <= per_family)
         return sample
 
-    def _hits(self, sample: list[Problem], settings: list[Setting]) -> dict[Setting, np.ndarray]:
+    def _hits(self, sample: list[Question], settings: list[Setting]) -> dict[Setting, np.ndarray]:
         """[budget, instance]: the share of seeds that reach the optimum.
 
         A tabu run does not know its time limit, so one long run also tells what the shorter ones find. `search` does.
@@ -106,8 +107,8 @@ class Study:
         shares = np.reshape(reached, (len(sample), len(self.seeds), len(settings), -1)).mean(axis=1)
         return dict(zip(settings, shares.transpose(1, 2, 0), strict=True))
 
-    def _trial(self, problem: Problem, setting: Setting, seed: int, seconds: float) -> tuple[Run, int]:
-        return Run(problem, Options(time_limit=seconds, seed=seed, **setting._asdict())), self.optimum[problem]
+    def _trial(self, question: Question, setting: Setting, seed: int, seconds: float) -> tuple[Run, int]:
+        return Run(question, Options(time_limit=seconds, seed=seed, **setting._asdict())), self.optimum[question]
 
     def _traces(self, trials: Sequence[tuple[Run, int | None]]) -> list[Trace]:
         return traces(trials, self.folder / f"{self.kind}.jsonl", self.jobs)

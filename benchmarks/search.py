@@ -1,9 +1,11 @@
 """`search` on networks larger than the paper's: beside the paper's methods, and on one thread and two."""
 
 from statistics import fmean
+from unittest.mock import patch
 
 import sonet
 from benchmarks.tables import print_table
+from sonet.heuristics.search.idp.multilevel import scope
 
 SECONDS, SEEDS = 2, (0, 1, 2)
 
@@ -41,10 +43,23 @@ def measured(instance: sonet.Instance, capacity: int) -> list[object]:
     ]
 
 
+def multilevel_ratio(seed: int) -> list[object]:
+    instance = sonet.generate("geometric-low", 600, 3000, seed=seed)
+
+    def cost() -> int:
+        return int(sonet.solve(instance, "idp", 2488, method="search", threads=1, iterations=5_000_000).objective or 0)
+
+    with patch.object(scope, "applies_to", lambda network: False):
+        alone = cost()
+    return [instance.name, multilevel := cost(), alone, f"{multilevel / alone:.3f}"]
+
+
 def main() -> None:
     headings = ["instance", "demands", "bound", "lee", "dmn2", "search", "search / dmn2"]
     headings += ["gain from two threads, %", "from twice the time, %"]
     print_table(f"ADMs after {SECONDS} s", headings, (measured(*case) for case in cases()))
+    headings = ["instance", "multilevel", "annealing alone", "ratio"]
+    print_table("ADMs after five million steps", headings, map(multilevel_ratio, SEEDS))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
-from sonet.api.solving import solve_posed
+from sonet.api.solving import solve_question
 from sonet.comparison.plan import Run
 
 
@@ -37,6 +37,6 @@ def traces(trials: Sequence[tuple[Run, int | None]], store: Path, jobs: int) -> 
 
 def _traced(trial: tuple[Run, int | None]) -> Trace:
     run, goal = trial
-    result = solve_posed(run.problem, run.options, goal=goal)
+    result = solve_question(run.question, run.options, goal=goal)
     assert not result.failures, result.failures
     return Trace([(event.seconds, int(event.objective)) for event in result.history if event.objective], result.status)

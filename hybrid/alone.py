@@ -10,7 +10,7 @@ from sonet.exact.assignment.model import Known, require_small_enough
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.heuristics.search import run as search
 from sonet.hybrid.auto import run_auto
-from sonet.hybrid.lanes import Job, Lanes
+from sonet.hybrid.scheduler import Job, Scheduler
 from sonet.hybrid.shares import Shares
 from sonet.hybrid.startup import starting_up
 from sonet.model.design import Design
@@ -34,7 +34,7 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
     with starting_up(board):
         search.load_kernels(board.network)
         jobs = [Job("search", search.search(board, options, number)) for number in range(options.threads)]
-    Lanes(board, jobs, options.threads, lambda: board.settled).run(on_tick)
+    Scheduler(board, jobs, options.threads, lambda: board.settled).run(on_tick)
 
 
 def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
@@ -60,13 +60,13 @@ def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
         bp.require_small_enough(board.network)
         bp.load_kernels(board.network)
         if has_cover := cover.applies_to(board.network):
-            cover.load_kernels(board.problem.is_priced)
+            cover.load_kernels()
     _warm_up(board, options, on_tick)
     if not board.settled:
         shares, trees = Shares(board), bp.BranchAndPrice(board, options.seed)
         jobs = [shares.branch_and_price(trees, number) for number in range(options.threads)]
         jobs += [shares.cover(cover.Cover(board, options.seed))] if has_cover else []
-        Lanes(board, jobs, options.threads, lambda: board.settled).run(on_tick)
+        Scheduler(board, jobs, options.threads, lambda: board.settled).run(on_tick)
 
 
 def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
@@ -79,7 +79,7 @@ def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
     if not board.settled:
         exhaustion = dfs.Exhaustion(board, options.threads)
         jobs = [Job("dfs", exhaustion.task(number)) for number in range(options.threads)]
-        Lanes(board, jobs, options.threads, lambda: board.settled).run(on_tick)
+        Scheduler(board, jobs, options.threads, lambda: board.settled).run(on_tick)
 
 
 def run_solver(board: Board, options: Options, on_tick: Tick) -> None:
@@ -88,28 +88,25 @@ def run_solver(board: Board, options: Options, on_tick: Tick) -> None:
     require_small_enough(board.network)
     _warm_up(board, options, on_tick)
     solver = "cpsat" if options.method == "cpsat" else options.mip_solver or "highs"
-    known = (
-        Known(board.cost, board.certified_bound)
-        if options.start is not None and options.hand_over is not False
-        else Known()
-    )
+    hands_over = options.start is not None and options.hand_over is not False
+    known = Known(board.cost, board.certified_bound) if hands_over else Known()
     if options.start is not None and not board.settled:
         board.handed_over = _handed_over(board, known)
     _run(board, solver, solve_apart(board, solver, options, options.threads, known), on_tick)
 
 
 def _handed_over(board: Board, known: Known) -> dict[str, Any]:
-    problem, network = board.problem, board.network
-    said: dict[str, Any] = {} if board.design is None else {"design": problem.cost(board.cost)}
+    network = board.network
+    said: dict[str, Any] = {} if board.design is None else {"design": board.scale.cost(board.cost)}
     if known != Known():
-        said |= {"lower_bound": problem.cost(known.bound), "ring_cap": sum(ring_caps(network, known.cost))}
+        said |= {"lower_bound": board.scale.cost(known.bound), "ring_cap": sum(ring_caps(network, known.cost))}
         said |= {} if network.places_nodes else {"least_adms": int(least_adms(network).sum())}
     return said
 
 
 def _run(board: Board, name: str, task: Task, on_tick: Tick) -> None:
     if not board.settled:
-        Lanes(board, [Job(name, task)], 1, lambda: board.settled).run(on_tick)
+        Scheduler(board, [Job(name, task)], 1, lambda: board.settled).run(on_tick)
 
 
 def _constructed(board: Board, name: str, options: Options) -> np.ndarray:

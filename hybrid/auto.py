@@ -1,13 +1,12 @@
-"""`auto`: search and the provers on one board."""
+"""`auto`: an algorithm portfolio, with search and the provers on one board."""
 
 from collections.abc import Callable
 
 from sonet.exact.assignment.model import Known, variable_count
 from sonet.heuristics.search import run as search
-from sonet.hybrid.lanes import Job, Lanes
+from sonet.hybrid.scheduler import Job, Scheduler
 from sonet.hybrid.shares import Shares
 from sonet.hybrid.startup import starting_up
-from sonet.model.kinds import PROBLEMS
 from sonet.model.options import Options
 from sonet.running.board import Board, Task
 
@@ -31,18 +30,19 @@ def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> Non
     if board.settled:
         return
     jobs = [shares.search(task, number) for number, task in enumerate(searches)]
-    jobs += _provers(board, options, shares, ["dfs", "bp", "cpsat"])
-    later = ["cover"]
-    if shares.cover_is_due():
+    provers = board.question.family.provers
+    jobs += _provers(board, options, shares, [name for name in provers if name != "cover"])
+    later = [name for name in provers if name == "cover"]
+    if later and shares.cover_may_start():
         jobs += _provers(board, options, shares, [later.pop()])
-    lanes = Lanes(board, jobs, options.threads, shares.finished)
+    scheduler = Scheduler(board, jobs, options.threads, shares.finished)
 
     def tick() -> None:
-        if later and shares.cover_is_due() and not board.settled:
-            lanes.recruit(lambda: _provers(board, options, shares, [later.pop()]))
+        if later and shares.cover_may_start() and not board.settled:
+            scheduler.add_jobs(lambda: _provers(board, options, shares, [later.pop()]))
         on_tick()
 
-    lanes.run(tick)
+    scheduler.run(tick)
 
 
 def _burst(board: Board, task: Task) -> None:
@@ -56,18 +56,16 @@ def _burst(board: Board, task: Task) -> None:
 def _provers(board: Board, options: Options, shares: Shares, names: list[str]) -> list[Job]:
     jobs = []
     for name in names:
-        problems, jobs_of = _PROVERS[name]
-        if board.problem.kind in problems:
-            try:
-                with starting_up(board):
-                    jobs += jobs_of(board, options, shares)
-            except ImportError as error:
-                board.failures.append(f"{name} is left out, since one of its libraries does not load: {error}")
+        try:
+            with starting_up(board):
+                jobs += _PROVERS[name](board, options, shares)
+        except ImportError as error:
+            board.note_failure(f"{name} is left out, since one of its libraries does not load: {error}", error)
     return jobs
 
 
 def _dfs_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
-    if board.network.items > _DFS_MOST_DEMANDS or board.network.tariffs:
+    if board.network.items > _DFS_MOST_DEMANDS:
         return []
     from sonet.exact.dfs import run as dfs
 
@@ -80,7 +78,7 @@ def _bp_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
     network = board.network
     if network.split or network.items > _BP_MOST_ITEMS or len(network.demand) > _BP_MOST_DEMANDS:
         return []
-    if network.tariffs and len(network.tariffs.capacity) > _BP_MOST_TARIFFS:
+    if len(network.all_tariffs.capacity) > _BP_MOST_TARIFFS:
         return []
     from sonet.exact.bp import run as bp
 
@@ -94,7 +92,7 @@ def _cover_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
 
     if not cover.applies_to(board.network):
         return []
-    cover.load_kernels(board.problem.is_priced)
+    cover.load_kernels()
     return [shares.cover(cover.Cover(board, options.seed))]
 
 
@@ -103,17 +101,10 @@ def _cpsat_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
     return [shares.cpsat(_cpsat(board, options))] if is_small else []
 
 
-_PROVERS = {
-    "dfs": (("idp",), _dfs_jobs),
-    "bp": (PROBLEMS, _bp_jobs),
-    "cover": (("idp",), _cover_jobs),
-    "cpsat": (PROBLEMS, _cpsat_jobs),
-}
+_PROVERS = {"dfs": _dfs_jobs, "bp": _bp_jobs, "cover": _cover_jobs, "cpsat": _cpsat_jobs}
 
 
 def _cpsat(board: Board, options: Options) -> Task:
     from sonet.exact.assignment.process import solve_apart
 
-    yield from solve_apart(
-        board, "cpsat", options, threads=1, known=Known(board.cost, board.certified_bound), takes_turns=True
-    )
+    yield from solve_apart(board, "cpsat", options, 1, Known(board.cost, board.certified_bound), takes_turns=True)

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sonet.base.errors import warn
 from sonet.hybrid.auto import run_auto
 from sonet.model.options import Options
-from sonet.model.problem import Problem
+from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN
+from sonet.model.scale import Scale
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
@@ -19,33 +21,35 @@ ANY_DESIGN = NO_DESIGN - 1
 class Inquiry:
     """Asks whether designs exist, within one overall deadline."""
 
-    open_board: Callable[[Problem, Deadline, int | None], Board]
+    open_board: Callable[[Question, Deadline, int | None], Board]
     options: Options
     deadline: Deadline
 
-    def ask(self, problem: Problem, goal: int | None, share: float) -> Board:
+    def ask(self, question: Question, goal: int | None, share: float) -> Board:
         """Spend at most this share of the time left. The board is settled if the answer is known."""
-        board = self.open_board(problem, Deadline(share * self.deadline.remaining), goal)
+        board = self.open_board(question, Deadline(share * self.deadline.remaining), goal)
         if not board.settled and not board.deadline.passed:
             run_auto(board, self.options, lambda: None)
         self.deadline.paused_seconds += board.deadline.paused_seconds
+        for failure in board.failures:
+            warn(failure)
         return board
 
     def least_capacity(
-        self, problem: Problem, goal: int, known: Board | None, need: Callable[[Board], int]
+        self, question: Question, goal: int, known: Board | None, need: Callable[[Board], int]
     ) -> tuple[Board | None, int]:
         """Bisect for the least capacity at which some design costs at most `goal`.
 
         `known` holds such a design, if one is known, and `need` gives the capacity that a board's design needs.
         Returns the best board, and the largest capacity proved too small, in units.
         """
-        instance = problem.instance
-        step = 1 if problem.split else int(np.gcd.reduce(instance.units))
+        instance = question.instance
+        step = 1 if question.split else int(np.gcd.reduce(instance.units))
 
         def at(steps: int, share: float) -> Board:
-            return self.ask(replace(problem, capacity=instance.amount(steps * step), line_rate=None), goal, share)
+            return self.ask(replace(question, capacity=instance.amount(steps * step), line_rate=None), goal, share)
 
-        too_small = 0 if known else problem.capacity_units // step
+        too_small = 0 if known else Scale(question).capacity // step
         best = known or at(int(instance.units.sum()) // step, 0.3)
         if best.cost > goal:
             return None, (int(instance.units.sum()) if best.settled else too_small * step)
@@ -59,12 +63,12 @@ class Inquiry:
                 given_up, too_small = middle, middle if board.settled else too_small
         return best, too_small * step + step - 1
 
-    def core(self, problem: Problem) -> tuple[np.ndarray, int]:
+    def core(self, question: Question) -> tuple[np.ndarray, int]:
         """Demands that are infeasible alone, and how many of them were not shown to be needed.
 
         It drops runs of demands, lightest first, and halves the run whenever the rest turns feasible.
         """
-        instance = problem.instance
+        instance = question.instance
         traffic = instance.node_traffic()
         busiest = np.maximum(traffic[instance.source], traffic[instance.target])
         untested = np.lexsort((instance.units, busiest)).tolist()
@@ -72,10 +76,10 @@ class Inquiry:
         unproved, run = 0, max(1, len(untested) // 2)
         while untested and not self.deadline.passed:
             rest = np.array(sorted(kept + untested[run:]), np.int64)
-            part = replace(
-                instance, source=instance.source[rest], target=instance.target[rest], units=instance.units[rest]
+            part = replace(instance, **{key: getattr(instance, key)[rest] for key in ("source", "target", "units")})
+            board = (
+                self.ask(replace(question, instance=part, cost_column=None), ANY_DESIGN, 0.15) if len(rest) else None
             )
-            board = self.ask(replace(problem, instance=part, cost_column=None), ANY_DESIGN, 0.15) if len(rest) else None
             if board is not None and board.bound == NO_DESIGN:
                 untested, run = untested[run:], max(1, min(2 * run, (len(untested) - run) // 2))
             elif run > 1:

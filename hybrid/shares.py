@@ -5,8 +5,8 @@ from collections.abc import Callable
 from math import log2
 from typing import TYPE_CHECKING
 
-from sonet.hybrid.headway import Headway
-from sonet.hybrid.lanes import Job
+from sonet.hybrid.gains import Gains
+from sonet.hybrid.scheduler import Job
 from sonet.running.board import Board, Task
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ _CPSAT_AFTER_SECONDS = 3.0
 # The cover bound takes about this long to show anything, and the other provers often finish first.
 _COVER_AFTER_SECONDS = 0.3
 _SMALL_ITEMS, _SMALL_GAP = 150, 3
-# A tree makes headway when its weakest case gains this much of an ADM.
+# A tree counts as gaining when its weakest case gains this much of an ADM.
 _TREE_STEP = 0.1
 # It gains about this much each time that its running time doubles.
 _GAIN_PER_DOUBLING = 0.3
@@ -32,13 +32,13 @@ _LONGEST_PLAN_SECONDS = 60
 class Shares:
     """Makes each method's jobs, with their claims on a thread.
 
-    A claim is a weight for the method's prospects, times how fresh its last gain is. The lead search weighs 1.
+    A claim is a weight for the method's prospects, times how recent its last gain is. The lead search weighs 1.
     """
 
     def __init__(self, board: Board) -> None:
         self.board = board
         self._adm = board.network.cost_grain  # in price steps
-        self._headway: dict[str, Headway] = defaultdict(Headway)
+        self._gains: dict[str, Gains] = defaultdict(Gains)
         self._exhaustion: Exhaustion | None = None
         self._trees: BranchAndPrice | None = None
         self._grace_ends: float | None = None
@@ -57,8 +57,8 @@ class Shares:
         def share() -> float:
             weight = 0 if self.board.settled else 0.02 if number and self._proof_is_in_reach() else 1
             # A gap of a few ADMs is small. One of a few rings is not.
-            is_nearly_done = self._gap_is_small() and self.board.problem.kind != "srap"
-            return weight * self._freshness("search", -self.board.cost, 0.05 if is_nearly_done else 0.5)
+            is_nearly_done = self._gap_is_small() and self.board.question.problem != "srap"
+            return weight * self._recency("search", -self.board.cost, 0.05 if is_nearly_done else 0.5)
 
         return self._job("search", task, share)
 
@@ -67,9 +67,7 @@ class Shares:
             if not exhaustion.has_work_for(number):
                 return 0
             on_course = self._dfs_is_on_course()
-            return (
-                3 if on_course is None else 10 if on_course else 0.05 * self._freshness("dfs", self._last_bound("dfs"))
-            )
+            return 3 if on_course is None else 10 if on_course else 0.05 * self._recency("dfs", self._last_bound("dfs"))
 
         self._exhaustion = exhaustion
         return self._job("dfs", exhaustion.task(number), share)
@@ -82,24 +80,24 @@ class Shares:
             if self._dfs_is_on_course():
                 return 0.02 if number else 0.5
             if self._proof_is_in_reach():
-                return 5 * self._freshness("bp", mark, 0.4)
-            return self._freshness("bp", mark, 0.03)
+                return 5 * self._recency("bp", mark, 0.4)
+            return self._recency("bp", mark, 0.03)
 
         self._trees = bp
         return self._job("bp", bp.task(number), share)
 
-    def cover_is_due(self) -> bool:
+    def cover_may_start(self) -> bool:
         return self.board.deadline.elapsed >= _COVER_AFTER_SECONDS or not self._has_rivals()
 
     def cover(self, cover: "Cover") -> Job:
         def share() -> float:
-            if not self.cover_is_due():
+            if not self.cover_may_start():
                 return 0
             board, has_rivals = self.board, self._has_rivals()
-            is_promising = cover.promise is None or cover.promise > board.certified_bound
+            is_promising = cover.estimate is None or cover.estimate > board.certified_bound
             if has_rivals:
-                return (0.5 if is_promising else 0.02) * self._freshness("cover", self._last_bound("cover"), 0.03)
-            return (4 if is_promising else 0.2) * self._freshness("cover", self._last_bound("cover"), 0.15)
+                return (0.5 if is_promising else 0.02) * self._recency("cover", self._last_bound("cover"), 0.03)
+            return (4 if is_promising else 0.2) * self._recency("cover", self._last_bound("cover"), 0.15)
 
         return self._job("cover", cover.task(), share)
 
@@ -111,26 +109,26 @@ class Shares:
             if self._dfs_is_on_course() or (self._can_certify() and self._tree_is_on_course()):
                 return 0
             weight = 1 if self._proof_is_in_reach() else 0.1
-            return weight * self._freshness("cpsat", self._last_bound("cpsat"), 0.2)
+            return weight * self._recency("cpsat", self._last_bound("cpsat"), 0.2)
 
         return self._job("cpsat", task, share)
 
     def _job(self, name: str, task: Task, share: Callable[[], float]) -> Job:
         job = Job(name, task, share)
-        self._headway[name].jobs.append(job)
+        self._gains[name].jobs.append(job)
         return job
 
-    def _freshness(self, name: str, mark: float, patience: float = 0.1) -> float:
+    def _recency(self, name: str, mark: float, patience: float = 0.1) -> float:
         """The patience is a share of the time limit."""
-        return self._headway[name].freshness(mark, patience * min(self.board.deadline.limit, _LONGEST_PLAN_SECONDS))
+        return self._gains[name].recency(mark, patience * min(self.board.deadline.limit, _LONGEST_PLAN_SECONDS))
 
     def _last_bound(self, name: str) -> float:
         """The bound, in ADMs, when this method last improved anything."""
         bound = next((event.lower_bound or 0 for event in reversed(self.board.history) if event.by == name), 0)
-        return float(bound) / float(self.board.problem.price_step) / self._adm
+        return float(bound) / float(self.board.scale.price_step) / self._adm
 
     def _can_certify(self) -> bool:
-        return self._headway["bp"].is_at_work or self._headway["dfs"].is_at_work
+        return self._gains["bp"].is_at_work or self._gains["dfs"].is_at_work
 
     def _has_rivals(self) -> bool:
         return self._proof_is_in_reach() and self._can_certify()
@@ -150,7 +148,7 @@ class Shares:
         board = self.board
         if self._trees is None or not self._trees.tree.form.minimises_cost or not self._trees.tree.weakest_value:
             return None
-        bp = self._headway["bp"]
+        bp = self._gains["bp"]
         doublings = log2(1 + len(bp.jobs) * board.deadline.remaining / max(bp.seconds, 1e-3))
         if self._trees.tree.form.has_fine_steps and self._trees.tree.weakest_value > board.cost * (1 - _NEARLY_CLOSED):
             return True
@@ -158,7 +156,7 @@ class Shares:
 
     def _dfs_is_on_course(self) -> bool | None:
         """None while it is too early to say."""
-        if self._exhaustion is None or not self._headway["dfs"].is_at_work:
+        if self._exhaustion is None or not self._gains["dfs"].is_at_work:
             return False
         forecast = self._exhaustion.seconds_to_finish()
         return None if forecast is None else forecast < 2 * self.board.deadline.remaining

@@ -11,8 +11,8 @@ from sonet.instances.tables.headings import end_columns, names_demand, words
 from sonet.instances.tables.named_columns import column_named, headed_tables
 from sonet.instances.tables.numerals import BY_REWRITING, Numerals
 from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name
+from sonet.model.families import PROBLEMS
 from sonet.model.instance import Demand, Instance
-from sonet.model.kinds import KINDS
 from sonet.model.result import Ring
 
 ASSIGNMENT_FORMAT = 2
@@ -33,7 +33,7 @@ class Assignment(NamedTuple):
 
     def problem(self, wanted: str | None) -> str:
         """The wanted problem if such a design suits it, or else the first that it does."""
-        suited = [name for name, kind in KINDS.items() if kind.places_nodes == self.places_nodes]
+        suited = [name for name, family in PROBLEMS.items() if family.places_nodes == self.places_nodes]
         return wanted if wanted in suited else suited[0]
 
 

@@ -11,14 +11,25 @@ from sonet.instances.writing import Cells, require_spreadsheet, write_rows
 from sonet.model.bill import bill_of
 from sonet.model.describing import ring_labels, type_of
 from sonet.model.result import Result
+from sonet.model.saving import writing_design
 
 
 def write_assignment(result: Result, path: PathLike) -> None:
-    """Write the design as .csv or .xlsx, which `verify`, `start` and `existing` accept back."""
+    """Write the design as .csv or .xlsx, which `verify`, `start` and `existing` accept back.
+
+    Raises `InputError` if it cannot be written. A result without a design keeps the earlier file beside it.
+
+    >>> sonet.write_assignment(sonet.solve(sonet.read("metro")), "plan.csv")
+    """
     require_spreadsheet(path)
-    if Path(path).suffix.lower() == ".csv":
-        write_rows(path, ASSIGNMENT_SHEET, _placements(result))
-        return
+    with writing_design(result, path):
+        if Path(path).suffix.lower() == ".csv":
+            write_rows(path, ASSIGNMENT_SHEET, _placements(result))
+        else:
+            write_atomically(path, _workbook(result))
+
+
+def _workbook(result: Result) -> bytes:
     from sonet.instances.tables.workbook import workbook_of
 
     sheets = {ASSIGNMENT_SHEET: _placements(result), "Equipment": _equipment(result), "Rings": _rings(result)}
@@ -30,7 +41,7 @@ def write_assignment(result: Result, path: PathLike) -> None:
     if result.existing:
         adms = [(ring.name, ring.type or "", node) for ring in result.existing for node in ring.nodes]
         sheets[EXISTING_SHEET] = [("ring", "type", "node"), *(tuple(map(printable, adm)) for adm in adms)]
-    write_atomically(path, workbook_of(sheets))
+    return workbook_of(sheets)
 
 
 def _labels(result: Result) -> list[str | int]:
@@ -42,7 +53,7 @@ def _placements(result: Result) -> list[Cells]:
     terms = {
         "capacity": None if result.ring_types else result.capacity,
         "unit": result.unit,
-        "problem": result.problem if result.traits.weighs_federal else None,
+        "problem": result.problem if result.family.weighs_federal else None,
         "cost_column": result.cost_column and printable(result.cost_column),
         "max_nodes": result.max_nodes,
         "max_rings": result.max_rings,
@@ -50,11 +61,11 @@ def _placements(result: Result) -> list[Cells]:
         "format_version": 2 if result.has_later_terms else 1,
     }
     stated: dict[str, Any] = {key: value for key, value in terms.items() if value}
-    items = ["node"] if result.traits.places_nodes else ["source", "target", "demand"]
+    items = ["node"] if result.family.places_nodes else ["source", "target", "demand"]
     rows: list[Cells] = [("ring", *items, *["type"] * bool(result.ring_types), *stated)]
     for label, ring in zip(_labels(result), result.rings, strict=True):
         rest = [*([printable(ring.type)] if ring.type else []), *stated.values()]
-        if result.traits.places_nodes:
+        if result.family.places_nodes:
             rows += [(label, printable(node), *rest) for node in ring.nodes]
         else:
             rows += [(label, printable(u), printable(v), amount, *rest) for u, v, amount in ring.demands]
@@ -82,16 +93,6 @@ def _rings(result: Result) -> list[Cells]:
     for label, ring in zip(_labels(result), result.rings, strict=True):
         kind, state = type_of(result, ring), "existing" if ring.existing else "new"
         fill, sites = round(100 * ring.load / kind.capacity, 1), printable(", ".join(ring.nodes))[:30_000]
-        rows.append(
-            (
-                label,
-                printable(kind.name or kind.line_rate or ""),
-                state,
-                ring.load,
-                kind.capacity,
-                fill,
-                len(ring.nodes),
-                sites,
-            )
-        )
+        name = printable(kind.name or kind.line_rate or "")
+        rows.append((label, name, state, ring.load, kind.capacity, fill, len(ring.nodes), sites))
     return rows

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, fields
 
-from sonet.base.errors import InputError, quoted
+from sonet.base.errors import InputError, flag, quoted
 from sonet.base.units import to_unit
-from sonet.model.options import checked, flag
+from sonet.model.options import checked
 from sonet.model.settings import Reading, flags_of
 
 

@@ -9,7 +9,7 @@ from sonet.instances.hints import Hints
 from sonet.instances.tables.numerals import cell_of
 from sonet.instances.tables.recognising import read_table
 from sonet.instances.tables.table import Table
-from sonet.model.instance import Instance
+from sonet.model.instance import Instance, instance_of
 from sonet.model.traffic import Traffic
 
 
@@ -38,4 +38,4 @@ def from_object(source: Any, hints: Hints) -> Instance:
     reading = read_table(
         Table.of(traffic.origin, ((n, [cell_of(x) for x in row]) for n, row in enumerate(rows, 1))), traffic, hints
     )
-    return traffic.instance(hints.directions, reading=reading)
+    return instance_of(traffic, hints.directions, reading=reading)

@@ -8,8 +8,8 @@ from math import ceil
 
 from sonet.base.amounts import EXACT, plain, tidy
 from sonet.base.errors import counted, warn
-from sonet.base.units import Unit, is_same_unit, to_capacity, to_unit
-from sonet.model.instance import Instance
+from sonet.base.units import Unit, size_of_unit, to_capacity, to_unit
+from sonet.model.instance import Instance, instance_of
 from sonet.model.traffic import Traffic
 
 # An STS-1 has seven groups, each of 4 DS1 or of 3 E1. The two kinds cannot share a group.
@@ -90,7 +90,7 @@ def in_unit(instance: Instance, unit: str | None) -> Instance:
     if unit is None:
         return instance
     wanted = to_unit(unit)
-    if is_same_unit(instance.unit, wanted.name) or (
+    if size_of_unit(instance.unit) == size_of_unit(wanted.name) or (
         not instance.unit and not (wanted.is_circuit and instance.decimals)
     ):
         converted = replace(instance, unit=wanted.name)
@@ -110,7 +110,7 @@ def _converted(instance: Instance, own: Unit, wanted: Unit) -> Instance:
     reading = instance.reading | orders.add_to(traffic)
     if instance.capacity and not instance.line_rate and own != wanted:
         warn(f"{instance.name} states its capacity in {own.name}, so that is left out. Give one in {wanted.name}.")
-    fresh = traffic.instance()
+    fresh = instance_of(traffic)
     return replace(
         instance,
         **{key: getattr(fresh, key) for key in ("units", "decimals", "unit")},

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -16,7 +16,7 @@ from sonet.instances.costs import with_costs
 from sonet.instances.hints import Hints
 from sonet.instances.tables.table import is_as_we_write, is_workbook
 from sonet.instances.text import decode
-from sonet.model.instance import Instance
+from sonet.model.instance import Instance, instance_of
 from sonet.model.settings import Reading, spelt_out
 from sonet.model.traffic import Traffic
 
@@ -32,31 +32,32 @@ _OTHER_FILES = {
 
 @spelt_out
 def read(source: Any, **reading: Unpack[Reading]) -> Instance:
-    """Read an instance. Raises `InputError` rather than guess, and warns of anything dropped or assumed.
+    """Read an `Instance`. Raises `InputError` rather than guess, and warns of anything dropped or assumed.
 
-    Parameters
-    ----------
-    source
-        A path, "-" for standard input, a bundled example's name, "sndlib:NAME", a NetworkX graph, a pandas frame
+    source : a path, "-" for standard input, a bundled example's name, "sndlib:NAME", a NetworkX graph, a pandas frame
         or a numpy array.
-    format
-        "edges", "matrix" or a format that docs/input.md names, where the content does not tell.
-    sheet, demand_column
-        A name, or a number from 1.
-    where
-        "COLUMN=VALUE": only those rows of a list count.
-    directions
-        Where a pair has traffic both ways, "max" takes the larger and "sum" adds them.
-    encoding, decimal
-        The text encoding, and the decimal mark ("point" or "comma").
-    unit
-        What the demands count: a bit rate such as "Gb/s", or a circuit such as "E1". Amounts that the file gives in
-        other units are converted to it.
-    cost_column
-        For the problem "federal": the column that says what each demand costs if it crosses between rings.
+    format : "edges", "matrix" or a format that docs/input.md names, where the content does not tell.
+    sheet, demand_column : a name, or a number from 1.
+    where : "COLUMN=VALUE". Only those rows of a list count.
+    directions : where a pair has traffic both ways, "max" takes the larger and "sum" adds them.
+    encoding, decimal : the text encoding, and the decimal mark ("point" or "comma").
+    unit : what the demands count, such as "Gb/s" or "E1". Amounts that the file gives in other units are converted.
+    cost_column : for the problem "federal", the column that says what each demand costs if it crosses between rings.
+
+    >>> len(sonet.read("metro").names)
+    20
     """
-    hints = Hints(**dict[str, Any](reading))
-    instance = _as_stated(source, hints)
+    return reader_of(source)(**reading)
+
+
+def reader_of(source: Any) -> Callable[..., Instance]:
+    """It may be called with several settings, and takes a file's content once, as a pipe demands."""
+    return partial(_read, source, cache(read_bytes), cache(lambda: read_stream(sys.stdin.buffer, "Standard input")))
+
+
+def _read(source: Any, file: Callable[[str], bytes], piped: Callable[[], bytes], **reading: Any) -> Instance:
+    hints = Hints(**reading)
+    instance = _as_stated(source, hints, file, piped)
     if hints.cost_column is not None and instance.reading.get("cost") is None:
         instance = with_costs(replace(instance, reread=None), hints.cost_column)
     if hints.unit is None:
@@ -66,7 +67,7 @@ def read(source: Any, **reading: Unpack[Reading]) -> Instance:
     return in_unit(instance, hints.unit)
 
 
-def _as_stated(source: Any, hints: Hints) -> Instance:
+def _as_stated(source: Any, hints: Hints, file: Callable[[str], bytes], piped: Callable[[], bytes]) -> Instance:
     if not isinstance(source, str | os.PathLike):
         from sonet.instances.objects import from_object
 
@@ -76,14 +77,14 @@ def _as_stated(source: Any, hints: Hints) -> Instance:
         return replace(instance, reread=partial(_with_cost_column, partial(from_object, copy(source)), hints))
     name = os.fspath(source)
     if name == "-":
-        return _from_bytes(read_stream(sys.stdin.buffer, "Standard input"), "Standard input", "stdin", hints)
+        return _from_bytes(piped(), "Standard input", "stdin", hints)
     if name.startswith("sndlib:") and not os.path.exists(name):
         from sonet.instances.formats.sndlib import read_named
 
         hints.allow_only(name, "a named network")
         read_named(name.removeprefix("sndlib:"), traffic := Traffic(name))
-        return traffic.instance(
-            hints.directions, name=name.removeprefix("sndlib:"), reading={"format": "SNDlib, from topohub"}
+        return instance_of(
+            traffic, hints.directions, name=name.removeprefix("sndlib:"), reading={"format": "SNDlib, from topohub"}
         )
     if not os.path.isfile(name) and re.fullmatch(r"[\w-]+", name):
         from sonet.instances.examples import examples
@@ -95,7 +96,7 @@ def _as_stated(source: Any, hints: Hints) -> Instance:
             raise InputError(f"The example {name} has several files. Copy them out with: sonet example {name}")
         if not os.path.exists(name):
             raise InputError(f"{name}: no such file or bundled example. The examples are {', '.join(bundled)}.")
-    return _from_bytes(read_bytes(name), printable(name), printable(Path(name).stem), hints)
+    return _from_bytes(file(name), printable(name), printable(Path(name).stem), hints)
 
 
 def _from_bytes(content: bytes, origin: str, name: str, hints: Hints) -> Instance:
@@ -120,7 +121,7 @@ def _from_bytes(content: bytes, origin: str, name: str, hints: Hints) -> Instanc
         stated = _from_text(*decode(content, origin, hints.encoding), traffic, hints)
     if traffic.has_spare_columns:
         stated["reread"] = partial(_with_cost_column, partial(_from_bytes, content, origin, name), hints)
-    return traffic.instance(hints.directions, **({"name": name} | stated))
+    return instance_of(traffic, hints.directions, **({"name": name} | stated))
 
 
 def _with_cost_column(reader: Callable[[Hints], Instance], hints: Hints, column: str) -> Instance:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from sonet.base import limits
 from sonet.base.amounts import plain
 from sonet.base.errors import InputError, quoted
 from sonet.base.files import PathLike, write_atomically
@@ -21,11 +22,16 @@ _FORMAT_SUFFIXES = {
 
 
 def write(instance: Instance, path: PathLike) -> None:
-    """Write an instance as .json, .csv or .xlsx. Only JSON keeps the capacity and limits."""
+    """Write an instance as .json, .csv or .xlsx. Only JSON keeps the capacity and limits.
+
+    Raises `InputError` if it cannot be written, or could not be read again.
+
+    >>> sonet.write(sonet.read("metro"), "metro.csv")
+    """
     if Path(path).suffix.lower() == ".json":
         from sonet.instances.formats.native import json_of
 
-        write_atomically(path, json_of(instance))
+        write_atomically(path, json_of(instance), limits.FILE_BYTES)
         return
     if not is_spreadsheet(path):
         raise InputError(f"{path}: an instance is written as .json, .csv or .xlsx.")
@@ -40,7 +46,7 @@ def write(instance: Instance, path: PathLike) -> None:
     if instance.costs:
         costs: Cells = [instance.costs.column, *[0] * len(idle), *instance.costs.amounts()]
         rows = [(*row, cost) for row, cost in zip(rows, costs, strict=True)]
-    write_rows(path, "Demands", rows)
+    write_rows(path, "Demands", rows, limits.FILE_BYTES)
 
 
 def is_spreadsheet(path: PathLike) -> bool:
@@ -59,7 +65,7 @@ def require_no_other_format(path: PathLike, *suffixes: str) -> None:
         raise InputError(f"{path}: sonet does not write this as {suffix}. End the name in {' or '.join(suffixes)}.")
 
 
-def write_rows(path: PathLike, title: str, rows: Sequence[Cells]) -> None:
+def write_rows(path: PathLike, title: str, rows: Sequence[Cells], limit: int = limits.DESIGN_BYTES) -> None:
     if Path(path).suffix.lower() == ".xlsx":
         from sonet.instances.tables.workbook import workbook_of
 
@@ -69,7 +75,7 @@ def write_rows(path: PathLike, title: str, rows: Sequence[Cells]) -> None:
     csv.writer(stream, lineterminator="\n").writerows([_text(cell) for cell in row] for row in rows)
     text = stream.getvalue()
     # Without the mark, Excel reads accents in the machine's own code page.
-    write_atomically(path, text if text.isascii() else "\ufeff" + text)
+    write_atomically(path, text if text.isascii() else "\ufeff" + text, limit)
 
 
 def write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:

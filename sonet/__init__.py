@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from sonet.base.errors import InputError, InternalError, SonetWarning
     from sonet.checker.verdict import Verdict
     from sonet.comparison.running import Comparison, compare
-    from sonet.comparison.sweeping import SweepRun, sweep
+    from sonet.comparison.sweep_files import SweepRun
+    from sonet.comparison.sweeping import sweep
     from sonet.instances.assignment_writing import write_assignment
     from sonet.instances.generators.recipes import generate
     from sonet.instances.reading import read
@@ -66,7 +67,8 @@ _HOMES = {
     "api.verifying": "verify",
     "checker.verdict": "Verdict",
     "comparison.running": "Comparison compare",
-    "comparison.sweeping": "SweepRun sweep",
+    "comparison.sweep_files": "SweepRun",
+    "comparison.sweeping": "sweep",
     "instances.assignment_writing": "write_assignment",
     "instances.generators.recipes": "generate",
     "instances.reading": "read",

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-from sonet.base.errors import InputError, quoted
+from sonet.base import limits
+from sonet.base.errors import InputError, flag, quoted
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.hybrid import alone, auto
-from sonet.model.kinds import PROBLEMS
-from sonet.model.options import Options, flag
-from sonet.model.problem import Problem
+from sonet.model.families import PROBLEMS
+from sonet.model.options import Options
+from sonet.model.question import Question
 from sonet.model.settings import Equipment, Variants, flags_of
 from sonet.running.board import Board
 
@@ -23,20 +25,25 @@ class Method:
     kind: str
     summary: str
     run: Callable[[Board, Options, Callable[[], None]], None]
-    problems: tuple[str, ...] = PROBLEMS
+    problems: tuple[str, ...] = tuple(PROBLEMS)
     variants: tuple[str, ...] = ()
     options: tuple[str, ...] = ()
     # The names that --start takes. Whoever takes --start also takes a design.
     starts: tuple[str, ...] = ()
     objectives: tuple[str, ...] = ()
 
-    def require_fit(self, problem: Problem, options: Options, starts_from_design: bool = False) -> None:
+    def require_fit(self, question: Question, options: Options, starts_from_design: bool = False) -> None:
         """Refuse whatever this method would have to ignore."""
         name = self.name
-        if problem.kind not in self.problems:
-            raise InputError(f"--method {name} solves {self.problems[0]}, not {problem.kind}. See `sonet methods`.")
+        if question.problem not in self.problems:
+            raise InputError(f"--method {name} solves {self.problems[0]}, not {question.problem}. See `sonet methods`.")
+        if question.split and question.klb > limits.SPLIT_RINGS:
+            raise InputError(
+                f"With --split this traffic needs {question.klb:,} rings or more, above the limit of "
+                f"{limits.SPLIT_RINGS:,}. Check --capacity and --unit."
+            )
         for variant in VARIANTS:
-            if getattr(problem, variant) and variant not in self.variants:
+            if getattr(question, variant) and variant not in self.variants:
                 raise InputError(
                     f"--method {name} cannot honour {flag(variant)}. See `sonet methods` for those that can."
                 )
@@ -55,7 +62,7 @@ class Method:
                 names = [
                     start
                     for start in self.starts
-                    if start not in CONSTRUCTORS or CONSTRUCTORS[start].problem == problem.kind
+                    if start not in CONSTRUCTORS or CONSTRUCTORS[start].problem == question.problem
                 ]
                 raise InputError(
                     f"--method {name} cannot start from {quoted(options.start)}. "
@@ -63,7 +70,7 @@ class Method:
                 )
             if options.start in CONSTRUCTORS:
                 try:
-                    METHODS[options.start].require_fit(problem, Options())
+                    METHODS[options.start].require_fit(question, Options())
                 except InputError as error:
                     raise InputError(str(error).replace("--method", "--start")) from None
 
@@ -82,60 +89,26 @@ def _tabu(name: str, summary: str, pooled: bool = False, objectives: str = "z1 z
     )
 
 
+def _solver(name: str, summary: str, *more: str) -> Method:
+    options = ("start", "strengthen", "hand_over", *more)
+    return Method(name, "exact", summary, alone.run_solver, variants=VARIANTS, options=options, starts=("auto", *_WARM))
+
+
 _WARM = ("search", *CONSTRUCTORS)
+_search = partial(Method, variants=VARIANTS)
+_prover = partial(Method, options=("start",), starts=_WARM)
+_WHOLE, _UNPRICED = tuple(name for name in VARIANTS if name != "split"), PROBLEMS["idp"].terms
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "hybrid", "search and proof together", auto.run_auto, PROBLEMS, VARIANTS, ("start",)),
-        Method(
-            "search",
-            "heuristic",
-            "our best heuristic alone",
-            alone.run_search,
-            PROBLEMS,
-            VARIANTS,
-            ("start", "iterations"),
+        _search("auto", "hybrid", "search and proof together", auto.run_auto, options=("start",)),
+        _search("search", "heuristic", "our best heuristic alone", alone.run_search, options=("start", "iterations")),
+        _prover("bp", "exact", "branch-and-price, with certificates", alone.run_bp, variants=_WHOLE),
+        _prover(
+            "dfs", "exact", "depth-first search over ADM counts, with certificates", alone.run_dfs, ("idp",), _UNPRICED
         ),
-        Method(
-            "bp",
-            "exact",
-            "branch-and-price, with certificates",
-            alone.run_bp,
-            PROBLEMS,
-            tuple(name for name in VARIANTS if name != "split"),
-            ("start",),
-            _WARM,
-        ),
-        Method(
-            "dfs",
-            "exact",
-            "depth-first search over ADM counts, with certificates",
-            alone.run_dfs,
-            ("idp",),
-            tuple(flags_of(Variants)),
-            ("start",),
-            _WARM,
-        ),
-        Method(
-            "cpsat",
-            "exact",
-            "the assignment model on CP-SAT",
-            alone.run_solver,
-            PROBLEMS,
-            VARIANTS,
-            ("start", "strengthen", "hand_over"),
-            ("auto", *_WARM),
-        ),
-        Method(
-            "mip",
-            "exact",
-            "the assignment model on HiGHS or CBC",
-            alone.run_solver,
-            PROBLEMS,
-            VARIANTS,
-            ("start", "strengthen", "hand_over", "mip_solver"),
-            ("auto", *_WARM),
-        ),
+        _solver("cpsat", "the assignment model on CP-SAT"),
+        _solver("mip", "the assignment model on HiGHS or CBC", "mip_solver"),
         _tabu("bts", "basic tabu search"),
         _tabu("pr1", "path relinking towards an elite design", pooled=True),
         _tabu("pr2", "path relinking between elite designs", pooled=True),

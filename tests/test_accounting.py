@@ -81,7 +81,7 @@ def test_what_agrees_with_the_data_needs_no_warning(read, name):
 
 
 REFUSED = {
-    "years": (twice("Year,From,To,Demand", "X,{},{},{}", "2030", "2031"), '"Year".*--where "Year=2030"'),
+    "years": (twice("Year,From,To,Demand", "X,{},{},{}", "2030", "2031"), '"Year".*where="Year=2030"'),
     "scenarios": (twice("From,To,Demand,Outlook", "{},{},{},X", "low", "high"), '"Outlook".*scenarios'),
     "unheaded days": (twice("", "X,{},{},{}", "2030-01-01", "2030-01-02"), "column 1 .*years"),
     "units": (twice("From,To,Bandwidth,Measure", "{},{},{},X", "Mb/s", "Gb/s"), "different units"),
@@ -91,7 +91,7 @@ REFUSED = {
     "lengths": (lines("{},{},{}", "From,To,Miles\n"), '"Miles" is a distance'),
     "costs": (lines("{},{},{}", "Ort,Gegenstelle,Cost per Mbps\n"), "is a cost"),
     "a matrix of lengths": ("Distances in km\n" + SQUARE, "line 1.*is a distance"),
-    "a caption": (lines("{} {} {}", "# Distances in km\n"), "--demand-column 3"),
+    "a caption": (lines("{} {} {}", "# Distances in km\n"), "demand_column 3"),
     "years both ways": ("Year,From,To,Demand\n2030,a,b,4\n2031,b,a,6\n", "years"),
     "a corner": ("km,a,b\na,0,4\nb,4,0\n", "is a distance"),
     "coordinates": ("1 0.5 7.25\n2 3.5 1.5\n3 8.25 4\n4 2.5 9\n", "line 1"),

@@ -10,12 +10,12 @@ from math import inf
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 from sonet.checker.certificate import proved_bound
-from sonet.checker.ring_search import Market, some_ring_passes
-from sonet.checker.running import Clock
-from sonet.checker.terms import Rejected, Terms
+from sonet.checker.outcome import Clock, Rejected, Undecided
+from sonet.checker.restated import Restated
+from sonet.checker.searches.ring_search import RingProblem, some_ring_passes
 from sonet.model.network import Network
-from sonet.model.problem import pose
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems.counting import counting_bound
 from tests.truth import DEPTH, EVERY_KIND, KINDS, optimum, small_problem, solve
@@ -173,8 +173,8 @@ def test_the_ring_search_is_exact():
             if load <= capacity and len(used) <= most and not any(set(pair) <= ring for pair in rivals):
                 values.append(sum(profit[block] for block in ring) - sum(cost[each] for each in used))
         for threshold in (max(values, default=0) - 1, max(values, default=0)):
-            market = Market(capacity, most, threshold, profit, weight, needs, cost, resource_weight, rivals)
-            assert some_ring_passes(market, Clock(30)) == any(value > threshold for value in values), seed
+            problem = RingProblem(capacity, most, threshold, profit, weight, needs, cost, resource_weight, rivals)
+            assert some_ring_passes(problem, Clock(30)) == any(value > threshold for value in values), seed
 
 
 def test_a_dropped_or_added_leaf_is_rejected(branched):
@@ -186,7 +186,7 @@ def test_a_dropped_or_added_leaf_is_rejected(branched):
 
 def test_oversized_certificates_are_rejected_before_any_search(branched, monkeypatch):
     instance, result = branched
-    monkeypatch.setattr("sonet.checker.ring_search.some_ring_passes", None)
+    monkeypatch.setattr("sonet.checker.searches.ring_search.some_ring_passes", None)
     branch = {"branch": ["rings"], "at_most": 1}
     for tree in ([branch] * 2_000_000, [branch] * 100_000, [{"scale": 1, "ring_price": 0, "prices": [1] * 10**6}]):
         verdict = sonet.verify(instance, replace(result, certificate=result.certificate | {"tree": tree}))
@@ -195,7 +195,7 @@ def test_oversized_certificates_are_rejected_before_any_search(branched, monkeyp
 
 def test_an_endless_search_is_cut_off():
     problem = pose(sonet.generate("random-low", 60, 150, seed=0), "idp", 155, max_rings=20)
-    with pytest.raises(Rejected, match="not confirmed within"):
+    with pytest.raises(Undecided, match="did not end within"):
         proved_bound(problem, certificate("exhaustion", parts=[{"bound": 90, "shard_depth": 5}]), 0.2)
 
 
@@ -233,7 +233,7 @@ def test_the_order_of_rows_does_not_matter(branched):
 
 def test_a_tie_at_the_capacity_fits_where_floats_would_not():
     instance = sonet.Instance.from_edges([("a", "b", "0.1"), ("b", "c", "0.2")])
-    assert Terms.of(pose(instance, "idp", "0.3")).capacity == 3
+    assert Restated.of(pose(instance, "idp", "0.3")).capacity == 3
     assert [sonet.solve(instance, "idp", capacity).objective for capacity in ("0.3", "0.29999999999999999999")] == [
         3,
         4,

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import sonet
-from sonet.model.options import flag
+from sonet.base.errors import flag
 from sonet.registry import METHODS, VARIANTS
 
 TRIANGLE = "source,target,demand\nA,B,70\nB,C,50.5\nA,C,40\nC,D,100\n"

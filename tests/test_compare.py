@@ -9,12 +9,12 @@ import psutil
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 from sonet.base.machine import machine_in_words
 from sonet.comparison import plan, workers
 from sonet.comparison.charts import charts
 from sonet.comparison.summary import time_ratios
 from sonet.model.options import Options
-from sonet.model.problem import pose
 from tests.test_faults import descendants, is_gone, until
 
 
@@ -96,7 +96,7 @@ def test_a_crashed_process_costs_only_its_own_run():
     outcomes = workers.on_processes(
         runs, 1, lambda run: os._exit(3) if run.options.seed == 1 else workers.carry_out(run)
     )
-    assert [isinstance(outcome, str) for _, outcome in outcomes] == [False, True, False, False]
+    assert [isinstance(outcome, Exception) for _, outcome in outcomes] == [False, True, False, False]
 
 
 def statuses_of_a_comparison(folder):

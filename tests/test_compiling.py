@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numba
+import numpy as np
 import pytest
 
 from tests.conftest import ROOT
@@ -90,6 +91,35 @@ CPUCodeLibrary._object_compiled_hook = classmethod(interrupted)
 """
     ending = "try: answer(1)\nexcept KeyboardInterrupt: print('interrupted', answer(1))"
     assert python(code + IMPORT + ending) == ["interrupted", "100"]
+
+
+REPEATS = """
+import sonet, zlib
+
+generate, types = sonet.generate, {"ring_types": [("S", 48, 10, 5), ("L", 150, 21, 8)]}
+for instance, terms in [
+    (generate("geometric-low", 600, 3000), {"problem": "idp", "capacity": 2488}),
+    (generate("lee", 30, 300), {"problem": "idp", "capacity": 400}),
+    (generate("lee", 60, 1600), types),
+    (generate("random-low", 200, 210), {"problem": "srap", "capacity": 400}),
+]:
+    result = sonet.solve(instance, **terms, method="search", threads=1, iterations=5_000_000, time_limit=600)
+    print(result.objective, zlib.crc32(repr(result.rings).encode()))
+"""
+
+
+def test_a_seed_and_iterations_give_the_same_design_without_this_processors_vector_instructions():
+    """numpy picks its sort by them, and the compiler the order of a sum."""
+    found = " ".join(np.show_config("dicts")["SIMD Extensions"].get("found", ()))
+    plain = {"NPY_DISABLE_CPU_FEATURES": found, "NUMBA_CPU_NAME": "generic", "PYTHONHASHSEED": "7"}
+    command = [sys.executable, "-c", REPEATS]
+    one, other = (subprocess.check_output(command, env=os.environ | settings) for settings in ({}, plain))
+    assert one == other and len(one.splitlines()) == 4
+
+
+def test_no_heuristic_leaves_ties_to_numpys_default_sort():
+    sources = [path.read_text("utf-8") for path in (ROOT / "heuristics").rglob("*.py")]
+    assert sum(text.count("argsort(") for text in sources) == sum(text.count('kind="stable"') for text in sources) > 0
 
 
 SOLVES_AND_CHECKS = """

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.heuristics.constructors.lee import free_adms
 from sonet.model.network import Network
-from sonet.model.problem import pose
 from sonet.running.deadline import Deadline
 from tests.truth import optimum, small_problem, solve
 

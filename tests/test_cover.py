@@ -11,22 +11,22 @@ import numpy as np
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 from sonet.api.solving import open_board
-from sonet.checker.counting import adms_by_node
-from sonet.checker.cover import _paid_by_nodes
-from sonet.checker.running import Clock
-from sonet.checker.set_search import some_set_passes
-from sonet.checker.terms import Terms
-from sonet.checker.worth import Worth
+from sonet.checker.outcome import Clock
+from sonet.checker.restated import Restated
+from sonet.checker.rules.counting import adms_by_node
+from sonet.checker.rules.cover import _paid_by_nodes
+from sonet.checker.searches.earnings import Earnings
+from sonet.checker.searches.set_search import some_set_passes
 from sonet.exact.cover import run as cover
-from sonet.exact.cover.market import UNIT, Market
-from sonet.exact.cover.pricing import Pricing
-from sonet.exact.cover.proof import Proof
-from sonet.exact.cover.relaxation import Offer, Relaxation
+from sonet.exact.cover.price_search import PriceSearch
+from sonet.exact.cover.problem import UNIT
+from sonet.exact.cover.proofs import IdpProof
+from sonet.exact.cover.relaxation import Relaxation, SortedPrices
 from sonet.exact.cover.tightening import Tightening
-from sonet.model.kinds import kind_named
+from sonet.model.families import PROBLEMS
 from sonet.model.network import Network
-from sonet.model.problem import pose
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems.counting import counting_bound
 from sonet.running.deadline import Deadline
@@ -34,17 +34,22 @@ from tests.test_checker import bound_from, tampered
 from tests.truth import DEPTH, KINDS, optimum, small_problem
 
 
-def proof_for(market, seed, relaxed=False):
-    pricing = Pricing(market, np.random.default_rng(seed))
-    list(pricing.sharpen(20, 600, 40))
-    proof = Proof(market, pricing.prices)
+def sharpened(problem, seed):
+    search = PriceSearch(Network.of(problem), 10, np.random.default_rng(seed))
+    list(search.sharpen(20, 600, 40))
+    return search
+
+
+def proof_for(question, seed, relaxed=False):
+    proof = IdpProof(sharpened(question, seed))
+    rings = proof.problem
     if not relaxed:
         list(islice(Tightening(proof, {}, []).run(1e-3), 500))
-    for width in range(2, market.widest + 1) if relaxed else ():
-        relaxation, offer = Relaxation(market.nodes, width, 1.0), Offer.of(market, proof.prices)
+    for width in range(2, rings.widest + 1) if relaxed else ():
+        relaxation, sorted_prices = Relaxation(rings.nodes, width, 1.0), SortedPrices.of(rings, proof.prices)
         for _ in range(60):
-            relaxation.advance(offer)
-        proof.add_evidence(relaxation.evidence(market, proof.prices))
+            relaxation.advance(sorted_prices)
+        proof.add_evidence(relaxation.evidence(rings, proof.prices))
     return proof
 
 
@@ -52,7 +57,7 @@ def priced_problems(kind, count):
     for seed in range(count):
         problem = small_problem(kind, seed)
         if counting_bound(Network.of(problem))[1]["rule"] != "heavy-demand":
-            yield seed, problem, proof_for(Market.of(Network.of(problem)), seed, relaxed=seed % 2)
+            yield seed, problem, proof_for(problem, seed, relaxed=seed % 2)
 
 
 def complete(nodes, capacity, **limits):
@@ -61,22 +66,22 @@ def complete(nodes, capacity, **limits):
     )
 
 
-def random_worth(rng):
+def random_earnings(rng):
     nodes, size = rng.randint(3, 9), rng.choice([9, 10**12])
     pairs = list(combinations(range(nodes), 2))
     edges = [(u, v, rng.randint(1, size)) for u, v in rng.sample(pairs, rng.randint(2, len(pairs)))]
-    terms = Terms(kind_named("idp"), True, nodes, edges, rng.randint(1, 4 * size), nodes, 99, False)
+    terms = Restated(PROBLEMS["idp"], True, nodes, edges, rng.randint(1, 4 * size), nodes, 99, False)
     dearest = rng.choice([7, 2**26, 2**30])
     prices, node_prices = [rng.randint(0, dearest) for _ in edges], [rng.randint(0, dearest // 3) for _ in range(nodes)]
-    return terms, Worth(terms, np.array(prices), np.array(node_prices))
+    return terms, Earnings(terms, np.array(prices), np.array(node_prices))
 
 
-def best_earnings(terms, worth, width):
+def best_earnings(terms, earnings, width):
     """By filling each set's knapsack with exact fractions."""
 
     def earned(nodes):
-        inside = [(int(worth.price[u, v]), demand) for u, v, demand in terms.edges if u in nodes and v in nodes]
-        total, room = int(worth.node_prices[list(nodes)].sum()), terms.capacity
+        inside = [(int(earnings.price[u, v]), demand) for u, v, demand in terms.edges if u in nodes and v in nodes]
+        total, room = int(earnings.node_prices[list(nodes)].sum()), terms.capacity
         for price, demand in sorted(inside, key=lambda each: -Fraction(*each)):
             total, room = total + Fraction(price * min(demand, room), demand), max(room - demand, 0)
         return total
@@ -119,14 +124,14 @@ def test_any_evidence_gives_true_ceilings():
     tight = 0
     for seed in range(150 * DEPTH):
         rng = random.Random(seed)
-        terms, worth = random_worth(rng)
-        pairs, spread = terms.nodes * (terms.nodes - 1) // 2, int(worth.price.max() ** 0.5) // rng.choice([1, 4, 30])
+        terms, earnings = random_earnings(rng)
+        pairs, spread = terms.nodes * (terms.nodes - 1) // 2, int(earnings.price.max() ** 0.5) // rng.choice([1, 4, 30])
         factor = np.array([rng.randint(-spread, spread) for _ in range(pairs + terms.nodes)])
-        shares = np.array([rng.randint(-spread, int(worth.price.max())) for _ in range(pairs)])
-        truth = [best_earnings(terms, worth, width) for width in range(2, terms.nodes + 1)]
-        for toll in (0, rng.randint(0, 2 * int(worth.price.max()))):
+        shares = np.array([rng.randint(-spread, int(earnings.price.max())) for _ in range(pairs)])
+        truth = [best_earnings(terms, earnings, width) for width in range(2, terms.nodes + 1)]
+        for multiplier in (0, rng.randint(0, 2 * int(earnings.price.max()))):
             for evidence in ((None, None), (factor, shares)):
-                found = worth.ceilings(toll, *evidence)
+                found = earnings.ceilings(multiplier, *evidence)
                 assert all(ceiling >= best for ceiling, best in zip(found, truth, strict=True)), seed
                 tight += found[-1] == truth[-1]
     assert tight > 10
@@ -135,13 +140,13 @@ def test_any_evidence_gives_true_ceilings():
 def test_the_set_search_is_exact_but_for_rounding():
     for seed in range(300 * DEPTH):
         rng = random.Random(seed)
-        terms, worth = random_worth(rng)
+        terms, earnings = random_earnings(rng)
         width = rng.randint(2, terms.nodes)
-        tolls = [rng.randint(0, 2 * int(worth.price.max())) for _ in range(rng.randint(1, 3))]
-        best = best_earnings(terms, worth, width)
-        assert best == 0 or some_set_passes(worth, width, -int(-best // 1) - 1, tolls, Clock(30)), seed
+        multipliers = [rng.randint(0, 2 * int(earnings.price.max())) for _ in range(rng.randint(1, 3))]
+        best = best_earnings(terms, earnings, width)
+        assert best == 0 or some_set_passes(earnings, width, -int(-best // 1) - 1, multipliers, Clock(30)), seed
         if max(demand for *_, demand in terms.edges) <= 64 * terms.capacity:  # larger ones are rounded down to that
-            assert not some_set_passes(worth, width, int(best * 1.0001) + 40, tolls, Clock(30)), seed
+            assert not some_set_passes(earnings, width, int(best * 1.0001) + 40, multipliers, Clock(30)), seed
 
 
 def test_a_design_never_pays_less_than_its_nodes_are_charged():
@@ -156,7 +161,7 @@ def test_a_design_never_pays_less_than_its_nodes_are_charged():
                 [rng.sample(range(nodes), 2) for _ in range(30)] if seed % 8 else list(combinations(range(nodes), 2))
             )
         edges = sorted({(*sorted(pair), 1) for ring in rings for pair in combinations(ring, 2)})
-        terms = Terms(kind_named("idp"), False, nodes, edges, len(edges), max(map(len, rings)), 99, False).on(edges)
+        terms = Restated(PROBLEMS["idp"], False, nodes, edges, len(edges), max(map(len, rings)), 99, False).on(edges)
         width_prices = {width: rng.choice([0, 50, rng.randint(0, 99)]) for width in range(2, terms.max_nodes + 1)}
         price, overlap_price = rng.choice([0, 30]), rng.choice([0, 840, 84_000])
         paid = sum(len(ring) * (price + width_prices[len(ring)]) + overlap_price for ring in rings)
@@ -169,7 +174,7 @@ def test_a_design_never_pays_less_than_its_nodes_are_charged():
 def test_the_nodes_are_charged_for_their_cheapest_rings():
     for seed in range(20 * DEPTH):
         rng = random.Random(seed)
-        terms = Terms.of(complete(rng.randint(3, 6), rng.randint(1, 6), max_nodes=3))
+        terms = Restated.of(complete(rng.randint(3, 6), rng.randint(1, 6), max_nodes=3))
         width_prices, price, nodes = {2: rng.randint(1, 50), 3: rng.randint(1, 50)}, rng.randint(20, 40), terms.nodes
         cheapest = min(
             sum(price + width_prices[width] for width in widths) + 60 * (count - 1) // max(sum(widths) - nodes, 1)
@@ -182,7 +187,7 @@ def test_the_nodes_are_charged_for_their_cheapest_rings():
 
 def test_a_node_on_very_many_rings_is_charged_the_lowest_width_price():
     star = sonet.Instance.from_edges([(0, leaf, 1) for leaf in range(1, 21)])
-    assert _paid_by_nodes(Terms.of(pose(star, "idp", 1, max_nodes=3)), [0] * 21, {2: 1, 3: 50}, 0) == 40
+    assert _paid_by_nodes(Restated.of(pose(star, "idp", 1, max_nodes=3)), [0] * 21, {2: 1, 3: 50}, 0) == 40
 
 
 def test_a_negative_ring_price_counts_the_most_rings_and_no_ring_may_earn_too_much():
@@ -195,7 +200,7 @@ def test_a_negative_ring_price_counts_the_most_rings_and_no_ring_may_earn_too_mu
 
 def test_the_fano_plane_pays_for_exactly_its_overlap():
     """Seven rings of three nodes cover each pair of seven nodes once, so Fisher's inequality is an equality."""
-    terms = Terms.of(complete(7, 3, max_nodes=3))
+    terms = Restated.of(complete(7, 3, max_nodes=3))
     assert _paid_by_nodes(terms, [10**6] * 7, {2: 0, 3: 0}, 1000) == 21 * 10**6 + 7 * 1000
 
 
@@ -207,7 +212,7 @@ def test_dense_networks_get_a_bound_between_counting_and_a_design(relaxed):
         limits = [{}, {"max_nodes": 4}, {"split": True}, {"max_rings": 12}][seed % 4]
         found = sonet.solve(instance, "idp", 130, method="search", iterations=200_000, threads=1, **limits)
         problem = pose(instance, "idp", 130, **limits)
-        proof = proof_for(Market.of(Network.of(problem)), seed, relaxed)
+        proof = proof_for(problem, seed, relaxed)
         assert bound_from(problem, proof.certificate()) == proof.bound() <= found.objective, seed
         gained += proof.bound() > found.lower_bound
     assert gained >= 2 * DEPTH
@@ -232,10 +237,9 @@ def test_a_solve_reports_the_bound_in_the_second_format(method, split):
 def test_a_proof_keeps_only_so_many_matrices(monkeypatch):
     monkeypatch.setattr("sonet.exact.cover.tightening._MOST_CELLS", 2 * 40**2)
     problem = pose(sonet.generate("lee", 40, 700), "idp", 1500)
-    pricing, relaxations = Pricing(Market.of(Network.of(problem)), np.random.default_rng(0)), {}
-    list(pricing.sharpen(20, 600, 40))
+    search, relaxations = sharpened(problem, 0), {}
     for _ in range(2):
-        proof = Proof(pricing.market, pricing.prices)
+        proof = IdpProof(search)
         list(Tightening(proof, relaxations, []).run(1e-3))
         assert sum("factor" in each for each in proof.certificate()["evidence"]) == len(relaxations) == 2
     assert bound_from(problem, proof.certificate()) == proof.bound()
@@ -250,7 +254,7 @@ def test_a_ring_limit_can_leave_no_design():
 
 def test_the_rule_needs_idp_and_the_second_format():
     problem = complete(5, 3)
-    proof = proof_for(Market.of(Network.of(problem)), 0).certificate()
+    proof = proof_for(problem, 0).certificate()
     assert proof["format_version"] == 2 and certificate("tree")["format_version"] == 1
     assert bound_from(problem, proof) and bound_from(problem, proof | {"format_version": 1}) is None
     assert bound_from(pose(problem.instance, "srap", 9), proof) is None

@@ -11,11 +11,13 @@ import highspy
 import pytest
 
 import sonet
-from sonet.exact.assignment.backend import Request, solve_request
+from sonet.api.posing import pose
+from sonet.exact.assignment.backend import Request
 from sonet.exact.assignment.model import Known
+from sonet.exact.assignment.solving import solve_request
 from sonet.model.network import Network
-from sonet.model.problem import pose
 from sonet.model.result import NO_DESIGN
+from sonet.model.scale import Scale
 from sonet.problems.counting import counting_bound
 from tests.truth import DEPTH, EVERY_KIND, KINDS, PRICED, answer, optimum, small_problem, solve, terms
 
@@ -184,7 +186,7 @@ def test_highs_reads_an_export_back(suffix, kind, tmp_path):
         highs.readModel(str(path))
         highs.run()
         infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
-        assert (inf if infeasible else round(highs.getObjectiveValue() / float(problem.price_step))) == optimum(
+        assert (inf if infeasible else round(highs.getObjectiveValue() / float(Scale(problem).price_step))) == optimum(
             problem
         ), seed
 

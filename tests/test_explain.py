@@ -9,7 +9,7 @@ from tests.truth import KINDS, optimum, small_problem
 
 def explained(problem, **options):
     terms = {"max_nodes": problem.max_nodes, "max_rings": problem.max_rings, "split": problem.split or None}
-    return sonet.explain(problem.instance, problem.kind, problem.capacity, **terms, **options)
+    return sonet.explain(problem.instance, problem.problem, problem.capacity, **terms, **options)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -14,9 +14,9 @@ import psutil
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.model.design import Design
-from sonet.model.problem import pose
 from sonet.running.deadline import Deadline
 
 HARD = sonet.generate("random-low", 40, 150)
@@ -126,6 +126,36 @@ def test_auto_goes_on_without_a_prover_that_raises(monkeypatch):
     with pytest.warns(sonet.SonetWarning, match="bp failed: ZeroDivisionError"):
         result = sonet.solve(sonet.read("metro"))
     assert (result.status, result.bound_by, result.certified) == ("optimal", "cpsat", False)
+
+
+def test_a_failure_keeps_its_traceback_and_shows_it_on_request(cli, monkeypatch):
+    monkeypatch.setattr("sonet.exact.bp.run.BranchAndPrice.has_work_for", lambda *_: 1 / 0)
+    status, out, err = cli("solve metro --output r.json")
+    assert status == 0 and "Optimal" in out and "--traceback" in out and "bp failed" in err and "Traceback" not in err
+    assert "in share" in sonet.Result.load("r.json").tracebacks[0]
+    assert "Traceback" in cli("solve metro --traceback").err
+
+
+def test_a_fault_in_the_scheduler_itself_reaches_the_caller(monkeypatch):
+    monkeypatch.setattr("sonet.hybrid.shares.Shares.finished", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        sonet.solve(HARD, "idp", time_limit=600)
+
+
+def test_a_solvers_process_and_a_compared_run_leave_their_tracebacks(tmp_path):
+    exact = sonet.Instance.from_edges([("a", "b", 10**6), ("b", "c", 10**6 + 1)])
+    with pytest.warns(sonet.SonetWarning, match="highs failed"):
+        assert "in solve_request" in sonet.solve(exact, "idp", 1_500_000, split=True, method="mip").tracebacks[0]
+    with pytest.warns(sonet.SonetWarning, match=r"\.log"):
+        sonet.compare(["metro", "grooming"], methods=["cut"], output=tmp_path)
+    assert "in require_fit" in next(tmp_path.glob("runs/*.log")).read_text()
+
+
+def test_cbc_takes_its_start_in_a_folder_with_a_space_in_its_name(spawn, tmp_path):
+    (tmp_path / "Jo Bloggs").mkdir()
+    line = "solve grooming --method mip --mip-solver cbc --start best-fit --time-limit 3 --solver-log"
+    err = spawn(line, env=os.environ | {"TMPDIR": str(tmp_path / "Jo Bloggs")}).communicate()[1]
+    assert "MIPStart provided solution" in err and "failed" not in err and not list(tmp_path.rglob("*pulp*"))
 
 
 def test_the_board_takes_no_bad_design_and_no_refuted_bound():

@@ -8,10 +8,11 @@ from math import inf
 import pytest
 
 import sonet
-from sonet.checker import ring_search, width_search
-from sonet.checker.running import Clock
+from sonet.api.posing import pose
+from sonet.checker.outcome import Clock
+from sonet.checker.searches import width_search
+from sonet.checker.searches.ring_search import RingProblem
 from sonet.model.network import Network
-from sonet.model.problem import pose
 from sonet.model.result import certificate
 from sonet.problems.counting import counting_bound
 from tests.test_checker import bound_from, tampered
@@ -52,10 +53,8 @@ def test_the_search_by_width_is_exact():
             if sum(weight[each] for each in own) <= capacity and not any(set(pair) <= ring for pair in rivals)
         ]
         for threshold in (max(values, default=0) - 1, max(values, default=0)):
-            market = ring_search.Market(
-                capacity, len(ends), threshold, profit, [0] * blocks, needs, cost, weight, rivals
-            )
-            assert width_search.some_ring_passes(market, Clock(30)) == any(value > threshold for value in values), seed
+            problem = RingProblem(capacity, len(ends), threshold, profit, [0] * blocks, needs, cost, weight, rivals)
+            assert width_search.some_ring_passes(problem, Clock(30)) == any(value > threshold for value in values), seed
 
 
 @pytest.mark.parametrize("kind", ["srap", "federal"])

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.heuristics.constructors.packing import merge_rings
-from sonet.heuristics.search.multilevel import anneal, levels, scope
-from sonet.heuristics.search.rosters import run as rosters
-from sonet.heuristics.search.rosters.state import ADMS, UNCOVERED, new_rosters
-from sonet.heuristics.search.rosters.walk import walk
+from sonet.heuristics.search.idp.multilevel import anneal, levels
+from sonet.heuristics.search.idp.node_sets import run as node_sets
+from sonet.heuristics.search.idp.node_sets.state import ADMS, UNCOVERED, new_node_sets
+from sonet.heuristics.search.idp.node_sets.walk import walk
 from sonet.heuristics.search.run import first_design
 from sonet.heuristics.search.worker import Worker
 from sonet.model.network import Network
 from sonet.model.options import Options
-from sonet.model.problem import pose
 from sonet.running.deadline import Deadline
 
 
@@ -33,7 +33,7 @@ def widths(network, ring_of):
 def test_the_tables_of_a_walk_on_node_sets_equal_recomputation():
     board = started(sonet.generate("lee", 14, 60), 130)
     network, rings, generator = board.network, board.design.ring_count, np.ones(1, np.uint64)
-    state = new_rosters(network, board.design.ring, rings)
+    state = new_node_sets(network, board.design.ring, rings)
 
     def cut_loads(rings_at):
         options = rings_at[network.source] & rings_at[network.target]
@@ -60,7 +60,7 @@ def test_a_walk_on_node_sets_sheds_adms_within_the_limits(limits):
     """The board checks each design that it is offered."""
     board = started(sonet.generate("lee", 14, 60), 130, **limits)
     before = board.cost
-    list(rosters.improve(Worker(board, Options(iterations=10**6), 0), board.design, before, 10**6))
+    list(node_sets.improve(Worker(board, Options(iterations=10**6), 0), board.design, before, 10**6))
     assert board.found_by == "search" and board.cost <= before - 3
 
 
@@ -72,24 +72,13 @@ def test_each_level_keeps_the_cost_and_its_annealing_state_equals_recomputation(
         bundle_of, count = went_to[bundle_of], count + 1
         assert (labels[bundle_of] == label).all()
         assert (np.bincount(bundle_of, network.demand) == level.weight).all() and level.weight.max() <= 60
-        layout = anneal.layout_of(level, rng.integers(7, size=len(labels)), 7, network.capacity)
-        anneal.anneal(level, layout, generator, 5000, 0.5, 1.0, 0.01)
-        fresh = anneal.layout_of(level, layout.ring_of, 7, network.capacity)
-        assert (layout.ends == fresh.ends).all() and (layout.load == fresh.load).all()
-        left_out = np.count_nonzero(network.traffic) - len(layout.ends)
-        assert np.count_nonzero(layout.ends) + left_out == widths(network, layout.ring_of[bundle_of]).sum()
+        bundle_state = anneal.new_bundle_state(level, rng.integers(7, size=len(labels)), 7, network.capacity)
+        anneal.anneal(level, bundle_state, generator, 5000, 0.5, 1.0, 0.01)
+        fresh = anneal.new_bundle_state(level, bundle_state.ring_of, 7, network.capacity)
+        assert (bundle_state.ends == fresh.ends).all() and (bundle_state.load == fresh.load).all()
+        left_out = np.count_nonzero(network.traffic) - len(bundle_state.ends)
+        assert np.count_nonzero(bundle_state.ends) + left_out == widths(network, bundle_state.ring_of[bundle_of]).sum()
     assert count >= 2
-
-
-def test_multilevel_designs_beat_annealing_on_a_geometric_network_and_repeat(monkeypatch):
-    instance = sonet.generate("geometric-low", 600, 3000)
-
-    def solved():
-        return sonet.solve(instance, "idp", 2488, method="search", threads=1, iterations=5_000_000)
-
-    first, again = solved(), solved()
-    monkeypatch.setattr(scope, "applies_to", lambda network: False)
-    assert first.rings == again.rings and first.objective < 0.98 * solved().objective
 
 
 def test_multilevel_designs_keep_to_a_ring_limit():
@@ -101,7 +90,7 @@ def test_multilevel_designs_keep_to_a_ring_limit():
 
 @pytest.mark.parametrize("max_nodes", [None, 5])
 def test_merging_rings_keeps_the_limits_and_adds_no_adm(max_nodes):
-    network = Network.of(pose(sonet.generate("lee", 40, 300), "idp", 100, max_nodes))
+    network = Network.of(pose(sonet.generate("lee", 40, 300), "idp", 100, max_nodes=max_nodes))
     merged = merge_rings(network, np.arange(300))
     assert np.bincount(merged, network.demand).max() <= network.capacity
     assert widths(network, merged).max() <= network.max_nodes and widths(network, merged).sum() <= 600

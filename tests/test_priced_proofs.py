@@ -10,19 +10,19 @@ import numpy as np
 import pytest
 
 import sonet
-from sonet.checker.cost_counting import least_weight
-from sonet.checker.problems.priced import Rules
-from sonet.checker.running import Clock
-from sonet.checker.terms import Terms
+from sonet.api.posing import pose
+from sonet.checker.outcome import Clock
+from sonet.checker.restated import Restated
+from sonet.checker.rules.cost_counting import least_weight
+from sonet.checker.rules.priced import PricedChecks
 from sonet.exact.cover import run as cover
-from sonet.exact.cover.priced.markets import Markets
-from sonet.exact.cover.priced.pricing import Pricing
-from sonet.exact.cover.priced.proof import Proof
+from sonet.exact.cover.proofs import PricedProof
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems.counting import counting_bound
 from sonet.problems.priced import least_rings
 from tests.test_checker import bound_from, tampered
+from tests.test_cover import sharpened
 from tests.truth import DEPTH, PRICED, answer, optimum, small_problem, solve
 
 
@@ -38,11 +38,9 @@ def easier(problem, rng):
     yield replace(problem, existing=tuple(ring._replace(nodes=(*{*ring.nodes, added},)) for ring in existing))
 
 
-def cover_proof(network, seed):
-    pricing = Pricing(Markets.of(network), 10, np.random.default_rng(seed))
-    list(pricing.sharpen(20, 600, 40))
-    proof = Proof(pricing, network.tariffs)
-    list(islice(proof.tighten(pricing, 1e-3), 2000))
+def cover_proof(problem, seed):
+    proof = PricedProof(sharpened(problem, seed))
+    list(islice(proof.tighten(1e-3), 2000))
     return proof
 
 
@@ -50,7 +48,7 @@ def covered_problems(kind, count):
     for seed in range(count):
         network = Network.of(problem := small_problem(kind, seed))
         if cover.applies_to(network) and counting_bound(network)[0] < NO_DESIGN:
-            yield seed, problem, cover_proof(network, seed)
+            yield seed, problem, cover_proof(problem, seed)
 
 
 def count_accepted(trials):
@@ -108,7 +106,7 @@ def test_random_trees_prove_nothing_false(kind):
 
     for seed in range(100 * DEPTH):
         problem = small_problem(kind, seed)
-        tariffs, best = len(Terms.of(problem).tariffs), min(optimum(problem), 99)
+        tariffs, best = len(Restated.of(problem).tariffs), min(optimum(problem), 99)
         for _ in range(25):
             weights = [[rng.randrange(3) for _ in range(tariffs)] for _ in range(2)]
             bound = rng.choice([best + 1, rng.randint(1, 1 + best // 3)])
@@ -146,7 +144,10 @@ def test_no_case_leaves_out_a_design_that_belongs_to_it(kind):
     for seed in range(60 * DEPTH):
         problem = small_problem(kind, seed)
         existing = tuple(ring._replace(demands=()) for ring in problem.existing)
-        terms, rules = Terms.of(replace(problem, max_nodes=None, max_rings=None, existing=existing)), Rules()
+        terms, rules = (
+            Restated.of(replace(problem, max_nodes=None, max_rings=None, existing=existing, keep_demands=False)),
+            PricedChecks(),
+        )
         if len(terms.edges) > 5 or not terms.capacity or any(each.max_nodes < terms.nodes for each in terms.tariffs):
             continue
         weights = [rng.randrange(4) for _ in terms.tariffs]
@@ -174,12 +175,12 @@ def test_the_least_weight_is_never_above_the_cheapest_cover():
         need, offers = rng.randint(1, 40), [(rng.randint(1, 9), rng.randint(1, 15)) for _ in range(rng.randint(1, 4))]
         star = sonet.Instance.from_edges([(0, leaf + 1, 1) for leaf in range(max(need, 2))])
         types = tuple(sonet.RingType(str(at), Decimal(size), Decimal(1)) for at, (_, size) in enumerate(offers))
-        problem = replace(small_problem("typed", 0), instance=star, ring_types=types, capacity=Decimal(15))
+        problem = pose(star, ring_types=types)
         cheapest = [0]
         for load in range(1, len(star.units) + 1):
             cheapest.append(min(weight + cheapest[max(load - size, 0)] for weight, size in offers))
         weights = [weight for weight, _ in offers]
-        checked = least_weight(Terms.of(problem), weights, [1] * len(star.units))
+        checked = least_weight(Restated.of(problem), weights, [1] * len(star.units))
         assert least_rings(Network.of(problem), np.array(weights)) == checked <= cheapest[-1], seed
         tight += checked == cheapest[-1]
     assert tight > 100

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 import sonet
-from sonet.checker import design_search as checker
-from sonet.checker.running import SURVIVES
-from sonet.checker.terms import Terms
-from sonet.exact.dfs.descent import Quest, descend
+from sonet.api.posing import pose
+from sonet.checker.outcome import SURVIVES
+from sonet.checker.restated import Restated
+from sonet.checker.searches import design_search as checker
+from sonet.exact.dfs.descent import Shard, descend
 from sonet.exact.dfs.state import OPEN, new_descent
 from sonet.model.network import Network
-from sonet.model.problem import pose
 from sonet.model.result import certificate
 from tests.test_checker import bound_from
 from tests.truth import DEPTH, answer, solve
@@ -26,7 +26,7 @@ from tests.truth import DEPTH, answer, solve
 class Case(NamedTuple):
     """Sets of rings are bit masks. The design costs `adms`."""
 
-    problem: object
+    question: object
     closed: list
     least: list
     opened: int
@@ -66,14 +66,14 @@ def drawn_case(seed):
 
 
 def checker_keeps(case, limit):
-    step = checker.design_search(Terms.of(case.problem), case.least, limit, case.rings, (0, 1, 0))
+    step = checker.design_search(Restated.of(case.question), case.least, limit, case.rings, (0, 1, 0))
     tables = step.args[0]
     tables.stack[0, : 3 + len(case.closed)] = [1, case.opened, 0, *case.closed]
     return step(1) == SURVIVES or tables.counters[0] > 0
 
 
 def solver_keeps(case, limit):
-    network = Network.of(case.problem)
+    network = Network.of(case.question)
     state = new_descent(network, np.array(case.least), limit)
     state.allowed[0], state.rings_at[0] = case.closed, np.maximum(case.closed, 0)
     state.opened[0], state.twins[0] = case.opened, 0
@@ -85,7 +85,7 @@ def solver_keeps(case, limit):
             state.rings_at[0, [u, v]] |= options
     state.least[0] = np.maximum(case.least, [int(rings).bit_count() for rings in state.rings_at[0]])
     state.cost[0] = state.least[0].sum()
-    descend(network, state, Quest(limit, case.rings, shard_depth=-1), 1)
+    descend(network, state, Shard(limit, case.rings, shard_depth=-1), 1)
     return state.depth[0] >= 0 and state.cost[0] <= limit
 
 

@@ -170,17 +170,17 @@ def test_a_workbook_is_searched_for_its_traffic(read):
 @pytest.mark.parametrize(
     ("content", "flag", "hints", "total"),
     [
-        ("1 2 5\n2 3 4\n1 3 7\n", "--format", {"format": "edges"}, 16),
-        ("0 1 5\n1 0 4\n2 1 0\n", "--format", {"format": "matrix"}, 10),
-        ("from,to,2026,2030\na,b,1,2\nb,c,3,4\n", "--demand-column", {"demand_column": "2030"}, 6),
-        ("a,b,1,2\nb,c,3,4\n", "--demand-column", {"demand_column": 3}, 4),
-        ("from;to;demand\na;b;1.234\n", "--decimal", {"decimal": "comma"}, 1234),
-        ('from,to,demand\na,b,"1,234"\n', "--decimal", {"decimal": "point"}, 1234),
-        (workbook(Now=SHEET, Later=SHEET[:2]), "--sheet", {"sheet": "later"}, 1250.5),
+        ("1 2 5\n2 3 4\n1 3 7\n", 'format="(edges|matrix)"', {"format": "edges"}, 16),
+        ("0 1 5\n1 0 4\n2 1 0\n", 'format="(edges|matrix)"', {"format": "matrix"}, 10),
+        ("from,to,2026,2030\na,b,1,2\nb,c,3,4\n", "demand_column=", {"demand_column": "2030"}, 6),
+        ("a,b,1,2\nb,c,3,4\n", "demand_column=", {"demand_column": 3}, 4),
+        ("from;to;demand\na;b;1.234\n", 'decimal="point"', {"decimal": "comma"}, 1234),
+        ('from,to,demand\na,b,"1,234"\n', 'decimal="point"', {"decimal": "point"}, 1234),
+        (workbook(Now=SHEET, Later=SHEET[:2]), "sheet=", {"sheet": "later"}, 1250.5),
     ],
     ids=range(7),
 )
-def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, flag, hints, total):
+def test_an_ambiguous_file_names_the_argument_that_settles_it(read, content, flag, hints, total):
     with pytest.raises(sonet.InputError, match=flag):
         read(content)
     assert read(content, **hints).total_demand == total
@@ -230,12 +230,12 @@ def test_bad_files_are_refused_with_the_place(read, content, said):
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        (EDGES + "NA,Bern,5\n", "--directions sum"),
+        (EDGES + "NA,Bern,5\n", 'directions="sum"'),
         (EDGES + "NA,NA,5\n", "to itself"),
         (EDGES + "BERN,NA,5\n", "look alike"),
         (EDGES + "Total,,999\n", "add up to 1280.5"),
         (EDGES + "#Bern,NA,5\n", "is read as a node"),
-        (EDGES.encode("cp1252"), "--encoding"),
+        (EDGES.encode("cp1252"), "encoding="),
         ("a,b,0.30000000000000004\nb,c,1e9\n", "rounded to the nearest 0.0000001"),
     ],
     ids=range(7),

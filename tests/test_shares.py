@@ -5,12 +5,12 @@ from types import SimpleNamespace
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.heuristics.search.run import first_design
-from sonet.hybrid.headway import Headway
-from sonet.hybrid.lanes import Job
+from sonet.hybrid.gains import Gains
+from sonet.hybrid.scheduler import Job
 from sonet.hybrid.shares import Shares
-from sonet.model.problem import pose
 from sonet.running.deadline import Deadline
 
 
@@ -27,27 +27,27 @@ def tree_at(value):
     return SimpleNamespace(tree=tree, has_work_for=lambda number: True, task=lambda number: None)
 
 
-def test_freshness_halves_after_as_long_again_and_returns_with_a_gain():
-    headway, job = Headway(), Job("any", None, seconds=4)
-    headway.jobs.append(job)
-    assert headway.freshness(10, patience=1) == 1
-    assert Headway().freshness(10, patience=0) == 1  # as under a time limit of 0
+def test_recency_halves_after_as_long_again_and_returns_with_a_gain():
+    gains, job = Gains(), Job("any", None, seconds=4)
+    gains.jobs.append(job)
+    assert gains.recency(10, patience=1) == 1
+    assert Gains().recency(10, patience=0) == 1  # as under a time limit of 0
     job.seconds = 8
-    assert (headway.freshness(10, patience=1), headway.freshness(10, patience=8)) == (0.5, 0.8)
+    assert (gains.recency(10, patience=1), gains.recency(10, patience=8)) == (0.5, 0.8)
     job.seconds = 10**6
-    assert 0 < headway.freshness(10, patience=1) < 0.05
-    assert headway.freshness(11, patience=1) == 1
+    assert 0 < gains.recency(10, patience=1) < 0.05
+    assert gains.recency(11, patience=1) == 1
 
 
 def test_a_bound_that_stalls_gives_way_to_search_until_it_rises_again(board):
-    shares, prices = Shares(board), SimpleNamespace(promise=None, task=lambda: None)
+    shares, prices = Shares(board), SimpleNamespace(estimate=None, task=lambda: None)
     search, cover = shares.search(None, 0), shares.cover(prices)
     assert cover.share() > search.share()
     cover.seconds = 100
     assert cover.share() < search.share()
     board.raise_bound(board.bound + 1, "cover", {})
     assert cover.share() > search.share()
-    prices.promise = board.bound
+    prices.estimate = board.bound
     assert cover.share() < search.share()
 
 

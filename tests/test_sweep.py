@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import sonet
+from sonet.model.scale import Scale
 from tests.truth import optimum, small_problem, terms
 
 
@@ -24,7 +25,7 @@ def test_each_run_starts_from_the_tighter_one(kind):
     for seed in range(12):
         problem = small_problem(kind, seed)
         today, grown = (run.result for run in sonet.sweep(problem.instance, **terms(problem), growth=[0, 10]))
-        assert today.objective is None or problem.steps(today.objective) == optimum(problem)
+        assert today.objective is None or Scale(problem).steps(today.objective) == optimum(problem)
         if grown.rings and kind != "split":
             assert next(event.objective for event in today.history if event.by == "start") <= grown.objective
         started += any(event.by == "start" for event in today.history)

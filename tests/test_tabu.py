@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 from sonet.heuristics.tabu import diversify, relinking, run, scatter, steps
 from sonet.heuristics.tabu.elite import aligned, distance
 from sonet.heuristics.tabu.walk import Point, Walk
 from sonet.model.network import Network
 from sonet.model.options import Options
-from sonet.model.problem import pose
 from sonet.registry import METHODS
 from tests.truth import optimum, small_problem, solve
 

@@ -42,9 +42,8 @@ def test_seventy_e1_do_not_fit_on_one_stm_1(cli, content, flags):
     assert "63 E1 (STM-1)" in Path("p.html").read_text("utf-8")
     assert json.loads(Path("r.json").read_text()).items() >= {"format_version": 3, "unit": "E1", "capacity": 63}.items()
     assert "capacity 63 E1 (STM-1)" in cli("verify t.csv r.json --require-proof").out
-    assert [
-        cli(f"verify t.csv {rest}").status for rest in ("p.csv", "r.json --capacity STM-1", "r.json --unit DS1")
-    ] == [0, 0, 1]
+    asked = ("p.csv", f"r.json --capacity STM-1 {flags}", "r.json --unit DS1")
+    assert [cli(f"verify t.csv {rest}").status for rest in asked] == [0, 0, 1]
 
 
 def test_gigabits_do_not_fit_an_oc_3_and_the_gross_rate_is_pointed_out(cli):
@@ -74,8 +73,8 @@ def test_orders_are_converted_and_added_up(read, content, unit, expected):
 @pytest.mark.parametrize(
     ("content", "unit", "said"),
     [
-        (BOOK, None, '"Rate".*--unit'),
-        ("From,To,E1,DS3\nA,B,5,1\nB,C,2,0\n", None, '"E1" and "DS3".*--unit'),
+        (BOOK, None, '"Rate".*unit='),
+        ("From,To,E1,DS3\nA,B,5,1\nB,C,2,0\n", None, '"E1" and "DS3".*unit='),
         (BOOK + "5,A,B,DS9,1\n", "STS-1", 'line 6, column "Rate": "DS9"'),
         (BOOK + "5,A,B,DS1,\n", "STS-1", "line 6.*blank"),
         (BOOK + "5,A,B,DS1,-2\n", "STS-1", "line 6"),

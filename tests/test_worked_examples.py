@@ -1,13 +1,12 @@
-"""The examples of docs/proofs.md, as certificates."""
+"""The examples of docs/proofs/, as certificates."""
 
-from decimal import Decimal
 from itertools import combinations
 from math import inf
 
 import pytest
 
 import sonet
-from sonet.model.problem import pose
+from sonet.api.posing import pose
 from sonet.model.result import certificate
 from tests.test_checker import bound_from
 
@@ -25,14 +24,7 @@ def leaf(scale, prices, **more):
     return [{"scale": scale, "ring_price": 0, "prices": prices, **more}]
 
 
-TYPED = (
-    "idp",
-    None,
-    None,
-    None,
-    None,
-    (sonet.RingType("S", Decimal(2), Decimal(2)), sonet.RingType("L", Decimal(3), Decimal(5))),
-)
+TYPED = ("idp", None, {"ring_types": [("S", 2, 2), ("L", 3, 5)]})
 COVER = {"scale": 100, "ring_price": 0, "overlap_price": 0, "prices": [100] * 6, "node_prices": [0] * 4, "searches": []}
 
 
@@ -42,7 +34,7 @@ COVER = {"scale": 100, "ring_price": 0, "overlap_price": 0, "prices": [100] * 6,
         (PATH, ("srap", 140), certificate("heavy-node", node=2), inf),
         (PATH, ("idp", 90), certificate("heavy-demand", demand=2), inf),
         (PATH, ("srap", 155), certificate("total-traffic"), 2),
-        (STAR, ("idp", 155, None, 2), certificate("busy-node", node=0), inf),
+        (STAR, ("idp", 155, {"max_rings": 2}), certificate("busy-node", node=0), inf),
         (PATH, ("idp", 155), certificate("adm-count"), 5),
         (equal(3), ("idp", 2), certificate("tree", bound=5, tree=leaf(2, [3] * 3, node_prices=[0] * 3)), 5),
         (equal(3), ("srap", 2), certificate("tree", bound=4, tree=leaf(2, [2] * 3)), inf),
@@ -55,4 +47,5 @@ COVER = {"scale": 100, "ring_price": 0, "overlap_price": 0, "prices": [100] * 6,
     ],
 )
 def test_an_example_proves_what_the_page_says(edges, terms, proof, bound):
-    assert bound_from(pose(sonet.Instance.from_edges(edges), *terms), proof) == bound
+    problem, capacity, limits, *_ = *terms, {}
+    assert bound_from(pose(sonet.Instance.from_edges(edges), problem, capacity, **limits), proof) == bound

@@ -12,9 +12,10 @@ from math import inf
 import numpy as np
 
 import sonet
+from sonet.api.posing import pose
 from sonet.model.equipment import ExistingRing, RingType
-from sonet.model.instance import Costs
-from sonet.model.problem import pose
+from sonet.model.scale import Scale
+from sonet.model.traffic import CrossingCosts
 
 # `make soundness` raises this, to run thousands of instances where the default is hundreds.
 DEPTH = int(os.environ.get("SONET_TEST_DEPTH", "1"))
@@ -64,14 +65,16 @@ def small_problem(kind, seed):
         return pose(instance, kind, capacity)
     klb = -(-sum(demands) // capacity)
     max_rings = rng.choice([None, klb, klb, klb + 1])
-    return pose(instance, "idp", capacity, rng.choice([None, 2, 3, 3, 4]), max_rings, kind == "split")
+    return pose(
+        instance, "idp", capacity, max_nodes=rng.choice([None, 2, 3, 3, 4]), max_rings=max_rings, split=kind == "split"
+    )
 
 
 def _with_crossing_costs(srap, rng):
     instance, dearest = srap.instance, rng.choice([None, None, 3, 500, 10**12])
     if dearest:
         units = np.array([rng.randint(0, dearest) for _ in instance.units])
-        instance = replace(instance, costs=Costs("cost", units, rng.choice([0, 2])))
+        instance = replace(instance, costs=CrossingCosts("cost", units, rng.choice([0, 2])))
     return pose(instance, "federal", srap.capacity, max_rings=rng.choice([None, None, 2, 2, 3]))
 
 
@@ -96,24 +99,25 @@ def _with_equipment(bare, has_existing, rng):
             ExistingRing(f"R{at}", rng.choice(types).name if types else None, tuple(sorted(nodes)), tuple(kept))
         )
     keeps = any(ring.demands for ring in existing) and rng.random() < 0.4
-    limits = bare.max_nodes, bare.max_rings
-    return pose(instance, "idp", None if types else largest, *limits, None, types, tuple(existing), keeps)
+    limits = {"max_nodes": bare.max_nodes, "max_rings": bare.max_rings, "keep_demands": keeps}
+    return pose(instance, "idp", None if types else largest, ring_types=types, existing=existing, **limits)
 
 
 @cache
 def optimum(problem):
     """In price steps. Infinity if there is no design."""
     edges = [(u, v, Fraction(amount)) for u, v, amount in problem.instance.demands]
-    if problem.is_priced:
+    if problem.family.has_tariffs:
         cost = _priced_optimum(edges, problem)
-        return cost if cost == inf else int(cost / problem.price_step)
-    if problem.kind == "srap":
+        return cost if cost == inf else int(cost / Scale(problem).price_step)
+    if problem.problem == "srap":
         fitting = (rings for rings in _partitions(problem, edges) if _crossing(rings, edges) <= problem.capacity)
         return min(map(len, fitting), default=inf)
-    if problem.kind == "federal":
+    if problem.problem == "federal":
         costs = problem.instance.costs.amounts() if problem.cost_column else [amount for *_, amount in edges]
         crossing = [
-            (u, v, Fraction(cost) / Fraction(problem.price_step)) for (u, v, _), cost in zip(edges, costs, strict=True)
+            (u, v, Fraction(cost) / Fraction(Scale(problem).price_step))
+            for (u, v, _), cost in zip(edges, costs, strict=True)
         ]
         fitting = (rings for rings in _partitions(problem, edges) if len(rings) <= (problem.max_rings or inf))
         return min((int(_crossing(rings, crossing)) for rings in fitting), default=inf)
@@ -125,7 +129,7 @@ def optimum(problem):
 def terms(problem):
     """As keywords."""
     names = ("max_nodes", "max_rings", "split", "ring_types", "existing", "keep_demands")
-    stated = {"problem": problem.kind, "capacity": None if problem.ring_types else problem.capacity}
+    stated = {"problem": problem.problem, "capacity": None if problem.ring_types else problem.capacity}
     return stated | {name: getattr(problem, name) or None for name in names}
 
 
@@ -139,7 +143,7 @@ def answer(result, problem=None):
     assert not result.failures
     if result.objective is None:
         return inf
-    return result.objective / problem.price_step if problem else result.objective
+    return result.objective / Scale(problem).price_step if problem else result.objective
 
 
 def _partitions(problem, edges):

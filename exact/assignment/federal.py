@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sonet.exact.assignment import srap
+from sonet.exact.assignment.srap import SrapModel
 from sonet.model.design import Design
 
 
-class Model(srap.Model):
+class FederalModel(SrapModel):
     def _federal_overloads(self, design: Design, load: int) -> list[tuple[np.ndarray, int]]:
         return []
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from sonet.exact.assignment.model import Assignment, Known
+from sonet.exact.assignment.model import AssignmentModel, Known
 from sonet.model.design import Design
 from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems.idp import least_adms, loads
 
 
-class Model(Assignment):
+class IdpModel(AssignmentModel):
     def design(self, values: np.ndarray) -> Design:
         if self.network.split:
             edge, ring = values[self.share].nonzero()

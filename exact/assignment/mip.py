@@ -3,6 +3,7 @@
 import re
 import tempfile
 import warnings
+from contextlib import chdir
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -75,6 +76,7 @@ def solve_cbc(linear: LinearModel, request: Request, reports: Reports) -> np.nda
     log_path, seconds = Path(request.folder) / "cbc.log", max(0.1, request.seconds - _CBC_MARGIN_SECONDS)
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # notices about PuLP 4
         solver = pulp.PULP_CBC_CMD(
+            keepFiles=True,
             msg=False,
             timeLimit=seconds,
             gapRel=0,
@@ -83,8 +85,9 @@ def solve_cbc(linear: LinearModel, request: Request, reports: Reports) -> np.nda
             threads=request.threads if request.threads > 1 else None,
             options=[f"randomCbcSeed {1 + request.seed % 2**30}"],
         )
-    solver.tmpDir = request.folder
-    problem.solve(solver)
+    # With keepFiles, PuLP gives CBC bare names. It would split a path at a space, and on Windows lose the start.
+    with chdir(request.folder):
+        problem.solve(solver)
     log = log_path.read_text()
     if request.verbose:
         reports.log(log)

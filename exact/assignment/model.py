@@ -1,4 +1,4 @@
-"""What every problem's assignment model shares. It is the model that CP-SAT, the MIP solvers and `sonet export` use."""
+"""What every family's assignment model shares. It is the model that CP-SAT, the MIP solvers and `sonet export` use."""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -8,6 +8,7 @@ import numpy as np
 from sonet.base.errors import InputError
 from sonet.exact.assignment.linear import LinearModel
 from sonet.model.design import Design
+from sonet.model.families import loaded
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 from sonet.problems.counting import ring_caps
@@ -38,11 +39,11 @@ def require_small_enough(network: Network) -> None:
 
 def assignment_of(
     network: Network, start: Design | None, known: Known, strengthen: bool, resolution: int | None
-) -> "Assignment":
-    return network.traits.part("sonet.exact.assignment").Model(network, start, known, strengthen, resolution)
+) -> "AssignmentModel":
+    return loaded(network.family.model)(network, start, known, strengthen, resolution)
 
 
-class Assignment(ABC):
+class AssignmentModel(ABC):
     """`node[v, r]`: node v is on ring r. `edge[e, r]`: ring r carries edge e. `share[e, r]`: how much of it.
     Each r has a tariff, and those of one tariff stand together.
 

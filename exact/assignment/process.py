@@ -79,8 +79,11 @@ class _Worker:
                     with suppress(psutil.NoSuchProcess):  # then its other reports say how it ended
                         self._process = psutil.Process(content)
                 elif kind == "lost":
-                    said = Path(self._request.folder, "errors").read_text(errors="replace").strip().splitlines()[-1:]
-                    raise SolverError(" ".join([f"its process ended with status {self._child.wait()}.", *said]))
+                    ending = f"its process ended with status {self._child.wait()}."
+                    said = Path(self._request.folder, "errors").read_text(errors="replace").strip()
+                    error = SolverError(" ".join([ending, *said.splitlines()[-1:]]))
+                    error.add_note(said)
+                    raise error
                 else:
                     return False
         return not board.settled

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sonet.exact.assignment.model import Assignment
+from sonet.exact.assignment.model import AssignmentModel
 from sonet.model.design import Design
 from sonet.problems.srap import loads
 
 
-class Model(Assignment):
+class SrapModel(AssignmentModel):
     def design(self, values: np.ndarray) -> Design:
         return Design.whole(values[self.node].argmax(axis=1))
 

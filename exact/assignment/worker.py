@@ -20,7 +20,7 @@ def main(folder: str) -> None:
             reports.flush()
 
     send("process", os.getpid())
-    from sonet.exact.assignment.backend import solve_request
+    from sonet.exact.assignment.solving import solve_request
 
     solve_request(pickle.loads(Path(folder, "request").read_bytes()), send)
     send("done", None)

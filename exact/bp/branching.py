@@ -1,4 +1,4 @@
-"""Choosing what to branch on, from the master's solution."""
+"""Choosing a branch: pseudo-costs on counts (Bénichou and others, 1971), then Ryan and Foster's pairs (1981)."""
 
 import numpy as np
 

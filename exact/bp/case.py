@@ -112,7 +112,7 @@ class Case:
         """No design below the bound obeys the decisions, for a reason that needs no duals."""
         if (self.least > self.most).any() or (self.apart[:, 0] == self.apart[:, 1]).any():
             return True
-        return len(self.apart) > 0 and self.form.is_hopeless(bound, self.block_of, self.apart)
+        return len(self.apart) > 0 and self.form.is_ruled_out(bound, self.block_of, self.apart)
 
     def blocks_on(self, tariff: int) -> Blocks:
         capacity, most, weight = (each[tariff] for each in self.limits)
@@ -129,14 +129,6 @@ class Case:
             subjects[:, NODES:] = resources & self.for_sale[rings.tariff]
             subjects[:, BOUGHT] = subjects[:, NODES:].sum(axis=1)
         return subjects
-
-    def adapt(self, rings: Rings) -> Rings:
-        """By block from by item, dropping from each ring what the decisions forbid."""
-        order = np.argsort(self.block_of, kind="stable")
-        whole = np.logical_and.reduceat(rings.holds[:, order], np.cumsum(self.size) - self.size, axis=1)
-        for one, other in self.apart.tolist():
-            whole[:, other] &= ~whole[:, one]
-        return Rings(whole & self.admits[rings.tariff], rings.tariff)
 
     def _close(self, is_capped: np.ndarray) -> None:
         """A count that is held below a tariff's weight rules out whatever it counts on that tariff."""

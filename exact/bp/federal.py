@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from sonet.exact.bp import srap
 from sonet.exact.bp.counts import Counts
+from sonet.exact.bp.srap import SrapFormulation
 from sonet.model.network import Network
 from sonet.model.result import certificate
 
@@ -20,7 +20,7 @@ _LARGEST_COST = 2**36
 _RELATIVE_ERROR = 1e-8
 
 
-class Form(srap.Form):
+class FederalFormulation(SrapFormulation):
     minimises_cost = has_fine_steps = True
     resolution = 2**31
 
@@ -42,9 +42,6 @@ class Form(srap.Form):
     def reach(self, value: float, wanted: int) -> int:
         return min(wanted, ceil(self.cost_at(value * (1 - _RELATIVE_ERROR)) - 1e-3))
 
-    def most_rings(self, bound: int) -> int:
-        return self.network.max_rings
-
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
         return shared_costs * (1 + likely_cost / max(self._all, 1))
 
@@ -54,5 +51,5 @@ class Form(srap.Form):
     def certificate(self, bound: int, tree: list[dict[str, Any]]) -> dict[str, Any]:
         return certificate("federal-tree", bound=bound, steps=self._steps, tree=tree)
 
-    def is_hopeless(self, bound: int, block_of: np.ndarray, apart: np.ndarray) -> bool:
+    def is_ruled_out(self, bound: int, block_of: np.ndarray, apart: np.ndarray) -> bool:
         return int(self._crossing[self._between(block_of, apart)].sum()) >= bound

@@ -1,12 +1,11 @@
-"""What branch-and-price must be told of a problem.
+"""What branch-and-price must be told of a family.
 
-Every problem takes one form here. A ring is a set of items, and it pays for the resources that they need.
+Every family takes one form here. A ring is a set of items, and it pays for the resources that they need.
 Its tariff sets its limits and its prices.
 """
 
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from importlib import import_module
 from math import ceil
 from typing import Any
 
@@ -14,6 +13,7 @@ import numpy as np
 
 from sonet.exact.bp.counts import Counts
 from sonet.model.design import Design
+from sonet.model.families import loaded
 from sonet.model.network import Network
 from sonet.model.result import certificate
 
@@ -69,9 +69,9 @@ class Formulation(ABC):
         """The master's value in price steps."""
         return value * self.cost_unit
 
-    @abstractmethod
     def most_rings(self, bound: int) -> int:
         """In a design that refutes `bound`."""
+        return self.network.max_rings
 
     @abstractmethod
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
@@ -96,13 +96,10 @@ class Formulation(ABC):
         """With the tariffs that suit its rings best."""
         return design
 
-    def is_hopeless(self, bound: int, block_of: np.ndarray, apart: np.ndarray) -> bool:
+    def is_ruled_out(self, bound: int, block_of: np.ndarray, apart: np.ndarray) -> bool:
         """Whether no design below the bound can keep these pairs of blocks apart."""
         return False
 
 
 def formulation_of(network: Network) -> Formulation:
-    package = "sonet.exact.bp"
-    return (network.traits.part(package) if network.tariffs is None else import_module(f"{package}.priced")).Form(
-        network
-    )
+    return loaded(network.family.formulation)(network)

@@ -1,4 +1,4 @@
-"""Column generation for one case."""
+"""Column generation for one case, stabilised by the boxstep method (Marsten, Hogan and Blankenship, 1975)."""
 
 from collections.abc import Callable, Generator
 from math import ceil
@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from sonet.exact.bp.case import Rings
-from sonet.exact.bp.contest import Contest
+from sonet.exact.bp.column_pool import ColumnPool, best_on
 from sonet.exact.bp.leaf import draft_leaf
 from sonet.exact.bp.master import Duals, Master
-from sonet.exact.bp.quick_pricing import choose_starts, improve_rings, new_draft
-from sonet.exact.bp.stock import Stock, best_on
+from sonet.exact.bp.pricing_portfolio import PricingPortfolio
+from sonet.exact.bp.quick_pricing import choose_starts, improve_rings, new_ring_state
 from sonet.running.board import Task
 
 _SLICE_SECONDS = 0.05
@@ -19,8 +19,8 @@ _SLICE_SECONDS = 0.05
 _SLICE_WORK, _BRIEF_WORK = 200_000, 3_000_000
 # The walks are shared among the tariffs.
 _WALKS, _FEWEST_WALKS = 20, 6
-# A round takes at most so many rings from the stock, and walks only if it got too few.
-_FROM_STOCK, _ENOUGH_FROM_STOCK = 20, 5
+# A round takes at most so many rings from the pool, and walks only if it got too few.
+_FROM_POOL, _ENOUGH_FROM_POOL = 20, 5
 _WORTH_ADDING = 1e-5
 # The box around the duals: its half-width as a share of a typical price, and its growth at each move.
 _BOX, _BOX_GROWTH = 0.2, 1.2
@@ -37,12 +37,12 @@ class Generation:
     """
 
     def __init__(
-        self, master: Master, stock: Stock, bound: int, wanted: Callable[[], int], on_proof: OnProof, is_root: bool
+        self, master: Master, pool: ColumnPool, bound: int, wanted: Callable[[], int], on_proof: OnProof, is_root: bool
     ):
         self.master, self.bound, self.wanted, self.on_proof, self.is_root = master, bound, wanted, on_proof, is_root
-        self._draft = new_draft(master.case.blocks)
+        self._ring_state = new_ring_state(master.case.blocks)
         case = master.case
-        self._stock, self._shelf = stock, stock.shelf(case)
+        self._pool, self._view = pool, pool.view(case)
         self._is_open, self._fruitless = case.admits.any(axis=1), np.zeros(len(case.admits), np.int64)
         self._tariffs = np.flatnonzero(self._is_open).tolist()  # the one that last stood in a proof's way comes first
         self._may_seed = case.admits & (np.diff(case.blocks.need_first) <= case.form.most_resources[:, None])
@@ -58,17 +58,16 @@ class Generation:
             if self.bound >= self.wanted():
                 return
             self.prices = master.row_duals[: len(prices)]
-            if (
-                np.abs(self.prices - prices) < 0.999 * width
-            ).all() or master.value - value < 0.05 * master.case.form.resource_cost.mean() + 1e-9:
+            is_inside = (np.abs(self.prices - prices) < 0.999 * width).all()
+            if is_inside or master.value - value < 0.05 * master.case.form.resource_cost.mean() + 1e-9:
                 break
             prices, value, width = self.prices, master.value, _BOX_GROWTH * width
         yield from self._generate(None, patient=True)
-        # The box may hide that the case is hopeless, so look once without it.
+        # The box may hide that the case is infeasible, so look once without it.
         master.confine_prices()
         yield from self._generate(np.inf, patient=True)
         if self.bound < self.wanted():
-            self._restock()
+            self._fill_pool()
 
     def _generate(self, small_gap: float | None, patient: bool) -> Task:
         """Price until the wanted bound is proved, or is out of reach and pricing promises less than `small_gap`.
@@ -98,9 +97,9 @@ class Generation:
                 return
             yield
 
-    def _restock(self) -> None:
+    def _fill_pool(self) -> None:
         master = self.master
-        self._stock.add(master.case, master.rings.only(master.reduced_costs() < _WORTH_ADDING))
+        self._pool.add(master.case, master.rings.only(master.reduced_costs() < _WORTH_ADDING))
 
     def _reach(self, value: float) -> int:
         return self.master.case.form.reach(value, self.wanted())
@@ -109,8 +108,8 @@ class Generation:
         """Rings worth adding, and an estimate of how far they could lower the master."""
         master, duals = self.master, self.master.duals()
         usage = np.bincount(master.rings.tariff, master.usage, len(duals.threshold))
-        rings, excess = best_on(self._shelf, duals, _FROM_STOCK, _WORTH_ADDING)
-        if len(excess) < _ENOUGH_FROM_STOCK:
+        rings, excess = best_on(self._view, duals, _FROM_POOL, _WORTH_ADDING)
+        if len(excess) < _ENOUGH_FROM_POOL:
             walked, walked_excess = self._walk(usage, duals)
             rings, excess = Rings.joined([rings, walked]), np.append(excess, walked_excess)
         best = np.zeros(len(usage))
@@ -133,7 +132,7 @@ class Generation:
 
     def _improve(self, rings: Rings, duals: Duals) -> np.ndarray:
         case, excess = self.master.case, np.zeros(len(rings.tariff))
-        improve_rings(case.blocks, case.limits, self._draft, duals, rings, excess, self._generator)
+        improve_rings(case.blocks, case.limits, self._ring_state, duals, rings, excess, self._generator)
         return excess
 
     def _certify(self, reach: int, patient: bool) -> Generator[None, None, Rings]:
@@ -158,25 +157,25 @@ class Generation:
         leaf, duals = draft
         for tariff in self._tariffs:
             profit, cost, threshold = (each[tariff] for each in duals)
-            contest = Contest(
+            portfolio = PricingPortfolio(
                 master.case.form, master.case.blocks_on(tariff), profit, cost, float(threshold), _SLICE_WORK
             )
-            while not contest.advance():
+            while not portfolio.advance():
                 spent += _SLICE_WORK
                 if work is not None and spent >= work:
                     return None
                 yield
-            if contest.ring is not None:
-                return self._with_neighbours(contest.ring, tariff)
-            leaf |= {"by_width": True} if contest.is_by_width else {}
+            if portfolio.ring is not None:
+                return self._with_neighbours(portfolio.ring, tariff)
+            leaf |= {"by_width": True} if portfolio.is_by_width else {}
         self.bound = claim
         self.on_proof(claim, leaf)
-        self._restock()
+        self._fill_pool()
         return master.rings.only(slice(0))
 
     def _with_neighbours(self, ring: np.ndarray, tariff: int) -> Rings:
         self._tariffs.sort(key=tariff.__ne__)
-        self._stock.add(self.master.case, Rings.of_one_tariff(ring[None], tariff))
+        self._pool.add(self.master.case, Rings.of_one_tariff(ring[None], tariff))
         self._fruitless[tariff], nearby = 0, Rings.of_one_tariff(np.tile(ring, (6, 1)), tariff)
         nearby = nearby.only(self._improve(nearby, self.master.duals()) > _WORTH_ADDING)
         return Rings.joined([Rings.of_one_tariff(ring[None], tariff), nearby])

@@ -12,7 +12,7 @@ from sonet.model.network import Network
 from sonet.problems.idp import least_adms
 
 
-class Form(Formulation):
+class IdpFormulation(Formulation):
     minimises_cost = counts_adms = True
 
     def __init__(self, network: Network) -> None:
@@ -29,9 +29,6 @@ class Form(Formulation):
 
     def reach(self, value: float, wanted: int) -> int:
         return min(wanted, ceil(value * self.cost_unit - 1e-3))
-
-    def most_rings(self, bound: int) -> int:
-        return self.network.max_rings
 
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
         return shared_costs + max(likely_cost - shared_costs.sum(), 0) * weight / weight.sum()

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from sonet.exact.bp import idp
 from sonet.exact.bp.counts import BOUGHT, NODES, RINGS, Counts
+from sonet.exact.bp.idp import IdpFormulation
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import certificate
@@ -15,7 +15,7 @@ from sonet.problems.priced import design_in_slots, least_bought, least_rings, wi
 _HEAVIEST = 16
 
 
-class Form(idp.Form):
+class PricedFormulation(IdpFormulation):
     has_fine_steps = True
 
     def __init__(self, network: Network) -> None:

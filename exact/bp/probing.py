@@ -1,4 +1,4 @@
-"""Trying branches on a master's present rings."""
+"""Strong branching (Applegate, Bixby, Chvátal and Cook, 1995) on a master's present rings."""
 
 import highspy
 import numpy as np

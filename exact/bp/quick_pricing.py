@@ -1,4 +1,4 @@
-"""Heuristic pricing: tabu search for rings whose blocks earn more than their resources cost."""
+"""Heuristic pricing: tabu search (Glover, 1989) for rings whose blocks earn more than their resources cost."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _LOAD, _RESOURCES, _BLOCKS = range(3)
 _STEPS = 40
 
 
-class Draft(NamedTuple):
+class RingState(NamedTuple):
     """A ring being edited. `own_*` describe the resources that a block needs and no other chosen block does."""
 
     chosen: np.ndarray
@@ -26,66 +26,67 @@ class Draft(NamedTuple):
     totals: np.ndarray
 
 
-def new_draft(blocks: Blocks) -> Draft:
+def new_ring_state(blocks: Blocks) -> RingState:
     count, resources = len(blocks.weight), len(blocks.resource_weight)
     own_weight, own_count, rivals_in, free_from = np.zeros((4, count), np.int64)
-    return Draft(
+    return RingState(
         np.zeros(count, bool), np.zeros(resources, np.int64), np.zeros(count),
         own_weight, own_count, rivals_in, free_from, np.zeros(3, np.int64),
     )  # fmt: skip
 
 
 @inlined
-def _clear(blocks: Blocks, draft: Draft, cost: np.ndarray) -> None:
-    for resource in range(len(draft.users)):
-        draft.users[resource] = 0
+def _clear(blocks: Blocks, state: RingState, cost: np.ndarray) -> None:
+    for resource in range(len(state.users)):
+        state.users[resource] = 0
     for total in range(3):
-        draft.totals[total] = 0
+        state.totals[total] = 0
     for block in range(len(blocks.weight)):
-        draft.chosen[block] = False
-        draft.rivals_in[block] = draft.free_from[block] = 0
-        draft.own_cost[block], draft.own_weight[block] = 0.0, blocks.weight[block]
-        draft.own_count[block] = blocks.need_first[block + 1] - blocks.need_first[block]
+        state.chosen[block] = False
+        state.rivals_in[block] = state.free_from[block] = 0
+        state.own_cost[block], state.own_weight[block] = 0.0, blocks.weight[block]
+        state.own_count[block] = blocks.need_first[block + 1] - blocks.need_first[block]
         for at in range(blocks.need_first[block], blocks.need_first[block + 1]):
-            draft.own_cost[block] += cost[blocks.need[at]]
-            draft.own_weight[block] += blocks.resource_weight[blocks.need[at]]
+            state.own_cost[block] += cost[blocks.need[at]]
+            state.own_weight[block] += blocks.resource_weight[blocks.need[at]]
 
 
 @inlined
-def _flip(blocks: Blocks, draft: Draft, profit: np.ndarray, cost: np.ndarray, block: int) -> float:
+def _flip(blocks: Blocks, state: RingState, profit: np.ndarray, cost: np.ndarray, block: int) -> float:
     """Add or drop a block. Returns the change in the ring's value."""
-    sign = -1 if draft.chosen[block] else 1
-    draft.chosen[block] = sign > 0
-    draft.totals[_LOAD] += sign * draft.own_weight[block]
-    draft.totals[_RESOURCES] += sign * draft.own_count[block]
-    draft.totals[_BLOCKS] += sign
+    sign = -1 if state.chosen[block] else 1
+    state.chosen[block] = sign > 0
+    state.totals[_LOAD] += sign * state.own_weight[block]
+    state.totals[_RESOURCES] += sign * state.own_count[block]
+    state.totals[_BLOCKS] += sign
     for at in range(blocks.rival_first[block], blocks.rival_first[block + 1]):
-        draft.rivals_in[blocks.rival[at]] += sign
+        state.rivals_in[blocks.rival[at]] += sign
     for at in range(blocks.need_first[block], blocks.need_first[block + 1]):
         resource = blocks.need[unsigned(at)]
-        others = draft.users[resource] - (sign < 0)
-        draft.users[resource] += sign
+        others = state.users[resource] - (sign < 0)
+        state.users[resource] += sign
         if others > 1:
             continue
         for slot in range(blocks.user_first[resource], blocks.user_first[resource + 1]):
             user = blocks.user[unsigned(slot)]
-            change = sign * ((user != block) & (others == draft.chosen[user]))
-            draft.own_cost[user] -= change * cost[resource]
-            draft.own_weight[user] -= change * blocks.resource_weight[resource]
-            draft.own_count[user] -= change
-    return sign * (profit[block] - draft.own_cost[block])
+            change = sign * ((user != block) & (others == state.chosen[user]))
+            state.own_cost[user] -= change * cost[resource]
+            state.own_weight[user] -= change * blocks.resource_weight[resource]
+            state.own_count[user] -= change
+    return sign * (profit[block] - state.own_cost[block])
 
 
 @inlined
-def _best_flip(blocks: Blocks, draft: Draft, profit: np.ndarray, step: int, fine: float) -> int:
-    spare, room = float(blocks.capacity - draft.totals[_LOAD]), blocks.max_resources - draft.totals[_RESOURCES]
+def _best_flip(blocks: Blocks, state: RingState, profit: np.ndarray, step: int, penalty: float) -> int:
+    spare, room = float(blocks.capacity - state.totals[_LOAD]), blocks.max_resources - state.totals[_RESOURCES]
     best, best_score = -1, -1e29
     for block in range(len(profit)):
-        inside = draft.chosen[block]
+        inside = state.chosen[block]
         sign = -1.0 if inside else 1.0
-        score = sign * (profit[block] - draft.own_cost[block]) - fine * max(sign * draft.own_weight[block] - spare, 0.0)
-        barred = (draft.free_from[block] > step) | (draft.rivals_in[block] > 0)
-        barred |= (not inside) & (draft.own_count[block] > room)
+        overload = max(sign * state.own_weight[block] - spare, 0.0)
+        score = sign * (profit[block] - state.own_cost[block]) - penalty * overload
+        barred = (state.free_from[block] > step) | (state.rivals_in[block] > 0)
+        barred |= (not inside) & (state.own_count[block] > room)
         score = -1e30 if barred else score
         if score > best_score:
             best, best_score = block, score
@@ -115,7 +116,7 @@ def choose_starts(used: Rings, may_seed: np.ndarray, starts: Rings, generator: n
 
 @inlined
 def _walk(
-    blocks: Blocks, draft: Draft, profit: np.ndarray, cost: np.ndarray, ring: np.ndarray, generator: np.ndarray
+    blocks: Blocks, state: RingState, profit: np.ndarray, cost: np.ndarray, ring: np.ndarray, generator: np.ndarray
 ) -> float:
     count, typical, weight = len(profit), 0.0, 1.0
     for block in range(count):
@@ -123,45 +124,51 @@ def _walk(
         weight += blocks.weight[block] * (blocks.weight[block] <= blocks.capacity)
     for resource in range(len(cost)):
         weight += blocks.resource_weight[resource]
-    _clear(blocks, draft, cost)
+    _clear(blocks, state, cost)
     value, best = 0.0, -1e30
-    fine = typical / weight * (0.2 + uniform(generator))
+    penalty = typical / weight * (0.2 + uniform(generator))
     for block in range(count):
         if ring[block]:
-            value += _flip(blocks, draft, profit, cost, block)
+            value += _flip(blocks, state, profit, cost, block)
     for step in range(_STEPS):
         if step % 20 == 0 and (step or below(generator, 2)):
             # Single flips seldom free a resource that many blocks share.
             resource = below(generator, len(cost))
             for _ in range(20):
-                if draft.users[resource]:
+                if state.users[resource]:
                     break
                 resource = below(generator, len(cost))
             for slot in range(blocks.user_first[resource], blocks.user_first[resource + 1]):
                 block = blocks.user[slot]
-                draft.free_from[block] = step + 8
-                if draft.chosen[block]:
-                    value += _flip(blocks, draft, profit, cost, block)
-        block = _best_flip(blocks, draft, profit, step, fine)
+                state.free_from[block] = step + 8
+                if state.chosen[block]:
+                    value += _flip(blocks, state, profit, cost, block)
+        block = _best_flip(blocks, state, profit, step, penalty)
         if block < 0:
             continue
-        value += _flip(blocks, draft, profit, cost, unsigned(block))
-        draft.free_from[block] = step + 2 + below(generator, 6)
-        fits = draft.totals[_LOAD] <= blocks.capacity
-        fine *= 0.97 if fits else 1.06
-        if fits and value > best + 1e-9 and draft.totals[_BLOCKS]:
+        value += _flip(blocks, state, profit, cost, unsigned(block))
+        state.free_from[block] = step + 2 + below(generator, 6)
+        fits = state.totals[_LOAD] <= blocks.capacity
+        penalty *= 0.97 if fits else 1.06
+        if fits and value > best + 1e-9 and state.totals[_BLOCKS]:
             best = value
             for each in range(count):
-                ring[each] = draft.chosen[each]
+                ring[each] = state.chosen[each]
     return best
 
 
 @kernel
 def improve_rings(
-    shared: Blocks, limits: Limits, draft: Draft, duals: Duals, rings: Rings, excess: np.ndarray, generator: np.ndarray
+    shared: Blocks,
+    limits: Limits,
+    state: RingState,
+    duals: Duals,
+    rings: Rings,
+    excess: np.ndarray,
+    generator: np.ndarray,
 ) -> None:
     """Replace each ring by the best one met on a walk from it, and write how far that one passes its threshold."""
     for each, tariff in enumerate(rings.tariff):
         blocks = Blocks(limits.capacity[tariff], limits.max_resources[tariff], limits.weight[tariff], *shared[3:])
-        value = _walk(blocks, draft, duals.profit[tariff], duals.cost[tariff], rings.holds[each], generator)
+        value = _walk(blocks, state, duals.profit[tariff], duals.cost[tariff], rings.holds[each], generator)
         excess[each] = value - duals.threshold[tariff]

@@ -8,11 +8,11 @@ import numpy as np
 
 from sonet.base.errors import InputError
 from sonet.exact.bp.case import Case, Rings
-from sonet.exact.bp.exact_pricing import new_hunt, pursue
+from sonet.exact.bp.column_pool import ColumnPool, best_on
+from sonet.exact.bp.exact_pricing import new_search, search_on
 from sonet.exact.bp.formulation import formulation_of
 from sonet.exact.bp.master import Duals, new_solver
-from sonet.exact.bp.quick_pricing import choose_starts, improve_rings, new_draft
-from sonet.exact.bp.stock import Stock, best_on
+from sonet.exact.bp.quick_pricing import choose_starts, improve_rings, new_ring_state
 from sonet.exact.bp.tree import Tree
 from sonet.exact.bp.width_pricing import new_widths, try_widths
 from sonet.model.network import Network, toy_network
@@ -78,6 +78,6 @@ def _load_pricing() -> None:
     none = Rings.of_one_tariff(np.zeros((0, 3), bool), 0)
     choose_starts(none, case.admits, none, generator)
     duals = Duals(prices[None], prices[None], prices)
-    improve_rings(case.blocks, case.limits, new_draft(case.blocks), duals, none, prices, generator)
-    best_on(Stock(3).shelf(case), duals, 1, 0.0)
-    pursue(case.blocks, new_hunt(case.blocks, prices, prices), 0.0, 0)
+    improve_rings(case.blocks, case.limits, new_ring_state(case.blocks), duals, none, prices, generator)
+    best_on(ColumnPool(3).view(case), duals, 1, 0.0)
+    search_on(case.blocks, new_search(case.blocks, prices, prices), 0.0, 0)

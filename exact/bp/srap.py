@@ -19,7 +19,7 @@ _EVEN = 0.5
 _MOST_NODES, _MOST_TRAFFIC = 200, 2**48
 
 
-class Form(Formulation):
+class SrapFormulation(Formulation):
     minimises_cost = counts_adms = False
 
     def __init__(self, network: Network) -> None:
@@ -45,7 +45,7 @@ class Form(Formulation):
         return wanted if value > self.cost_limit(wanted) + 1e-4 else 0
 
     def most_rings(self, bound: int) -> int:
-        return bound - 1
+        return super().most_rings(bound) if self.minimises_cost else bound - 1
 
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
         return shared_costs * float(self.cost_limit(0)) / shared_costs.sum()
@@ -54,7 +54,7 @@ class Form(Formulation):
         network = self.network
         return np.array([[scale * demand // network.capacity for demand in network.demand.tolist()]], float)
 
-    def is_hopeless(self, bound: int, block_of: np.ndarray, apart: np.ndarray) -> bool:
+    def is_ruled_out(self, bound: int, block_of: np.ndarray, apart: np.ndarray) -> bool:
         """The demands between them alone overload the federal ring."""
         return int(self.network.demand[self._between(block_of, apart)].sum()) > self.network.capacity
 

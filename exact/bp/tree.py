@@ -1,4 +1,4 @@
-"""The proof tree: best-first branch-and-price, and the certificate that it leaves behind."""
+"""Best-first branch-and-price (Barnhart and others, 1998), and the certificate that its tree leaves behind."""
 
 import heapq
 import threading
@@ -14,11 +14,11 @@ import numpy as np
 from sonet.exact.bp import branching
 from sonet.exact.bp.basis import Basis, begin, best_first
 from sonet.exact.bp.case import Case, Decision, Rings
+from sonet.exact.bp.column_pool import ColumnPool, restricted
 from sonet.exact.bp.counts import Count
 from sonet.exact.bp.formulation import formulation_of
 from sonet.exact.bp.generation import Generation
 from sonet.exact.bp.master import Master
-from sonet.exact.bp.stock import Stock
 from sonet.model.design import Design
 from sonet.model.result import NO_DESIGN
 from sonet.problems.counting import cost_ceiling
@@ -52,7 +52,7 @@ class Tree:
         self.ceiling = cost_ceiling(self.network)
         self.form = formulation_of(self.network)
         self.branching = branching.Branching(self.form)
-        self.stock = Stock(self.network.items)
+        self.pool = ColumnPool(self.network.items)
         self.root = Node((), board.certified_bound, None)
         self.root_bound = self.root.bound
         self.frontier = Counter([self.root.bound])  # how many childless nodes have each bound
@@ -94,16 +94,17 @@ class Tree:
         begin(master, self._first_rings(node, case), node.basis)
         node.basis = None
         on_proof = partial(self._proved, node)
-        generation = Generation(master, self.stock, node.bound, self.wanted, on_proof, node is self.root)
+        generation = Generation(master, self.pool, node.bound, self.wanted, on_proof, node is self.root)
         yield from generation.run(self._first_prices(node, master), rng, generator)
+        # An infeasible case ends at any value, which says no more than that it is past the wanted bound.
+        enough = float(self.form.cost_limit(self.wanted()) + self.form.cost_limit(self.wanted() + 1)) / 2
         if node.decisions:
-            # A hopeless case ends at any value, which says no more than that it is past the wanted bound.
-            gain = min(master.value, (self.wanted() - 0.5) / self.form.cost_unit) - node.parent_value
+            gain = min(master.value, enough) - node.parent_value
             self.branching.learn(node.decisions[-1], node.split_value, gain)
         if node.bound < self.wanted():
             design, (order, basis) = branching.rounded_design(master), best_first(master)
-            choice = self.branching.choose(master, (self.wanted() - 0.5) / self.form.cost_unit - master.value)
-            self.board.sketches.append(design)
+            choice = self.branching.choose(master, enough - master.value)
+            self.board.rounded_solutions.append(design)
             # Once all pairs are decided, only the rings' tariffs are left to choose.
             self.board.offer_if_feasible(design if choice else self.form.rematched(design), NAME)
         if node.bound < self.wanted():
@@ -127,7 +128,7 @@ class Tree:
             none = Rings.of_one_tariff(np.zeros((0, self.network.items), bool), 0)
             inherited = Rings.joined([none, *map(_rings_of, designs)])
             inherited = inherited.only(case.resources_of(inherited.holds) @ blocks.resource_weight <= blocks.capacity)
-        return Rings.joined([case.adapt(inherited), Rings(alone, cheapest).only(placed)])
+        return Rings.joined([restricted(inherited, case), Rings(alone, cheapest).only(placed)])
 
     def _first_prices(self, node: Node, master: Master) -> np.ndarray:
         case, blocks = master.case, master.case.blocks

@@ -1,7 +1,7 @@
-"""Exact pricing for rings of nodes on dense traffic, one number of blocks at a time.
+"""Exact pricing on dense traffic: branch and bound for a quadratic knapsack, one number of blocks at a time.
 
 A ring's value and its room are each a term for every block, plus a gain for every pair. Once the number of blocks is
-known, each can gain from only so many others. On a full matrix that bounds far better than sharing out costs does.
+known, each can gain from only so many others: the upper planes of Gallo, Hammer and Simeone (1980).
 """
 
 from collections.abc import Iterator
@@ -13,23 +13,23 @@ from sonet.compiling.functions import inlined, kernel, unsigned
 from sonet.exact.bp.case import Blocks
 from sonet.exact.bp.exact_pricing import EXHAUSTED, FOUND, PAUSED
 
-# A ring must end above 0 in each lane: its value with the room at a toll, its value, and its room.
-_TOLLED, _VALUE, _ROOM = range(3)
-_TOLLS = np.append(0, 2.0 ** np.arange(-6, 5))
+# A ring must end above 0 in each criterion: its value with the room at a multiplier, its value, and its room.
+_RELAXED, _VALUE, _ROOM = range(3)
+_MULTIPLIERS = np.append(0, 2.0 ** np.arange(-6, 5))
 
 
 class Widths(NamedTuple):
     """A search in progress. The arrays from `total` on are its stack, with a row for each block that is in."""
 
     width: int
-    pair: np.ndarray  # [lane, block, block]
+    pair: np.ndarray  # [criterion, block, block]
     best_first: np.ndarray  # the same shape: each row's blocks
     is_rival: np.ndarray
-    hope: np.ndarray
+    potential: np.ndarray
     ranked: np.ndarray
     depth: np.ndarray
-    total: np.ndarray  # [depth, lane]
-    gain: np.ndarray  # [depth, lane, block]
+    total: np.ndarray  # [depth, criterion]
+    gain: np.ndarray  # [depth, criterion, block]
     is_open: np.ndarray
     taken: np.ndarray
 
@@ -41,18 +41,18 @@ def look_for_ring(
     count = len(profit)
     own, pair = _tables(blocks, profit, cost)
     fits = own[1] >= -blocks.capacity
-    tolls = _TOLLS * max(profit.sum(), cost.sum()) / max(blocks.resource_weight.sum(dtype=float), 1)
-    mix = np.array([[1, toll] for toll in tolls] + [[0, 1]])
+    multipliers = _MULTIPLIERS * max(profit.sum(), cost.sum()) / max(blocks.resource_weight.sum(dtype=float), 1)
+    mix = np.array([[1, multiplier] for multiplier in multipliers] + [[0, 1]])
     start = mix @ [-threshold, blocks.capacity + 0.5]
     own, pair = np.where(fits, mix @ own, -1e200), np.tensordot(mix, pair, 1)
-    hopes = own[:, :, None] + np.sort(pair)[..., ::-1].cumsum(-1) / 2
-    hopes = np.concatenate([own[:, :, None], hopes[..., :-1]], axis=2)
-    bounds = start[:, None] + np.sort(hopes, axis=1)[:, ::-1].cumsum(1).diagonal(axis1=1, axis2=2)
+    potentials = own[:, :, None] + np.sort(pair)[..., ::-1].cumsum(-1) / 2
+    potentials = np.concatenate([own[:, :, None], potentials[..., :-1]], axis=2)
+    bounds = start[:, None] + np.sort(potentials, axis=1)[:, ::-1].cumsum(1).diagonal(axis1=1, axis2=2)
     is_rival = np.zeros((count, count), bool)
     is_rival[np.repeat(np.arange(count), np.diff(blocks.rival_first)), blocks.rival] = True
     for width in (1 + np.flatnonzero((bounds > 0).all(axis=0))).tolist():
-        lanes = [bounds[:-1, width - 1].argmin(), 0, -1]
-        search = new_widths(width, start[lanes], own[lanes], pair[lanes], is_rival, fits)
+        criteria = [bounds[:-1, width - 1].argmin(), 0, -1]
+        search = new_widths(width, start[criteria], own[criteria], pair[criteria], is_rival, fits)
         while (outcome := try_widths(search, 1 + work // count**2)) == PAUSED:
             yield None
         if outcome == FOUND:
@@ -79,32 +79,32 @@ def new_widths(
 
 
 @inlined
-def _may_pass(search: Widths, depth: int, lane: int) -> bool:
-    """Whether the best blocks could lift this lane above 0. It closes those that could not be among them."""
+def _may_pass(search: Widths, depth: int, criterion: int) -> bool:
+    """Whether the best blocks could lift this criterion above 0. It closes those that could not be among them."""
     more, is_open, ranked, count = search.width - depth, search.is_open[depth], search.ranked, 0
     for block in range(len(is_open)):
         if is_open[block]:
-            shared, wanted, row = 0.0, more - 1, search.pair[lane, block]
-            for other in search.best_first[lane, block]:
+            shared, wanted, row = 0.0, more - 1, search.pair[criterion, block]
+            for other in search.best_first[criterion, block]:
                 if not wanted:
                     break
                 counts = is_open[other] & (other != block)
                 shared, wanted = shared + row[other] * counts, wanted - counts
-            hope = search.hope[block] = search.gain[depth, lane, block] + shared / 2
+            potential = search.potential[block] = search.gain[depth, criterion, block] + shared / 2
             at, count = min(count, more), count + 1
-            while at and ranked[unsigned(at - 1)] < hope:
+            while at and ranked[unsigned(at - 1)] < potential:
                 if at < more:
                     ranked[unsigned(at)] = ranked[unsigned(at - 1)]
                 at -= 1
             if at < more:
-                ranked[unsigned(at)] = hope
+                ranked[unsigned(at)] = potential
     if count < more:
         return False
-    others = search.total[depth, lane]
+    others = search.total[depth, criterion]
     for at in range(more - 1):
         others += ranked[at]
     for block in range(len(is_open)):
-        is_open[block] &= others + search.hope[block] > 0
+        is_open[block] &= others + search.potential[block] > 0
     return others + ranked[more - 1] > 0
 
 
@@ -120,19 +120,20 @@ def try_widths(search: Widths, steps: int) -> int:
             search.depth[0] -= 1
             continue
         may_pass, block, is_open = True, -1, search.is_open[depth]
-        for lane in (_ROOM, _VALUE, _TOLLED):
-            may_pass = may_pass and _may_pass(search, depth, lane)
+        for criterion in (_ROOM, _VALUE, _RELAXED):
+            may_pass = may_pass and _may_pass(search, depth, criterion)
         for each in range(len(is_open) if may_pass else 0):
-            if is_open[each] and (block < 0 or search.hope[each] > search.hope[block]):
+            if is_open[each] and (block < 0 or search.potential[each] > search.potential[block]):
                 block = each
         if block < 0:
             search.depth[0] -= 1
             continue
         is_open[block], search.taken[depth], search.depth[0] = False, block, depth + 1
-        for lane in range(3):
-            search.total[depth + 1, lane] = search.total[depth, lane] + search.gain[depth, lane, block]
+        for criterion in range(3):
+            search.total[depth + 1, criterion] = search.total[depth, criterion] + search.gain[depth, criterion, block]
             for each in range(len(is_open)):
-                search.gain[depth + 1, lane, each] = search.gain[depth, lane, each] + search.pair[lane, block, each]
+                added = search.pair[criterion, block, each]
+                search.gain[depth + 1, criterion, each] = search.gain[depth, criterion, each] + added
         for each in range(len(is_open)):
             search.is_open[depth + 1, each] = is_open[each] & ~search.is_rival[block, each]
     return PAUSED

@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from sonet.exact.cover.market import UNIT, Market, Prices
+from sonet.exact.cover.problem import UNIT, Prices, PricingProblem
 from sonet.exact.cover.relaxation import Evidence
 
 
 class Ceilings:
-    """Those proved so far at one set of prices. Each rests on a piece of evidence, or on a search at some tolls.
+    """Those proved so far at one set of prices. Each rests on a piece of evidence, or on a search at some multipliers.
 
     Arrays are indexed by width. At the `fair` ceilings the prices would prove all that they promise. `cost` is the
     least that a ring costs, in ADMs.
     """
 
-    def __init__(self, market: Market, prices: Prices, fair: np.ndarray, cost: np.ndarray) -> None:
-        self.market, self.prices, self.fair, self.cost = market, prices, fair, cost
-        self.ceiling = np.full(market.widest + 1, 2**60)
+    def __init__(self, problem: PricingProblem, prices: Prices, fair: np.ndarray, cost: np.ndarray) -> None:
+        self.problem, self.prices, self.fair, self.cost = problem, prices, fair, cost
+        self.ceiling = np.full(problem.widest + 1, 2**60)
         self.basis: list[Evidence | list[int]] = [[] for _ in self.ceiling]
 
     def excess(self) -> np.ndarray:
@@ -34,14 +34,14 @@ class Ceilings:
         return len({id(each) for each in self.basis if isinstance(each, Evidence) and each.factor is not None})
 
     def add_evidence(self, evidence: Evidence) -> np.ndarray:
-        proved = ceilings(self.market, self.prices, evidence)
+        proved = ceilings(self.problem, self.prices, evidence)
         for width in np.flatnonzero(proved < self.ceiling):
             self.ceiling[width], self.basis[width] = proved[width], evidence
         return proved
 
-    def add_search(self, width: int, tolls: list[int], ceiling: int) -> None:
+    def add_search(self, width: int, multipliers: list[int], ceiling: int) -> None:
         if ceiling < self.ceiling[width]:
-            self.ceiling[width], self.basis[width] = ceiling, tolls
+            self.ceiling[width], self.basis[width] = ceiling, multipliers
 
     def fields(self) -> dict[str, Any]:
         """As a certificate has them."""
@@ -58,24 +58,24 @@ class Ceilings:
         }
 
 
-def ceilings(market: Market, prices: Prices, evidence: Evidence) -> np.ndarray:
+def ceilings(problem: PricingProblem, prices: Prices, evidence: Evidence) -> np.ndarray:
     """What one piece of evidence proves."""
-    weight, own = market.square(market.tolled(prices.demand, evidence.toll)), prices.node
+    weight, own = problem.square(problem.relaxed(prices.demand, evidence.multiplier)), prices.node
     share = weight // 2
     if evidence.factor is not None and evidence.share is not None:
         # Products of this size are exact in floating point, which is many times quicker.
         square = (evidence.factor.T.astype(float) @ evidence.factor.astype(float)).astype(np.int64)
         weight, own, share = weight + 2 * square, own + square.diagonal(), evidence.share
     share = np.triu(share, 1) + np.tril(weight - share.T, -1)
-    others = share[~np.eye(market.nodes, dtype=bool)].reshape(market.nodes, -1)
-    best_rows = own[:, None] - np.sort(-others)[:, : market.widest - 1].cumsum(1)
+    others = share[~np.eye(problem.nodes, dtype=bool)].reshape(problem.nodes, -1)
+    best_rows = own[:, None] - np.sort(-others)[:, : problem.widest - 1].cumsum(1)
     best_sets = -np.sort(-best_rows, 0).cumsum(0)
-    return evidence.toll + np.append([0, 0], best_sets.diagonal(-1))
+    return evidence.multiplier + np.append([0, 0], best_sets.diagonal(-1))
 
 
 def _written(evidence: Evidence) -> dict[str, Any]:
     if evidence.factor is None or evidence.share is None:
-        return {"toll": evidence.toll}
+        return {"toll": evidence.multiplier}
     nodes = len(evidence.share)
     factor, shares = evidence.factor[np.triu_indices(nodes)], evidence.share[np.triu_indices(nodes, 1)]
-    return {"toll": evidence.toll, "factor": factor.tolist(), "shares": shares.tolist()}
+    return {"toll": evidence.multiplier, "factor": factor.tolist(), "shares": shares.tolist()}

@@ -7,15 +7,15 @@ more rings the whole design needs: that is the node's overlap.
 import numpy as np
 
 from sonet.compiling.functions import inlined, kernel, unsigned
-from sonet.exact.cover.market import OVERLAP, REBATE, RING, Market, Prices
+from sonet.exact.cover.problem import OVERLAP, REBATE, RING, Prices, PricingProblem
 
 # A node on more rings than this is charged the lowest width price for each, and no overlap.
 MOST_COUNTED = 16
 
 
-def new_table(market: Market) -> np.ndarray:
+def new_table(problem: PricingProblem) -> np.ndarray:
     """[rings, their widths summed]: the least that their width prices come to."""
-    return np.zeros((MOST_COUNTED + 1, MOST_COUNTED * market.widest + 1))
+    return np.zeros((MOST_COUNTED + 1, MOST_COUNTED * problem.widest + 1))
 
 
 @inlined
@@ -41,25 +41,25 @@ def _count_widths(cheapest: np.ndarray, width_price: np.ndarray, rings: int, tot
 
 
 @kernel
-def least_income(market: Market, prices: Prices, cheapest: np.ndarray, sold: Prices) -> float:
-    """The least that any design pays at these prices, and in `sold` how much of each thing it then buys.
+def least_income(problem: PricingProblem, prices: Prices, cheapest: np.ndarray, needed: Prices) -> float:
+    """The least that any design pays at these prices, and in `needed` how much of each thing it then buys.
 
     It is exact if the prices are whole numbers.
     """
-    nodes, widest, lowest, filled, overlap_price = len(prices.node), market.widest, 2, 0, prices.single[OVERLAP]
-    income, dearest = prices.single[RING] * market.least_rings - prices.single[REBATE] * market.most_rings, 0.0
-    sold.single[RING], sold.single[OVERLAP], sold.single[REBATE] = market.least_rings, 0, market.most_rings
+    nodes, widest, lowest, filled, overlap_price = len(prices.node), problem.widest, 2, 0, prices.single[OVERLAP]
+    income, dearest = prices.single[RING] * problem.least_rings - prices.single[REBATE] * problem.most_rings, 0.0
+    needed.single[RING], needed.single[OVERLAP], needed.single[REBATE] = problem.least_rings, 0, problem.most_rings
     for edge in range(len(prices.demand)):
-        income, sold.demand[edge] = income + prices.demand[edge], 1
+        income, needed.demand[edge] = income + prices.demand[edge], 1
     for width in range(2, widest + 1):
-        sold.width[width], dearest = 0, max(dearest, prices.width[width])
+        needed.width[width], dearest = 0, max(dearest, prices.width[width])
         lowest = width if prices.width[width] < prices.width[lowest] else lowest
     most = MOST_COUNTED if dearest or overlap_price else 0
     for node in range(nodes):
-        degree, rings, total = market.degree[node], max(market.least_adms[node], most + 1), 0
+        degree, rings, total = problem.degree[node], max(problem.least_adms[node], most + 1), 0
         each, offset = prices.node[node] + prices.width[lowest], nodes - 2 - 2 * degree
         best = rings * each
-        for count in range(market.least_adms[node], most + 1):
+        for count in range(problem.least_adms[node], most + 1):
             if count * each >= best:
                 break
             while filled <= count:
@@ -71,10 +71,10 @@ def least_income(market: Market, prices: Prices, cheapest: np.ndarray, sold: Pri
                     cost += np.floor(overlap_price * (count - 1) / max(widths + offset, 1))
                     if cost < best:
                         best, rings, total = cost, count, widths
-        income, sold.node[node] = income + best, rings
+        income, needed.node[node] = income + best, rings
         if total:
-            sold.single[OVERLAP] += (rings - 1) / max(total + offset, 1)
-            _count_widths(cheapest, prices.width, rings, total, sold.width)
+            needed.single[OVERLAP] += (rings - 1) / max(total + offset, 1)
+            _count_widths(cheapest, prices.width, rings, total, needed.width)
         else:
-            sold.width[lowest] += rings
+            needed.width[lowest] += rings
     return income

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sonet.exact.cover.ceilings import Ceilings
-from sonet.exact.cover.market import UNIT
-from sonet.exact.cover.relaxation import Evidence, Offer, Relaxation
+from sonet.exact.cover.problem import UNIT
+from sonet.exact.cover.relaxation import Evidence, Relaxation, SortedPrices
 from sonet.exact.cover.set_search import CEILING, LIFTS, SetSearch, explore, new_search
 
-_PLAIN_TOLLS = [0, *(np.geomspace(0.3, 100, 32) * UNIT).astype(int).tolist()]
-# A search's tolls, as shares of the one that is best before any node is chosen.
-_SEARCH_TOLLS = (0.9, 0.65, 0.35)
+_PLAIN_MULTIPLIERS = [0, *(np.geomspace(0.3, 100, 32) * UNIT).astype(int).tolist()]
+# A search's multipliers, as shares of the one that is best before any node is chosen.
+_SEARCH_MULTIPLIERS = (0.9, 0.65, 0.35)
 _SEARCH_WORK = 600_000
 # A relaxation takes this many steps between two looks at its evidence.
 _STEPS = 15
@@ -44,74 +44,74 @@ class Tightening:
     """The relaxations outlive it, since their state suits the next prices too.
 
     `missed` gets the sets that a search finds to earn too much. Only new prices can mend that. The memory for
-    matrices is `shared_by` so many markets.
+    matrices is `shared_by` so many tariffs.
     """
 
     def __init__(
         self, proof: Ceilings, relaxations: dict[int, Relaxation], missed: list[np.ndarray], shared_by: int = 1
     ) -> None:
-        self.proof, self.market, self.relaxations, self.missed = proof, proof.market, relaxations, missed
-        self._offer = Offer.of(proof.market, proof.prices)
+        self.proof, self.problem, self.relaxations, self.missed = proof, proof.problem, relaxations, missed
+        self._sorted_prices = SortedPrices.of(proof.problem, proof.prices)
         self._searches: dict[int, tuple[SetSearch, list[int]]] = {}
         self._exact: set[int] = set()
         self._searching: dict[int, _Pace] = {}
-        first_look = 3 * _STEPS * _STEP_SECONDS_PER_NODE_CUBED * self.market.nodes**3
+        first_look = 3 * _STEPS * _STEP_SECONDS_PER_NODE_CUBED * self.problem.nodes**3
         self._relaxing: dict[int, _Pace] = defaultdict(lambda: _Pace(0.1, first_look))
         # Falls where relaxations end far above the ceilings that searches have proved, as on sparse networks.
         self._trust = 1.0
-        self._most_matrices = _MOST_CELLS // self.market.nodes**2 // shared_by
-        self._tolls: np.ndarray | None = None
+        self._most_matrices = _MOST_CELLS // self.problem.nodes**2 // shared_by
+        self._multipliers: np.ndarray | None = None
 
     def run(self, tolerance: float) -> Iterator[bool]:
         """Yields whether a ceiling has fallen. Ends once the worst is within the tolerance, or can fall no more."""
         proof, plain = self.proof, []
-        if self._tolls is None:
-            for toll in _PLAIN_TOLLS:
-                plain.append(proof.add_evidence(Evidence(toll)))
+        if self._multipliers is None:
+            for multiplier in _PLAIN_MULTIPLIERS:
+                plain.append(proof.add_evidence(Evidence(multiplier)))
                 yield False
-            self._tolls = np.take(_PLAIN_TOLLS, np.argmin(plain, 0))
+            self._multipliers = np.take(_PLAIN_MULTIPLIERS, np.argmin(plain, 0))
             yield True
         while proof.excess().max() > tolerance and (width := int(proof.excess().argmax())) not in self._exact:
             if width in self._searching and self._searching[width].rate < self._trust * self._relaxing[width].rate:
                 if proof.factor_count() >= self._most_matrices:
                     return
-                yield from self._relax(width, self._tolls[width])
+                yield from self._relax(width, self._multipliers[width])
             else:
-                yield self._search(width, self._tolls[width], tolerance)
+                yield self._search(width, self._multipliers[width], tolerance)
 
-    def _search(self, width: int, toll: int, tolerance: float) -> bool:
+    def _search(self, width: int, multiplier: int, tolerance: float) -> bool:
         began, proof, is_first = time.perf_counter(), self.proof, width not in self._searching
-        search, tolls = self._searches.pop(width, (None, []))
+        search, multipliers = self._searches.pop(width, (None, []))
         before = proof.excess()[width]
         if search is None or search.counters[CEILING] >= proof.ceiling[width]:
             # The first slice tries for all that is wanted. Later searches take half of it at a time.
             aim = proof.ceiling_at(width, max(tolerance, 0 if is_first else before) / 2)
-            tolls = sorted({int(share * toll) for share in _SEARCH_TOLLS}, reverse=True)
-            search = new_search(self.market, proof.prices, width, tolls, aim)
-        if ended := explore(self.market, search, _SEARCH_WORK):
-            proof.add_search(width, tolls, int(search.counters[CEILING]))
+            multipliers = sorted({int(share * multiplier) for share in _SEARCH_MULTIPLIERS}, reverse=True)
+            search = new_search(self.problem, proof.prices, width, multipliers, aim)
+        if ended := explore(self.problem, search, _SEARCH_WORK):
+            proof.add_search(width, multipliers, int(search.counters[CEILING]))
         elif not is_first:
-            self._searches[width] = search, tolls
+            self._searches[width] = search, multipliers
         if search.counters[LIFTS] and width not in self._searches:
             self.missed.append(search.found[: search.counters[LIFTS]])
             self._exact |= {width} if ended else set()
         self._searching.setdefault(width, _Pace(before / 20, 0)).note(before - proof.excess()[width], began)
         return ended
 
-    def _relax(self, width: int, toll: int) -> Iterator[bool]:
-        market, proof, relaxations, pace = self.market, self.proof, self.relaxations, self._relaxing[width]
+    def _relax(self, width: int, multiplier: int) -> Iterator[bool]:
+        problem, proof, relaxations, pace = self.problem, self.proof, self.relaxations, self._relaxing[width]
         if width not in relaxations:
             like = relaxations.get(min(relaxations, key=lambda other: abs(other - width), default=0))
-            relaxations[width] = Relaxation(market.nodes, width, 0.7 * toll / UNIT, like)
+            relaxations[width] = Relaxation(problem.nodes, width, 0.7 * multiplier / UNIT, like)
             if len(relaxations) > self._most_matrices:
                 del relaxations[next(iter(relaxations))]
         for _ in range(_STEPS):
             began = time.perf_counter()
-            relaxations[width].advance(self._offer)
+            relaxations[width].advance(self._sorted_prices)
             pace.note(0, began)
             yield False
         began, before, searched = time.perf_counter(), proof.excess()[width], proof.is_searched(width)
-        proof.add_evidence(relaxations[width].evidence(market, proof.prices))
+        proof.add_evidence(relaxations[width].evidence(problem, proof.prices))
         pace.note(gain := before - proof.excess()[width], began)
         if searched:
             self._trust = min(1.0, self._trust * (2 if gain else 0.7))

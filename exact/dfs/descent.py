@@ -15,7 +15,7 @@ from sonet.model.network import Network
 EXHAUSTED, FOUND, PAUSED = range(3)
 
 
-class Quest(NamedTuple):
+class Shard(NamedTuple):
     """Find a design of at most `limit` ADMs. Of the states at `shard_depth`, search every `shards`-th only."""
 
     limit: int
@@ -75,9 +75,9 @@ def _next_rings_for_node(network: Network, state: Descent, at: int, node: int, m
 
 
 @inlined
-def _may_defer(network: Network, state: Descent, at: int, node: int, quest: Quest) -> bool:
-    most = quest.most_rings if network.split else min(quest.most_rings, network.first[node + 1] - network.first[node])
-    return state.cost[at] < quest.limit and state.least[at, node] < most
+def _may_defer(network: Network, state: Descent, at: int, node: int, job: Shard) -> bool:
+    most = job.most_rings if network.split else min(job.most_rings, network.first[node + 1] - network.first[node])
+    return state.cost[at] < job.limit and state.least[at, node] < most
 
 
 @inlined
@@ -99,10 +99,10 @@ def _try(network: Network, state: Descent, at: int, subject: int, rings: int, li
 
 
 @kernel
-def descend(network: Network, state: Descent, quest: Quest, steps: int) -> int:
+def descend(network: Network, state: Descent, job: Shard, steps: int) -> int:
     """After FOUND, the design is in row `state.depth[0]`. After PAUSED, call again."""
     for _ in range(steps):
-        if state.depth[0] < 0 or state.cost[0] > quest.limit:
+        if state.depth[0] < 0 or state.cost[0] > job.limit:
             return EXHAUSTED
         at, below = unsigned(state.depth[0]), unsigned(state.depth[0] + 1)
         if state.tried[at] == UNCHOSEN:
@@ -110,10 +110,10 @@ def descend(network: Network, state: Descent, quest: Quest, steps: int) -> int:
             state.subject[at] = _choose(network, state, at)
             if state.subject[at] < 0:
                 return FOUND
-            if at == quest.shard_depth and state.visits[at] % quest.shards != quest.shard:
+            if at == job.shard_depth and state.visits[at] % job.shards != job.shard:
                 state.tried[at] = DEFERRED
             elif state.subject[at] < network.nodes and state.least[at, state.subject[at]] == 1:
-                ring_bit, spare = state.rings_at[at, state.subject[at]], quest.limit - state.cost[at]
+                ring_bit, spare = state.rings_at[at, state.subject[at]], job.limit - state.cost[at]
                 if overgrown(network, state, at, ring_bit, spare):
                     state.tried[at] = DEFERRED
         subject = state.subject[at]
@@ -121,10 +121,10 @@ def descend(network: Network, state: Descent, quest: Quest, steps: int) -> int:
             state.depth[0] -= 1
             continue
         if subject < network.nodes:
-            rings = _next_rings_for_node(network, state, at, unsigned(subject), quest.most_rings)
+            rings = _next_rings_for_node(network, state, at, unsigned(subject), job.most_rings)
         else:
             rings = _next_ring_for_edge(network, state, at, unsigned(subject - network.nodes))
-        if not rings and not (subject < network.nodes and _may_defer(network, state, at, unsigned(subject), quest)):
+        if not rings and not (subject < network.nodes and _may_defer(network, state, at, unsigned(subject), job)):
             state.depth[0] -= 1
             continue
         copy_down(network, state, at)
@@ -132,6 +132,6 @@ def descend(network: Network, state: Descent, quest: Quest, steps: int) -> int:
         if not rings:
             state.least[below, subject] += 1
             state.cost[below] += 1
-        if not rings or _try(network, state, below, subject, rings, quest.limit):
+        if not rings or _try(network, state, below, subject, rings, job.limit):
             state.depth[0] += 1
     return PAUSED

@@ -4,7 +4,7 @@ import numpy as np
 
 from sonet.model.design import Design
 from sonet.model.network import Network
-from sonet.model.problem import Problem
+from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN
 from sonet.problems.counting import cost_ceiling, counting_bound
 from sonet.problems.idp import least_adms
@@ -38,9 +38,9 @@ class Part:
         self.consider(Design(item, ring, self.network.demand[item] if whole.share is None else whole.share[inside]))
 
 
-def parts_of(problem: Problem, network: Network) -> list[Part]:
+def parts_of(question: Question, network: Network) -> list[Part]:
     """The connected components in order of their first demands. A ring limit ties them into one part."""
-    if problem.max_rings:
+    if question.max_rings:
         return [Part(network, np.arange(network.items))]
     parts, label = [], network.components()[network.source]
     for each in dict.fromkeys(label.tolist()):

@@ -1,4 +1,4 @@
-"""`dfs`: raise each part's bound level by level, on as many threads as are free."""
+"""`dfs`: iterative deepening (Korf, 1985) on each part's cost, on as many threads as are free."""
 
 import threading
 import time
@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from sonet.base.errors import InputError
-from sonet.exact.dfs.descent import FOUND, PAUSED, Quest, descend
+from sonet.exact.dfs.descent import FOUND, PAUSED, Shard, descend
 from sonet.exact.dfs.parts import Part, assembled, parts_of
 from sonet.exact.dfs.sharing import shared_out
 from sonet.exact.dfs.state import MOST_RINGS, Descent, new_descent
@@ -16,7 +16,7 @@ from sonet.model.design import Design
 from sonet.model.network import Network, toy_network
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems.counting import cost_ceiling
-from sonet.problems.idp import ring_cap
+from sonet.problems.idp import ring_caps
 from sonet.running.board import Board, Task
 
 NAME = "dfs"
@@ -32,11 +32,11 @@ def require_small_enough(network: Network) -> None:
 
 
 @dataclass
-class Level:
+class CostLevel:
     """The search for a design of one part within one limit, cut into shards."""
 
     part: Part
-    waiting: list[Quest]
+    waiting: list[Shard]
     limit: int
     unfinished: int
     seconds: float = 0.0
@@ -48,10 +48,10 @@ class Exhaustion:
 
     def __init__(self, board: Board, threads: int) -> None:
         self.board, self.threads = board, threads
-        self.parts = parts_of(board.problem, board.network)
-        self.level: Level | None = None
+        self.parts = parts_of(board.question, board.network)
+        self.level: CostLevel | None = None
         self.is_over = False
-        self._passed: list[Level] = []  # the finished levels of the part at hand
+        self._passed: list[CostLevel] = []  # the finished levels of the part at hand
         self._given_up: list[Part] = []
         self._seen: Design | None = None
         self._busy: set[int] = set()
@@ -73,10 +73,10 @@ class Exhaustion:
         while not self.is_over:
             with self._lock:
                 level = self.level = self.level or self._next_level()
-                quest = level.waiting.pop() if level and level.waiting else None
-            if level and quest:
+                job = level.waiting.pop() if level and level.waiting else None
+            if level and job:
                 self._busy.add(worker)
-                yield from self._search(level, quest)
+                yield from self._search(level, job)
                 self._busy.remove(worker)
             elif level:
                 time.sleep(0.001)
@@ -95,7 +95,7 @@ class Exhaustion:
             return 0.0
         return self._passed[-1].seconds * self._growth() ** min(limit - self._passed[-1].limit, 30)
 
-    def _next_level(self) -> Level | None:
+    def _next_level(self) -> CostLevel | None:
         self._take_up_design()
         open_parts = [part for part in self.parts if part.bound < part.wanted and part not in self._given_up]
         if not open_parts:
@@ -107,7 +107,7 @@ class Exhaustion:
         if self._passed and self._passed[-1].seconds > 0.01:
             in_reach = self._forecast(part.wanted - 1) < self.board.deadline.remaining / 20
             limit = part.wanted - 1 if in_reach else limit
-        most_rings = ring_cap(part.network, limit)
+        most_rings = ring_caps(part.network, limit)[0]
         if most_rings > MOST_RINGS:
             self._given_up.append(part)
             return self._next_level()
@@ -116,15 +116,15 @@ class Exhaustion:
             visits = self._passed[-1].visits
             part.shard_depth = int(np.argmax(visits >= min(_STATES_PER_SHARD * self.threads, visits.max())))
             shards = 1 if self.threads == 1 else 3 * self.threads
-        quests = [Quest(limit, most_rings, part.shard_depth, shards, shard) for shard in range(shards)]
-        return Level(part, quests, limit, shards)
+        jobs = [Shard(limit, most_rings, part.shard_depth, shards, shard) for shard in range(shards)]
+        return CostLevel(part, jobs, limit, shards)
 
-    def _search(self, level: Level, quest: Quest) -> Task:
+    def _search(self, level: CostLevel, job: Shard) -> Task:
         part = level.part
-        state = new_descent(part.network, part.least_adms, quest.limit)
+        state = new_descent(part.network, part.least_adms, job.limit)
         while self.level is level:
             began = time.perf_counter()
-            outcome = descend(part.network, state, quest, _STEPS_PER_SLICE)
+            outcome = descend(part.network, state, job, _STEPS_PER_SLICE)
             with self._lock:
                 level.seconds += time.perf_counter() - began
                 self._take_up_design()
@@ -156,7 +156,7 @@ class Exhaustion:
         if whole := assembled(self.parts, part.network.split):
             self.board.offer(whole, NAME)
 
-    def _finished(self, level: Level, state: Descent) -> None:
+    def _finished(self, level: CostLevel, state: Descent) -> None:
         level.visits = level.visits + state.visits if len(level.visits) else state.visits
         level.unfinished -= 1
         if level.unfinished or self.level is not level:
@@ -172,4 +172,4 @@ class Exhaustion:
 @cache
 def load_kernels() -> None:
     network = toy_network()
-    descend(network, new_descent(network, np.ones(3, np.int64), 3), Quest(3, 1), 0)
+    descend(network, new_descent(network, np.ones(3, np.int64), 3), Shard(3, 1), 0)

@@ -1,4 +1,7 @@
-"""Annealing nodes on a fixed number of rings: least federal traffic, or its cost, plus a fine on overload."""
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) of nodes on a fixed number of rings.
+
+It lowers the federal traffic, or its cost, plus a penalty on overload.
+"""
 
 from typing import NamedTuple
 
@@ -13,7 +16,7 @@ from sonet.running.randomness import below, bits, tolerance
 FEDERAL, OVERLOAD = range(2)
 
 
-class Homes(NamedTuple):
+class NodePartition(NamedTuple):
     """Invariant: `load` and `totals` are functions of `ring_of`."""
 
     ring_of: np.ndarray
@@ -21,16 +24,16 @@ class Homes(NamedTuple):
     totals: np.ndarray  # FEDERAL, OVERLOAD
 
 
-def homes(network: Network, ring_of: np.ndarray, rings: int) -> Homes:
+def node_partition(network: Network, ring_of: np.ndarray, rings: int) -> NodePartition:
     load, federal = loads(network, ring_of, rings)
     totals = np.zeros(16, np.int64)
     totals[FEDERAL] = federal if network.crossing is None else crossing_cost(network, ring_of)
     totals[OVERLOAD] = np.maximum(load - network.capacity, 0).sum()
-    return Homes(ring_of.astype(np.uint32), load, totals)
+    return NodePartition(ring_of.astype(np.uint32), load, totals)
 
 
 @inlined
-def _move(network: Network, crossing: np.ndarray | None, state: Homes, node: int, ring: int) -> None:
+def _move(network: Network, crossing: np.ndarray | None, state: NodePartition, node: int, ring: int) -> None:
     home, to_home, to_ring, saved = state.ring_of[node], 0, 0, 0
     for at in range(network.first[node], network.first[node + 1]):
         there, edge = state.ring_of[network.neighbour[unsigned(at)]], network.edge_at[unsigned(at)]
@@ -56,12 +59,12 @@ def _any_neighbour(network: Network, generator: np.ndarray, node: int) -> int:
 @kernel
 def anneal(
     network: Network,
-    state: Homes,
+    state: NodePartition,
     generator: np.ndarray,
     steps: int,
-    heat: float,
+    temperature: float,
     cooling: float,
-    fine: float,
+    penalty: float,
     goal: int,
 ) -> int:
     """Returns the steps taken. It stops as soon as nothing is overloaded and FEDERAL is at most the goal."""
@@ -69,7 +72,7 @@ def anneal(
     for step in range(steps):
         if totals[OVERLOAD] == 0 and totals[FEDERAL] <= goal:
             return step
-        heat *= cooling
+        temperature *= cooling
         node, dice = below(generator, network.nodes), bits(generator) >> 16
         home, partner, kind = state.ring_of[node], node, dice & 7
         if kind < 2:  # a swap
@@ -89,13 +92,9 @@ def anneal(
         _move(network, network.crossing, state, node, ring)
         if partner != node:
             _move(network, network.crossing, state, partner, home if kind < 2 else ring)
-        change = totals[FEDERAL] - federal + fine * (totals[OVERLOAD] - overload)
-        if change > heat * tolerance(generator) and (totals[OVERLOAD] or totals[FEDERAL] > goal):
-            totals[FEDERAL], totals[OVERLOAD], state.load[home], state.load[ring] = (
-                federal,
-                overload,
-                home_load,
-                ring_load,
-            )
+        change = totals[FEDERAL] - federal + penalty * (totals[OVERLOAD] - overload)
+        if change > temperature * tolerance(generator) and (totals[OVERLOAD] or totals[FEDERAL] > goal):
+            totals[FEDERAL], totals[OVERLOAD] = federal, overload
+            state.load[home], state.load[ring] = home_load, ring_load
             state.ring_of[node], state.ring_of[partner] = home, partner_home
     return steps

@@ -28,6 +28,15 @@ class Worker:
             return self.board.deadline.elapsed / self.board.deadline.limit
         return self.steps_taken / (self.steps_taken + self.steps_left)
 
+    @property
+    def seconds_left(self) -> float:
+        """For a round, which must end just before the run does. It is never 0."""
+        return 0.97 * self.board.deadline.remaining + 1e-9
+
+    @property
+    def is_spent(self) -> bool:
+        return self.steps_left <= 0 or self.board.deadline.passed
+
     def spend(self, steps: int) -> None:
         self.steps_left -= steps
         self.steps_taken += steps

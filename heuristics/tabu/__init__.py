@@ -1,1 +1,1 @@
-"""The tabu family of the literature, written once over a state that serves both problems."""
+"""Tabu search (Glover, 1989) and its variants in Pelleau, Van Hentenryck and Truchet (2009), for SRAP and IDP."""

@@ -1,4 +1,4 @@
-"""`pr1` and `pr2`: path relinking. Both are reconstructions."""
+"""`pr1` and `pr2`: path relinking (Glover, Laguna and Martí, 2000). Both are reconstructions."""
 
 from collections.abc import Iterator
 

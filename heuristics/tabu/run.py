@@ -33,7 +33,7 @@ def tabu_search(board: Board, options: Options, start: np.ndarray | None) -> Tas
     if start is not None:
         walk.jump(start)
     elif options.start in ("random", "random-klb"):
-        walk.jump(walk.random_design(board.problem.klb if options.start == "random-klb" else None))
+        walk.jump(walk.random_design(board.question.klb if options.start == "random-klb" else None))
     return _searches(board, options, walk)
 
 

@@ -1,4 +1,4 @@
-"""`ss`: scatter search. A reconstruction."""
+"""`ss`: scatter search (Glover, Laguna and Martí, 2000). A reconstruction."""
 
 from collections.abc import Generator
 

@@ -13,10 +13,10 @@ from sonet.base.exact_json import field_of, from_json, require_version, to_json
 from sonet.base.units import line_rate_of, to_capacity, to_unit
 from sonet.instances.formats.foreign import SAVE_AS_CSV
 from sonet.instances.hints import Hints
-from sonet.model.instance import Instance, too_many_demands
-from sonet.model.kinds import PROBLEMS
+from sonet.model.families import PROBLEMS
+from sonet.model.instance import Instance
 from sonet.model.result import parse_demand
-from sonet.model.traffic import Traffic
+from sonet.model.traffic import Traffic, too_many_demands
 
 INSTANCE_FORMAT = 2
 _TERMS = ("problem", "capacity", "max_nodes", "max_rings", "split")

@@ -16,7 +16,7 @@ from sonet.base.errors import InputError, quoted
 from sonet.model.instance import Instance
 
 
-class Family(NamedTuple):
+class Recipe(NamedTuple):
     is_geometric: bool
     lines: tuple[int, int]  # a demand is a whole number of lines in this range
     line_rate: Decimal
@@ -28,18 +28,24 @@ class Family(NamedTuple):
 _T1 = Decimal("1.5")
 _SIZES = (15, 25, 30, 50)
 FAMILIES = {
-    "geometric-low": Family(True, (3, 7), _T1, 155, (41, 55, 63, 84)),
-    "geometric-high": Family(True, (11, 17), _T1, 622, (55, 74, 82, 112)),
-    "random-low": Family(False, (3, 7), _T1, 155, (40, 51, 55, 72)),
-    "random-high": Family(False, (11, 17), _T1, 622, (53, 66, 71, 89)),
-    "lee": Family(False, (1, 30), Decimal(1), 48, (30, 35, 35, 50)),
+    "geometric-low": Recipe(True, (3, 7), _T1, 155, (41, 55, 63, 84)),
+    "geometric-high": Recipe(True, (11, 17), _T1, 622, (55, 74, 82, 112)),
+    "random-low": Recipe(False, (3, 7), _T1, 155, (40, 51, 55, 72)),
+    "random-high": Recipe(False, (11, 17), _T1, 622, (53, 66, 71, 89)),
+    "lee": Recipe(False, (1, 30), Decimal(1), 48, (30, 35, 35, 50)),
 }
 SUITES = ("goldschmidt", "lee")
 _MOST_GEOMETRIC_NODES = 20_000
 
 
 def generate(family: str, nodes: int, demands: int | None = None, *, seed: int = 0) -> Instance:
-    """One instance, with the family's capacity. Without `demands`, the density is that of the suites."""
+    """One instance, with the family's capacity. Without `demands`, the density is that of the suites.
+
+    The families are "lee", and "geometric" or "random" with "-low" or "-high". Any other raises `InputError`.
+
+    >>> sonet.generate("lee", 10, 20, seed=1)
+    <Instance lee-10-20-1: 10 nodes, 20 demands>
+    """
     if family not in FAMILIES:
         raise InputError(
             f"There is no family {quoted(family)}. The families are {', '.join(FAMILIES)}; "

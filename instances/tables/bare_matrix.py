@@ -8,7 +8,7 @@ from sonet.instances.hints import Hints
 from sonet.instances.tables.layout import Layout
 from sonet.instances.tables.matrix import (
     TITLE_ROWS,
-    Line,
+    MatrixLine,
     headed_by,
     is_mostly_numbers,
     is_value,
@@ -55,7 +55,7 @@ def _from_row(table: Table, hints: Hints, start: int, sizes: Sequence[float]) ->
         names = filled(table.rows[start - 1])
     is_named = len(names) == len(square)
     labels = tuple(names if is_named else map(str, range(1, len(square) + 1)))
-    lines = [Line(min(at, len(rows) - 1), labels[at], row) for at, row in enumerate(square)]
+    lines = [MatrixLine(min(at, len(rows) - 1), labels[at], row) for at, row in enumerate(square)]
     layout = "matrix" if is_named else "bare matrix, nodes numbered from 1"
     return Layout(
         False, partial(headed_by, table, start, partial(read_matrix, part, hints, labels, lines, layout), hints)

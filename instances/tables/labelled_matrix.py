@@ -6,7 +6,14 @@ from itertools import pairwise
 from sonet.base.errors import quoted, warn
 from sonet.instances.hints import Hints
 from sonet.instances.tables.layout import Layout
-from sonet.instances.tables.matrix import TITLE_ROWS, Line, headed_by, is_mostly_numbers, mostly_values, read_matrix
+from sonet.instances.tables.matrix import (
+    TITLE_ROWS,
+    MatrixLine,
+    headed_by,
+    is_mostly_numbers,
+    mostly_values,
+    read_matrix,
+)
 from sonet.instances.tables.numerals import NOTHING, is_number
 from sonet.instances.tables.table import Row, Table, cell_at, filled, is_total
 
@@ -30,7 +37,7 @@ def labelled_matrix(table: Table, hints: Hints, strictly: bool) -> Layout | None
         lacks_corner = any(header[0] == row[0] != "" for row in rows) and header[0] not in header[1:]
         labels = header if lacks_corner else header[1:]
         if _labels_fit(header, labels, rows, hints, strictly) and not _may_be_traffic(part, labels, rows, hints):
-            lines = [Line(at, part.rows[at][0], _in_line(part, at, labels)) for at in body]
+            lines = [MatrixLine(at, part.rows[at][0], _in_line(part, at, labels)) for at in body]
             read = partial(read_matrix, part, hints, labels, lines, "labelled matrix")
             return Layout(True, partial(headed_by, table, index, read, hints))
     return None

@@ -15,7 +15,7 @@ from sonet.model.traffic import Traffic
 TITLE_ROWS = 20
 
 
-class Line(NamedTuple):
+class MatrixLine(NamedTuple):
     """A row of the matrix: its place in the table, its node, and its cells in line with the column labels."""
 
     at: int
@@ -43,7 +43,7 @@ def mostly_values(rows: list[Row]) -> bool:
 
 
 def read_matrix(
-    table: Table, hints: Hints, labels: Row, lines: list[Line], layout: str, traffic: Traffic
+    table: Table, hints: Hints, labels: Row, lines: list[MatrixLine], layout: str, traffic: Traffic
 ) -> dict[str, str]:
     hints.refuse(table.origin, "a matrix", "demand_column", "where")
     cells = ((cell, table.lines[line.at]) for line in lines for cell in line.cells)
@@ -88,7 +88,7 @@ def headed_by(
     return reading
 
 
-def _ends_in_totals(table: Table, labels: Row, lines: list[Line], numerals: Numerals) -> bool:
+def _ends_in_totals(table: Table, labels: Row, lines: list[MatrixLine], numerals: Numerals) -> bool:
     """A node may be called Total or Somme too. Its diagonal is then empty, and its column is not the rows' sums."""
     last = len(labels) - 1
     if not is_total(labels[last]):
@@ -96,7 +96,7 @@ def _ends_in_totals(table: Table, labels: Row, lines: list[Line], numerals: Nume
     if lines[-1].label != labels[last] or not is_zero(cell_at(lines[-1].cells, last)):
         return True
 
-    def adds_up(line: Line) -> bool:
+    def adds_up(line: MatrixLine) -> bool:
         amounts = [numerals.read(cell, table.lines[line.at], "") if is_number(cell) else 0 for cell in line.cells]
         return sum(amounts[:last]) == sum(amounts[last:])
 

@@ -10,13 +10,13 @@ from sonet.instances.orders import Orders
 from sonet.instances.tables.modifiers import require_no_modifier
 from sonet.instances.tables.numerals import NOTHING, Numerals, is_number
 from sonet.instances.tables.odd_rows import check_titles
-from sonet.instances.tables.services import Plan, service_of_row
+from sonet.instances.tables.services import ServiceColumns, service_of_row
 from sonet.instances.tables.table import Row, Table, cell_at, filled, is_comment, is_subtotal, is_total, node_name
 from sonet.model.traffic import Traffic
 
 
 def read_orders(
-    table: Table, start: int, header: Row, ends: tuple[int, int], plan: Plan, hints: Hints, traffic: Traffic
+    table: Table, start: int, header: Row, ends: tuple[int, int], plan: ServiceColumns, hints: Hints, traffic: Traffic
 ) -> dict[str, str]:
     rows, orders = table.rows, Orders(to_unit(hints.unit))
     body = [at for at in range(start, len(rows)) if not is_comment(rows[at]) and rows[at] != header]

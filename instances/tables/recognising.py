@@ -8,8 +8,7 @@ from sonet.instances.tables.delimited import SEPARATORS, delimited
 from sonet.instances.tables.edge_columns import MOST_TITLE_ROWS, headed_edges, unheaded_edges
 from sonet.instances.tables.layout import Layout
 from sonet.instances.tables.table import OUR_HEADER, Table, is_as_we_write
-from sonet.model.instance import too_many_demands
-from sonet.model.traffic import Traffic
+from sonet.model.traffic import Traffic, too_many_demands
 
 _HEAD_CHARACTERS = 50_000
 

@@ -22,7 +22,7 @@ _ALTERNATIVES = OCCASIONS | {"peak", "average", "avg", "mean", "min", "max", "lo
 _MOST_SPELLINGS = 500
 
 
-class Plan(NamedTuple):
+class ServiceColumns(NamedTuple):
     """A row orders, for each of `amounts`, that cell's number of the column's unit, or else of the row's own.
 
     The cell in `quantity` multiplies it. With no `amounts`, each row is one circuit.
@@ -54,12 +54,12 @@ def _unit_of_cell(cell: str) -> Unit | None:
 
 def mixed_plan(
     table: Table, hints: Hints, header: Row, ends: tuple[int, int], sample: list[Row], demand: Callable[[], int]
-) -> Plan | None:
+) -> ServiceColumns | None:
     """For a list that only --unit can add up. `demand` finds the one column of a plain list."""
     others = [at for at in range(min(len(header), MOST_COLUMNS)) if at not in ends]
     numeric = [at for at in others if is_numeric(sample, at)]
     if hints.demand_column is None and (services := _service_columns(table, hints, header, others, numeric)):
-        return Plan(dict(services))
+        return ServiceColumns(dict(services))
     by_row = _naming_column(header, [at for at in others if at not in numeric], sample)
     if hints.unit is None or by_row is None:
         return None
@@ -74,11 +74,11 @@ def mixed_plan(
     if sizes and (unit_in(header[sizes[0]]) or (AMOUNTS & set(words(header[sizes[0]])) and not is_unit)):
         return None  # the rate only describes a bandwidth that the row gives in full
     if sizes and counts and is_unit and chosen is None and "total" not in words(header[sizes[0]]):
-        return Plan({sizes[0]: None}, by_row, counts[0])
+        return ServiceColumns({sizes[0]: None}, by_row, counts[0])
     unexplained = [at for at in numeric if not _is_no_amount(header[at])]
     if not (sizes or counts or unexplained):
-        return Plan({}, by_row)
-    return Plan({(sizes or counts or [demand()])[0]: None}, by_row)
+        return ServiceColumns({}, by_row)
+    return ServiceColumns({(sizes or counts or [demand()])[0]: None}, by_row)
 
 
 def unit_of_column(table: Table, header: Row, column: int, rows: list[Row], ends: tuple[int, int]) -> Unit | None:

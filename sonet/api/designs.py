@@ -5,6 +5,7 @@ import re
 import warnings
 from typing import TYPE_CHECKING
 
+from sonet.base import limits
 from sonet.base.errors import SonetWarning, printable
 from sonet.base.files import PathLike, is_stream, read_bytes
 from sonet.instances.writing import is_spreadsheet, require_no_other_format
@@ -19,7 +20,7 @@ def load_design(source: PathLike | Result, instance: Instance) -> "Result | Assi
     require_instance(instance)
     if isinstance(source, Result):
         return source
-    content, origin = read_bytes(source), printable(str(source))
+    content, origin = read_bytes(source, limits.DESIGN_BYTES), printable(str(source))
     if _is_result(content, origin):
         return parse_result(content, origin)
     from sonet.instances.assignment import read_assignment
@@ -31,7 +32,7 @@ def unit_of_design(path: PathLike) -> str | None:
     """An order book can be read only once its unit is known. A pipe is left unread, since it gives its content once."""
     if is_stream(path) or not os.path.exists(path):
         return None
-    content, origin = read_bytes(path), printable(str(path))
+    content, origin = read_bytes(path, limits.DESIGN_BYTES), printable(str(path))
     if _is_result(content, origin):
         return parse_result(content, origin).unit if re.search(rb"u\0*n\0*i\0*t\0*\"", content) else None
     from sonet.instances.assignment import unit_of_assignment

@@ -5,21 +5,22 @@ from decimal import Decimal
 from typing import Any, Unpack
 
 from sonet.api.outcome import result_of
-from sonet.api.posing import posed
+from sonet.api.phrasing import capacity_in_words
+from sonet.api.posing import pose
 from sonet.api.solving import default_threads, open_board
-from sonet.api.terms import capacity_in_words
 from sonet.api.wording import cause
 from sonet.base.amounts import Amount, plain
-from sonet.base.errors import counted, warn
+from sonet.base.errors import counted, for_caller
 from sonet.base.exact_json import to_json
 from sonet.checker.design import loads
 from sonet.hybrid.explaining import ANY_DESIGN, Inquiry
 from sonet.model.describing import cost_in_words
 from sonet.model.instance import Demand, Instance
 from sonet.model.options import Options
-from sonet.model.problem import Problem
+from sonet.model.question import Question
 from sonet.model.result import Result
 from sonet.model.settings import BareConditions, spelt_out
+from sonet.registry import method_named
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
@@ -31,6 +32,9 @@ class Explanation:
     `min_capacity` is the least capacity found that admits a design (if infeasible) or keeps the cost (if feasible),
     and `design` is a design for it. `core` is a set of demands that is infeasible alone, and feasible once any one
     is dropped. `unproved` says in words which of these claims time did not allow to prove.
+
+    >>> sonet.explain(sonet.read("crowded")).feasible
+    False
     """
 
     feasible: bool | None
@@ -58,14 +62,23 @@ def explain(
     seed: int = 0,
     **variants: Unpack[BareConditions],
 ) -> Explanation:
-    """Say why an instance is infeasible and what would mend it, or how much capacity a feasible one could spare."""
-    question = posed(instance, problem, capacity, variants)
+    """Say why an instance is infeasible and what would mend it, or how much capacity a feasible one could spare.
+
+    The arguments are as for `solve`. Returns an `Explanation`, and raises `InputError` for a bad argument.
+
+    >>> sonet.explain(sonet.Instance.from_edges([("A", "B", 70), ("B", "C", 50)]), "srap", 100).min_capacity
+    Decimal('120')
+    """
+    question = pose(instance, problem, capacity, **variants)
     options = Options(time_limit=time_limit, threads=default_threads() if threads is None else threads, seed=seed)
+    return explained(question, options)
+
+
+def explained(question: Question, options: Options) -> Explanation:
+    method_named(options.method).require_fit(question, options)
     inquiry = Inquiry(open_board, options, Deadline(options.time_limit))
     board = inquiry.ask(question, None, 0.4)
     result = result_of(board, options)
-    for failure in result.failures:
-        warn(failure)
     if result.status == "infeasible":
         return _of_infeasible(inquiry, question, result)
     if result.objective is not None:
@@ -82,18 +95,18 @@ def explain(
     )
 
 
-def _of_infeasible(inquiry: Inquiry, problem: Problem, result: Result) -> Explanation:
-    instance, unproved = problem.instance, []
+def _of_infeasible(inquiry: Inquiry, question: Question, result: Result) -> Explanation:
+    instance, unproved = question.instance, []
     with inquiry.deadline.shortened(inquiry.deadline.elapsed + inquiry.deadline.remaining / 2):
-        best, too_small = inquiry.least_capacity(problem, ANY_DESIGN, None, _capacity_needed)
-    reason = cause(instance, result)
+        best, too_small = inquiry.least_capacity(question, ANY_DESIGN, None, _capacity_needed)
+    reason = for_caller(cause(instance, result))
     if best is None and too_small >= instance.units.sum():
         reason += " No capacity would help: the limits on rings and nodes rule out every design."
     elif best is None:
         unproved.append("Whether any capacity admits a design.")
     else:
-        unproved += _doubt_about_capacity(problem, best, too_small)
-    core, untested = inquiry.core(problem)
+        unproved += _doubt_about_capacity(question, best, too_small)
+    core, untested = inquiry.core(question)
     if untested:
         unproved.append(
             f"That the core is irreducible: it is infeasible, but {counted(untested, 'demand')} in it may be needless."
@@ -110,34 +123,34 @@ def _of_infeasible(inquiry: Inquiry, problem: Problem, result: Result) -> Explan
     )
 
 
-def _of_feasible(inquiry: Inquiry, problem: Problem, board: Board, result: Result) -> Explanation:
-    best, too_small = inquiry.least_capacity(problem, board.cost, board, _capacity_needed)
+def _of_feasible(inquiry: Inquiry, question: Question, board: Board, result: Result) -> Explanation:
+    best, too_small = inquiry.least_capacity(question, board.cost, board, _capacity_needed)
     assert best is not None
-    design, cost = _at_least_capacity(best, inquiry.options), cost_in_words(problem, problem.cost(board.cost))
+    design, cost = _at_least_capacity(best, inquiry.options), cost_in_words(question, board.scale.cost(board.cost))
     assert design is not None
     unproved = (
         [] if result.status == "optimal" else [f"That {cost} is the optimum. It is at least {result.lower_bound}."]
     )
     return Explanation(
         feasible=True,
-        reason=f"A design with {cost} exists at capacity {capacity_in_words(problem)}.",
+        reason=f"A design with {cost} exists at capacity {capacity_in_words(question)}.",
         min_capacity=design.capacity,
         design=design,
         result=result,
-        unproved=(*unproved, *_doubt_about_capacity(problem, best, too_small)),
+        unproved=(*unproved, *_doubt_about_capacity(question, best, too_small)),
     )
 
 
 def _capacity_needed(board: Board) -> int:
     assert board.design is not None
-    load, federal = loads(board.problem, board.design)
-    return max(int(load.max()), 0 if board.problem.traits.weighs_federal else federal)
+    load, federal = loads(board.question, board.design)
+    return max(int(load.max()), 0 if board.question.family.weighs_federal else federal)
 
 
-def _doubt_about_capacity(problem: Problem, best: Board, too_small: int) -> list[str]:
+def _doubt_about_capacity(question: Question, best: Board, too_small: int) -> list[str]:
     if too_small + 1 >= _capacity_needed(best):
         return []
-    needed, least = (plain(problem.instance.amount(units)) for units in (_capacity_needed(best), too_small + 1))
+    needed, least = (plain(question.instance.amount(units)) for units in (_capacity_needed(best), too_small + 1))
     return [f"That {needed} is the least capacity. It is at least {least}."]
 
 
@@ -145,7 +158,7 @@ def _at_least_capacity(board: Board | None, options: Options) -> Result | None:
     """The board's design as a result for just the capacity that it needs."""
     if board is None or board.design is None:
         return None
-    problem = replace(board.problem, capacity=board.problem.instance.amount(_capacity_needed(board)), line_rate=None)
-    tight = open_board(problem, Deadline(0))
+    question = replace(board.question, capacity=board.question.instance.amount(_capacity_needed(board)), line_rate=None)
+    tight = open_board(question, Deadline(0))
     tight.offer(board.design, board.found_by or "search")
     return result_of(tight, options)

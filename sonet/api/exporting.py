@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Unpack
 
-from sonet.api.posing import posed
+from sonet.api.posing import pose
 from sonet.base.amounts import Amount
 from sonet.base.errors import InputError
 from sonet.base.files import PathLike, require_writable, write_atomically
 from sonet.exact.assignment.model import Known, assignment_of, require_small_enough
 from sonet.model.instance import Instance
 from sonet.model.network import Network
+from sonet.model.scale import Scale
 from sonet.model.settings import Conditions, spelt_out
 
 # PuLP writes twelve significant digits.
@@ -25,8 +26,13 @@ def export(
     output: PathLike,
     **variants: Unpack[Conditions],
 ) -> None:
-    """Write the MIP as .lp or .mps. Variables go by position in `instance.names` and `instance.demands`, from 1."""
-    question = posed(instance, problem, capacity, variants)
+    """Write the MIP as .lp or .mps. Variables go by position in `instance.names` and `instance.demands`, from 1.
+
+    The terms are as for `solve`. Raises `InputError` if the model is too large, or cannot be written.
+
+    >>> sonet.export(sonet.read("metro"), output="model.lp")
+    """
+    question = pose(instance, problem, capacity, **variants)
     network, suffix = Network.of(question), Path(output).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError(f"{output}: a model is written as .lp or .mps.")
@@ -41,4 +47,4 @@ def export(
     from sonet.exact.assignment.mip import model_file
 
     model = assignment_of(network, None, Known(), strengthen=True, resolution=None).model
-    write_atomically(output, model_file(model, suffix, float(question.price_step)))
+    write_atomically(output, model_file(model, suffix, float(Scale(question).price_step)))

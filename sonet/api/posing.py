@@ -1,4 +1,4 @@
-"""From a caller's terms, which may name files, to a problem."""
+"""From the terms that a caller gives, which may name files, to a question."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -6,22 +6,80 @@ from typing import Any
 
 from sonet.api.designs import load_design
 from sonet.base.amounts import Amount
-from sonet.base.errors import InputError, printable, quoted
+from sonet.base.errors import InputError, printable, quoted, warn
 from sonet.base.files import read_bytes
+from sonet.base.units import line_rate_of, to_capacity, to_unit
 from sonet.model.equipment import ExistingRing, RingType, existing_ring_of, ring_type_of
+from sonet.model.families import OPTIONAL_TERMS, PROBLEMS, problems_with
 from sonet.model.instance import Instance, require_instance
-from sonet.model.problem import Problem, pose
+from sonet.model.options import checked
+from sonet.model.question import TERMS, Question
 from sonet.model.result import Result
-from sonet.model.settings import Variants, picked
+from sonet.model.settings import Assertions, flags_of
 
 
-def posed(instance: Instance, problem: str | None, capacity: Amount | None, settings: Mapping[str, Any]) -> Problem:
-    """`settings` may hold others than the terms."""
+def pose(instance: Instance, problem: str | None = None, capacity: Amount | None = None, **settings: Any) -> Question:
+    """Combine the caller's terms with those that the instance states. The caller's win. Other settings are let be."""
     instance = counted_in(instance, settings.get("unit"), settings.get("cost_column"))
-    types = ring_types_of(settings.get("ring_types"), instance)
-    existing = existing_of(settings.get("existing"), types, instance)
-    terms = picked(Variants, settings) | {name: settings.get(name) for name in ("keep_demands", "cost_column")}
-    return pose(instance, problem, capacity, ring_types=types, existing=existing, **terms)
+    return question_of(instance, given_terms(instance, settings | {"problem": problem, "capacity": capacity}))
+
+
+def question_of(instance: Instance, given: Mapping[str, Any]) -> Question:
+    has_equipment = given.get("ring_types") or given.get("existing")
+    problem = given.get("problem") or instance.problem or ("idp" if has_equipment else None)
+    if problem is None:
+        raise InputError(f"{instance.name} does not say which problem to solve. Give --problem: {', '.join(PROBLEMS)}.")
+    stated = stated_terms(instance, problem)
+    for name in OPTIONAL_TERMS:
+        if getattr(instance, name, None) and name not in stated:
+            takers = " and ".join(problems_with(name))
+            warn(f"{instance.name} states {name}. That applies to {takers} only, so {problem} ignores it.")
+    terms = {**stated, **given, "problem": problem}
+    if "capacity" not in terms:
+        raise InputError(f"{instance.name} states no ring capacity. Give one with --capacity.")
+    if not terms.get("keep_demands"):
+        terms["existing"] = without_demands(terms.get("existing", ()))
+    return Question(instance=instance, **terms)
+
+
+def stated_terms(instance: Instance, problem: str) -> dict[str, Any]:
+    """Those of the instance's own that the problem has."""
+    names = (name for name in TERMS if name not in OPTIONAL_TERMS or problem in problems_with(name))
+    stated = {name: value for name in names if (value := getattr(instance, name, None))}
+    return stated | (_capacity_terms(instance.line_rate or instance.capacity, instance) if instance.capacity else {})
+
+
+def given_terms(instance: Instance, settings: Mapping[str, Any], types: Sequence[RingType] = ()) -> dict[str, Any]:
+    """The terms among the settings, in the instance's unit and with their files read.
+
+    `types` are those that the existing rings may have, if the settings name none.
+    """
+    rules, given = flags_of(Assertions), {}
+    for name in TERMS:
+        if (value := settings.get(name)) is not None and name in rules:
+            given[name] = bool(value) if rules[name][0] is bool else checked(name, value, *rules[name])
+    if "unit" in given:
+        given["unit"] = to_unit(given["unit"]).name
+    if "cost_column" in given:
+        given["cost_column"] = instance.cost_column
+    if "ring_types" in given:
+        types = given["ring_types"] = _ring_types_of(given["ring_types"], instance)
+    if "existing" in given:
+        given["existing"] = _existing_of(given["existing"], types, instance)
+    if not given.get("ring_types"):
+        return given | (_capacity_terms(given["capacity"], instance) if "capacity" in given else {})
+    if "capacity" in given:
+        raise InputError("--ring-types gives each type its capacity, so leave out --capacity.")
+    return given | {"capacity": max(each.capacity for each in types), "line_rate": None}
+
+
+def without_demands(existing: Sequence[ExistingRing]) -> tuple[ExistingRing, ...]:
+    return tuple(ring._replace(demands=()) for ring in existing)
+
+
+def _capacity_terms(capacity: object, instance: Instance) -> dict[str, Any]:
+    amount = to_capacity(capacity, "--capacity", instance.unit)
+    return {"capacity": amount, "line_rate": line_rate_of(capacity), "ring_types": ()}
 
 
 def counted_in(instance: Instance, unit: str | None, cost_column: str | None = None) -> Instance:
@@ -37,7 +95,7 @@ def counted_in(instance: Instance, unit: str | None, cost_column: str | None = N
     return in_unit(instance, unit)
 
 
-def ring_types_of(given: Any, instance: Instance) -> tuple[RingType, ...]:
+def _ring_types_of(given: Any, instance: Instance) -> tuple[RingType, ...]:
     if isinstance(given, str | os.PathLike):
         from sonet.instances.ring_types import read_ring_types
 
@@ -46,7 +104,7 @@ def ring_types_of(given: Any, instance: Instance) -> tuple[RingType, ...]:
     return tuple(ring_type_of(record, instance.unit, place) for record, place in records)
 
 
-def existing_of(given: Any, types: Sequence[RingType], instance: Instance) -> tuple[ExistingRing, ...]:
+def _existing_of(given: Any, types: Sequence[RingType], instance: Instance) -> tuple[ExistingRing, ...]:
     if isinstance(given, str | os.PathLike | Result) or hasattr(given, "labels"):
         from sonet.instances.existing import existing_in
 

@@ -3,20 +3,24 @@
 import os
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Unpack
 
 from sonet.api.designs import require_result_name, save_result
 from sonet.api.outcome import result_of
-from sonet.api.posing import posed
+from sonet.api.posing import pose
 from sonet.base.amounts import Amount
 from sonet.base.errors import InputError, warn
 from sonet.base.files import PathLike, is_stream, require_writable
 from sonet.base.machine import usable_cores
 from sonet.checker.design import inspect
+from sonet.checker.restated import Costing
+from sonet.model.families import loaded
 from sonet.model.instance import Instance
 from sonet.model.options import Options
-from sonet.model.problem import Problem
+from sonet.model.question import Question
 from sonet.model.result import Event, Result
+from sonet.model.saving import holds_design
 from sonet.model.settings import ConditionsAndTuning, Tuning, picked, spelt_out
 from sonet.problems.counting import counting_bound
 from sonet.registry import START_NAMES, method_named
@@ -24,14 +28,18 @@ from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
 _MOST_DEFAULT_THREADS, _MOST_THREADS = 8, 256
-# Importing a problem's parts is start-up, so it comes before the clock.
-_FIRST_NEEDED = ("sonet.problems", "sonet.checker.problems", "sonet.heuristics.search")
 _SAVE_EVERY_SECONDS, _NOTICED_SECONDS = 1.0, 0.1
 _WRAP_UP_SECONDS_PER_DEMAND = 1e-5
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a solve. `result` is the best so far."""
+    """Ctrl-C during a solve. `result` is the best so far.
+
+    >>> try:
+    ...     result = sonet.solve(sonet.read("metro"))
+    ... except sonet.Interrupted as interruption:
+    ...     result = interruption.result
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__()
@@ -59,26 +67,51 @@ def solve(
 ) -> Result:
     """Find the best design that time allows, and prove what can be proved.
 
-    Parameters
-    ----------
-    problem, capacity, max_nodes, max_rings, split
-        "srap", "idp" or "federal", and the terms. Each defaults to what the instance states.
-    ring_types, existing, keep_demands
-        What can be bought, as a path or a list of `RingType`; and what is installed, as a path, an earlier result or
-        a list of `ExistingRing`.
-    unit, cost_column
-        As for `read`.
-    start
-        The name of a start, a result, or the path of a result or an assignment. It may be for older traffic.
-    output
-        Where to keep the best result while solving, and the final one.
-    progress
-        Called on the caller's thread with each improvement of the design or the bound.
+    The question
+    ------------
+    instance : the traffic, from `read`. Each term below defaults to what the instance states.
+    problem : "srap" (fewest rings), "idp" (fewest ADMs) or "federal" (least traffic between rings).
+    capacity : what a ring holds, as a number in the demands' unit or a line rate such as "OC-3".
+    max_nodes, max_rings, split : limits on a ring's nodes and on the rings; whether a demand may use several rings.
+    ring_types : in place of `capacity`, what can be bought. A path, or a list of `RingType`.
+    existing, keep_demands : what is installed, as a path, a `Result` or a list of `ExistingRing`; whether its demands
+        must stay where they are.
+    unit, cost_column : as for `read`.
 
-    The other arguments are the command's flags, which docs/reference.md lists. A method refuses any that it cannot
-    honour. Ctrl-C raises `Interrupted`, after `output` has been written.
+    The run
+    -------
+    method : "auto", or another that `sonet methods` lists.
+    time_limit, threads, seed : seconds of wall time; cores to use, by default all up to 8; for the random choices.
+    start : the name of a start, a `Result`, or the path of a result or an assignment. It may be for older traffic.
+    output : a file that holds the best result while solving, and the final one after.
+    progress : called on the caller's thread with an `Event` for each improvement.
+
+    Tuning
+    ------
+    A method refuses any of these that it cannot honour. docs/reference.md has their defaults.
+
+    iterations : the steps after which a heuristic stops.
+    objective, swaps, outer_loop, tenure, alpha, beta, stagnation, pool_size : for the tabu family.
+    mip_solver, strengthen, hand_over : for "cpsat" and "mip".
+
+    Returns
+    -------
+    A `Result`, whose `status` is "optimal", "feasible", "infeasible" or "unknown".
+
+    Raises
+    ------
+    InputError : for a bad argument, or if `output` cannot be written. In that case its `result` holds the answer.
+    Interrupted : on Ctrl-C, after `output` has been written.
+    InternalError : if a design refutes a bound.
+
+    Example
+    -------
+    >>> traffic = sonet.Instance.from_edges([("A", "B", 70), ("B", "C", 50), ("C", "D", 100)])
+    >>> result = sonet.solve(traffic, "idp", capacity=155, time_limit=10)
+    >>> result.status, result.objective, len(result.rings)
+    ('optimal', 5, 2)
     """
-    question = posed(instance, problem, capacity, settings)
+    question = pose(instance, problem, capacity, **settings)
     given = start if isinstance(start, Result) or (start is not None and _is_path(start)) else None
     options = Options(
         method=method,
@@ -89,15 +122,15 @@ def solve(
         objective=objective,
         **picked(Tuning, settings),
     )
-    return solve_posed(question, options, given, output, progress)
+    return solve_question(question, options, given, output, progress)
 
 
 def default_threads() -> int:
     return min(usable_cores(), _MOST_DEFAULT_THREADS)
 
 
-def solve_posed(
-    problem: Problem,
+def solve_question(
+    question: Question,
     options: Options,
     start: PathLike | Result | None = None,
     output: PathLike | None = None,
@@ -107,15 +140,15 @@ def solve_posed(
 ) -> Result:
     """`tighter` is a design for less capacity or more traffic, to begin from. A cost of `goal` ends the run."""
     method = method_named(options.method)
-    method.require_fit(problem, options, start is not None)
+    method.require_fit(question, options, start is not None)
     if options.threads > _MOST_THREADS:
         raise InputError(f"--threads is at most {_MOST_THREADS}.")
     if output is not None:
         require_result_name(output)
         require_writable(output)
-    for package in _FIRST_NEEDED:
-        problem.traits.part(package)
-    board = open_board(problem, Deadline(options.time_limit), goal)
+    for part in (question.family.counting, question.family.search):
+        loaded(part)  # importing is start-up, so it comes before the clock
+    board = open_board(question, Deadline(options.time_limit), goal)
     watcher, interrupted = _Watcher(board, options, output, progress), False
     try:
         if start is not None:
@@ -128,7 +161,7 @@ def solve_posed(
 
             start_from(board, tighter.rings)
         if not board.settled:
-            wrapping_up = min(_WRAP_UP_SECONDS_PER_DEMAND * len(problem.instance.units), options.time_limit / 4)
+            wrapping_up = min(_WRAP_UP_SECONDS_PER_DEMAND * len(question.instance.units), options.time_limit / 4)
             with board.deadline.shortened(options.time_limit - wrapping_up):
                 method.run(board, options, watcher.tick)
     except KeyboardInterrupt:
@@ -140,19 +173,15 @@ def solve_posed(
     if (lost := board.deadline.lost_seconds) > _NOTICED_SECONDS and not board.settled:
         warn(f"Loading was slow, and took {lost:.1f} s of the time limit. The machine may be busy.")
     if output is not None:
-        try:
-            save_result(result, output)
-        except InputError as error:
-            error.result = result
-            raise
+        save_result(result, output)
     if interrupted:
         raise Interrupted(result)
     return result
 
 
-def open_board(problem: Problem, deadline: Deadline, goal: int | None = None) -> Board:
+def open_board(question: Question, deadline: Deadline, goal: int | None = None) -> Board:
     """A board that checks every design, with the counting bound already on it."""
-    board = Board(problem, deadline, inspect, goal)
+    board = Board(question, deadline, partial(inspect, Costing(question)), goal)
     bound, certificate = counting_bound(board.network)
     board.raise_bound(bound, "counting", certificate)
     return board
@@ -186,7 +215,9 @@ class _Watcher:
             return
         self._saved = self._reported
         try:
-            save_result(result_of(self.board, self.options, interrupted=True), self.output)
+            # An earlier design stays in its place until this run has one, or ends.
+            if self.board.design is not None or not holds_design(self.output):
+                save_result(result_of(self.board, self.options, interrupted=True), self.output)
         except InputError as error:
             warn(f"{error} Solving goes on, and the final result will be tried again.")
             self.output = None

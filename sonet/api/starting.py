@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from sonet.api.designs import load_design
-from sonet.api.terms import terms_of
 from sonet.base.errors import InputError, counted, warn
 from sonet.base.files import PathLike
 from sonet.checker.certificate import proved_bound
 from sonet.checker.design import design_of, inspect, placement_faults
-from sonet.checker.terms import Rejected
-from sonet.checker.verdict import summary
+from sonet.checker.outcome import Rejected, Undecided
+from sonet.checker.restated import Costing
+from sonet.checker.verdict import rejecting
 from sonet.heuristics.constructors.growth import grown
 from sonet.heuristics.constructors.priced import UNPLACED
 from sonet.model.describing import ring_labels
 from sonet.model.design import Design
-from sonet.model.kinds import KINDS
-from sonet.model.problem import Problem
+from sonet.model.families import PROBLEMS
+from sonet.model.question import Question, differing_terms
 from sonet.model.result import NO_DESIGN, Result, Ring
 from sonet.problems.priced import with_best_tariffs
 from sonet.running.board import Board
@@ -30,40 +30,39 @@ _CHECKING_SHARE = 0.25
 
 def take_start(board: Board, start: PathLike | Result, name: str, wants_bound: bool = False) -> None:
     """`name` is what messages call it. A result for the same question also gives its bound, if that is wanted."""
-    problem, given = board.problem, load_design(start, board.problem.instance)
-    kind = given.problem if isinstance(given, Result) else given.problem(problem.kind)
-    if KINDS[kind].places_nodes != problem.traits.places_nodes:
-        raise InputError(f"{name} is a design for {kind}, not {problem.kind}.")
+    question, given = board.question, load_design(start, board.question.instance)
+    kind = given.problem if isinstance(given, Result) else given.problem(question.problem)
+    if PROBLEMS[kind].places_nodes != question.family.places_nodes:
+        raise InputError(f"{name} is a design for {kind}, not {question.problem}.")
     if not given.rings:
         raise InputError(f"{name} holds no design.")
     if board.bound == NO_DESIGN:
         return
     labels = ring_labels(given) if isinstance(given, Result) else given.labels
-    ring_of, changes = _carried_over(problem, given.rings)
+    ring_of, changes = _carried_over(question, given.rings)
     if (ring_of == UNPLACED).all():
-        raise InputError(f"{name} does not fit the instance. It has none of its {_noun(problem)}s.")
+        raise InputError(f"{name} does not fit the instance. It has none of its {_noun(question)}s.")
     if changes:
         design = grown(board.network, ring_of)
         warn(f"{name} is for other traffic, so it was adapted: {changes}.")
     else:
         design = _as_given(board, given.rings, name)
-    if faults := inspect(problem, design, () if changes else labels)[1]:
+    if faults := inspect(Costing(question), design, () if changes else labels)[1]:
         warn(f"{name} is not feasible, so it is only a draft for heuristics to repair. {faults[0]}")
         board.draft = design
     else:
         board.offer(design, "start")
-    if wants_bound and isinstance(given, Result) and given.instance_hash == problem.instance.digest:
+    if wants_bound and isinstance(given, Result) and given.instance_hash == question.instance.digest:
         _take_bound(board, given, name)
 
 
 def _take_bound(board: Board, given: Result, name: str) -> None:
     """Only once the checker has confirmed it."""
-    instance = board.problem.instance
-    if given.certificate is None or terms_of(instance, given) != terms_of(instance, board.problem):
+    if given.certificate is None or differing_terms(given, board.question):
         return
     try:
-        bound = proved_bound(board.problem, given.certificate, _CHECKING_SHARE * board.deadline.remaining)
-    except Rejected:
+        bound = proved_bound(board.question, given.certificate, _CHECKING_SHARE * board.deadline.remaining)
+    except (Rejected, Undecided):
         warn(f"{name} has a certificate that is wrong or slow to check, so its bound is not handed over.")
     else:
         board.raise_bound(bound, given.bound_by if given.certified and given.bound_by else "start", given.certificate)
@@ -71,10 +70,10 @@ def _take_bound(board: Board, given: Result, name: str) -> None:
 
 def start_from(board: Board, rings: Sequence[Ring]) -> None:
     """From our own design for the same pairs, with less capacity or more traffic. So it still fits."""
-    ring_of, changes = _carried_over(board.problem, rings)
-    if not board.problem.split:
+    ring_of, changes = _carried_over(board.question, rings)
+    if not board.question.split:
         design = Design.whole(ring_of)
-        design = with_best_tariffs(board.network, design) if board.problem.is_priced else design
+        design = with_best_tariffs(board.network, design) if board.question.family.has_tariffs else design
     else:
         design = grown(board.network, ring_of) if changes else _as_given(board, rings, "The run before")
     board.offer_if_feasible(design, "start")
@@ -82,25 +81,25 @@ def start_from(board: Board, rings: Sequence[Ring]) -> None:
 
 def _as_given(board: Board, rings: Sequence[Ring], name: str) -> Design:
     """The rings stay as they are, but take whichever types and existing rings suit them best."""
-    bare = replace(board.problem, ring_types=(), existing=(), keep_demands=False)
+    bare = replace(board.question, ring_types=(), existing=(), keep_demands=False)
     try:
-        design = design_of(bare, [replace(ring, type=None, existing=None) for ring in rings])
+        design = design_of(Costing(bare), [replace(ring, type=None, existing=None) for ring in rings])
     except Rejected as rejection:
-        raise InputError(f"{name} does not fit the instance. {summary(rejection)}") from None
+        raise InputError(f"{name} does not fit the instance. {rejecting(*rejection.args).reason}") from None
     if faults := placement_faults(bare, design):
-        raise InputError(f"{name} does not fit the instance. {summary(Rejected(*faults))}")
+        raise InputError(f"{name} does not fit the instance. {rejecting(*faults).reason}")
     design = design if bare.split else design._replace(share=None)
-    return with_best_tariffs(board.network, design) if board.problem.is_priced else design
+    return with_best_tariffs(board.network, design) if board.question.family.has_tariffs else design
 
 
-def _noun(problem: Problem) -> str:
-    return "node" if problem.traits.places_nodes else "demand"
+def _noun(question: Question) -> str:
+    return "node" if question.family.places_nodes else "demand"
 
 
-def _carried_over(problem: Problem, rings: Sequence[Ring]) -> tuple[np.ndarray, str]:
+def _carried_over(question: Question, rings: Sequence[Ring]) -> tuple[np.ndarray, str]:
     """Each item's old ring, and what has changed since, in words. A split demand has the ring of its largest part."""
-    instance, noun = problem.instance, _noun(problem)
-    if problem.traits.places_nodes:
+    instance, noun = question.instance, _noun(question)
+    if question.family.places_nodes:
         wanted: dict[object, object] = dict.fromkeys(instance.names, 1)
         placed: list[tuple[Any, object, int]] = [
             (1, name, number) for number, ring in enumerate(rings) for name in ring.nodes
@@ -114,7 +113,7 @@ def _carried_over(problem: Problem, rings: Sequence[Ring]) -> tuple[np.ndarray, 
     # An item that is placed twice is a slip, which the checker will name.
     repeats = Counter(item for _, item, _ in placed)
     is_changed = [
-        item in wanted and carried[item] != wanted[item] and (problem.split or repeats[item] == 1) for item in home
+        item in wanted and carried[item] != wanted[item] and (question.split or repeats[item] == 1) for item in home
     ]
     counts = {
         ("placed", f"new {noun}"): len(wanted.keys() - home.keys()),

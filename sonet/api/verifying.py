@@ -1,99 +1,147 @@
-"""`sonet.verify`."""
+"""`sonet.verify`: is a design sound, and is its question the asker's?"""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, Unpack
 
 from sonet.api.designs import load_design
-from sonet.api.posing import counted_in, posed
-from sonet.api.terms import asserted, contradictions, differences, in_words, terms_of
-from sonet.base.errors import InputError, quoted
+from sonet.api.phrasing import in_words, listed_terms, phrase
+from sonet.api.posing import counted_in, given_terms, question_of, stated_terms, without_demands
+from sonet.base.errors import InputError, flag, for_caller, quoted
 from sonet.base.files import PathLike
-from sonet.checker.verdict import Verdict, judge_design, judge_result
+from sonet.base.units import to_capacity
+from sonet.checker.verdict import Verdict, judge_design, judge_result, rejecting
 from sonet.instances.assignment import Assignment
 from sonet.instances.existing import type_named
 from sonet.model.instance import Instance
 from sonet.model.options import Options
-from sonet.model.problem import Problem
+from sonet.model.question import Question, Terms, differing_terms
 from sonet.model.result import Result, Ring
 from sonet.model.settings import Assertions, spelt_out
 
 _LEAST_SECONDS, _TIMES_THE_SOLVE, _MOST_SECONDS = 10, 20, 3600
+# What an asker may leave to the result. Any other term that is not stated is absent.
+_REQUIRED = ("problem", "capacity", "line_rate", "ring_types")
 
 
 class Plan(NamedTuple):
-    """An assignment with the problem that it is for."""
+    """An assignment with the question that it is for."""
 
-    problem: Problem
+    question: Question
     rings: list[Ring]
     labels: list[str]
 
 
 class Claim(NamedTuple):
-    """A design to judge, the instance in its unit, and the terms that the caller asserts."""
+    """A design to judge, and how its terms compare with the asker's."""
 
-    instance: Instance
-    given: Result | Plan
-    wanted: dict[str, Any]
+    instance: Instance  # in the design's unit
+    design: Result | Plan
+    contradictions: tuple[str, ...]  # of a term that the caller gave
+    differences: tuple[str, ...]  # from one that the instance states, or that is absent
+
+    @property
+    def terms(self) -> Terms:
+        return self.design if isinstance(self.design, Result) else self.design.question
 
 
 @spelt_out
 def verify(
     instance: Instance, result: Result | PathLike, *, time_limit: float | None = None, **terms: Unpack[Assertions]
 ) -> Verdict:
-    """Check a result, or the result or assignment in a file, against the instance.
+    """Check a result, or the result or assignment in a file, against the instance. It runs no solver.
 
-    For a result, `problem`, `capacity` and the other terms are assertions: one for other terms is not valid. For an
-    assignment they override the file's. A certificate that is not confirmed within `time_limit` is rejected. The
-    default is 10 s plus 20 times what the solve took, up to an hour.
+    `problem`, `capacity` and the other terms are as for `solve`, and say what you ask: a result for another value is
+    not valid, and an assignment is judged by yours. Once you or the instance state any term, the optional ones that
+    you leave out are absent, and `differences` names those that the result has.
+
+    Returns a `Verdict`. It is undecided if the check takes longer than `time_limit`, which by default is 10 s plus 20
+    times the solve's, up to an hour. Raises `InputError` if a file or a term cannot be read.
+
+    >>> metro = sonet.read("metro")
+    >>> verdict = sonet.verify(metro, sonet.solve(metro), problem="srap", capacity=155)
+    >>> verdict.verified and not verdict.differences
+    True
     """
-    return judged(claim_of(instance, result, terms), time_limit)
+    return judged(claim_of(instance, instance, result, terms), time_limit)
 
 
-def claim_of(instance: Instance, source: Result | PathLike, terms: Mapping[str, Any]) -> Claim:
-    given = load_design(source, instance)
-    own: dict[str, Any] = (
-        given.terms
-        if isinstance(given, Assignment)
-        else {name: getattr(given, name) for name in ("unit", "ring_types", "cost_column")}
-    )
-    instance = counted_in(instance, *(terms.get(name) or own.get(name) for name in ("unit", "cost_column")))
-    wanted = asserted(terms, instance, own.get("ring_types", ()))
-    return Claim(instance, given if isinstance(given, Result) else _plan_of(instance, given, wanted), wanted)
+def claim_of(own: Instance | None, instance: Instance, source: Result | PathLike, terms: Mapping[str, Any]) -> Claim:
+    """`own` is the traffic as the asker has it, and None if it could be read only in the design's unit."""
+    design = load_design(source, instance)
+    answered = design.terms if isinstance(design, Assignment) else vars(design)
+    instance = counted_in(instance, *(terms.get(name) or answered.get(name) for name in ("unit", "cost_column")))
+    own = own and counted_in(own, terms.get("unit"), terms.get("cost_column"))
+    asker = own or replace(instance, unit=None)
+    has_same_traffic = own is not None and own.digest == instance.digest
+    given = given_terms(asker if isinstance(design, Result) else instance, terms, answered.get("ring_types", ()))
+    if isinstance(design, Result):
+        return Claim(instance, design, *_compared(design, asker, given, has_same_traffic))
+    plan = _plan_of(instance, design, given)
+    return Claim(instance, plan, *_compared(plan.question, asker, given, has_same_traffic))
 
 
 def judged(claim: Claim, time_limit: float | None = None) -> Verdict:
-    instance, given, wanted = claim
-    question = given if isinstance(given, Result) else given.problem
-    terms = terms_of(instance, question)
-    if faults := contradictions(question, instance, wanted):
-        return Verdict(False, False, None, " ".join(faults), faults=faults, terms=terms)
-    if isinstance(given, Result):
+    instance, design, contradictions, differences = claim
+    if contradictions:
+        verdict = rejecting(*contradictions)
+    elif isinstance(design, Result):
         if time_limit is None:
-            time_limit = min(_LEAST_SECONDS + _TIMES_THE_SOLVE * given.seconds, _MOST_SECONDS)
-        verdict = judge_result(instance, given, Options(time_limit=time_limit).time_limit)
+            time_limit = min(_LEAST_SECONDS + _TIMES_THE_SOLVE * design.seconds, _MOST_SECONDS)
+        verdict = judge_result(instance, design, Options(time_limit=time_limit).time_limit)
     else:
-        verdict = judge_design(*given)
-    unlike = differences(terms, instance, wanted)
-    reason = " ".join([*unlike, verdict.reason, in_words(terms)])
-    return replace(verdict, reason=reason, terms=terms, differences=unlike)
+        verdict = judge_design(*design)
+    reason = for_caller(" ".join([*differences, verdict.reason, in_words(instance, claim.terms)]))
+    return replace(verdict, reason=reason, terms=listed_terms(instance, claim.terms), differences=differences)
 
 
-def _plan_of(instance: Instance, assignment: Assignment, wanted: dict[str, Any]) -> Plan:
+def _compared(
+    answered: Terms, asker: Instance, given: dict[str, Any], has_same_traffic: bool
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The contradictions and the differences. An asker who states nothing asks about the result's own terms."""
+    stated = stated_terms(asker, answered.problem)
+    file_states_terms = bool(stated.keys() - {"unit"})
+    if not given and not file_states_terms:
+        return (), ()
+    asked = Terms(**{name: getattr(answered, name) for name in _REQUIRED} | stated | given)
+    if not answered.keep_demands:
+        asked = replace(asked, existing=without_demands(asked.existing))
+    names = differing_terms(answered, asked)
+    if "ring_types" in names and "capacity" in names:
+        names.remove("capacity")
+    # A unit that changes no demand and no capacity is only a label.
+    rates = [each for each in asked.types_on_sale if each.line_rate and "capacity" in {*given, *stated}]
+    has_same_rings = all(to_capacity(each.line_rate, unit=asker.unit) == each.capacity for each in rates)
+    if has_same_traffic and has_same_rings and "unit" not in given and not {"capacity", "ring_types"} & {*names}:
+        names = [name for name in names if name != "unit"]
+    contradictions, differences = [], []
+    for name in names:
+        own, other = phrase(name, answered), phrase(name, asked)
+        other = "others" if other == own else other
+        if name in given:
+            asking = "capacity" if name == "ring_types" and not asked.ring_types else name
+            contradictions.append(for_caller(f"It is for {own}, but {flag(asking)} asks about {other}."))
+        else:
+            source = "the instance states" if file_states_terms else "the question has"
+            remedy = f" If that is meant, give {flag(name)}." * bool(getattr(answered, name))
+            differences.append(for_caller(f"It is for {own}, but {source} {other}.{remedy}"))
+    return tuple(contradictions), tuple(differences)
+
+
+def _plan_of(instance: Instance, assignment: Assignment, given: dict[str, Any]) -> Plan:
     """A ring that bears an existing ring's name is that ring."""
-    replaced = "ring_types" if "capacity" in wanted else "capacity" if wanted.get("ring_types") else None
-    terms = {name: value for name, value in assignment.terms.items() if name != replaced} | wanted
+    overridden = {*given, *(["capacity", "ring_types"] if "capacity" in given else []), "unit"}
+    own = {name: value for name, value in assignment.terms.items() if name not in overridden}
+    terms = given_terms(instance, own, given.get("ring_types", ())) | given
     typed = [(ring, place) for ring, place in zip(assignment.rings, assignment.places, strict=True) if ring.type]
-    if typed and not terms.keys() & {"ring_types", "capacity"} and instance.capacity is None:
+    if typed and "capacity" not in terms and instance.capacity is None:
         raise InputError(f"{typed[0][1]}: a ring has the type {quoted(typed[0][0].type)}. Give --ring-types.")
-    problem = posed(instance, assignment.problem(terms.get("problem", instance.problem)), terms.get("capacity"), terms)
-    if problem.ring_types and assignment.type_clashes:
+    question = question_of(instance, terms | {"problem": assignment.problem(terms.get("problem", instance.problem))})
+    if question.ring_types and assignment.type_clashes:
         raise InputError(assignment.type_clashes[0])
-    existing, rings = {ring.name: ring for ring in problem.existing}, []
+    existing, rings = {ring.name: ring for ring in question.existing}, []
     for ring, label, place in zip(assignment.rings, assignment.labels, assignment.places, strict=True):
-        old = existing.get(label)
-        kind = type_named(
-            ring.type or (old.type if old else None), problem.ring_types, f"{place}: the ring {quoted(label)}"
-        )
+        old, which = existing.get(label), f"{place}: the ring {quoted(label)}"
+        kind = type_named(ring.type or (old.type if old else None), question.ring_types, which)
         rings.append(replace(ring, type=kind, existing=old.name if old else None))
-    return Plan(problem, rings, assignment.labels)
+    return Plan(question, rings, assignment.labels)

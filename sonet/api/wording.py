@@ -2,17 +2,18 @@
 
 from decimal import Decimal
 
-from sonet.api.terms import capacity_in_words, caveats, terms_of
+from sonet.api.phrasing import capacity_in_words, caveats
 from sonet.base.amounts import plain, tidy
 from sonet.base.errors import counted, printable, quoted
 from sonet.base.units import measured
 from sonet.model.bill import bill_of, changes_of, orders_of
 from sonet.model.describing import at_least_in_words, cost_in_words, type_of
 from sonet.model.instance import Instance
-from sonet.model.problem import circuit_at_risk
+from sonet.model.question import circuit_at_risk
 from sonet.model.result import Result, Ring
 
-_SOLVERS = {"cpsat": "CP-SAT", "highs": "HiGHS", "cbc": "CBC"}
+_PROVERS = {"cpsat": "CP-SAT", "highs": "HiGHS", "cbc": "CBC", "counting": "counting"}
+_PROVERS |= {"bp": "branch-and-price", "dfs": "an exhaustive search", "cover": "the cover bound"}
 _HANDED = {
     "design": "a design that costs",
     "lower_bound": "a certified bound of",
@@ -28,7 +29,7 @@ def headline(result: Result) -> str:
     if result.objective is None:
         return "Unknown: no design was found, and none was ruled out."
     cost = cost_in_words(result, result.objective)
-    if result.traits.cost_noun != "ring":
+    if result.family.cost_noun != "ring":
         cost += f" on {counted(len(result.rings), 'ring')}"
     if not result.ring_types and (result.unit or result.line_rate):
         cost += f" of {capacity_in_words(result)}"
@@ -37,7 +38,7 @@ def headline(result: Result) -> str:
 
 def purchases(result: Result) -> list[str]:
     """What a priced design buys, and what it changes in the existing network."""
-    if not (result.rings and result.is_priced):
+    if not (result.rings and result.family.has_tariffs):
         return []
     orders = [
         counted(line.to_buy, f"{printable(line.type)} {line.item}".strip()) for line in orders_of(bill_of(result))
@@ -70,12 +71,12 @@ def grounds(instance: Instance, result: Result) -> list[str]:
     if result.status == "unknown":
         remedy = "More time" if result.options.get("method") == "auto" else "More time, or the method auto,"
         said.append(f"Not finding a design proves nothing. {remedy} may settle it.")
-    said += caveats(terms_of(instance, result))
+    said += caveats(instance, result)
     what = "Proved" if result.status in ("optimal", "infeasible") else "The bound is proved"
     if result.certified:
         said.append(f"{what} with a certificate, which sonet verify can check.")
     else:
-        said.append(f"{what} on the word of {_solver(result)}, without a certificate.")
+        said.append(f"{what} on the word of {_prover(result)}, without a certificate.")
     if handed := [f"{words} {result.handed_over[key]}" for key, words in _HANDED.items() if key in result.handed_over]:
         said.append(f"The solver was handed {', '.join(handed)}.")
     if result.interrupted:
@@ -98,8 +99,8 @@ def cause(instance: Instance, result: Result) -> str:
         source, target, amount = instance.demands[certificate["demand"]]
         if result.split:
             return f"Demands split in whole units of {plain(instance.amount(1))}, and a ring holds only {capacity}."
-        may_split = not (result.is_priced or circuit_at_risk(instance))
-        remedy = " With --split, several rings could share it." * (may_split and "split" in result.traits.variants)
+        may_split = "split" in result.family.terms and not circuit_at_risk(instance, result.unit)
+        remedy = " With --split, several rings could share it." * may_split
         return (
             f"The demand between {quoted(source)} and {quoted(target)} is {measured(amount, result.unit)}, "
             f"and {'the largest ring type' if result.ring_types else 'a ring'} holds only {capacity}.{remedy}"
@@ -113,13 +114,11 @@ def cause(instance: Instance, result: Result) -> str:
         )
     if rule == "total-traffic":
         return f"The total traffic of {total} does not fit on {counted(result.max_rings or 0, 'ring')} of {capacity}."
-    if result.is_priced:
-        limit = f" on at most {counted(result.max_rings, 'ring')}" if result.max_rings else ""
-        return f"No choice of rings carries all the demands{limit}. {_ruled_out_by(result)}"
     width = f" and at most {result.max_nodes} nodes" if result.max_nodes else ""
     rings = counted(result.max_rings or 0, "ring")
-    said = result.traits.no_design.format(total=total, capacity=capacity, rings=rings, width=width)
-    return f"{said} {_ruled_out_by(result)}"
+    limit, prover = f" on at most {rings}" if result.max_rings else "", _prover(result)
+    said = result.family.no_design.format(total=total, capacity=capacity, rings=rings, width=width, ring_limit=limit)
+    return f"{said} {prover[0].upper()}{prover[1:]} ruled them all out."
 
 
 def _kept_demands(instance: Instance, result: Result, position: int) -> str:
@@ -149,20 +148,5 @@ def _argument(instance: Instance, result: Result) -> str:
     return f"{_prover(result)} ruled out every {'design with fewer' if is_count else 'better design'}."
 
 
-def _ruled_out_by(result: Result) -> str:
-    prover = _prover(result)
-    return f"{prover[0].upper()}{prover[1:]} ruled them all out."
-
-
 def _prover(result: Result) -> str:
-    provers = {
-        "bp": "branch-and-price",
-        "dfs": "an exhaustive search",
-        "cover": "the cover bound",
-        "counting": "counting",
-    }
-    return provers.get(result.bound_by or "") or _solver(result)
-
-
-def _solver(result: Result) -> str:
-    return _SOLVERS.get(result.bound_by or "", "a solver")
+    return _PROVERS.get(result.bound_by or "", "a solver")

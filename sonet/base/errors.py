@@ -1,20 +1,43 @@
 """What can go wrong, by whose fault."""
 
+import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+
+# A user's own text stands in double quotes, and is passed over.
+_FLAG = re.compile(
+    r'"[^"]*"|(?P<wanted>with |[Gg]ive )?(?<![\w/\\.-])--(?P<name>[a-z]+(?:-[a-z]+)*)(?![\w/-]|\.\w)'
+    r'(?: "(?P<text>[^"]*)"|(?:(?<=format)|(?<=decimal)|(?<=directions)|(?<=method)) (?!is )(?P<choice>[\w-]+))?'
+)
+_names_flags = False
 
 
 class InputError(ValueError):
     """Bad input or usage. The message names the place, the cause and the remedy.
 
     If a solve ended but its output could not be written, `result` holds the answer.
+
+    >>> sonet.solve(sonet.read("metro"), "idp", max_nodes=1)
+    Traceback (most recent call last):
+    sonet.base.errors.InputError: max_nodes must be a whole number of at least 2, not "1".
     """
 
     result: Any = None
 
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*(for_caller(each) if isinstance(each, str) else each for each in arguments))
+
 
 class InternalError(RuntimeError):
-    """Two parts of sonet contradict each other, so no answer can be trusted."""
+    """Two parts of sonet contradict each other, so no answer can be trusted.
+
+    It is no `InputError`, so a handler for bad input lets it through.
+
+    >>> issubclass(sonet.InternalError, sonet.InputError)
+    False
+    """
 
 
 class SolverError(RuntimeError):
@@ -22,11 +45,42 @@ class SolverError(RuntimeError):
 
 
 class SonetWarning(UserWarning):
-    """Something was dropped, rounded or assumed on the user's behalf."""
+    """Something was dropped, rounded or assumed on the user's behalf, or one solver failed. To stop at the first:
+
+    >>> import warnings
+    >>> warnings.simplefilter("error", sonet.SonetWarning)
+    """
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, SonetWarning, stacklevel=3)
+    warnings.warn(for_caller(message), SonetWarning, stacklevel=3)
+
+
+def flag(argument: str) -> str:
+    return "--" + argument.replace("_", "-")
+
+
+def for_caller(message: str) -> str:
+    """Messages are written with flags. Outside the command line, each becomes the argument of the same name."""
+
+    def argument(found: re.Match[str]) -> str:
+        if not found["name"]:
+            return found[0]
+        value, is_bare = found["text"] or found["choice"], not message.startswith(" ", found.end())
+        ending = f'="{value}"' if value else "=" if found["wanted"] and is_bare else ""
+        return (found["wanted"] or "") + found["name"].replace("-", "_") + ending
+
+    return message if _names_flags else _FLAG.sub(argument, message)
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    global _names_flags
+    before, _names_flags = _names_flags, True
+    try:
+        yield
+    finally:
+        _names_flags = before
 
 
 def quoted(text: object) -> str:

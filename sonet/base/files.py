@@ -11,19 +11,21 @@ from sonet.base.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
     try:
         with open(path, "rb") as stream:
-            return read_stream(stream, str(path))
+            return read_stream(stream, str(path), limit)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def read_stream(stream: BinaryIO, origin: str) -> bytes:
-    content = stream.read(limits.FILE_BYTES + 1)
-    if len(content) > limits.FILE_BYTES:
-        raise InputError(f"{origin} is larger than the limit of {limits.FILE_BYTES // 10**6} MB.")
-    return content
+def read_stream(stream: BinaryIO, origin: str, limit: int | None = None) -> bytes:
+    content, limit = bytearray(), limit or limits.FILE_BYTES
+    while chunk := stream.read(2**24):
+        content += chunk
+        if len(content) > limit:
+            raise InputError(f"{origin} is larger than the limit of {limit // 10**6} MB.")
+    return bytes(content)
 
 
 def is_stream(path: PathLike) -> bool:
@@ -64,9 +66,11 @@ def make_folder(path: PathLike) -> Path:
     return Path(path)
 
 
-def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Readers see the old file or the new one, never a part."""
+def write_atomically(path: PathLike, content: str | bytes, limit: int | None = None) -> None:
+    """Readers see the old file or the new one, never a part. `limit` is the most bytes that its reader takes."""
     data = content.encode() if isinstance(content, str) else content
+    if limit is not None and len(data) > limit:
+        raise InputError(f"{path} is not written: it could not be read again, being over {limit // 10**6} MB.")
     try:
         if is_stream(path):
             Path(path).write_bytes(data)

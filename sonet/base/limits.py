@@ -1,6 +1,8 @@
 """The largest input that sonet accepts. docs/input.md lists these for users."""
 
 FILE_BYTES = 200_000_000
+# A result repeats the names for each demand, so it may be larger than its instance.
+DESIGN_BYTES = 2_000_000_000
 UNPACKED_BYTES = 500_000_000
 PACKING_RATIO = 100
 TABLE_CELLS = 30_000_000
@@ -11,8 +13,9 @@ NAME_LENGTH = 1_000
 # Leaves room for sums over a few dozen rings in 64 bits.
 TOTAL_UNITS = 10**17
 DECIMAL_PLACES = 30
-# Splitting multiplies rings: one demand of 10^12 on rings of 1 would need 10^12 of them.
-RINGS = 2_000_000
+COST_DIGITS = 100  # either side of the point
+# Splitting multiplies rings: one row of 10^8 circuits may need millions. This many are built and written in a second.
+SPLIT_RINGS = 25_000
 RING_TYPES = 64
 # The dearest price, in multiples of the largest amount that divides them all.
 PRICE_STEPS = 10**9

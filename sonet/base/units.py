@@ -83,12 +83,10 @@ def to_unit(text: object, what: str = "--unit") -> Unit:
     return unit
 
 
-def is_same_unit(one: str | None, other: str | None) -> bool:
-    """Two names for one container, such as E1 and VC-12, are the same unit."""
-    if one is None or other is None:
-        return one == other
-    first, second = to_unit(one), to_unit(other)
-    return first.slots == second.slots and (first.is_circuit or first.mbps == second.mbps)
+def size_of_unit(name: str | None) -> tuple[bool, Fraction] | None:
+    """Two names for one container, such as E1 and VC-12, have the same."""
+    unit = None if name is None else to_unit(name)
+    return unit and (unit.is_circuit, unit.slots or Fraction(unit.mbps))
 
 
 def line_rate_of(value: object) -> str | None:

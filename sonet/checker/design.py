@@ -1,48 +1,78 @@
 """Is a design feasible, and what does it cost?"""
 
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import compress
 
 import numpy as np
 
-from sonet.base.amounts import EXACT, floor_units, plain, tidy
+from sonet.base.amounts import EXACT, plain, tidy
 from sonet.base.errors import counted, quoted
 from sonet.base.units import measured
-from sonet.checker.kind import rules_of
-from sonet.checker.tariffs import tariffs_of
-from sonet.checker.terms import Rejected
+from sonet.checker.outcome import Rejected
+from sonet.checker.restated import Costing, Tariff
 from sonet.model.design import Design
-from sonet.model.problem import Problem
+from sonet.model.question import Question
 from sonet.model.result import Ring
 
 
-def inspect(problem: Problem, design: Design, labels: Sequence[str] = ()) -> tuple[int, list[str]]:
+def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tuple[int, list[str]]:
     """The design's cost in price steps, and every fault in it. Rings go by `labels`, or else by number from 1."""
-    faults = placement_faults(problem, design)
-    if faults:
+    question, family, instance = costing.question, costing.question.family, costing.question.instance
+    if design.routes is not None:
+        return 0, ["The design has routes, and the question has no map for them to follow."]
+    if faults := placement_faults(question, design):
         return 0, faults
 
     def name(ring: int) -> str:
         return f"Ring {labels[ring] if labels else ring + 1}"
 
-    load, federal = loads(problem, design)
-    if problem.is_priced:
-        assert design.tariff is not None
-        tariffs = tariffs_of(problem)
-        own = enumerate(tariffs[each] for each in design.tariff.tolist())
-        heavy = [(ring, tariff.stated_capacity) for ring, tariff in own if load[ring] > tariff.capacity]
+    tariff_of = np.zeros(design.ring_count, np.int64) if design.tariff is None else design.tariff
+    tariffs, (load, federal) = costing.tariffs, loads(question, design)
+    limits_and_prices = [(each.capacity, each.max_nodes, each.adm_cost, each.ring_cost) for each in tariffs]
+    capacity, widest, adm_cost, ring_cost = np.array(limits_and_prices)[tariff_of].T
+    for ring in np.flatnonzero(load > capacity).tolist():
+        faults.append(_overload(question, name(ring), int(load[ring]), tariffs[tariff_of[ring]].stated_capacity))
+    if family.weighs_federal:
+        home = design.ring[np.argsort(design.item)]
+        cost = sum(compress(costing.crossing, (home[instance.source] != home[instance.target]).tolist()))
+    elif family.places_nodes:
+        cost = design.ring_count
+        if federal > tariffs[0].capacity:
+            faults.append(_overload(question, "The federal ring", federal, question.capacity))
     else:
-        heavy = [(ring, problem.capacity) for ring in np.flatnonzero(load > problem.capacity_units).tolist()]
-    faults = [overload(problem, name(ring), int(load[ring]), capacity) for ring, capacity in heavy]
-    cost, others = rules_of(problem.traits, problem.is_priced).cost_and_faults(problem, design, federal, name)
-    return cost, faults + others
+        rings, nodes = adms(question, design)
+        width = np.bincount(rings)
+        for ring in np.flatnonzero(width > widest).tolist():
+            faults.append(f"{name(ring)} has {width[ring]} nodes, above the limit of {widest[ring]}.")
+        cost = int(width @ adm_cost + ring_cost.sum())
+        if question.existing:
+            own = [tariffs[each] for each in tariff_of.tolist()]
+            placed = zip(rings.tolist(), nodes.tolist(), strict=True)
+            cost -= sum(own[ring].adm_cost for ring, node in placed if node in own[ring].installed)
+            faults += _existing_faults(costing, design, own)
+    if question.max_rings and design.ring_count > question.max_rings:
+        faults.append(f"There are {design.ring_count} rings, above the limit of {question.max_rings}.")
+    return cost, faults
 
 
-def loads(problem: Problem, design: Design) -> tuple[np.ndarray, int]:
+def _existing_faults(costing: Costing, design: Design, tariff_of: list[Tariff]) -> list[str]:
+    uses = Counter(each.existing for each in tariff_of if each.existing is not None)
+    home = design.ring[np.argsort(design.item)].tolist()
+    return [f"The existing ring {quoted(name)} is used {count} times." for name, count in uses.items() if count > 1] + [
+        f"{_demand_name(costing.question, edge)} must stay on the ring {quoted(each.existing)}."
+        for each in costing.tariffs
+        for edge in sorted(each.kept)
+        if tariff_of[home[edge]] is not each
+    ]
+
+
+def loads(question: Question, design: Design) -> tuple[np.ndarray, int]:
     """Each ring's load and the federal load, in the instance's units. Every item must be placed."""
-    instance = problem.instance
+    instance = question.instance
     load = np.zeros(design.ring_count, np.int64)
-    if not problem.traits.places_nodes:
+    if not question.family.places_nodes:
         np.add.at(load, design.ring, instance.units[design.item] if design.share is None else design.share)
         return load, 0
     home = np.empty(len(instance.names), np.int64)
@@ -53,17 +83,18 @@ def loads(problem: Problem, design: Design) -> tuple[np.ndarray, int]:
     return load, int(instance.units[crosses].sum())
 
 
-def adms(problem: Problem, design: Design) -> tuple[np.ndarray, np.ndarray]:
+def adms(question: Question, design: Design) -> tuple[np.ndarray, np.ndarray]:
     """The ring and the node of each ADM of an IDP design, in ring order."""
-    instance, nodes = problem.instance, len(problem.instance.names)
+    instance, nodes = question.instance, len(question.instance.names)
     ends = np.concatenate([instance.source[design.item], instance.target[design.item]])
     places = np.sort(np.tile(design.ring.astype(np.int64), 2) * nodes + ends)
     return np.divmod(places[np.diff(places, prepend=-1) > 0], nodes)
 
 
-def design_of(problem: Problem, rings: Sequence[Ring]) -> Design:
+def design_of(costing: Costing, rings: Sequence[Ring]) -> Design:
     """Turn rings that name their nodes and demands back into positions."""
-    instance, places_nodes = problem.instance, problem.traits.places_nodes
+    instance, family = costing.question.instance, costing.question.family
+    places_nodes = family.places_nodes
     node_at = {name: node for node, name in enumerate(instance.names)}
     edge_at = {(u, v): (edge, units) for edge, (u, v, units) in enumerate(instance.edges())}
     entries: list[tuple[int, int, int]] = []
@@ -73,6 +104,8 @@ def design_of(problem: Problem, rings: Sequence[Ring]) -> Design:
                 raise Rejected(f"The instance has no node {quoted(name)}.")
         if not (ring.nodes if places_nodes else ring.demands):
             raise Rejected(f"Ring {number + 1} is empty.")
+        if places_nodes and ring.demands:
+            raise Rejected(f"Ring {number + 1} lists demands, but this problem puts nodes on rings.")
         if places_nodes:
             entries += [(node_at[name], number, 0) for name in ring.nodes]
             continue
@@ -81,7 +114,7 @@ def design_of(problem: Problem, rings: Sequence[Ring]) -> Design:
             if (ends[0], ends[1]) not in edge_at:
                 raise Rejected(f"The instance has no demand {quoted(source)} - {quoted(target)}.")
             edge, whole = edge_at[ends[0], ends[1]]
-            share = floor_units(amount, instance.decimals)
+            share = int(amount.scaleb(instance.decimals, EXACT))
             if not 0 < share <= whole or instance.amount(share) != amount:
                 raise Rejected(
                     f"The demand {quoted(source)} - {quoted(target)} is {plain(instance.amount(whole))}, "
@@ -89,35 +122,34 @@ def design_of(problem: Problem, rings: Sequence[Ring]) -> Design:
                 )
             entries.append((edge, number, share))
     item, ring_of, shares = np.array(sorted(entries), np.int64).reshape(-1, 3).T
-    return Design(item, ring_of, None if places_nodes else shares, _tariffs_named(problem, rings))
+    tariff = _tariffs_named(costing, rings)
+    return Design(item, ring_of, None if places_nodes else shares, tariff if family.has_tariffs else None)
 
 
-def _tariffs_named(problem: Problem, rings: Sequence[Ring]) -> np.ndarray | None:
-    tariff_at = {(each.type, each.existing): at for at, each in enumerate(tariffs_of(problem))}
+def _tariffs_named(costing: Costing, rings: Sequence[Ring]) -> np.ndarray:
+    tariff_at = {(each.type, each.existing): at for at, each in enumerate(costing.tariffs)}
     for number, ring in enumerate(rings, 1):
         if (ring.type, ring.existing) not in tariff_at:
             kind = "no type" if ring.type is None else f"the type {quoted(ring.type)}"
             which = "a new ring" if ring.existing is None else f"the existing ring {quoted(ring.existing)}"
             raise Rejected(f"Ring {number} is given as {which} with {kind}, and the terms have no such ring.")
-    return np.array([tariff_at[ring.type, ring.existing] for ring in rings], np.int64) if problem.is_priced else None
+    return np.array([tariff_at[ring.type, ring.existing] for ring in rings], np.int64)
 
 
-def demand_name(problem: Problem, edge: int) -> str:
-    instance = problem.instance
-    return (
-        f"The demand {quoted(instance.names[instance.source[edge]])} - {quoted(instance.names[instance.target[edge]])}"
-    )
+def _demand_name(question: Question, edge: int) -> str:
+    names, source, target = question.instance.names, question.instance.source, question.instance.target
+    return f"The demand {quoted(names[source[edge]])} - {quoted(names[target[edge]])}"
 
 
-def placement_faults(problem: Problem, design: Design) -> list[str]:
-    instance, names = problem.instance, problem.instance.names
+def placement_faults(question: Question, design: Design) -> list[str]:
+    instance, names = question.instance, question.instance.names
 
     def name(item: int) -> str:
-        return f"Node {quoted(names[item])}" if problem.traits.places_nodes else demand_name(problem, item)
+        return f"Node {quoted(names[item])}" if question.family.places_nodes else _demand_name(question, item)
 
-    placed = np.bincount(design.item, minlength=len(names) if problem.traits.places_nodes else len(instance.units))
+    placed = np.bincount(design.item, minlength=len(names) if question.family.places_nodes else len(instance.units))
     faults = [f"{name(item)} is on no ring." for item in np.flatnonzero(placed == 0).tolist()]
-    if not problem.split:
+    if not question.split:
         repeated = np.flatnonzero(placed > 1).tolist()
         faults += [f"{name(item)} is placed {counted(int(placed[item]), 'time')}." for item in repeated]
     if faults or design.share is None:
@@ -133,7 +165,7 @@ def placement_faults(problem: Problem, design: Design) -> list[str]:
     ]
 
 
-def overload(problem: Problem, ring: str, units: int, capacity: Decimal) -> str:
-    load, limit = problem.instance.amount(units), measured(capacity, problem.unit, problem.line_rate)
+def _overload(question: Question, ring: str, units: int, capacity: Decimal) -> str:
+    load, limit = question.instance.amount(units), measured(capacity, question.unit, question.line_rate)
     excess = tidy(EXACT.subtract(load, capacity))
     return f"{ring} carries {plain(load)}, which is {plain(excess)} over the capacity of {limit}."

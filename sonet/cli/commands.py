@@ -51,6 +51,10 @@ def invoke(arguments: list[str]) -> int:
             group.invoke(context)
     except click.exceptions.Exit as ending:
         return ending.exit_code
+    except InputError as error:
+        if error.result is not None:  # it could not be written
+            print(error.result.to_json(), end="", flush=True)
+        raise
     except click.ClickException as error:
         known = [name for name in arguments[:1] if name in group.commands]
         raise InputError(f"{error.format_message().rstrip('.')}. See {' '.join(['sonet', *known])} --help.") from None

@@ -10,14 +10,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from sonet.api.terms import capacity_in_words, caveats, terms_of
+from sonet.api.phrasing import capacity_in_words, caveats
 from sonet.api.wording import grounds, headline, purchases
 from sonet.base.amounts import plain
-from sonet.base.errors import counted, printable
+from sonet.base.errors import counted, flag, printable
 from sonet.base.units import measured
 from sonet.model.describing import cost_label, ring_labels, type_of
 from sonet.model.instance import Instance
-from sonet.model.options import flag
 from sonet.model.result import Result
 
 if TYPE_CHECKING:
@@ -34,8 +33,10 @@ def show_result(instance: Instance, result: Result) -> None:
     _print(Text(headline(result), style=f"bold {_COLOURS[result.status]}"))
     for sentence in (*grounds(instance, result), *purchases(result)):
         _print(sentence)
-    if result.status == "infeasible" and not result.is_priced:
+    if result.status == "infeasible" and not result.family.has_tariffs:
         _print("sonet explain gives the least capacity that works, and the demands at fault.")
+    if result.tracebacks:
+        _print("A method failed. --traceback shows where, and the result keeps that too.")
     _show_rings(result)
     _print(f"{f'Found by {result.found_by}. ' if result.found_by else ''}Took {result.seconds:.2f} s.")
 
@@ -90,7 +91,7 @@ def show_comparison(comparison: "Comparison") -> None:
 
 def show_sweep(runs: Sequence["SweepRun"], folder: str | None) -> None:
     first, rows = runs[0].result, []
-    counts_rings = first.traits.cost_noun != "ring"
+    counts_rings = first.family.cost_noun != "ring"
     for growth, instance, result in runs:
         case = [capacity_in_words(result)] if growth is None else [f"{plain(growth)}%"]
         case += [] if growth is None else [measured(instance.total_demand, result.unit)]
@@ -99,7 +100,7 @@ def show_sweep(runs: Sequence["SweepRun"], folder: str | None) -> None:
     headings = ["Capacity"] if runs[0].growth is None else ["Growth", "Traffic"]
     headings += ["Status", f"Best design ({cost_label(first)})", "Lower bound", *["Rings"] * counts_rings]
     _show_table(headings, rows, numeric=range(len(headings)), most=len(rows))
-    for sentence in caveats(terms_of(runs[0].instance, first)):
+    for sentence in caveats(runs[0].instance, first):
         _print(sentence)
     if not all(run.result.certified for run in runs):
         _print("Some of these bounds rest on a solver's word, without a certificate.")

@@ -8,7 +8,7 @@ from sonet.base.errors import InputError, counted, printable
 from sonet.cli import flags
 from sonet.cli.flags import Argument
 from sonet.cli.progress import counting_progress
-from sonet.model.settings import Flag, Reading, Terms, Tuning
+from sonet.model.settings import Flag, Reading, TermSettings, Tuning
 
 # By command, the flags that take several values, as in --method bts dmn2.
 LIST_FLAGS = {"compare": ("--method", "--objective", "--start", "--seed"), "sweep": ("--capacities", "--growth")}
@@ -21,7 +21,7 @@ def compare(
     ],
     method: Annotated[list[str], Flag("NAME...", "See sonet methods.")],
     output: Annotated[str, Flag("FOLDER", "For the runs, table, plots and page. Run again to resume.")],
-    terms: Terms,
+    terms: TermSettings,
     objective: Annotated[list[str] | None, Flag("Z...", "For the methods that take one.")] = None,
     start: Annotated[list[str] | None, Flag("NAME...", "For the methods that take it; cold is none.")] = None,
     seed: Annotated[list[int] | None, Flag("S...", "[default: 0]")] = None,
@@ -66,7 +66,7 @@ def sweep(
     source: flags.Source,
     capacities: Annotated[list[str] | None, Flag("B...", "Numbers or line rates, such as OC-3 OC-12 OC-48.")] = None,
     growth: Annotated[list[str] | None, Flag("PERCENT...", "By how much every demand grows, such as 0 25 50.")] = None,
-    terms: Terms,
+    terms: TermSettings,
     method: Annotated[str, Flag("NAME", "See sonet methods.")] = "auto",
     time_limit: Annotated[float, Flag("SECONDS", "For each run.")] = 10,
     threads: flags.Threads = None,
@@ -141,7 +141,7 @@ def export(
     *,
     source: flags.Source,
     output: Annotated[str, Flag("MODEL.lp|MODEL.mps", "The file to write.")],
-    terms: Terms,
+    terms: TermSettings,
     reading: Reading,
 ) -> None:
     """Write the MIP for another solver."""

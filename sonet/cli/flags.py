@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple, get_args, get_origin, is_typeddic
 
 import click
 
-from sonet.model.options import flag
+from sonet.base.errors import flag
 from sonet.model.settings import Flag, flags_of
 
 

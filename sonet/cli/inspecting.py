@@ -2,16 +2,21 @@
 
 import os
 import sys
+import warnings
+from contextlib import suppress
 from dataclasses import asdict, replace
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from click.exceptions import Exit
 
 import sonet
-from sonet.base.errors import InputError, printable, quoted
+from sonet.base.errors import InputError, SonetWarning, printable, quoted
 from sonet.cli import flags
-from sonet.model.settings import Counting, Flag, Reading, Terms, picked
+from sonet.model.settings import Counting, Flag, Reading, TermSettings, picked
+
+if TYPE_CHECKING:
+    from sonet.api.verifying import Claim
 
 REJECTED = 1
 _NAMES_SHOWN = 30
@@ -26,27 +31,27 @@ def verify(
     ] = False,
     json: flags.Json = False,
     time_limit: Annotated[float | None, Flag("SECONDS", "[default: 10 plus 20 times the solve's]")] = None,
-    terms: Terms,
+    terms: TermSettings,
     reading: Reading,
 ) -> None:
     """Check a design and its certificate against the instance, without any solver.
 
-    --problem, --capacity and the other terms are assertions: a result for other terms is rejected.
+    --problem, --capacity and the other terms are assertions: a result for other terms is rejected. Once you or
+    the instance state any term, the optional ones that you leave out are absent.
     """
+    from sonet.api.phrasing import in_words
+    from sonet.api.verifying import judged
     from sonet.base.exact_json import to_json
 
-    verdict = sonet.verify(
-        _read_for(source, result, reading), result, time_limit=time_limit, **picked(Counting, reading), **terms
-    )
+    verdict = judged(claim := _claim(source, result, terms, reading), time_limit)
     accepted = (verdict.verified and not verdict.differences) if require_proof else verdict.valid
     if json:
         sys.stdout.write(to_json(asdict(verdict)))
+    elif verdict.undecided:
+        print("Undecided.", verdict.reason)
     elif not verdict.valid:
-        from sonet.api.terms import in_words
-
-        print(
-            "Rejected.", *map(printable, (*verdict.differences, *verdict.faults, in_words(verdict.terms))), sep="\n  "
-        )
+        faults = (*verdict.differences, *verdict.faults, in_words(claim.instance, claim.terms))
+        print("Rejected.", *map(printable, faults), sep="\n  ")
     elif verdict.differences:
         print("Valid, but for other terms." if accepted else "Rejected: it is for other terms.", verdict.reason)
     elif verdict.verified:
@@ -62,23 +67,30 @@ def report(
     source: flags.Source,
     result: flags.Design,
     output: Annotated[str, Flag("PAGE.html", "The page; or PLAN.csv or PLAN.xlsx for the assignment.")],
-    terms: Terms,
+    terms: TermSettings,
     reading: Reading,
 ) -> None:
     """Write a result or an assignment as one self-contained HTML page."""
     from sonet.base.files import require_destinations
+    from sonet.reporting.report import write_report
 
     require_destinations([output], [result, *flags.inputs(source, terms)])
-    sonet.report(_read_for(source, result, reading), result, output, **picked(Counting, reading), **terms)
+    write_report(_claim(source, result, terms, reading), output)
 
 
-def _read_for(source: str, design: str, reading: Reading) -> "sonet.Instance":
-    """In the design's unit, unless a flag names one."""
+def _claim(source: str, design: str, terms: TermSettings, reading: Reading) -> "Claim":
+    """The design is judged on the traffic in its own unit, and the asker's terms are taken in the asker's."""
     from sonet.api.designs import unit_of_design
+    from sonet.api.verifying import claim_of
+    from sonet.instances.reading import reader_of
 
-    in_unit = reading.copy()
-    in_unit["unit"] = reading["unit"] or unit_of_design(design)
-    return sonet.read(source, **in_unit)
+    read, unit = reader_of(source), reading["unit"] or unit_of_design(design)
+    instance = read(**{**reading, "unit": unit})
+    own = instance if unit == reading["unit"] else None
+    # An order book may add up only in some unit. Then the asker has no traffic of their own.
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=SonetWarning):
+        own = own or read(**reading)
+    return claim_of(own, instance, design, picked(Counting, reading) | terms)
 
 
 def info(
@@ -89,9 +101,9 @@ def info(
     reading: Reading,
 ) -> None:
     """Show what an instance holds, and how its file was read."""
+    from sonet.api.posing import pose
     from sonet.base.exact_json import to_json
     from sonet.base.units import gross_rate_note
-    from sonet.model.problem import pose
 
     instance = sonet.read(source, **reading)
     facts: dict[str, Any] = {
@@ -101,10 +113,10 @@ def info(
         "largest_demand": instance.amount(int(instance.units.max())),
     }
     if capacity is not None or instance.capacity is not None:
-        problem = pose(replace(instance, split=False, costs=None), "idp", capacity)
-        facts |= {"capacity": problem.capacity, "klb": problem.klb}
-        facts |= {"line_rate": problem.line_rate} if problem.line_rate else {}
-        for note in gross_rate_note(problem.line_rate, instance.unit):
+        question = pose(replace(instance, split=False, costs=None), "idp", capacity)
+        facts |= {"capacity": question.capacity, "klb": question.klb}
+        facts |= {"line_rate": question.line_rate} if question.line_rate else {}
+        for note in gross_rate_note(question.line_rate, instance.unit):
             facts["note"] = note
     facts |= {
         term: getattr(instance, term)

@@ -10,7 +10,7 @@ import traceback
 import warnings
 from types import FrameType
 
-from sonet.base.errors import InputError, InternalError, printable
+from sonet.base.errors import InputError, InternalError, naming_flags, printable
 
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE = 2, 70, 130, 141
 _ENDINGS, _WIND_DOWN_SECONDS = (signal.SIGINT, signal.SIGTERM), 2
@@ -38,7 +38,7 @@ def run(arguments: list[str]) -> int:
     notices = logging.getLogger("sonet")
     notices.handlers = [_Notices()]
     notices.setLevel(logging.INFO)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), naming_flags():
         warnings.showwarning = lambda message, *_: _say(f"Warning: {message}")
         try:
             from sonet.cli.commands import invoke
@@ -48,6 +48,7 @@ def run(arguments: list[str]) -> int:
         except InputError as error:
             return _fail(BAD_INPUT, f"Error: {error}")
         except InternalError as error:
+            traceback.print_exc()
             return _fail(INTERNAL_ERROR, f"Internal error: {error} No answer can be trusted; please report this.")
         except BrokenPipeError:
             return CLOSED_PIPE
@@ -59,9 +60,8 @@ def run(arguments: list[str]) -> int:
             return INTERRUPTED
         except Exception as error:  # Python's own status for it would be 1, which is a verdict here
             traceback.print_exc()
-            return _fail(
-                INTERNAL_ERROR, f"Internal error: {type(error).__name__}. This is no verdict; please report it."
-            )
+            said = f"Internal error: {type(error).__name__}. This is no verdict; please report it."
+            return _fail(INTERNAL_ERROR, said)
     return status
 
 

@@ -2,19 +2,20 @@
 
 import logging
 import sys
-from typing import Annotated
+from collections.abc import Iterator
+from typing import Annotated, Any
 
 import sonet
-from sonet.base.errors import InputError
+from sonet.base.errors import InputError, printable
 from sonet.cli import flags
 from sonet.cli.progress import live_progress
-from sonet.model.settings import BareTerms, Flag, Reading, Terms, Tuning
+from sonet.model.settings import BareTermSettings, Flag, Reading, TermSettings, Tuning
 
 
 def solve(
     *,
     source: flags.Source,
-    terms: Terms,
+    terms: TermSettings,
     method: Annotated[str, Flag("NAME", "See sonet methods.")] = "auto",
     time_limit: flags.TimeLimit = 60,
     threads: flags.Threads = None,
@@ -26,6 +27,7 @@ def solve(
     json: flags.Json = False,
     quiet: flags.Quiet = False,
     solver_log: Annotated[bool, Flag(None, "Show the log of CP-SAT or the MIP solver.")] = False,
+    traceback: Annotated[bool, Flag(None, "Show the traceback of each method that failed.")] = False,
     objective: Annotated[str | None, Flag("z1..z5", "Tabu: the objective. [default: z5]")] = None,
     tuning: Tuning,
     reading: Reading,
@@ -35,44 +37,33 @@ def solve(
     instance = sonet.read(source, **reading)
     logging.getLogger("sonet").setLevel(logging.WARNING if quiet else logging.INFO)
     logging.getLogger("sonet.solver").setLevel(logging.DEBUG if solver_log else logging.INFO)
-
-    def save_and_show(result: "sonet.Result", as_json: bool) -> None:
-        """The files come first, since a closed pipe ends the command. The answer is shown even if a file fails."""
-        try:
-            _save(instance, result, assignment, report, time_limit - result.seconds)
-        finally:
-            if as_json:
-                sys.stdout.write(result.to_json())
-            else:
-                from sonet.cli.display import show_result
-
-                show_result(instance, result)
-            sys.stdout.flush()
-
-    interrupted = False
+    interrupted, errors = False, []
     try:
         with live_progress(time_limit, shown=not quiet) as progress:
-            result = sonet.solve(
-                instance,
-                method=method,
-                time_limit=time_limit,
-                threads=threads,
-                seed=seed,
-                start=start,
-                objective=objective,
-                output=output,
-                progress=progress,
-                cost_column=reading["cost_column"],
-                **terms,
-                **tuning,
-            )
+            run: dict[str, Any] = {"method": method, "time_limit": time_limit, "threads": threads, "seed": seed}
+            run |= {"start": start, "objective": objective, "cost_column": reading["cost_column"]}
+            result = sonet.solve(instance, output=output, progress=progress, **run, **terms, **tuning)
     except sonet.Interrupted as interruption:
         result, interrupted = interruption.result, True
     except InputError as error:
-        if error.result is not None:
-            save_and_show(error.result, as_json=True)
-        raise
-    save_and_show(result, json)
+        if error.result is None:
+            raise
+        result, errors = error.result, [error]
+    for line in "".join(result.tracebacks).splitlines() if traceback else ():
+        print(printable(line), file=sys.stderr)
+    # The files come first, since a closed pipe ends the command. If one fails, the whole result is printed.
+    try:
+        errors += _save(instance, result, assignment, report, time_limit - result.seconds)
+    finally:
+        if json or errors:
+            sys.stdout.write(result.to_json())
+        else:
+            from sonet.cli.display import show_result
+
+            show_result(instance, result)
+        sys.stdout.flush()
+    if errors:
+        raise InputError(" ".join(map(str, errors)))
     if interrupted:
         raise KeyboardInterrupt
 
@@ -80,7 +71,7 @@ def solve(
 def explain(
     *,
     source: flags.Source,
-    terms: BareTerms,
+    terms: BareTermSettings,
     time_limit: flags.TimeLimit = 60,
     threads: flags.Threads = None,
     seed: flags.Seed = 0,
@@ -103,9 +94,13 @@ def explain(
     try:
         if output is not None:
             save_result(explanation.design or explanation.result, output)
+    except InputError as error:
+        json, error.result = True, None  # the explanation holds the result
+        raise
     finally:
         if json:
             sys.stdout.write(explanation.to_json())
+            sys.stdout.flush()
         else:
             display.show_explanation(explanation)
 
@@ -128,10 +123,17 @@ def _check_destinations(
 
 def _save(
     instance: "sonet.Instance", result: "sonet.Result", assignment: str | None, report: str | None, seconds_left: float
-) -> None:
-    if assignment is not None:
-        sonet.write_assignment(result, assignment)
-    if report is not None:
-        from sonet.reporting.result_page import EXPLAIN_SECONDS, write_result_page
+) -> Iterator[InputError]:
+    """Each file is tried, whatever becomes of the other."""
+    try:
+        if assignment is not None:
+            sonet.write_assignment(result, assignment)
+    except InputError as error:
+        yield error
+    try:
+        if report is not None:
+            from sonet.reporting.result_page import EXPLAIN_SECONDS, write_result_page
 
-        write_result_page(instance, result, report, min(EXPLAIN_SECONDS, seconds_left))
+            write_result_page(instance, result, report, min(EXPLAIN_SECONDS, seconds_left))
+    except InputError as error:
+        yield error

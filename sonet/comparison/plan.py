@@ -3,19 +3,20 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from sonet.base.errors import InputError, quoted, warn
+from sonet.base.errors import InputError, flag, quoted, warn
 from sonet.instances.generators.recipes import SUITES, suite
 from sonet.instances.reading import read
 from sonet.model.instance import Instance
-from sonet.model.options import Options, flag
-from sonet.model.problem import Problem
+from sonet.model.options import Options
+from sonet.model.question import Question
+from sonet.model.scale import Scale
 from sonet.registry import Method, method_named
 
 COLD = "cold"
@@ -23,7 +24,7 @@ COLD = "cold"
 
 @dataclass(frozen=True)
 class Run:
-    problem: Problem
+    question: Question
     options: Options
 
     @property
@@ -35,33 +36,34 @@ class Run:
     @cached_property
     def key(self) -> str:
         """Names the run's file. It changes with anything that could change the run, and with nothing else."""
-        problem, instance = self.problem, self.problem.instance
-        terms: list[object] = [
-            instance.digest,
-            instance.name,
-            problem.kind,
-            f"{problem.capacity:f}",
-            problem.max_nodes,
-            problem.max_rings,
-            problem.split,
-        ]
-        if problem.is_priced:
-            terms += [[tuple(map(str, each)) for each in problem.ring_types], [*map(tuple, problem.existing)]]
-        if problem.cost_column:
-            terms += [problem.cost_column, problem.crossing_costs.tolist(), str(problem.price_step)]
+        return self._key_for([self.question.digest, self.question.instance.name])
+
+    @property
+    def former_key(self) -> str:
+        """The name in a comparison from before questions had digests. It leaves out the unit."""
+        question, instance, scale = self.question, self.question.instance, Scale(self.question)
+        terms: list[object] = [instance.digest, instance.name, question.problem, f"{question.capacity:f}"]
+        terms += [question.max_nodes, question.max_rings, question.split]
+        if question.family.has_tariffs:
+            terms += [[tuple(map(str, each)) for each in question.ring_types], [*map(tuple, question.existing)]]
+        if question.cost_column and scale.crossing is not None:
+            terms += [question.cost_column, scale.crossing.tolist(), str(scale.price_step)]
+        return self._key_for(terms)
+
+    def _key_for(self, question: list[object]) -> str:
         chosen = sorted((name, value) for name, value in asdict(self.options).items() if value is not None)
-        digest = hashlib.sha256(repr([terms, chosen]).encode()).hexdigest()[:16]
-        return re.sub(r"[^A-Za-z0-9_-]+", "_", f"{instance.name[:40]}-{self.label}") + "-" + digest
+        digest = hashlib.sha256(repr([question, chosen]).encode()).hexdigest()[:16]
+        return re.sub(r"[^A-Za-z0-9_-]+", "_", f"{self.question.instance.name[:40]}-{self.label}") + "-" + digest
 
 
-def gather(sources: Sequence[Any], reading: dict[str, Any]) -> list[Instance]:
-    """Instances with distinct names, from instances, files, folders and suites."""
-    named: dict[str, Instance] = {}
-    for instance in (instance for source in sources for instance in _instances_in(source, reading)):
-        name, number = instance.name, 1
-        while name in named and (named[name].digest, named[name].capacity) != (instance.digest, instance.capacity):
-            name = f"{instance.name} ({(number := number + 1)})"
-        named.setdefault(name, replace(instance, name=name))
+def gather(sources: Sequence[Any], reading: dict[str, Any], pose: Callable[[Instance], Question]) -> list[Question]:
+    """Questions whose instances have distinct names, from instances, files, folders and suites."""
+    named: dict[str, Question] = {}
+    for question in (pose(instance) for source in sources for instance in _instances_in(source, reading)):
+        name, number = question.instance.name, 1
+        while named.get(name, question) != question:
+            name = f"{question.instance.name} ({(number := number + 1)})"
+        named.setdefault(name, replace(question, instance=replace(question.instance, name=name)))
     if not named:
         raise InputError("There is no instance to compare on.")
     return list(named.values())
@@ -111,18 +113,18 @@ def settings(
     return list(dict.fromkeys(chosen))
 
 
-def runs_of(problems: Sequence[Problem], all_settings: Sequence[Options]) -> list[Run]:
+def runs_of(questions: Sequence[Question], all_settings: Sequence[Options]) -> list[Run]:
     """A setting that fits no instance is an error. One that fits only some fails on the rest, run by run."""
     for options in all_settings:
         refusals = []
-        for problem in problems:
+        for question in questions:
             try:
-                method_named(options.method).require_fit(problem, options)
+                method_named(options.method).require_fit(question, options)
             except InputError as refusal:
                 refusals.append(refusal)
-        if len(refusals) == len(problems):
+        if len(refusals) == len(questions):
             raise refusals[0]
-    return [Run(problem, options) for problem in problems for options in all_settings]
+    return [Run(question, options) for question in questions for options in all_settings]
 
 
 def _takes(method: Method, objective: str | None, name: str) -> bool:

@@ -1,6 +1,7 @@
 """`sonet.compare`."""
 
 import os
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
@@ -9,22 +10,27 @@ from typing import Any, Unpack
 
 from filelock import FileLock, Timeout
 
-from sonet.api.posing import posed
+from sonet.api.posing import pose
 from sonet.base.amounts import Amount, whole_number
-from sonet.base.errors import InputError, counted, quoted, warn
-from sonet.base.files import PathLike, make_folder
+from sonet.base.errors import InputError, counted, printable, quoted, warn
+from sonet.base.files import PathLike, make_folder, write_atomically
 from sonet.base.machine import usable_cores
 from sonet.comparison import plan, workers
 from sonet.comparison.summary import Record, summarise, tidy_rows
 from sonet.model.instance import Instance
 from sonet.model.options import Options
+from sonet.model.question import differing_terms
 from sonet.model.result import Result
 from sonet.model.settings import ConditionsAndTuning, Counting, Tuning, flags_of, picked, with_keywords_shown
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`runs` are the rows of runs.csv and `summary` those of summary.csv, as dicts. Both suit `pandas.DataFrame`."""
+    """`runs` are the rows of runs.csv and `summary` those of summary.csv, as dicts. Both suit `pandas.DataFrame`.
+
+    >>> sonet.compare("metro", methods=["cut"], output="study").runs[0]["method"]
+    'cut'
+    """
 
     folder: Path
     summary: list[Record]
@@ -55,6 +61,11 @@ def compare(
     Each run is saved in the folder `output` as it ends, and a run found there is not repeated. A method gets only the
     objectives, starts and tuning arguments of `solve` that it takes; the start "cold" means none. `reading` goes to
     `sonet.read`, and `progress` is called with the runs done and planned.
+
+    Returns a `Comparison`, in which a run that crashed has the status "failed". Raises `InputError` for a bad argument.
+
+    >>> len(sonet.compare(["metro", "crowded"], methods=["cut", "edge"], output="study").runs)
+    4
     """
     if unknown := settings.keys() - flags_of(ConditionsAndTuning).keys():
         raise InputError(f"compare has no argument {quoted(min(unknown))}.")
@@ -64,15 +75,13 @@ def compare(
     all_options = plan.settings(_listed(methods), _listed(objectives), _listed(starts), seeds, shared)
     jobs = max(1, usable_cores() // threads) if jobs is None else whole_number(jobs, "--jobs", 1)
     reading = picked(Counting, settings) | {key: value for key, value in (reading or {}).items() if value is not None}
-    problems = [
-        posed(each, problem, capacity, settings | picked(Counting, reading))
-        for each in plan.gather(_listed(instances), reading)
-    ]
+    terms = settings | picked(Counting, reading)
+    questions = plan.gather(_listed(instances), reading, lambda each: pose(each, problem, capacity, **terms))
     at_once = "as the cluster decided" if scheduler else str(jobs)
-    runs, folder = plan.runs_of(problems, all_options), make_folder(output)
+    runs, folder = plan.runs_of(questions, all_options), make_folder(output)
     with _locked(make_folder(folder / "runs")):
-        outcomes = _carry_out(runs, folder / "runs", jobs, scheduler, progress or (lambda done, planned: None))
-        rows = tidy_rows([(run, outcomes[run.key]) for run in runs])
+        outcomes, files = _carry_out(runs, folder / "runs", jobs, scheduler, progress or (lambda done, planned: None))
+        rows = tidy_rows([(run, outcomes[run.key], files[run.key].name) for run in runs])
         comparison = Comparison(folder, summarise(rows), rows)
         from sonet.comparison.publishing import publish
 
@@ -112,22 +121,35 @@ def _locked(folder: Path) -> Iterator[None]:
 
 def _carry_out(
     runs: list[plan.Run], store: Path, jobs: int, scheduler: str | None, progress: Callable[[int, int], None]
-) -> dict[str, Result | str]:
+) -> tuple[dict[str, Result | str], dict[str, Path]]:
+    """Each run's result or why it failed, and its file."""
     outcomes: dict[str, Result | str] = {}
+    files = {run.key: store / f"{run.key}.json" for run in runs}
     for run in runs:
-        if (path := store / f"{run.key}.json").exists():
+        for path in filter(Path.exists, (files[run.key], store / f"{run.former_key}.json")):
             try:
-                outcomes[run.key] = Result.load(path)
+                result = Result.load(path)
             except InputError as error:
                 raise InputError(f"{error} Delete the file to run it again.") from None
+            if run.key not in outcomes and not differing_terms(result, run.question):
+                outcomes[run.key], files[run.key] = result, path
     progress(len(outcomes), len(runs))
     waiting = [run for run in runs if run.key not in outcomes]
     with closing(workers.outcomes(waiting, jobs, scheduler)) as ending:
         for run, outcome in ending:
             if isinstance(outcome, Result):
-                outcome.save(store / f"{run.key}.json")
-            outcomes[run.key] = outcome
+                outcome.save(files[run.key])
+            else:
+                write_atomically(files[run.key].with_suffix(".log"), "".join(traceback.format_exception(outcome)))
+            outcomes[run.key] = outcome if isinstance(outcome, Result) else _in_a_line(outcome)
             progress(len(outcomes), len(runs))
     if failed := [outcome for outcome in outcomes.values() if isinstance(outcome, str)]:
-        warn(f"{counted(len(failed), 'run')} failed and will be tried again on resuming. The first said: {failed[0]}")
-    return outcomes
+        warn(
+            f"{counted(len(failed), 'run')} failed and will be tried again on resuming. Their tracebacks are the .log "
+            f"files in {store}. The first said: {failed[0]}"
+        )
+    return outcomes, files
+
+
+def _in_a_line(error: BaseException) -> str:
+    return printable(f"{type(error).__name__}: {' '.join(str(error).split())}"[:300])

@@ -16,31 +16,31 @@ COMPARISON_FORMAT = 1
 RING_COUNTS = ("at_klb", "at_klb_plus_1", "above", "no_design")
 
 
-def tidy_rows(outcomes: Sequence[tuple[Run, Result | str]]) -> list[Record]:
+def tidy_rows(outcomes: Sequence[tuple[Run, Result | str, str]]) -> list[Record]:
     """One row for each run. An instance's optimum is known when some run's design meets some run's bound."""
     costs: dict[str, Cost] = defaultdict(lambda: NO_DESIGN)
     bounds: dict[str, Cost] = defaultdict(int)
-    for run, result in outcomes:
-        name = run.problem.instance.name
+    for run, result, _ in outcomes:
+        name = run.question.instance.name
         if isinstance(result, Result):
             costs[name] = min(costs[name], NO_DESIGN if result.objective is None else result.objective)
             bounds[name] = max(bounds[name], NO_DESIGN if result.lower_bound is None else result.lower_bound)
             if bounds[name] > costs[name]:
                 raise InternalError(f"On {name}, one run's design refutes another run's bound.")
     known = {name: cost for name, cost in costs.items() if bounds[name] == cost}
-    return [_row(run, result, known.get(run.problem.instance.name)) for run, result in outcomes]
+    return [_row(run, result, file, known.get(run.question.instance.name)) for run, result, file in outcomes]
 
 
-def _row(run: Run, outcome: Result | str, optimum: Cost | None) -> Record:
-    problem, options = run.problem, run.options
+def _row(run: Run, outcome: Result | str, file: str, optimum: Cost | None) -> Record:
+    question, options = run.question, run.options
     result = outcome if isinstance(outcome, Result) else None
     cost = result.objective if result else None
     return {
-        "instance": problem.instance.name,
-        "nodes": len(problem.instance.names),
-        "demands": len(problem.instance.units),
-        "problem": problem.kind,
-        "capacity": problem.capacity,
+        "instance": question.instance.name,
+        "nodes": len(question.instance.names),
+        "demands": len(question.instance.units),
+        "problem": question.problem,
+        "capacity": question.capacity,
         "setting": run.label,
         "method": options.method,
         "objective_function": options.objective,
@@ -51,7 +51,7 @@ def _row(run: Run, outcome: Result | str, optimum: Cost | None) -> Record:
         "lower_bound": result and result.lower_bound,
         "certified": result and result.certified,
         "rings": len(result.rings) if result and result.rings else None,
-        "klb": problem.klb,
+        "klb": question.klb,
         "optimum": "infeasible" if optimum == NO_DESIGN else optimum,
         "gap_percent": _gap_percent(cost, optimum),
         "seconds": result and result.seconds,
@@ -59,7 +59,7 @@ def _row(run: Run, outcome: Result | str, optimum: Cost | None) -> Record:
         if result and result.rings
         else None,
         "error": " ".join(result.failures) or None if result else outcome,
-        "file": f"runs/{run.key}.json" if result else None,
+        "file": f"runs/{file}" if result else None,
         "format_version": COMPARISON_FORMAT,
     }
 

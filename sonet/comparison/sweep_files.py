@@ -1,23 +1,35 @@
-"""A sweep's table, its chart, and the files that let each run be verified."""
+"""A sweep's runs as a table, a chart, and the files that let each run be verified."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sonet.base.amounts import plain
 from sonet.base.files import write_atomically
 from sonet.instances.writing import write, write_records
 from sonet.model.describing import cost_label
+from sonet.model.instance import Instance
+from sonet.model.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sonet.comparison.sweeping import SweepRun
-
 _FORMAT, _MOST_LABELS = 1, 14
 
 
-def row_of(run: "SweepRun") -> dict[str, Any]:
+class SweepRun(NamedTuple):
+    """`growth` is in per cent, and None in a sweep over capacities. `instance` has the traffic that was solved.
+
+    >>> growth, instance, result = sonet.sweep(sonet.read("metro"), growth=[10])[0]
+    """
+
+    growth: Decimal | None
+    instance: Instance
+    result: Result
+
+
+def row_of(run: SweepRun) -> dict[str, Any]:
     result = run.result
     return {
         "growth_percent": run.growth,
@@ -34,7 +46,7 @@ def row_of(run: "SweepRun") -> dict[str, Any]:
     }
 
 
-def publish(folder: Path, latest: "SweepRun", runs: Sequence["SweepRun"]) -> None:
+def publish(folder: Path, latest: SweepRun, runs: Sequence[SweepRun]) -> None:
     from sonet.reporting.canvas import rendered
 
     latest.result.save(folder / f"{_stem(latest)}.json")
@@ -45,11 +57,11 @@ def publish(folder: Path, latest: "SweepRun", runs: Sequence["SweepRun"]) -> Non
     write_atomically(folder / "sweep.png", rendered(_chart(runs), "png"))
 
 
-def _stem(run: "SweepRun") -> str:
+def _stem(run: SweepRun) -> str:
     return f"capacity-{plain(run.result.capacity)}" if run.growth is None else f"growth-{plain(run.growth)}"
 
 
-def _chart(runs: Sequence["SweepRun"]) -> "Figure":
+def _chart(runs: Sequence[SweepRun]) -> "Figure":
     import numpy as np
     from matplotlib.ticker import MaxNLocator
 
@@ -64,16 +76,8 @@ def _chart(runs: Sequence["SweepRun"]) -> "Figure":
     ax.plot(places, bounds, color=ORANGE, marker="o", ms=4, ls="--", label="lower bound")
     for status, colour, marker in (("infeasible", RED, "x"), ("unknown", INK, "$?$")):
         if at := [place for place, each in zip(places, results, strict=True) if each.status == status]:
-            ax.plot(
-                at,
-                [0.05] * len(at),
-                ls="",
-                color=colour,
-                marker=marker,
-                ms=9,
-                label=status,
-                transform=ax.get_xaxis_transform(),
-            )
+            style: dict[str, Any] = {"color": colour, "marker": marker, "transform": ax.get_xaxis_transform()}
+            ax.plot(at, [0.05] * len(at), ls="", ms=9, label=status, **style)
     if first.growth is None:
         step = -(-len(runs) // _MOST_LABELS)
         ax.set_xticks(places[::step], [each.line_rate or plain(each.capacity) for each in results[::step]])

@@ -3,29 +3,21 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
-from sonet.api.posing import counted_in, posed
-from sonet.api.solving import Interrupted, default_threads, solve_posed
+from sonet.api.posing import counted_in, pose
+from sonet.api.solving import Interrupted, default_threads, solve_question
 from sonet.base.amounts import EXACT, Amount, plain, tidy, to_decimal
 from sonet.base.errors import InputError
 from sonet.base.files import PathLike, make_folder
 from sonet.base.units import to_unit
-from sonet.model.instance import Instance
+from sonet.comparison.sweep_files import SweepRun, publish
+from sonet.model.instance import Instance, instance_of
 from sonet.model.options import Options
-from sonet.model.problem import Problem
-from sonet.model.result import Result
+from sonet.model.question import Question
 from sonet.model.settings import Conditions, spelt_out
 from sonet.model.traffic import Traffic
 from sonet.registry import method_named
-
-
-class SweepRun(NamedTuple):
-    """`growth` is in per cent, and None in a sweep over capacities. `instance` has the traffic that was solved."""
-
-    growth: Decimal | None
-    instance: Instance
-    result: Result
 
 
 @spelt_out
@@ -48,15 +40,14 @@ def sweep(
 
     The tightest case goes first, and each design is the start for the next. The runs come back in ascending order.
     `time_limit` is for each run. The folder `output` gets the table, the chart and each result, as the runs end.
+
+    Other arguments and the errors are as for `solve`. Returns a `SweepRun` for each.
+
+    >>> [run.result.status for run in sonet.sweep(sonet.read("crowded"), capacities=[155, "OC-12"])]
+    ['infeasible', 'optimal']
     """
-    cases = _cases(
-        counted_in(instance, conditions.get("unit"), conditions.get("cost_column")),
-        problem,
-        capacity,
-        capacities,
-        growth,
-        conditions,
-    )
+    instance = counted_in(instance, conditions.get("unit"), conditions.get("cost_column"))
+    cases = _cases(instance, problem, capacity, capacities, growth, conditions)
     threads = default_threads() if threads is None else threads
     options = Options(method=method, time_limit=time_limit, threads=threads, seed=seed)
     method_named(method).require_fit(cases[0][1], options)
@@ -65,13 +56,11 @@ def sweep(
         if progress:
             progress(len(runs), len(cases))
         try:
-            result = solve_posed(question, options, tighter=tighter)
+            result = solve_question(question, options, tighter=tighter)
         except Interrupted as interruption:
             result = interruption.result
         runs.insert(len(runs) if percent is None else 0, run := SweepRun(percent, question.instance, result))
         if folder is not None:
-            from sonet.comparison.sweep_files import publish
-
             publish(folder, run, runs)
         if result.interrupted:
             raise Interrupted(result)
@@ -88,19 +77,19 @@ def _cases(
     capacities: Sequence[Amount],
     growth: Sequence[Amount],
     conditions: Any,
-) -> list[tuple[Decimal | None, Problem]]:
+) -> list[tuple[Decimal | None, Question]]:
     """The tightest first."""
     if any(isinstance(each, str) or not hasattr(each, "__len__") for each in (capacities, growth)):
         raise InputError("capacities and growth each take a list.")
     if bool(len(capacities)) == bool(len(growth)):
         raise InputError("A sweep takes either --capacities, such as OC-3 OC-12, or --growth, such as 0 25 50.")
     if len(growth):
-        today = posed(instance, problem, capacity, conditions)
+        today = pose(instance, problem, capacity, **conditions)
         percents = sorted({tidy(to_decimal(_number(each), "--growth")) for each in growth}, reverse=True)
         return [(percent, replace(today, instance=_grown(instance, percent))) for percent in percents]
     if capacity is not None or conditions.get("ring_types"):
         raise InputError("--capacities takes the place of --capacity and --ring-types. To keep those, use --growth.")
-    questions = {(question := posed(instance, problem, each, conditions)).capacity: question for each in capacities}
+    questions = {(question := pose(instance, problem, each, **conditions)).capacity: question for each in capacities}
     return [(None, questions[each]) for each in sorted(questions)]
 
 
@@ -119,6 +108,6 @@ def _grown(instance: Instance, percent: Decimal) -> Instance:
     for source, target, amount in instance.demands:
         grown = EXACT.multiply(amount, factor)
         traffic.add(source, target, tidy(grown.to_integral_value(ROUND_CEILING) if is_counted else grown))
-    fresh = traffic.instance()
+    fresh = instance_of(traffic)
     rounded_to = fresh.rounded_to or instance.rounded_to
     return replace(instance, name=name, units=fresh.units, decimals=fresh.decimals, rounded_to=rounded_to)

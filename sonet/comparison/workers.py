@@ -1,4 +1,4 @@
-"""Carrying out runs on local processes or on a Dask cluster. Each gives (run, result or why it failed) as it ends."""
+"""Carrying out runs on local processes or on a Dask cluster. Each gives (run, result or exception) as it ends."""
 
 import multiprocessing
 import os
@@ -6,26 +6,26 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import psutil
 
-from sonet.api.solving import solve_posed
-from sonet.base.errors import InputError, printable, warn
+from sonet.api.solving import solve_question
+from sonet.base.errors import InputError, warn
 from sonet.base.machine import machine_in_words
 from sonet.comparison.plan import Run
 from sonet.model.result import Result
 
-Outcomes = Generator[tuple[Run, Result | str], None, None]
+Outcomes = Generator[tuple[Run, Result | BaseException], None, None]
 _CONNECT_SECONDS = 10
 _RUNS_ON_CLUSTER = 1000
 
 
 def carry_out(run: Run) -> Result:
-    return replace(solve_posed(run.problem, run.options), machine=machine_in_words())
+    return replace(solve_question(run.question, run.options), machine=machine_in_words())
 
 
 def outcomes(runs: Sequence[Run], jobs: int, scheduler: str | None) -> Outcomes:
@@ -97,13 +97,8 @@ def _as_they_end(runs: Sequence[Run], slots: int, submit: Callable[[int, Run], F
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             slot, run = running.pop(future)
             free.append(slot)
-            error = "it was cancelled" if future.cancelled() else future.exception()
-            yield (
-                run,
-                future.result()
-                if error is None
-                else printable(f"{type(error).__name__}: {' '.join(str(error).split())}"[:300]),
-            )
+            error = CancelledError("it was cancelled") if future.cancelled() else future.exception()
+            yield run, error or future.result()
 
 
 def _follow(parent: int) -> None:

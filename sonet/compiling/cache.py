@@ -20,7 +20,7 @@ _IMPORT = re.compile(r"^from (sonet[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-class Shelf:
+class KernelCache:
     """One function's files. Each is named by everything that went into its code."""
 
     def __init__(self, function: Callable[..., Any]) -> None:

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 
 from sonet.compiling import numba_private
-from sonet.compiling.cache import Shelf
+from sonet.compiling.cache import KernelCache
 from sonet.compiling.uncompiled import uncompiled
 from sonet.compiling.watching import holding_signals, note_compiling
 
@@ -16,7 +16,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Numba widens the result again before any arithmetic, which numpy's own scalars would not do.
 unsigned: Callable[[Any], Any] = np.uint32 if numba_private.IS_COMPILING else lambda value: int(value) % 2**32
 signed: Callable[[Any], Any] = np.int64 if numba_private.IS_COMPILING else int
-_ANY_ORDER = {"reassoc", "nsz"}
 
 
 def inlined(function: Function) -> Function:
@@ -24,22 +23,17 @@ def inlined(function: Function) -> Function:
     return numba.njit(**numba_private.HELPER_OPTIONS)(function)
 
 
-def inlined_sum(function: Function) -> Function:
-    """The same for a helper that may add up floats in any order, and so several at a time."""
-    return numba.njit(fastmath=_ANY_ORDER, **numba_private.HELPER_OPTIONS)(function)
-
-
 def kernel(function: Function) -> Function:
     """An entry point, compiled on first use and cached on disk."""
     if not numba_private.IS_COMPILING:
         return cast(Function, uncompiled(function))
-    dispatcher, shelf = numba.njit(**numba_private.ENTRY_OPTIONS)(function), Shelf(function)
+    dispatcher, stored = numba.njit(**numba_private.ENTRY_OPTIONS)(function), KernelCache(function)
 
     def load(variant: str) -> bytes | None:
-        if (content := shelf.load(variant)) is None:
+        if (content := stored.load(variant)) is None:
             note_compiling()
         return content
 
-    numba_private.use_cache(dispatcher, load, shelf.save)
+    numba_private.use_cache(dispatcher, load, stored.save)
     numba_private.compile_within(dispatcher, holding_signals)
     return dispatcher

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from sonet.base.amounts import EXACT, tidy
 from sonet.model.describing import type_of
 from sonet.model.equipment import ExistingRing
-from sonet.model.instance import name_order
 from sonet.model.result import Result, Ring
+from sonet.model.traffic import name_order
 
 
 class Line(NamedTuple):

@@ -7,7 +7,7 @@ from sonet.base.amounts import Cost, plain
 from sonet.base.errors import counted
 from sonet.base.units import measured
 from sonet.model.equipment import RingType
-from sonet.model.problem import Problem
+from sonet.model.question import Terms
 from sonet.model.result import Result, Ring
 
 
@@ -24,23 +24,23 @@ def type_of(result: Result, ring: Ring) -> RingType:
     return next((each for each in result.ring_types if each.name == ring.type), only)
 
 
-def cost_in_words(terms: Result | Problem, cost: Cost) -> str:
+def cost_in_words(terms: Terms, cost: Cost) -> str:
     if terms.ring_types or terms.cost_column:
         return f"a cost of {plain(Decimal(cost))}"
-    if terms.traits.weighs_federal:
+    if terms.family.weighs_federal:
         return f"federal traffic of {measured(Decimal(cost), terms.unit)}"
-    return counted(int(cost), "new " * bool(terms.existing) + terms.traits.cost_noun)
+    return counted(int(cost), "new " * bool(terms.existing) + terms.family.cost_noun)
 
 
-def at_least_in_words(terms: Result | Problem, bound: Cost) -> str:
+def at_least_in_words(terms: Terms, bound: Cost) -> str:
     """It follows "every design"."""
-    if terms.ring_types or terms.traits.weighs_federal:
+    if terms.ring_types or terms.family.weighs_federal:
         return "has " + cost_in_words(terms, bound).replace(" of ", " of at least ", 1)
     return f"needs at least {cost_in_words(terms, bound)}"
 
 
 def cost_label(result: Result) -> str:
     """For an axis or a column."""
-    if result.ring_types or result.traits.weighs_federal:
-        return "cost" if result.ring_types or result.cost_column else result.traits.cost_noun
-    return "new " * bool(result.existing) + f"{result.traits.cost_noun}s"
+    if result.ring_types or result.family.weighs_federal:
+        return "cost" if result.ring_types or result.cost_column else result.family.cost_noun
+    return "new " * bool(result.existing) + f"{result.family.cost_noun}s"

@@ -5,17 +5,26 @@ from typing import NamedTuple
 import numpy as np
 
 
+class Route(NamedTuple):
+    """The sites that a ring passes, in order, and its load on the span from each to the next."""
+
+    sites: tuple[int, ...]
+    span_loads: tuple[int, ...]
+
+
 class Design(NamedTuple):
     """Parallel arrays, one entry per placement. Items are nodes in SRAP and demands in IDP.
 
     Rings are numbered from 0 without gaps. Unless demands are split, entry i places item i and `share` is None.
     In a priced problem, `tariff` gives each ring's position among the ring types and then the existing rings.
+    Without `routes`, a ring follows no particular fibre, and every span of it carries all its demands.
     """
 
     item: np.ndarray
     ring: np.ndarray
     share: np.ndarray | None = None
     tariff: np.ndarray | None = None
+    routes: tuple[Route, ...] | None = None
 
     @classmethod
     def whole(cls, ring_of: np.ndarray | list[int], tariff_of: np.ndarray | None = None) -> "Design":

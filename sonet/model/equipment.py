@@ -12,7 +12,10 @@ from sonet.base.units import line_rate_of, to_capacity
 
 
 class RingType(NamedTuple):
-    """A new ring of this type costs `ring_cost`, and `adm_cost` for each of its nodes."""
+    """A new ring of this type costs `ring_cost`, and `adm_cost` for each of its nodes.
+
+    >>> types = [sonet.RingType("small", 155, adm_cost=10), sonet.RingType("large", "OC-12", 25, ring_cost=5)]
+    """
 
     name: str
     capacity: Decimal
@@ -23,7 +26,10 @@ class RingType(NamedTuple):
 
 
 class ExistingRing(NamedTuple):
-    """A ring that is paid for, with an ADM at each of `nodes`. `demands` are the pairs that must stay on it."""
+    """A ring that is paid for, with an ADM at each of `nodes`. `demands` are the pairs that must stay on it.
+
+    >>> existing = [sonet.ExistingRing("West", "small", ("Ashford", "Bayside"))]
+    """
 
     name: str
     type: str | None

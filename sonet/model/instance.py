@@ -6,35 +6,24 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sonet.base import limits
 from sonet.base.amounts import from_units, to_decimal
 from sonet.base.errors import InputError, counted, quoted
-
-if TYPE_CHECKING:
-    from sonet.model.traffic import Traffic
+from sonet.model.traffic import CrossingCosts, Traffic
 
 
 class Demand(NamedTuple):
-    """Traffic between two nodes, in the user's unit."""
+    """Traffic between two nodes, in the user's unit.
+
+    >>> source, target, amount = sonet.read("metro").demands[0]
+    """
 
     source: str
     target: str
     amount: Decimal
-
-
-class Costs(NamedTuple):
-    """What each demand costs if it crosses between rings, in whole units of so many decimal places."""
-
-    column: str
-    units: np.ndarray
-    decimals: int
-
-    def amounts(self) -> list[Decimal]:
-        return [from_units(units, self.decimals) for units in self.units.tolist()]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +32,9 @@ class Instance:
 
     Nodes and demands are held in one fixed order, whatever the order of the input. Certificates
     refer to them by position, so that order is part of the certificate format.
+
+    >>> sonet.Instance.from_edges([("A", "B", 70), ("B", "C", 50.5)]).total_demand
+    Decimal('120.5')
     """
 
     names: tuple[str, ...]
@@ -62,14 +54,18 @@ class Instance:
     unit: str | None = None  # what the demands count
     line_rate: str | None = None  # the name of `capacity`
     uncut_circuit: str | None = None  # a circuit among the demands that splitting them into units would cut
-    costs: Costs | None = None
+    costs: CrossingCosts | None = None
     # Reads the source again with a cost column. It is set if the source has columns that were not used.
     reread: Callable[[str], "Instance"] | None = None
+
+    def __post_init__(self) -> None:
+        for array in (self.source, self.target, self.units, *([self.costs.units] if self.costs else [])):
+            array.setflags(write=False)  # or its digest would go stale
 
     @classmethod
     def from_edges(cls, edges: Any, *, nodes: Iterable[object] = (), directions: str = "max") -> "Instance":
         """From (source, target, demand) rows: a list, an array or a pandas frame of three columns."""
-        traffic = _new_traffic("The edge list")
+        traffic = Traffic("The edge list")
         for node in nodes:
             traffic.add_node(str(node))
         rows = edges.itertuples(index=False) if hasattr(edges, "itertuples") else edges
@@ -78,7 +74,7 @@ class Instance:
                 raise InputError(f"Edge {number}: expected (source, target, demand), not {quoted(row)}.")
             source, target = (_node_name(end, f"Edge {number}") for end in tuple(row)[:2])
             traffic.add(source, target, to_decimal(row[2], f"Edge {number}: the demand"))
-        return traffic.instance(directions)
+        return instance_of(traffic, directions)
 
     @classmethod
     def from_matrix(cls, matrix: Any, *, names: Sequence[object] | None = None, directions: str = "max") -> "Instance":
@@ -95,14 +91,14 @@ class Instance:
             sources = targets = [str(name) for name in names]
         if len(set(sources)) != len(rows) or len(sources) != len(rows):
             raise InputError(f"A matrix of {counted(len(rows), 'row')} needs as many different names.")
-        traffic = _new_traffic("The matrix")
+        traffic = Traffic("The matrix")
         for source, row in zip(sources, rows, strict=True):
             if not hasattr(row, "__len__") or len(row) != len(rows):
                 raise InputError(f"The matrix is not square: row {quoted(source)} needs {len(rows)} values.")
             traffic.add_node(source)
             for target, value in zip(targets, row, strict=True):
                 traffic.add(source, target, to_decimal(value, f"Row {source}, column {target}: the demand"))
-        return traffic.instance(directions)
+        return instance_of(traffic, directions)
 
     @classmethod
     def from_networkx(cls, graph: Any, *, weight: str | None = None, directions: str = "max") -> "Instance":
@@ -149,6 +145,10 @@ class Instance:
         return f"<Instance {self.name}: {counted(len(self.names), 'node')}, {counted(len(self.units), 'demand')}>"
 
 
+def instance_of(traffic: Traffic, directions: str = "max", **stated: Any) -> Instance:
+    return Instance(**traffic.fields(directions) | stated)
+
+
 def require_instance(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"Expected an Instance, not {type(instance).__name__}. Make one with sonet.read.")
@@ -160,22 +160,8 @@ def traffic_by_node(nodes: int, source: np.ndarray, target: np.ndarray, demand: 
     return traffic
 
 
-def too_many_demands(origin: str) -> InputError:
-    return InputError(f"{origin} has more than the limit of {limits.DEMANDS:,} demands.")
-
-
 def _node_name(value: object, place: str) -> str:
     if value is None or str(value) == "" or (not isinstance(value, str) and str(value) in ("nan", "<NA>")):
         raise InputError(f"{place}: a node has no name.")
     # An array of edges holds node numbers as floats once any demand is fractional.
     return str(int(value)) if isinstance(value, float | np.floating) and float(value).is_integer() else str(value)
-
-
-def name_order(name: str) -> tuple[int, int, str]:
-    return (0, len(name), name) if name.isascii() and name.isdigit() else (1, 0, name)
-
-
-def _new_traffic(origin: str) -> "Traffic":
-    from sonet.model.traffic import Traffic
-
-    return Traffic(origin)

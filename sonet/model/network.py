@@ -1,12 +1,13 @@
-"""A problem as the solvers see it: small integers and adjacency arrays."""
+"""A question as the solvers see it: small integers and adjacency arrays."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from sonet.model.families import FAMILIES, PROBLEMS, Family
 from sonet.model.instance import traffic_by_node
-from sonet.model.kinds import KINDS, PROBLEMS, Kind
-from sonet.model.problem import Problem
+from sonet.model.question import Question
+from sonet.model.scale import Scale
 from sonet.model.tariffs import Tariffs
 
 
@@ -14,13 +15,13 @@ class Network(NamedTuple):
     """Plain enough to pass to compiled code.
 
     Demands are divided by their greatest common divisor, so the user's unit changes no run. A limit that
-    the problem does not set holds a value that cannot bind. The edges at node v are
+    the question does not set holds a value that cannot bind. The edges at node v are
     `edge_at[first[v]:first[v + 1]]`, and `neighbour` holds their other ends.
 
     Only a priced network has `tariffs`. Its `capacity` is then the largest of theirs.
     """
 
-    kind: int  # a position in PROBLEMS, since compiled code takes no text
+    family_number: int  # a position in FAMILIES, since compiled code takes no text
     places_nodes: bool
     split: bool
     nodes: int
@@ -38,24 +39,24 @@ class Network(NamedTuple):
     crossing: np.ndarray | None  # by demand: its cost on the federal ring, where that is minimised
 
     @classmethod
-    def of(cls, problem: Problem) -> "Network":
-        instance = problem.instance
-        unit = 1 if problem.split else int(np.gcd.reduce(instance.units))
+    def of(cls, question: Question) -> "Network":
+        instance, scale = question.instance, Scale(question)
+        unit = 1 if question.split else int(np.gcd.reduce(instance.units))
         demand, nodes = instance.units // unit, len(instance.names)
         total = int(demand.sum())
-        most_rings = nodes if problem.traits.places_nodes else total if problem.split else len(demand)
-        max_nodes = min(problem.max_nodes or nodes, nodes)
+        most_rings = nodes if question.family.places_nodes else total if question.split else len(demand)
+        max_nodes = min(question.max_nodes or nodes, nodes)
         return cls(
-            PROBLEMS.index(problem.kind),
-            problem.traits.places_nodes,
-            problem.split,
+            FAMILIES.index(question.family),
+            question.family.places_nodes,
+            question.split,
             nodes,
-            min(problem.capacity_units // unit, total),
+            min(scale.capacity // unit, total),
             max_nodes,
-            min(problem.max_rings or most_rings, most_rings),
+            min(question.max_rings or most_rings, most_rings),
             *_adjacency(nodes, instance.source, instance.target, demand),
-            tariffs=Tariffs.of(problem, unit, total, max_nodes) if problem.is_priced else None,
-            crossing=problem.crossing_costs if problem.traits.weighs_federal else None,
+            tariffs=Tariffs.of(question, scale, unit, total, max_nodes) if question.family.has_tariffs else None,
+            crossing=scale.crossing,
         )
 
     def with_edges(self, source: np.ndarray, target: np.ndarray, demand: np.ndarray) -> "Network":
@@ -63,7 +64,7 @@ class Network(NamedTuple):
         used, ends = np.unique(np.concatenate([source, target]), return_inverse=True)
         arrays = _adjacency(len(used), ends[: len(source)], ends[len(source) :], demand)
         limits = self.capacity, self.max_nodes, self.max_rings
-        return Network(self.kind, self.places_nodes, False, len(used), *limits, *arrays, tariffs=None, crossing=None)
+        return Network(*self[:2], False, len(used), *limits, *arrays, tariffs=None, crossing=None)
 
     @property
     def all_tariffs(self) -> Tariffs:
@@ -76,8 +77,8 @@ class Network(NamedTuple):
         return self.all_tariffs.cheapest_adm if self.crossing is None else 1 + int(self.crossing.sum()) // 200
 
     @property
-    def traits(self) -> Kind:
-        return KINDS[PROBLEMS[self.kind]]
+    def family(self) -> Family:
+        return FAMILIES[self.family_number]
 
     @property
     def items(self) -> int:
@@ -148,4 +149,4 @@ class Groups:
 def toy_network() -> Network:
     """A triangle, on which a first call makes Numba load or compile a kernel."""
     arrays = _adjacency(3, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3, int))
-    return Network(PROBLEMS.index("idp"), False, False, 3, 2, 3, 3, *arrays, tariffs=None, crossing=None)
+    return Network(FAMILIES.index(PROBLEMS["idp"]), False, False, 3, 2, 3, 3, *arrays, tariffs=None, crossing=None)

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from sonet.base.amounts import whole_number
-from sonet.base.errors import InputError, quoted
+from sonet.base.errors import InputError, flag, quoted
 from sonet.model.settings import Flag, Tuning, flags_of
 
 _CHECKS = flags_of(Tuning) | {
@@ -60,7 +60,3 @@ def checked(name: str, value: Any, kind: type, rule: Flag) -> Any:
     if not isinstance(value, Real) or not rule.least <= float(value) < math.inf:
         raise InputError(f"{flag(name)} must be a finite number of at least {rule.least}, not {quoted(value)}.")
     return float(value)
-
-
-def flag(option: str) -> str:
-    return "--" + option.replace("_", "-")

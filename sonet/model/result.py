@@ -1,19 +1,22 @@
 """The answer to a solve, and its file format."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from sonet.base import limits
 from sonet.base.amounts import Cost, to_decimal, whole_number
-from sonet.base.errors import InputError
+from sonet.base.errors import InputError, quoted
 from sonet.base.exact_json import field_of, from_json, require_version, to_json
 from sonet.base.files import PathLike, read_bytes, write_atomically
 from sonet.base.units import to_capacity, to_unit
 from sonet.base.version import VERSION
-from sonet.model.equipment import ExistingRing, RingType, existing_ring_of, require_consistent, ring_type_of
+from sonet.model.equipment import existing_ring_of, require_consistent, ring_type_of
+from sonet.model.families import PROBLEMS
 from sonet.model.instance import Demand
-from sonet.model.kinds import KINDS, PROBLEMS, Kind
+from sonet.model.question import TERMS, Terms
+from sonet.model.saving import writing_design
 
 # The latest formats. A file is written in the earliest that can hold it, so that older releases read what they can.
 RESULT_FORMAT = 3
@@ -22,16 +25,8 @@ FIRST_FORMAT_OF_RULE = {"cover": 2} | dict.fromkeys(
     ("kept-demands", "cost-count", "priced-tree", "priced-cover", "crossing-count", "federal-tree", "dense-tree"), 3
 )
 # Written only where they are set.
-_OPTIONAL_FIELDS = (
-    "unit",
-    "line_rate",
-    "ring_types",
-    "existing",
-    "keep_demands",
-    "cost_column",
-    "handed_over",
-    "machine",
-)
+LATER_TERMS = TERMS[TERMS.index("unit") :]
+_OPTIONAL_FIELDS = (*LATER_TERMS, "handed_over", "machine", "tracebacks")
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 # The cost when there is no design, and so the bound that means "infeasible".
 NO_DESIGN = 2**62
@@ -46,7 +41,11 @@ def certificate(rule: str, **witness: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Ring:
-    """One ring of a design. Only IDP rings list their demands. `existing` names the existing ring that it is."""
+    """One ring of a design. Only IDP rings list their demands. `existing` names the existing ring that it is.
+
+    >>> max(ring.load for ring in sonet.solve(sonet.read("metro")).rings) <= 155
+    True
+    """
 
     nodes: tuple[str, ...]
     load: Decimal
@@ -56,7 +55,10 @@ class Ring:
 
 
 class Event(NamedTuple):
-    """The best design and bound just after one of them improved."""
+    """The best design and bound just after one of them improved.
+
+    >>> result = sonet.solve(sonet.read("metro"), progress=lambda event: (event.seconds, event.objective))
+    """
 
     seconds: float
     objective: Cost | None
@@ -65,31 +67,29 @@ class Event(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
-    """docs/formats.md describes each field."""
+class Result(Terms):
+    """What `solve` found, beside the terms that it was asked. docs/formats.md describes each field.
 
-    problem: str
-    capacity: Decimal
+    `status` is "optimal" if the design's `objective` equals `lower_bound`, and else "feasible", "infeasible" or
+    "unknown". `rings` is the design, and `certified` says whether `verify` can confirm the bound.
+
+    >>> sonet.solve(sonet.read("metro")).save("metro-result.json")
+    >>> sonet.Result.load("metro-result.json").objective
+    4
+    """
+
     status: str
     objective: Cost | None
     lower_bound: Cost | None
     klb: int
     seconds: float
     startup_seconds: float = field(default=0.0, repr=False)
-    max_nodes: int | None = field(default=None, repr=False)
-    max_rings: int | None = field(default=None, repr=False)
-    split: bool = field(default=False, repr=False)
-    unit: str | None = field(default=None, repr=False)
-    line_rate: str | None = field(default=None, repr=False)
-    ring_types: tuple[RingType, ...] = field(default=(), repr=False)
-    existing: tuple[ExistingRing, ...] = field(default=(), repr=False)
-    keep_demands: bool = field(default=False, repr=False)
-    cost_column: str | None = field(default=None, repr=False)
     found_by: str | None = None
     bound_by: str | None = None
     certified: bool = False
     interrupted: bool = field(default=False, repr=False)
     failures: tuple[str, ...] = field(default=(), repr=False)
+    tracebacks: tuple[str, ...] = field(default=(), repr=False)
     instance_name: str = field(default="instance", repr=False)
     instance_hash: str | None = field(default=None, repr=False)
     version: str = field(default=VERSION, repr=False)
@@ -102,30 +102,25 @@ class Result:
     certificate: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
-    def traits(self) -> Kind:
-        return KINDS[self.problem]
-
-    @property
-    def is_priced(self) -> bool:
-        return bool(self.ring_types or self.existing)
-
-    @property
     def has_later_terms(self) -> bool:
         """Whether it has terms that the first formats lack."""
-        return bool(self.unit) or self.is_priced or self.traits.weighs_federal
+        return bool(self.unit) or self.family.has_tariffs or self.family.weighs_federal
 
     @property
     def federal_capacity(self) -> Decimal | None:
-        return None if self.traits.weighs_federal else self.capacity
+        return None if self.family.weighs_federal else self.capacity
 
     def record(self) -> dict[str, Any]:
         """The file's content as dicts and lists."""
         rule = self.certificate.get("rule") if isinstance(self.certificate, dict) else None
         version = 3 if self.has_later_terms else FIRST_FORMAT_OF_RULE.get(str(rule), 1)
-        record = {"format_version": version, **vars(self)}
+        own = [each.name for each in fields(self) if each.name not in TERMS]
+        # The answer comes before the terms that may be long lists.
+        record: dict[str, Any] = {"format_version": version}
+        record |= {key: getattr(self, key) for key in (*TERMS[:2], *own[:6], *TERMS, *own)}
         record |= {key: [each._asdict() for each in record[key]] for key in ("ring_types", "existing")}
         record = {key: value for key, value in record.items() if value or key not in _OPTIONAL_FIELDS}
-        lists_demands = not self.traits.places_nodes
+        lists_demands = not self.family.places_nodes
         record["rings"] = [
             ({"type": ring.type} if self.ring_types else {})
             | ({"existing": ring.existing} if self.existing else {})
@@ -137,14 +132,18 @@ class Result:
         return record
 
     def to_json(self) -> str:
+        """The text that `save` writes."""
         return to_json(self.record())
 
     def save(self, path: PathLike) -> None:
-        write_atomically(path, self.to_json())
+        """Write it as JSON. If it has no design and the file there has one, that file is kept beside it."""
+        with writing_design(self, path):
+            write_atomically(path, self.to_json(), limits.DESIGN_BYTES)
 
     @classmethod
     def load(cls, path: PathLike) -> "Result":
-        return parse_result(read_bytes(path), str(path))
+        """Read a result of this release or any earlier one. Raises `InputError` if the file is none."""
+        return parse_result(read_bytes(path, limits.DESIGN_BYTES), str(path))
 
 
 def status_of(cost: int, bound: int) -> str:
@@ -177,14 +176,14 @@ def parse_result(content: bytes, origin: str) -> Result:
             raise InputError(f'{origin}: "{key}" must be one of {", ".join(allowed)}.')
     options = {key: float(x) if isinstance(x, Decimal) else x for key, x in optional("options", dict, {}).items()}
     equipment = _parse_equipment(record, origin)
-    is_decimal = bool(equipment["ring_types"]) or KINDS[record["problem"]].weighs_federal
+    is_decimal = bool(equipment["ring_types"]) or PROBLEMS[record["problem"]].weighs_federal
     return Result(
         **equipment,
         problem=record["problem"],
         capacity=to_capacity(required("capacity", *_NUMBER), f'{origin}: "capacity"'),
         status=record["status"],
-        objective=amount("objective") if is_decimal else required("objective", int, _NULL),
-        lower_bound=amount("lower_bound") if is_decimal else required("lower_bound", int, _NULL),
+        objective=_cost(record, "objective", is_decimal, origin),
+        lower_bound=_cost(record, "lower_bound", is_decimal, origin),
         klb=required("klb", int),
         seconds=float(amount("seconds") or 0),
         startup_seconds=float(amount("startup_seconds") or 0),
@@ -201,6 +200,7 @@ def parse_result(content: bytes, origin: str) -> Result:
         certified=optional("certified", bool, False),
         interrupted=optional("interrupted", bool, False),
         failures=tuple(map(str, optional("failures", list, []))),
+        tracebacks=tuple(map(str, optional("tracebacks", list, []))),
         instance_name=optional("instance_name", str, "instance"),
         instance_hash=optional("instance_hash", str),
         version=optional("version", str, "unknown"),
@@ -245,9 +245,15 @@ def _parse_ring(record: Any, origin: str) -> Ring:
 
 
 def _parse_event(record: Any, is_decimal: bool, origin: str) -> Event:
-    def cost(key: str) -> Cost | None:
-        value, what = field_of(record, key, (*_NUMBER, _NULL), origin), f"{origin}: {key}"
-        return None if value is None else to_decimal(value, what) if is_decimal else whole_number(value, what, 0)
-
     seconds = to_decimal(field_of(record, "seconds", _NUMBER, origin), f"{origin}: the time")
-    return Event(float(seconds), cost("objective"), cost("lower_bound"), field_of(record, "by", (str,), origin))
+    cost, bound = (_cost(record, key, is_decimal, origin) for key in ("objective", "lower_bound"))
+    return Event(float(seconds), cost, bound, field_of(record, "by", (str,), origin))
+
+
+def _cost(record: Any, key: str, is_decimal: bool, origin: str) -> Cost | None:
+    """A cost is so many price steps, and may lie beyond the limits on any one price."""
+    value = field_of(record, key, (*_NUMBER, _NULL) if is_decimal else (int, _NULL), origin)
+    cost = Decimal(value or 0)
+    if not cost.is_finite() or cost < 0 or abs(cost.adjusted()) > limits.COST_DIGITS:
+        raise InputError(f'{origin}: "{key}" is {quoted(value)}, which is not a cost.')
+    return cost if is_decimal and value is not None else value

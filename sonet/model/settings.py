@@ -1,6 +1,6 @@
 """The settings that several functions and commands share. Each is a keyword in Python and a flag of the same name.
 
-To add one, list it here and give it a field in `Options` or `Hints`, or a meaning in `pose`.
+To add one, list it here and give it a field in `Options`, `Hints` or `Terms`.
 """
 
 import inspect
@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple, ParamSpec, TypedDict, TypeVar, ge
 
 from sonet.base.amounts import Amount
 from sonet.model.equipment import ExistingRing, RingType
-from sonet.model.kinds import KINDS
+from sonet.model.families import PROBLEMS
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -30,11 +30,11 @@ def _choice(help: str, *choices: str, default: str | None = None) -> Flag:
     return Flag("|".join(choices), help, choices=choices, default=default)
 
 
-_GOALS = " ".join(f"{kind.name} ({kind.title}): {kind.goal}." for kind in KINDS.values())
+_GOALS = " ".join(f"{name} ({family.title}): {family.goal}." for name, family in PROBLEMS.items())
 
 
-class Question(TypedDict, total=False):
-    problem: Annotated[str | None, _choice(_GOALS, *KINDS)]
+class Basics(TypedDict, total=False):
+    problem: Annotated[str | None, _choice(_GOALS, *PROBLEMS)]
     capacity: Annotated[Amount | None, Flag("B", "A number in the demands' unit, or a line rate (OC-3, STM-4).")]
 
 
@@ -61,11 +61,11 @@ class Counting(TypedDict, total=False):
     cost_column: Annotated[str | None, Flag("NAME", "federal: what a demand costs if it crosses between rings.")]
 
 
-class BareTerms(Question, Variants):
+class BareTermSettings(Basics, Variants):
     pass
 
 
-class Terms(BareTerms, Equipment):
+class TermSettings(BareTermSettings, Equipment):
     pass
 
 
@@ -78,7 +78,7 @@ class Conditions(BareConditions, Equipment):
     pass
 
 
-class Assertions(Terms, Counting):
+class Assertions(TermSettings, Counting):
     pass
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.base.amounts import floor_units
-from sonet.model.problem import Problem
+from sonet.model.question import Question
+from sonet.model.scale import Scale
 
 FREE_TO_MOVE = -1
 
@@ -31,22 +32,22 @@ class Tariffs(NamedTuple):
         return cls._make([1, *limits_and_prices, np.zeros((1, nodes), bool), np.full(demands, FREE_TO_MOVE)])
 
     @classmethod
-    def of(cls, problem: Problem, divisor: int, total: int, max_nodes: int) -> "Tariffs":
+    def of(cls, question: Question, scale: Scale, divisor: int, total: int, max_nodes: int) -> "Tariffs":
         """`divisor` and `total` are the demands', and `max_nodes` is the limit on every ring."""
-        instance, types = problem.instance, problem.types_on_sale
+        instance, types = question.instance, question.types_on_sale
         rows = {
             each.name: [
                 min(floor_units(each.capacity, instance.decimals) // divisor, total),
                 min(each.max_nodes or max_nodes, max_nodes),
-                problem.steps(each.adm_cost),
-                problem.steps(each.ring_cost),
+                scale.steps(each.adm_cost),
+                scale.steps(each.ring_cost),
             ]
             for each in types
         }
-        table = [*rows.values(), *([*rows[ring.type or types[0].name][:3], 0] for ring in problem.existing)]
+        table = [*rows.values(), *([*rows[ring.type or types[0].name][:3], 0] for ring in question.existing)]
         node_at = {name: node for node, name in enumerate(instance.names)}
         installed, home = np.zeros((len(table), len(node_at)), bool), dict[frozenset[int | None], int]()
-        for tariff, ring in enumerate(problem.existing, len(types)):
+        for tariff, ring in enumerate(question.existing, len(types)):
             installed[tariff, [node_at[name] for name in ring.nodes if name in node_at]] = True
             home |= {frozenset(node_at.get(name) for name in pair): tariff for pair in ring.demands}
         kept_on = np.array([home.get(frozenset(edge[:2]), FREE_TO_MOVE) for edge in instance.edges()], np.int64)

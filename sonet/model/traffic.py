@@ -1,16 +1,34 @@
-"""Making an instance from directed traffic, as a reader meets it."""
+"""From directed traffic, as a reader meets it, to the arrays of an instance."""
 
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sonet.base import limits
-from sonet.base.amounts import EXACT, plain, to_units
+from sonet.base.amounts import EXACT, from_units, plain, to_units
 from sonet.base.errors import InputError, counted, quoted, warn
-from sonet.model.instance import Costs, Instance, name_order, too_many_demands
+
+
+class CrossingCosts(NamedTuple):
+    """What each demand costs if it crosses between rings, in whole units of so many decimal places."""
+
+    column: str
+    units: np.ndarray
+    decimals: int
+
+    def amounts(self) -> list[Decimal]:
+        return [from_units(units, self.decimals) for units in self.units.tolist()]
+
+
+def too_many_demands(origin: str) -> InputError:
+    return InputError(f"{origin} has more than the limit of {limits.DEMANDS:,} demands.")
+
+
+def name_order(name: str) -> tuple[int, int, str]:
+    return (0, len(name), name) if name.isascii() and name.isdigit() else (1, 0, name)
 
 
 def warn_of_lookalikes(names: Iterable[str], origin: str, things: str) -> None:
@@ -26,7 +44,7 @@ def warn_of_lookalikes(names: Iterable[str], origin: str, things: str) -> None:
 
 
 class Traffic:
-    """Collects directed traffic as a reader meets it, and turns it into an instance."""
+    """Collects directed traffic as a reader meets it, and makes it undirected."""
 
     def __init__(self, origin: str) -> None:
         self.origin = origin
@@ -70,7 +88,8 @@ class Traffic:
         elif cost and source != target:
             raise InputError(f"{place}: a demand of 0 cannot have a cost. Give it an amount, or a cost of 0.")
 
-    def instance(self, directions: str = "max", **stated: Any) -> Instance:
+    def fields(self, directions: str = "max") -> dict[str, Any]:
+        """Those of the instance."""
         if self.to_self:
             warn(
                 f"{self.origin}: dropped {counted(len(self.to_self), 'demand')} from a node to itself, "
@@ -90,21 +109,21 @@ class Traffic:
         keys = np.fromiter(pairs, np.int64, len(pairs))
         order = np.argsort(keys)
         source, target = np.divmod(keys[order], len(names))
-        stated = self.stated | stated
+        fields = self.stated | {"names": names, "source": source, "target": target, "rounded_to": rounded_to}
         if self.cost_column is not None:
-            stated["costs"] = self._costs_of(keys[order].tolist(), names, directions)
-        return Instance(
-            names, source, target, np.array(units, np.int64)[order], decimals, rounded_to=rounded_to, **stated
-        )
+            fields["costs"] = self._costs_of(keys[order].tolist(), names, directions)
+        return fields | {"units": np.array(units, np.int64)[order], "decimals": decimals}
 
-    def _costs_of(self, pairs: list[int], names: tuple[str, ...], directions: str) -> Costs:
+    def _costs_of(self, pairs: list[int], names: tuple[str, ...], directions: str) -> CrossingCosts:
         costs = self._undirected(self._costs, names, directions, "directions' costs")
         positive = {pair: cost for pair, cost in costs.items() if cost}
         units, decimals, rounded_to = to_units(positive.values()) if positive else ([], 0, None)
         if rounded_to:
             raise InputError(f"{self.origin}: the costs have too many digits to add up exactly. Round them.")
         units_of = dict(zip(positive, units, strict=True))
-        return Costs(self.cost_column or "", np.array([units_of.get(pair, 0) for pair in pairs], np.int64), decimals)
+        return CrossingCosts(
+            self.cost_column or "", np.array([units_of.get(pair, 0) for pair in pairs], np.int64), decimals
+        )
 
     def _undirected(
         self, sent: dict[int, Decimal], names: tuple[str, ...], directions: str, what: str = "directions"

@@ -28,8 +28,8 @@ def cost_ceiling(network: Network) -> int:
     return int(network.crossing.sum())
 
 
-def ring_cap(network: Network, cost: int) -> int:
-    return min(rings_after_merging(2 * network.total, network.capacity), network.max_rings)
+def ring_caps(network: Network, cost: int) -> list[int]:
+    return [min(rings_after_merging(2 * network.total, network.capacity), network.max_rings)]
 
 
 def _least_crossing(network: Network, node: int) -> int:
@@ -38,10 +38,8 @@ def _least_crossing(network: Network, node: int) -> int:
     own = slice(network.first[node], network.first[node + 1])
     edges, room = network.edge_at[own], 2 * (network.capacity - int(network.traffic[node]))
     sizes = network.traffic[network.neighbour[own]] - network.demand[edges]
-    offers, crossing = (
-        [offer for offer in zip(network.crossing[edges].tolist(), sizes.tolist(), strict=True) if offer[1]],
-        0,
-    )
+    pairs, crossing = zip(network.crossing[edges].tolist(), sizes.tolist(), strict=True), 0
+    offers = [(cost, size) for cost, size in pairs if size]
     if sum(size for _, size in offers) <= room:
         return 0
     for cost, size in sorted(offers, key=lambda offer: Fraction(*offer), reverse=True):

@@ -40,7 +40,7 @@ def cost_ceiling(network: Network) -> int:
     return widest if network.split and alone > network.max_rings else min(2 * alone, widest)
 
 
-def ring_cap(network: Network, cost: int) -> int:
+def ring_caps(network: Network, cost: int) -> list[int]:
     after_merging = rings_after_merging(network.total, network.capacity)
     cost = min(cost, cost_ceiling(network))
     if network.max_nodes < network.nodes:
@@ -48,7 +48,7 @@ def ring_cap(network: Network, cost: int) -> int:
         after_merging += 1 + cost // (network.max_nodes // 2 + 1)
     # Join each ring to its nodes. Those links are the ADMs, and they connect each component.
     by_links = cost - network.nodes + int(network.components().max()) + 1
-    return min(after_merging, network.max_rings, cost // 2, max(by_links, 0))
+    return [min(after_merging, network.max_rings, cost // 2, max(by_links, 0))]
 
 
 def least_adms(network: Network) -> np.ndarray:

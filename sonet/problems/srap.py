@@ -26,8 +26,8 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
 
 
 def cost_ceiling(network: Network) -> int:
-    return ring_cap(network, NO_DESIGN)
+    return ring_caps(network, NO_DESIGN)[0]
 
 
-def ring_cap(network: Network, cost: int) -> int:
-    return min(rings_after_merging(network.total + network.capacity, network.capacity), network.nodes, cost)
+def ring_caps(network: Network, cost: int) -> list[int]:
+    return [min(rings_after_merging(network.total + network.capacity, network.capacity), network.nodes, cost)]

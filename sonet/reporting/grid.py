@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 
 from sonet.base.amounts import plain, tidy
 from sonet.model.bill import changes_of
-from sonet.model.instance import name_order
 from sonet.model.result import Result
+from sonet.model.traffic import name_order
 from sonet.reporting.canvas import GREY, INK, ORANGE, PALE_BLUE, label_of, ring_names
 
 _MOST_SITES_NAMED, _MOST_RINGS_NAMED, _MOST_SHAPES = 170, 60, 3000
@@ -30,7 +30,7 @@ class Cell(NamedTuple):
 
 def suits_a_grid(result: Result) -> bool:
     adms = [site for ring in result.rings for site in ring.nodes]
-    return result.is_priced or (len(result.rings) > 2 and len(adms) >= _DENSE * len(set(adms)))
+    return result.family.has_tariffs or (len(result.rings) > 2 and len(adms) >= _DENSE * len(set(adms)))
 
 
 def size_of_grid(result: Result) -> tuple[float, float]:

@@ -16,7 +16,9 @@ from sonet.reporting.rings import draw_rings, shape_of
 def plot(result: Result, kind: str = "rings", *, ax: Axes | None = None) -> Axes:
     """Draw the "rings", a "grid" of sites against rings, the "loads", or the "history" of design and bound.
 
-    It draws on `ax`, or else on a new pyplot figure.
+    Returns the axes: `ax`, or else those of a new pyplot figure. Any other `kind` raises `InputError`.
+
+    >>> sonet.plot(sonet.solve(sonet.read("metro")), "loads").figure.savefig("loads.png")
     """
     drawings = {"rings": draw_rings, "grid": draw_grid, "loads": draw_loads, "history": _draw_history}
     if kind not in drawings:

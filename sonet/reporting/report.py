@@ -5,10 +5,11 @@ from typing import Unpack
 
 from sonet.api.outcome import result_of, ring_order
 from sonet.api.solving import open_board
-from sonet.api.verifying import Plan, claim_of, judged
+from sonet.api.verifying import Claim, Plan, claim_of, judged
 from sonet.base.errors import InputError, quoted
 from sonet.base.files import PathLike, require_writable
 from sonet.checker.design import design_of
+from sonet.checker.restated import Costing
 from sonet.instances.assignment_writing import write_assignment
 from sonet.instances.writing import is_spreadsheet, require_no_other_format
 from sonet.model.describing import ring_labels
@@ -25,13 +26,21 @@ def report(instance: Instance, result: Result | PathLike, output: PathLike, **te
     """Verify a result or an assignment, and write it as a page; or as an assignment, if `output` ends in .csv or .xlsx.
 
     The terms are as for `verify`. For an infeasible instance, up to 10 s go into finding the least capacity and a core.
+
+    Raises `InputError` unless the check finds it valid.
+
+    >>> sonet.report(metro := sonet.read("metro"), sonet.solve(metro), "metro.html")
     """
+    write_report(claim_of(instance, instance, result, terms), output)
+
+
+def write_report(claim: Claim, output: PathLike) -> None:
     require_no_other_format(output, ".html", ".htm", ".csv", ".xlsx")
     require_writable(output)
-    claim = claim_of(instance, result, terms)
-    verdict, given = judged(claim), claim.given
+    verdict, given = judged(claim), claim.design
     if not verdict.valid:
-        raise InputError(f"The design fails verification, so it gets no report. {verdict.reason}")
+        ending = "The check is undecided" if verdict.undecided else "The design fails verification"
+        raise InputError(f"{ending}, so it gets no report. {verdict.reason}")
     remarks = [*verdict.differences, "The checker accepted this result when the page was made."]
     if isinstance(given, Plan):
         given, labels = _as_result(given)
@@ -45,7 +54,7 @@ def report(instance: Instance, result: Result | PathLike, output: PathLike, **te
 
 def _as_result(plan: Plan) -> tuple[Result, list[str]]:
     """With the counting bound beside it; and the rings' labels in the result's order."""
-    board, design = open_board(plan.problem, Deadline(0)), design_of(plan.problem, plan.rings)
+    board, design = open_board(plan.question, Deadline(0)), design_of(Costing(plan.question), plan.rings)
     board.offer(design, "start")
     result = replace(result_of(board, Options()), options={"method": "given"}, history=())
-    return result, [plan.labels[ring] for ring in ring_order(plan.problem, design)]
+    return result, [plan.labels[ring] for ring in ring_order(plan.question, design)]

@@ -2,14 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
-from sonet.api.explaining import Explanation, explain
-from sonet.api.terms import capacity_in_words
+from sonet.api.explaining import Explanation, explained
+from sonet.api.phrasing import capacity_in_words
 from sonet.api.wording import grounds, headline, purchases
 from sonet.base.files import PathLike
 from sonet.base.machine import usable_cores
@@ -17,7 +15,10 @@ from sonet.base.units import measured
 from sonet.model.bill import bill_of, changes_of, orders_of
 from sonet.model.describing import ring_labels, type_of
 from sonet.model.instance import Instance
+from sonet.model.options import Options
+from sonet.model.question import Question, terms_of
 from sonet.model.result import Result
+from sonet.model.saving import writing_design
 from sonet.reporting.bars import Bar, bars_of, draw_bars, height_of
 from sonet.reporting.canvas import data_url, label_of, new_axes
 from sonet.reporting.grid import suits_a_grid
@@ -33,23 +34,24 @@ def write_result_page(
 ) -> None:
     explanation, labels = _explanation(instance, result, explain_seconds), ring_labels(result)
     kinds = [_drawing(result), "loads"] * bool(result.rings) + ["history"] * bool(result.history)
-    bill = bill_of(result) if result.rings and result.is_priced else []
-    write_page(
-        "result.html",
-        output,
-        instance=instance,
-        result=result,
-        headline=headline(result),
-        sentences=[*_remedy(result, explanation), *purchases(result), *grounds(instance, result), *remarks],
-        capacity=capacity_in_words(result),
-        pictures={kind: _picture(result, kind) for kind in kinds} | _causes(instance, result, explanation),
-        explanation=explanation,
-        rings=[(label, ring, type_of(result, ring)) for label, ring in zip(labels, result.rings, strict=True)],
-        sites=_sites(instance, result, labels),
-        bill=bill,
-        orders=orders_of(bill),
-        changes=changes_of(result),
-    )
+    bill = bill_of(result) if result.rings and result.family.has_tariffs else []
+    with writing_design(result, output):
+        write_page(
+            "result.html",
+            output,
+            instance=instance,
+            result=result,
+            headline=headline(result),
+            sentences=[*_remedy(result, explanation), *purchases(result), *grounds(instance, result), *remarks],
+            capacity=capacity_in_words(result),
+            pictures={kind: _picture(result, kind) for kind in kinds} | _causes(instance, result, explanation),
+            explanation=explanation,
+            rings=[(label, ring, type_of(result, ring)) for label, ring in zip(labels, result.rings, strict=True)],
+            sites=_sites(instance, result, labels),
+            bill=bill,
+            orders=orders_of(bill),
+            changes=changes_of(result),
+        )
 
 
 def _sites(instance: Instance, result: Result, labels: list[str]) -> list[tuple[str, Decimal, list[str]]]:
@@ -108,13 +110,10 @@ def _remedy(result: Result, explanation: Explanation | None) -> list[str]:
 
 
 def _explanation(instance: Instance, result: Result, seconds: float) -> Explanation | None:
-    if result.status != "infeasible" or result.is_priced or seconds <= 0:
+    if result.status != "infeasible" or result.family.has_tariffs or seconds <= 0:
         return None
-    terms: dict[str, Any] = {"max_nodes": result.max_nodes, "max_rings": result.max_rings, "split": result.split}
-    bare = replace(instance, max_nodes=None, max_rings=None, split=False, costs=None)
-    explanation = explain(
-        bare, result.problem, result.capacity, **terms, time_limit=seconds, threads=_threads_of(result)
-    )
+    question = Question(instance=instance, **terms_of(result))
+    explanation = explained(question, Options(time_limit=seconds, threads=_threads_of(result)))
     return explanation if explanation.feasible is False else None
 
 

@@ -16,13 +16,13 @@ _SMALLEST_FONT, _LARGEST_FONT = 4.5, 10
 
 
 def _most_drawn(result: Result) -> int:
-    return 60 if result.traits.places_nodes else 30
+    return 60 if result.family.places_nodes else 30
 
 
 def shape_of(result: Result) -> float:
     """The drawing's height over its width."""
     count = min(len(result.rings), _most_drawn(result))
-    if result.traits.places_nodes:
+    if result.family.places_nodes:
         return 1.0 if count > 2 else 0.5
     return min(ceil(count / _columns(count)) / _columns(count), 1.3) if count > 1 else 0.5
 
@@ -35,7 +35,7 @@ def draw_rings(result: Result, ax: Axes) -> None:
         return
     longest = max(len(label_of(name)) for ring in rings for name in ring.nodes)
     reach = 1.3 + 0.085 * longest  # from a ring's centre to the end of its labels
-    is_federal = result.traits.places_nodes and len(rings) > 1
+    is_federal = result.family.places_nodes and len(rings) > 1
     if is_federal:
         centres = max(reach + 1.2, reach / sin(pi / len(rings))) * np.exp(
             1j * (pi - 2 * pi * np.arange(len(rings)) / len(rings))

@@ -1,6 +1,7 @@
-"""What the methods of one solve share: the best design and the best bound."""
+"""The blackboard that the methods of one solve share: the best design and the best bound."""
 
 import threading
+import traceback
 from collections import deque
 from collections.abc import Callable, Generator
 from typing import Any
@@ -8,26 +9,27 @@ from typing import Any
 from sonet.base.errors import InternalError
 from sonet.model.design import Design
 from sonet.model.network import Network
-from sonet.model.problem import Problem
+from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Event
+from sonet.model.scale import Scale
 from sonet.running.deadline import Deadline
 
 # A method at work. It yields every few milliseconds, so that it can be stopped or made to take turns.
 Task = Generator[None, None, None]
 # Gives a design's cost and its faults.
-Inspector = Callable[[Problem, Design], tuple[int, list[str]]]
+Inspector = Callable[[Design], tuple[int, list[str]]]
 
 
 class Board:
     """Thread-safe. With no design the cost is NO_DESIGN, and a bound of NO_DESIGN means infeasible.
 
-    Costs are whole numbers of the problem's price step, except in `history`.
+    Costs are whole numbers of the price step, except in `history`.
     With a `goal`, the question is only whether some design costs that much or less.
     """
 
-    def __init__(self, problem: Problem, deadline: Deadline, inspect: Inspector, goal: int | None = None) -> None:
-        self.problem = problem
-        self.network = Network.of(problem)
+    def __init__(self, question: Question, deadline: Deadline, inspect: Inspector, goal: int | None = None) -> None:
+        self.question = question
+        self.network, self.scale = Network.of(question), Scale(question)
         self.deadline = deadline
         self.goal = goal
         self.design: Design | None = None
@@ -39,11 +41,12 @@ class Board:
         self.certified_bound = 0
         self.history: list[Event] = []
         self.failures: list[str] = []
+        self.tracebacks: list[str] = []
         self.handed_over: dict[str, Any] = {}  # what a solver was told besides the model
         # Good designs that search has passed through. Their rings seed branch-and-price.
         self.seen: deque[Design] = deque(maxlen=30)
         # The master's solutions, rounded. They may be infeasible, but have a good mix of ring types for search.
-        self.sketches: deque[Design] = deque(maxlen=4)
+        self.rounded_solutions: deque[Design] = deque(maxlen=4)
         # A start that places everything but overloads something. Heuristics may begin from it.
         self.draft: Design | None = None
         self._inspect = inspect
@@ -67,12 +70,9 @@ class Board:
         """Whether the best design was found within the last `seconds`."""
         return self.deadline.elapsed - self._found_at < seconds
 
-    def faults(self, design: Design) -> list[str]:
-        return self._inspect(self.problem, design)[1]
-
     def offer(self, design: Design, by: str) -> None:
         """Keep the design if it is the best so far. The method vouches that it is feasible."""
-        cost, faults = self._inspect(self.problem, design)
+        cost, faults = self._inspect(design)
         if faults:
             raise InternalError(f"{by} gave a design that the checker rejects: {faults[0]}")
         with self._lock:
@@ -84,7 +84,7 @@ class Board:
                 self._record(by)
 
     def offer_if_feasible(self, design: Design, by: str) -> None:
-        if not self.faults(design):
+        if not self._inspect(design)[1]:
             self.offer(design, by)
 
     def raise_bound(self, bound: int, by: str, certificate: dict[str, Any] | None = None) -> None:
@@ -99,10 +99,14 @@ class Board:
                 self.bound, self.bound_by = bound, by
                 self._record(by)
 
+    def note_failure(self, message: str, error: BaseException) -> None:
+        self.failures.append(message)
+        self.tracebacks.append("".join(traceback.format_exception(error)))
+
     def frozen(self) -> threading.RLock:
         """Hold this to read several fields that agree with each other."""
         return self._lock
 
     def _record(self, by: str) -> None:
-        cost, bound = (None if value == NO_DESIGN else self.problem.cost(value) for value in (self.cost, self.bound))
+        cost, bound = (None if value == NO_DESIGN else self.scale.cost(value) for value in (self.cost, self.bound))
         self.history.append(Event(round(self.deadline.elapsed, 4), cost, bound, by))

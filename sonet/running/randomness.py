@@ -4,7 +4,7 @@ import numpy as np
 
 from sonet.compiling.functions import inlined, signed, unsigned
 
-_EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
+_EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024).round(9)  # the last bits depend on the processor
 
 
 def new_generator(parent: np.random.Generator) -> np.ndarray:
@@ -31,5 +31,5 @@ def uniform(generator: np.ndarray) -> float:
 
 @inlined
 def tolerance(generator: np.ndarray) -> float:
-    """An exponential draw. Annealing accepts a move that costs less than this times the heat."""
+    """An exponential draw. Annealing accepts a move that costs less than this times the temperature."""
     return _EXPONENTIAL[below(generator, 1024)]

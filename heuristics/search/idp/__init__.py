@@ -1,0 +1,1 @@
+"""`search` for IDP, with or without prices."""

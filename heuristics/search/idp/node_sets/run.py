@@ -1,0 +1,47 @@
+"""Lowering a design's cost one ADM at a time, by walks on its node sets."""
+
+from collections.abc import Generator
+from functools import cache
+
+import numpy as np
+
+from sonet.heuristics.search.idp.node_sets.state import CUTS, MOST_RINGS, STEP, new_node_sets
+from sonet.heuristics.search.idp.node_sets.walk import walk
+from sonet.heuristics.search.worker import NAME, Worker
+from sonet.model.design import Design
+from sonet.model.network import Network, toy_network
+
+_MOST_CELLS, _MOST_DEMANDS = 2_000_000, 20_000
+_STEPS_PER_SLICE = 1000
+_SLOWEST_PACE, _QUICKEST_PACE = 0.002, 0.03
+
+
+def applies_to(network: Network, rings: int) -> bool:
+    is_small = network.nodes * rings * CUTS <= _MOST_CELLS and network.items <= _MOST_DEMANDS
+    return is_small and 1 < rings <= MOST_RINGS and not network.split
+
+
+def improve(worker: Worker, design: Design, cost: int, patience: int) -> Generator[None, None, int]:
+    """Ends after `patience` iterations without a gain, and returns the cost that it reached."""
+    board, network = worker.board, worker.board.network
+    state, ends_at = new_node_sets(network, design.ring, design.ring_count), worker.steps_taken + patience
+    pace = _SLOWEST_PACE * (_QUICKEST_PACE / _SLOWEST_PACE) ** worker.rng.random()
+    # A step takes about as long as this many of annealing, which is what `--iterations` counts.
+    weight = 30 + network.items // 80
+    while (steps := min(ends_at - worker.steps_taken, worker.steps_left) // weight) > 0 and cost > board.bound:
+        before = state.counters[STEP]
+        has_gained = walk(network, state, worker.generator, cost - 1, min(steps, _STEPS_PER_SLICE), pace)
+        worker.spend(weight * int(state.counters[STEP] - before))
+        if has_gained:
+            cost, ends_at, design = cost - 1, worker.steps_taken + patience, Design.whole(state.ring_of)
+            if cost <= board.cost:
+                board.offer(design, NAME)
+                board.seen.append(design)
+        yield
+    return cost
+
+
+@cache
+def load_kernels() -> None:
+    network = toy_network()
+    walk(network, new_node_sets(network, np.arange(3), 3), np.ones(1, np.uint64), 3, 0, 1.0)

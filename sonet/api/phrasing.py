@@ -1,0 +1,67 @@
+"""A question's terms, as a verdict lists them and in words."""
+
+from typing import Any
+
+from sonet.base.amounts import plain
+from sonet.base.errors import counted, printable, quoted
+from sonet.base.units import gross_rate_note, measured, to_unit
+from sonet.model.equipment import RingType
+from sonet.model.families import problems_with
+from sonet.model.instance import Instance
+from sonet.model.question import TERMS, Terms, terms_of
+from sonet.model.result import LATER_TERMS
+
+
+def listed_terms(instance: Instance, terms: Terms) -> dict[str, Any]:
+    listed = {name: value for name, value in terms_of(terms).items() if value or name not in LATER_TERMS}
+    listed |= {name: [each._asdict() for each in listed[name]] for name in ("ring_types", "existing") if name in listed}
+    return listed | {"split_grain": instance.amount(1) if terms.split else None, "rounded_to": instance.rounded_to}
+
+
+def capacity_in_words(terms: Terms) -> str:
+    return measured(terms.capacity, terms.unit, terms.line_rate)
+
+
+def in_words(instance: Instance, terms: Terms) -> str:
+    own = (name for name in TERMS if terms.problem in problems_with(name))
+    names = ["problem", *["capacity"] * (not terms.ring_types)]
+    names += [name for name in own if getattr(terms, name) or name not in LATER_TERMS]
+    return " ".join([f"Terms: {', '.join(phrase(name, terms) for name in names)}.", *caveats(instance, terms)])
+
+
+def caveats(instance: Instance, terms: Terms) -> list[str]:
+    """What a bound rests on besides the terms that were asked for."""
+    said, unit = [], terms.unit
+    if terms.split:
+        finer = "" if unit and to_unit(unit).is_circuit else "; finer shares may do better"
+        said.append(f"Demands split only in whole multiples of {measured(instance.amount(1), unit)}{finer}.")
+    if instance.rounded_to:
+        said.append(f"It is about demands that were rounded to the nearest {plain(instance.rounded_to)}.")
+    return said + gross_rate_note(next(filter(None, (each.line_rate for each in terms.types_on_sale)), None), unit)
+
+
+def phrase(name: str, terms: Terms) -> str:
+    value = getattr(terms, name)
+    if name == "problem":
+        return "least federal traffic" if terms.family.weighs_federal else value.upper()
+    if name in ("capacity", "ring_types"):
+        types = ", ".join(_type_phrase(each, terms.unit) for each in terms.ring_types)
+        return f"the ring types {types}" if types else f"capacity {capacity_in_words(terms)}"
+    adms = counted(sum(len(ring.nodes) for ring in terms.existing), "ADM")
+    absent, present = {
+        "max_nodes": ("any number of nodes on a ring", f"at most {value} nodes on a ring"),
+        "max_rings": ("any number of rings", f"at most {counted(terms.max_rings or 0, 'ring')}"),
+        "split": ("whole demands", "demands that may split"),
+        "unit": ("demands without a unit", f"demands in the unit {value}"),
+        "existing": ("no existing rings", f"{counted(len(terms.existing), 'existing ring')} with {adms}"),
+        "keep_demands": ("demands that may move", "demands that stay on their rings"),
+        "cost_column": ("demands that cost their amounts", f"the costs in the column {quoted(terms.cost_column)}"),
+    }[name]
+    return present if value else absent
+
+
+def _type_phrase(kind: RingType, unit: str | None) -> str:
+    said = [f"holds {measured(kind.capacity, unit)}", f"{plain(kind.adm_cost)} an ADM"]
+    said += [f"{plain(kind.ring_cost)} a ring"] * bool(kind.ring_cost)
+    said += [f"at most {kind.max_nodes} nodes"] * bool(kind.max_nodes)
+    return f"{printable(kind.name)} ({'; '.join(said)})"

@@ -1,0 +1,147 @@
+"""The question in whole numbers. The checker derives them here, and takes none from a solver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from math import gcd, lcm
+from typing import NamedTuple
+
+from sonet.base.amounts import EXACT, Cost, tidy
+from sonet.model.families import Family
+from sonet.model.question import Question
+
+
+class Tariff(NamedTuple):
+    """The limits and prices of a new ring of one type, or of one existing ring."""
+
+    type: str | None
+    existing: str | None
+    stated_capacity: Decimal
+    capacity: int
+    max_nodes: int
+    adm_cost: int
+    ring_cost: int
+    installed: frozenset[int] = frozenset()
+    kept: frozenset[int] = frozenset()  # the demands that must be on it
+
+
+class Costing:
+    """What rings hold, in the instance's units, and what things cost, in the largest `step` that divides all costs.
+
+    `tariffs` has the types and then the existing rings. Without prices there is one, and its ADMs cost 1.
+    """
+
+    def __init__(self, question: Question) -> None:
+        self.question, instance, types = question, question.instance, question.types_on_sale
+        prices = [Fraction(price) for each in types for price in (each.adm_cost, each.ring_cost)]
+        price_step = Fraction(gcd(*(x.numerator for x in prices)) or 1, lcm(*(x.denominator for x in prices)))
+        self.step, self.crossing = price_step, list[int]()
+        if question.family.weighs_federal:
+            costs = instance.costs if question.cost_column and instance.costs else instance
+            divisor = gcd(*costs.units.tolist()) or 1
+            self.step, self.crossing = Fraction(divisor, 10**costs.decimals), (costs.units // divisor).tolist()
+        # No ring can carry more than everything, or have more than all the nodes.
+        total, nodes, new = int(instance.units.sum()), len(instance.names), {}
+        for each in types:
+            capacity = min(int(Fraction(each.capacity) * 10**instance.decimals), total)
+            widest = min(each.max_nodes or nodes, question.max_nodes or nodes, nodes)
+            steps = int(Fraction(each.adm_cost) / price_step), int(Fraction(each.ring_cost) / price_step)
+            new[each.name or None] = Tariff(each.name or None, None, each.capacity, capacity, widest, *steps)
+        node_at = {name: node for node, name in enumerate(instance.names)}
+        demands = instance.demands if question.keep_demands else ()
+        edge_at = {frozenset(demand[:2]): edge for edge, demand in enumerate(demands)}
+        self.tariffs = [*new.values()] + [
+            new[ring.type]._replace(
+                existing=ring.name,
+                ring_cost=0,
+                installed=frozenset(node_at[name] for name in ring.nodes if name in node_at),
+                kept=frozenset(edge_at[pair] for pair in map(frozenset, ring.demands) if pair in edge_at),
+            )
+            for ring in question.existing
+        ]
+
+    def cost(self, steps: int) -> Cost:
+        """In the user's terms."""
+        amount = tidy(EXACT.divide(steps * self.step.numerator, self.step.denominator))
+        return amount if self.question.has_decimal_cost else steps
+
+
+@dataclass(frozen=True)
+class Restated:
+    """What the rules see. Unless demands may split, they and the capacities are divided by their common divisor."""
+
+    family: Family
+    split: bool
+    nodes: int
+    edges: list[tuple[int, int, int]]
+    capacity: int  # the largest
+    max_nodes: int
+    max_rings: int
+    rings_are_limited: bool
+    tariffs: Sequence[Tariff] = ()
+    crossing: Sequence[int] = ()  # by demand: its cost on the federal ring, where that is minimised
+
+    @classmethod
+    def of(cls, question: Question) -> "Restated":
+        costing, nodes, edges = Costing(question), len(question.instance.names), list(question.instance.edges())
+        divisor = 1 if question.split else gcd(*(demand for *_, demand in edges))
+        edges = [(u, v, demand // divisor) for u, v, demand in edges]
+        tariffs = [each._replace(capacity=each.capacity // divisor) for each in costing.tariffs]
+        # No ring is empty.
+        rings = nodes if question.family.places_nodes else sum(d for *_, d in edges) if question.split else len(edges)
+        return cls(
+            question.family,
+            question.split,
+            nodes,
+            edges,
+            max(each.capacity for each in tariffs),
+            min(question.max_nodes or nodes, nodes),
+            min(question.max_rings or rings, rings),
+            question.max_rings is not None,
+            tariffs,
+            costing.crossing,
+        )
+
+    @property
+    def total(self) -> int:
+        return sum(demand for *_, demand in self.edges)
+
+    def edges_by_node(self) -> list[list[int]]:
+        edges_at: list[list[int]] = [[] for _ in range(self.nodes)]
+        for edge, (u, v, _) in enumerate(self.edges):
+            edges_at[u].append(edge)
+            edges_at[v].append(edge)
+        return edges_at
+
+    def components(self) -> list["Restated"]:
+        """In order of their first demands."""
+        group = merged(self.nodes, [(u, v) for u, v, _ in self.edges])
+        edges_of: dict[int, list[tuple[int, int, int]]] = {}
+        for edge in self.edges:
+            edges_of.setdefault(group[edge[0]], []).append(edge)
+        return [self.on(edges) for edges in edges_of.values()]
+
+    def on(self, edges: list[tuple[int, int, int]]) -> "Restated":
+        """The same limits for these edges alone."""
+        number = {node: at for at, node in enumerate(sorted({node for edge in edges for node in edge[:2]}))}
+        edges = [(number[u], number[v], demand) for u, v, demand in edges]
+        return replace(self, nodes=len(number), edges=edges, max_nodes=min(self.max_nodes, len(number)))
+
+
+def merged(count: int, pairs: list[tuple[int, int]]) -> list[int]:
+    """A group number from 0 for each of `count` things, once each pair is put in one group."""
+    members = [[thing] for thing in range(count)]
+    group = list(range(count))
+    for one, other in pairs:
+        small, large = sorted((group[one], group[other]), key=lambda each: len(members[each]))
+        if small != large:
+            for thing in members[small]:
+                group[thing] = large
+            members[large] += members[small]
+    number: dict[int, int] = {}
+    return [number.setdefault(each, len(number)) for each in group]
+
+
+def ceil_div(top: int, bottom: int) -> int:
+    return -(-top // bottom)

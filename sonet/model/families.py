@@ -1,0 +1,126 @@
+"""The table of families. A family is a kind of question, with the code that answers it and the rules that hold for it.
+
+Its parts are written as "module:name", and are imported when first needed, since some load a compiler or a solver.
+"""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    problem: str  # what the user asks for. Families of one problem differ in their terms
+    terms: tuple[str, ...]  # the optional ones that it takes
+    # A design's items are nodes, with a federal ring for the traffic between rings. Otherwise they are demands.
+    places_nodes: bool = False
+    weighs_federal: bool = False  # the federal ring has no limit, and its traffic is the cost
+    has_tariffs: bool = False  # a ring's limits and prices depend on which ring it is
+    # For the checker, which refuses a certificate that names any other rule.
+    rules: tuple[str, ...]
+    checks: str
+    # For the solvers.
+    provers: tuple[str, ...]  # those that `auto` runs
+    counting: str
+    search: str
+    formulation: str  # for branch-and-price
+    model: str  # for CP-SAT and the MIP solvers
+    cover: str = ""
+    # For people.
+    title: str
+    goal: str  # in a few words, for the help
+    statement: str  # in full, for a report
+    cost_noun: str
+    no_design: str  # why a search found none. Its fields are total, capacity, rings, width and ring_limit
+
+
+_IDP_INFEASIBILITY = ("heavy-demand", "busy-node", "total-traffic")
+FAMILIES = (
+    Family(
+        problem="srap",
+        terms=(),
+        places_nodes=True,
+        rules=("heavy-node", "heavy-demand", "total-traffic", "tree", "dense-tree"),
+        checks="sonet.checker.rules.srap:SrapChecks",
+        provers=("bp", "cpsat"),
+        counting="sonet.problems.srap",
+        search="sonet.heuristics.search.srap:SrapSearch",
+        formulation="sonet.exact.bp.srap:SrapFormulation",
+        model="sonet.exact.assignment.srap:SrapModel",
+        title="SONET ring assignment problem",
+        goal="the fewest rings",
+        statement="SRAP: put each site on one ring, and use the fewest rings. "
+        "A federal ring carries the traffic between them.",
+        cost_noun="ring",
+        no_design="The total traffic of {total} does not fit on one ring of {capacity}, and every way to divide "
+        "the nodes overloads a ring or puts more than {capacity} on the federal ring.",
+    ),
+    Family(
+        problem="idp",
+        terms=("max_nodes", "max_rings", "split"),
+        rules=(*_IDP_INFEASIBILITY, "adm-count", "tree", "exhaustion", "cover"),
+        checks="sonet.checker.rules.idp:IdpChecks",
+        provers=("dfs", "bp", "cover", "cpsat"),
+        counting="sonet.problems.idp",
+        search="sonet.heuristics.search.idp.run:IdpSearch",
+        formulation="sonet.exact.bp.idp:IdpFormulation",
+        model="sonet.exact.assignment.idp:IdpModel",
+        cover="sonet.exact.cover.proofs:IdpProof",
+        title="intra-ring design problem",
+        goal="the fewest add-drop multiplexers (ADMs)",
+        statement="IDP: put each demand on a ring, and use the fewest add-drop multiplexers (ADMs). "
+        "A site needs one for each of its rings.",
+        cost_noun="ADM",
+        no_design="The demands do not fit on {rings}, each with capacity {capacity}{width}.",
+    ),
+    Family(
+        problem="idp",
+        terms=("max_nodes", "max_rings", "ring_types", "existing", "keep_demands"),
+        has_tariffs=True,
+        rules=(*_IDP_INFEASIBILITY, "kept-demands", "cost-count", "priced-tree", "priced-cover"),
+        checks="sonet.checker.rules.priced:PricedChecks",
+        provers=("bp", "cover", "cpsat"),
+        counting="sonet.problems.priced",
+        search="sonet.heuristics.search.idp.run:PricedSearch",
+        formulation="sonet.exact.bp.priced:PricedFormulation",
+        model="sonet.exact.assignment.idp:IdpModel",
+        cover="sonet.exact.cover.proofs:PricedProof",
+        title="priced IDP",
+        goal="the least to buy",
+        statement="Each demand goes on one ring, and a site needs an add-drop multiplexer (ADM) on each of its rings. "
+        "The aim is to spend the least on what must be bought.",
+        cost_noun="ADM",
+        no_design="No choice of rings carries all the demands{ring_limit}.",
+    ),
+    Family(
+        problem="federal",
+        terms=("max_rings", "cost_column"),
+        places_nodes=True,
+        weighs_federal=True,
+        rules=("heavy-node", "heavy-demand", "total-traffic", "crossing-count", "federal-tree"),
+        checks="sonet.checker.rules.federal:FederalChecks",
+        provers=("bp", "cpsat"),
+        counting="sonet.problems.federal",
+        search="sonet.heuristics.search.srap:FederalSearch",
+        formulation="sonet.exact.bp.federal:FederalFormulation",
+        model="sonet.exact.assignment.federal:FederalModel",
+        title="SRAP's rings, with no limit on the federal ring",
+        goal="the least traffic between rings",
+        statement="Put each site on one ring, so that as little as possible crosses between rings. "
+        "A federal ring carries that traffic, and has no limit.",
+        cost_noun="federal traffic",
+        no_design="The nodes do not fit on {rings}, each with capacity {capacity}.",
+    ),
+)
+# Each problem with its first family, which is the one without equipment.
+PROBLEMS = {family.problem: next(each for each in FAMILIES if each.problem == family.problem) for family in FAMILIES}
+OPTIONAL_TERMS = tuple(dict.fromkeys(term for family in FAMILIES for term in family.terms))
+
+
+def problems_with(term: str) -> list[str]:
+    return list(dict.fromkeys(family.problem for family in FAMILIES if term in family.terms))
+
+
+def loaded(part: str) -> Any:
+    module, _, name = part.partition(":")
+    return getattr(import_module(module), name) if name else import_module(module)

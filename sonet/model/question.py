@@ -1,0 +1,135 @@
+"""What is asked: an instance, and every term on which it is to be solved."""
+
+import hashlib
+from dataclasses import dataclass, field, fields
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from math import ceil
+from typing import Any
+
+from sonet.base import limits
+from sonet.base.amounts import plain
+from sonet.base.errors import InputError, flag, quoted
+from sonet.base.units import line_rate_of, size_of_unit, to_capacity, to_unit
+from sonet.model.equipment import ExistingRing, RingType, require_consistent
+from sonet.model.families import FAMILIES, OPTIONAL_TERMS, Family, problems_with
+from sonet.model.instance import Instance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """A question and its result both have these fields. Whatever copies or compares terms takes them from here."""
+
+    problem: str
+    capacity: Decimal  # with ring types, the largest of theirs
+    max_nodes: int | None = field(default=None, repr=False)
+    max_rings: int | None = field(default=None, repr=False)
+    split: bool = field(default=False, repr=False)
+    unit: str | None = field(default=None, repr=False)
+    line_rate: str | None = field(default=None, repr=False)  # only the name of `capacity`
+    ring_types: tuple[RingType, ...] = field(default=(), repr=False)
+    existing: tuple[ExistingRing, ...] = field(default=(), repr=False)
+    keep_demands: bool = field(default=False, repr=False)
+    cost_column: str | None = field(default=None, repr=False)
+
+    @property
+    def family(self) -> Family:
+        """The problem's first that takes these terms, or else the nearest."""
+        stated = {name for name in OPTIONAL_TERMS if getattr(self, name)}
+        return min((each for each in FAMILIES if each.problem == self.problem), key=lambda f: len(stated - {*f.terms}))
+
+    @property
+    def types_on_sale(self) -> tuple[RingType, ...]:
+        return self.ring_types or (RingType("", self.capacity, Decimal(1), line_rate=self.line_rate),)
+
+    @property
+    def has_decimal_cost(self) -> bool:
+        """Whether the cost is money or traffic, and not a count."""
+        return bool(self.ring_types) or self.family.weighs_federal
+
+
+TERMS = tuple(each.name for each in fields(Terms))
+
+
+def terms_of(terms: Terms) -> dict[str, Any]:
+    return {name: getattr(terms, name) for name in TERMS}
+
+
+def differing_terms(one: Terms, other: Terms) -> list[str]:
+    ours, theirs = _essence(one), _essence(other)
+    return [name for name in ours if ours[name] != theirs[name]]
+
+
+def _essence(terms: Terms) -> dict[str, Any]:
+    """Neither the order of a list nor the spelling of an amount or a unit changes what is asked."""
+    essence = terms_of(terms) | {"capacity": Fraction(terms.capacity), "unit": size_of_unit(terms.unit)}
+    essence["ring_types"] = sorted((each.name, *map(Fraction, each[1:4]), each.max_nodes) for each in terms.ring_types)
+    essence["existing"] = sorted(
+        (ring.name, ring.type, sorted(ring.nodes), sorted({tuple(sorted(pair)) for pair in ring.demands}))
+        for ring in terms.existing
+    )
+    del essence["line_rate"]
+    return essence
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Question(Terms):
+    """It raises InputError unless its terms suit each other and the instance. Two are equal if their digests are."""
+
+    instance: Instance
+
+    def __post_init__(self) -> None:
+        self._require_one_family()
+        instance = self.instance
+        if self.split and (circuit := circuit_at_risk(instance, self.unit)):
+            raise InputError(
+                f"--split could cut a circuit of {circuit} in two, since the demands count {instance.unit}. "
+                "Leave out --split, or choose a --unit that holds each circuit whole."
+            )
+        if self.keep_demands != any(ring.demands for ring in self.existing):
+            raise InputError("--keep-demands needs --existing with an earlier result or assignment, which has demands.")
+        if self.cost_column not in (None, instance.cost_column):
+            raise InputError(f"{instance.name} has no costs in a column {quoted(self.cost_column)}.")
+        if (len(self.ring_types) + len(self.existing)) * len(instance.names) > limits.TARIFF_CELLS:
+            raise InputError(f"The existing rings times the nodes are above the limit of {limits.TARIFF_CELLS:,}.")
+        require_consistent(self.ring_types, self.existing, "The equipment")
+        if self.capacity != max(each.capacity for each in self.types_on_sale):
+            raise InputError("The capacity is not that of the largest ring type.")
+        named: tuple[Terms | RingType, ...] = (self, *self.ring_types)
+        for each in named:
+            if each.line_rate and to_capacity(line_rate_of(each.line_rate), unit=self.unit) != each.capacity:
+                raise InputError(f"{quoted(each.line_rate)} does not hold {plain(each.capacity)}, as it is said to.")
+
+    def _require_one_family(self) -> None:
+        stated = [name for name in OPTIONAL_TERMS if getattr(self, name)]
+        for name in stated:
+            if self.problem not in problems_with(name):
+                raise InputError(f"{flag(name)} applies to {' and '.join(problems_with(name))} only.")
+            if name not in self.family.terms:
+                own = [family.terms for family in FAMILIES if family.problem == self.problem and name in family.terms]
+                clashes = [flag(other) for other in stated if other not in own[0]]
+                raise InputError(f"{flag(name)} does not go with {' or '.join(clashes)}.")
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the traffic, its costs if they count, and every term."""
+        costs = self.instance.costs if self.cost_column else None
+        content = [self.instance.digest, costs and (costs.units.tolist(), costs.decimals), _essence(self)]
+        return "sha256:" + hashlib.sha256(ascii(content).encode()).hexdigest()
+
+    @property
+    def klb(self) -> int:
+        return ceil(Fraction(self.instance.total_demand) / Fraction(self.capacity))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Question) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+
+def circuit_at_risk(instance: Instance, unit: str | None) -> str | None:
+    """A circuit that splitting would cut: one larger than the unit, or the unit itself if demands hold parts of one."""
+    has_parts = instance.decimals > 0 and unit is not None and to_unit(unit).is_circuit
+    return instance.uncut_circuit or (unit if has_parts else None)
