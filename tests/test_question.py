@@ -35,6 +35,7 @@ CHANGES = {
     "keep_demands": (BUILT, [True]),
     "cost_column": (FEDERAL | {"cost_column": "cost"}, ["price"]),
 }  # fmt: skip
+STATED = {"format_version": 1, "capacity": "OC-3", "demands": [{"source": 1, "target": 2, "amount": 99}]}
 
 
 def traffic(read, seed=0):
@@ -124,7 +125,7 @@ def test_a_term_that_the_asker_left_out_is_absent(files, solved, asked, named):
         ("source,target,demand\nA,B,1.5\nB,C,1.5", "--unit E1 --capacity 3", "--capacity 3", 1),
         ("From,To,Traffic (Gb/s)\nA,B,1\nB,C,2", "--unit Mb/s --capacity 10", "--capacity 10", 1),
         ("From,To,Rate,Qty\nA,B,DS1,1\nB,C,DS3,1", "--unit OC-3 --capacity 1", "--capacity 1", 1),
-        ('{"format_version": 1, "capacity": "OC-3", "demands": [{"source": 1, "target": 2, "amount": 99}]}', "--unit E1", "", 1),
+        (json.dumps(STATED), "--unit E1", "", 1),
     ],
 )  # fmt: skip
 def test_the_results_unit_counts_wherever_it_changes_an_amount(cli, content, solved, asked, status):

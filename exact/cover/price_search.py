@@ -1,6 +1,7 @@
 """Finding good prices: steps of multiplicative weights, between tabu searches that renew the column pool."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,18 @@ from sonet.model.families import loaded
 from sonet.model.network import Network
 from sonet.running.randomness import new_generator
 
-_STEPS_PER_RENEWAL, _STEPS_PER_WALK = 6, 18
 # In each renewal: shared among the ring types, the fewest for one, and for each existing ring whose turn it is.
 _WALKS, _WALKS_ON_TYPE, _WALKS_ON_EXISTING, _EXISTING_PER_RENEWAL = 80, 30, 6, 12
-# Where there is one tariff, so many walks start from the best set of some width.
-_WIDTHS_FOLLOWED = 20
-# The pool's size, counted in the demands and nodes that its sets hold.
-_ENTRIES, _ENTRIES_PER_DEMAND = 30_000, 20
+
+
+class _Effort(NamedTuple):
+    steps_per_renewal: int
+    steps_per_walk: int
+    entries: tuple[int, int]  # the demands and nodes that the pool's sets may hold: so many, and more for each demand
+    widths_followed: int  # so many walks start from the best set of some width
+
+
+_FOR_ONE_TARIFF, _FOR_SEVERAL = _Effort(5, 20, (40_000, 15), 20), _Effort(8, 16, (20_000, 40), 0)
 
 
 class PriceSearch:
@@ -39,12 +45,12 @@ class PriceSearch:
         by_capacity = dict(zip(self.catalogue.capacity, self.problems, strict=True))
         self._sizes = {capacity: each.square(each.size.astype(np.float32)) for capacity, each in by_capacity.items()}
         self._tabu, self._turn = new_tabu_state(self.problems[0] if len(self.problems) == 1 else largest), 0
-        self._followed = _WIDTHS_FOLLOWED * (len(self.problems) == 1)
+        self._effort = _FOR_ONE_TARIFF if len(self.problems) == 1 else _FOR_SEVERAL
         self._scramble = rng.integers(2**63, size=1 + -(-largest.nodes // 8))
         paid_for = self.catalogue.node_cost == 0
         cheapest = paid_for & (paid_for.cumsum(axis=1) <= self.catalogue.widest[:, None])
         cheapest[cheapest.sum(axis=1) < 2] = np.arange(largest.nodes) < 2
-        busiest = self._tabu.best_set[self._widths(np.linspace(0, 1, self._followed))]
+        busiest = self._tabu.best_set[self._widths(np.linspace(0, 1, self._effort.widths_followed))]
         self._fill([(busiest, 0), (cheapest, np.arange(len(cheapest)))], np.ones(len(busiest) + len(cheapest)))
 
     def sharpen(self, start: float, end: float, renewals: int) -> Iterator[None]:
@@ -52,7 +58,7 @@ class PriceSearch:
         for sharpness in np.geomspace(start, end, renewals):
             self._renew()
             yield
-            for _ in range(_STEPS_PER_RENEWAL):
+            for _ in range(self._effort.steps_per_renewal):
                 self.estimate = self.cost_unit * adjust(self.largest, self.pool, self.weights, self.usage, sharpness)
             yield
 
@@ -69,11 +75,11 @@ class PriceSearch:
         recent = np.maximum(0.8 * self._recent, self.usage + 1e-6 * nearness)
         merit = recent / np.sqrt(pool.entries)
         merit[np.lexsort((-merit, pool.tariff))[np.diff(pool.tariff, prepend=-1) > 0]] = np.inf  # each tariff's best
-        kept, room = np.argsort(-merit), _ENTRIES + _ENTRIES_PER_DEMAND * len(self.prices.demand)
+        kept, room = np.argsort(-merit), np.dot(self._effort.entries, (1, len(self.prices.demand)))
         kept = kept[(pool.entries[kept].cumsum() <= room) | (merit[kept] == np.inf)]
         parts: list[tuple[np.ndarray, np.ndarray | int]] = [(pool.member[kept], pool.tariff[kept]), self._walk(recent)]
-        if self._followed:
-            widths = np.argsort(-tabu.record)[: self._followed]
+        if self._effort.widths_followed:
+            widths = np.argsort(-tabu.record)[: self._effort.widths_followed]
             parts.append((tabu.best_set[np.append(widths[tabu.record[widths] > 0.9 * best], -1)], 0))
         parts += [(own.pop(), tariff) for tariff, own in enumerate(self.missed) for _ in range(len(own))]
         self._fill(parts, recent[kept])
@@ -96,13 +102,13 @@ class PriceSearch:
         walks = np.append(used.clip(max(_WALKS // types, _WALKS_ON_TYPE)), np.full(len(turns), _WALKS_ON_EXISTING))
         tariffs = np.append(np.arange(types), types + turns)
         sets, multipliers = self._starts(tariff_of := np.repeat(tariffs, walks), recent)
-        self._tabu.record[:] = 0
+        self._tabu.record[:], steps = 0, self._effort.steps_per_walk
         for tariff, end, count in zip(tariffs.tolist(), walks.cumsum().tolist(), walks.tolist(), strict=True):
             ring_cost = max(catalogue.ring_cost[tariff] + self.weights.surplus[tariff] / UNIT, LEAST_COST)
             problem, own = self.problems[tariff]._replace(ring_cost=ring_cost), slice(end - count, end)
             tabu = self._tabu._replace(size=self._sizes[catalogue.capacity[tariff]])
             tabu.price[:] = problem.square(self.prices.demand * catalogue.admits[tariff])
-            improve_sets(problem, self.prices, tabu, sets[own], multipliers[own], _STEPS_PER_WALK, self.generator)
+            improve_sets(problem, self.prices, tabu, sets[own], multipliers[own], steps, self.generator)
         return sets, tariff_of
 
     def _starts(self, tariff: np.ndarray, recent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -119,7 +125,7 @@ class PriceSearch:
             starts[rows, self.largest.source[edges]] = starts[rows, self.largest.target[edges]] = True
         too_wide = starts.sum(axis=1) > self.catalogue.widest[tariff]
         starts[too_wide] = pool.member[picked[too_wide]]
-        widths = self._widths(rng.random(self._followed))
+        widths = self._widths(rng.random(self._effort.widths_followed))
         starts[: len(widths)] = self._tabu.best_set[widths]
         multipliers[: len(widths)] = pool.multiplier[np.abs(pool.width - widths[:, None]).argmin(1)]
         return starts, multipliers * pool.capacity[picked]
