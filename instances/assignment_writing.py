@@ -4,6 +4,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from sonet.base import limits
 from sonet.base.errors import printable
 from sonet.base.files import PathLike, write_atomically
 from sonet.instances.assignment import ASSIGNMENT_SHEET, EXISTING_SHEET, TYPES_SHEET
@@ -55,8 +56,8 @@ def _placements(result: Result) -> list[Cells]:
         "unit": result.unit,
         "problem": result.problem if result.family.weighs_federal else None,
         "cost_column": result.cost_column and printable(result.cost_column),
-        "max_nodes": result.max_nodes,
-        "max_rings": result.max_rings,
+        # A cell holds no more than this, and no design comes near it.
+        **{key: Decimal(min(getattr(result, key) or 0, limits.TOTAL_UNITS)) for key in ("max_nodes", "max_rings")},
         "split": "yes" * result.split,
         "format_version": 2 if result.has_later_terms else 1,
     }

@@ -18,7 +18,7 @@ _LARGEST_FACTOR, _LARGEST_SHARE = 2**16, 2**42
 
 
 class Evidence(NamedTuple):
-    """Whole numbers, as docs/proofs.md defines them. Without a factor, each pair's weight is shared equally."""
+    """Whole numbers, as docs/proofs/cover.md defines them. Without a factor, each pair's weight is shared equally."""
 
     multiplier: int
     factor: np.ndarray | None = None  # upper triangular

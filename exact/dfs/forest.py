@@ -1,4 +1,4 @@
-"""A look ahead at the ADMs that open nodes must still gain. docs/proofs.md proves it.
+"""A look ahead at the ADMs that open nodes must still gain. docs/proofs/exhaustion.md proves it.
 
 Take some of the rings. A root is an open node that they give all the ADMs it is charged for. Its tree spreads over
 open nodes that are charged one. Unless a node of the tree gains an ADM, all the tree's edges are on those rings.

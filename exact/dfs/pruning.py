@@ -1,4 +1,4 @@
-"""Reasons why a partial design cannot be completed. docs/proofs.md proves each."""
+"""Reasons why a partial design cannot be completed. docs/proofs/exhaustion.md proves each."""
 
 from sonet.compiling.functions import inlined, unsigned
 from sonet.exact.dfs.state import HALL_RINGS, OPEN, Descent, first_ring, size

@@ -1,6 +1,6 @@
 """The exhaustion rule's test of trees: must more open nodes gain an ADM than there are ADMs to spare?
 
-docs/proofs.md defines roots, trees and their weights, which are doubled here. Sets of nodes are bits, 64 to a word.
+docs/proofs/exhaustion.md defines roots, trees and their weights, which are doubled here. Sets of nodes are bits.
 """
 
 from typing import Any, NamedTuple
