@@ -17,7 +17,7 @@ from sonet.model.design import Design
 from sonet.model.options import Options
 from sonet.problems.counting import ring_caps
 from sonet.problems.idp import least_adms
-from sonet.running.board import Board, Task
+from sonet.running.board import Board
 
 Tick = Callable[[], None]
 _WARM_UP_SHARE, _WARM_UP_SECONDS_PER_ITEM = 0.1, 2e-3
@@ -34,7 +34,7 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
     with starting_up(board):
         search.load_kernels(board.network)
         jobs = [Job("search", search.search(board, options, number)) for number in range(options.threads)]
-    Scheduler(board, jobs, options.threads, lambda: board.settled).run(on_tick)
+    _run(board, jobs, options.threads, on_tick)
 
 
 def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
@@ -46,7 +46,7 @@ def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
     start = None if given is None else given.ring
     if options.start in CONSTRUCTORS:
         start = _constructed(board, options.start, options)
-    _run(board, options.method, tabu.tabu_search(board, options, start), on_tick)
+    _run(board, [Job(options.method, tabu.tabu_search(board, options, start))], 1, on_tick)
 
 
 def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
@@ -66,7 +66,7 @@ def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
         shares, trees = Shares(board), bp.BranchAndPrice(board, options.seed)
         jobs = [shares.branch_and_price(trees, number) for number in range(options.threads)]
         jobs += [shares.cover(cover.Cover(board, options.seed))] if has_cover else []
-        Scheduler(board, jobs, options.threads, lambda: board.settled).run(on_tick)
+        _run(board, jobs, options.threads, on_tick)
 
 
 def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
@@ -79,7 +79,7 @@ def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
     if not board.settled:
         exhaustion = dfs.Exhaustion(board, options.threads)
         jobs = [Job("dfs", exhaustion.task(number)) for number in range(options.threads)]
-        Scheduler(board, jobs, options.threads, lambda: board.settled).run(on_tick)
+        _run(board, jobs, options.threads, on_tick)
 
 
 def run_solver(board: Board, options: Options, on_tick: Tick) -> None:
@@ -92,7 +92,7 @@ def run_solver(board: Board, options: Options, on_tick: Tick) -> None:
     known = Known(board.cost, board.certified_bound) if hands_over else Known()
     if options.start is not None and not board.settled:
         board.handed_over = _handed_over(board, known)
-    _run(board, solver, solve_apart(board, solver, options, options.threads, known), on_tick)
+    _run(board, [Job(solver, solve_apart(board, solver, options, options.threads, known))], 1, on_tick)
 
 
 def _handed_over(board: Board, known: Known) -> dict[str, Any]:
@@ -104,9 +104,9 @@ def _handed_over(board: Board, known: Known) -> dict[str, Any]:
     return said
 
 
-def _run(board: Board, name: str, task: Task, on_tick: Tick) -> None:
+def _run(board: Board, jobs: list[Job], threads: int, on_tick: Tick) -> None:
     if not board.settled:
-        Scheduler(board, [Job(name, task)], 1, lambda: board.settled).run(on_tick)
+        Scheduler(board, jobs, threads, lambda: board.settled).run(on_tick)
 
 
 def _constructed(board: Board, name: str, options: Options) -> np.ndarray:

@@ -9,56 +9,26 @@ from typing import TYPE_CHECKING, Any
 from sonet.base.version import VERSION
 
 if TYPE_CHECKING:
-    from sonet.api.explaining import Explanation, explain
-    from sonet.api.exporting import export
-    from sonet.api.solving import Interrupted, solve
-    from sonet.api.verifying import verify
-    from sonet.base.errors import InputError, InternalError, SonetWarning
-    from sonet.checker.verdict import Verdict
-    from sonet.comparison.running import Comparison, compare
-    from sonet.comparison.sweep_files import SweepRun
-    from sonet.comparison.sweeping import sweep
-    from sonet.instances.assignment_writing import write_assignment
-    from sonet.instances.generators.recipes import generate
-    from sonet.instances.reading import read
-    from sonet.instances.writing import write
-    from sonet.model.equipment import ExistingRing, RingType
-    from sonet.model.instance import Demand, Instance
-    from sonet.model.result import Event, Result, Ring
-    from sonet.reporting.pictures import plot
-    from sonet.reporting.report import report
+    from sonet.api.explaining import Explanation as Explanation, explain as explain
+    from sonet.api.exporting import export as export
+    from sonet.api.solving import Interrupted as Interrupted, solve as solve
+    from sonet.api.verifying import verify as verify
+    from sonet.base.errors import InputError as InputError, InternalError as InternalError, SonetWarning as SonetWarning
+    from sonet.checker.verdict import Verdict as Verdict
+    from sonet.comparison.running import Comparison as Comparison, compare as compare
+    from sonet.comparison.sweep_files import SweepRun as SweepRun
+    from sonet.comparison.sweeping import sweep as sweep
+    from sonet.instances.assignment_writing import write_assignment as write_assignment
+    from sonet.instances.generators.recipes import generate as generate
+    from sonet.instances.reading import read as read
+    from sonet.instances.writing import write as write
+    from sonet.model.equipment import ExistingRing as ExistingRing, RingType as RingType
+    from sonet.model.instance import Demand as Demand, Instance as Instance
+    from sonet.model.result import Event as Event, Result as Result, Ring as Ring
+    from sonet.reporting.pictures import plot as plot
+    from sonet.reporting.report import report as report
 
 __version__ = VERSION
-__all__ = [
-    "Comparison",
-    "Demand",
-    "Event",
-    "ExistingRing",
-    "Explanation",
-    "InputError",
-    "Instance",
-    "InternalError",
-    "Interrupted",
-    "Result",
-    "Ring",
-    "RingType",
-    "SonetWarning",
-    "SweepRun",
-    "Verdict",
-    "compare",
-    "explain",
-    "export",
-    "generate",
-    "plot",
-    "read",
-    "report",
-    "solve",
-    "sweep",
-    "verify",
-    "write",
-    "write_assignment",
-]
-
 # Each name is imported on first use, so that `import sonet` and `sonet --help` load nothing heavy.
 _HOMES = {
     "api.explaining": "Explanation explain",
@@ -80,6 +50,7 @@ _HOMES = {
     "reporting.report": "report",
     "reporting.pictures": "plot",
 }
+__all__ = sorted(name for names in _HOMES.values() for name in names.split())
 
 
 def __getattr__(name: str) -> Any:

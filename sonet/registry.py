@@ -37,10 +37,10 @@ class Method:
         name = self.name
         if question.problem not in self.problems:
             raise InputError(f"--method {name} solves {self.problems[0]}, not {question.problem}. See `sonet methods`.")
-        if question.split and question.klb > limits.SPLIT_RINGS:
+        if question.split and question.klb > (most := max(limits.SPLIT_RINGS, len(question.instance.units))):
             raise InputError(
                 f"With --split this traffic needs {question.klb:,} rings or more, above the limit of "
-                f"{limits.SPLIT_RINGS:,}. Check --capacity and --unit."
+                f"{most:,}. Check --capacity and --unit."
             )
         for variant in VARIANTS:
             if getattr(question, variant) and variant not in self.variants:

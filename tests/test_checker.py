@@ -181,7 +181,9 @@ def test_a_dropped_or_added_leaf_is_rejected(branched):
     instance, result = branched
     entries = result.certificate["tree"]
     for changed in [[*entries, entries[-1]], *([*entries[:at], *entries[at + 1 :]] for at in range(len(entries)))]:
-        assert not sonet.verify(instance, replace(result, certificate=result.certificate | {"tree": changed})).valid
+        assert (
+            sonet.verify(instance, replace(result, certificate=result.certificate | {"tree": changed})).valid is False
+        )
 
 
 def test_oversized_certificates_are_rejected_before_any_search(branched, monkeypatch):
@@ -190,10 +192,10 @@ def test_oversized_certificates_are_rejected_before_any_search(branched, monkeyp
     branch = {"branch": ["rings"], "at_most": 1}
     for tree in ([branch] * 2_000_000, [branch] * 100_000, [{"scale": 1, "ring_price": 0, "prices": [1] * 10**6}]):
         verdict = sonet.verify(instance, replace(result, certificate=result.certificate | {"tree": tree}))
-        assert not verdict.valid and "certificate" in verdict.reason
+        assert verdict.valid is False and "certificate" in verdict.reason
 
 
-def test_an_endless_search_is_cut_off():
+def test_an_endless_search_is_undecided_and_never_passes_for_a_rejection():
     problem = pose(sonet.generate("random-low", 60, 150, seed=0), "idp", 155, max_rings=20)
     with pytest.raises(Undecided, match="did not end within"):
         proved_bound(problem, certificate("exhaustion", parts=[{"bound": 90, "shard_depth": 5}]), 0.2)
@@ -219,7 +221,7 @@ def test_an_endless_search_is_cut_off():
 def test_a_doctored_result_is_rejected(branched, change, said):
     instance, result = branched
     verdict = sonet.verify(instance, change(result))
-    assert not verdict.valid and not verdict.verified
+    assert verdict.valid is False and not verdict.verified
     assert said in verdict.reason
 
 

@@ -146,13 +146,13 @@ def test_an_earlier_design_is_the_existing_network_and_may_keep_its_demands(cli,
 )
 def test_a_doctored_design_is_rejected(result, change, said):
     verdict = sonet.verify(sonet.read("t.csv"), replace(result, rings=change(*result.rings)))
-    assert not verdict.valid and said in verdict.reason
+    assert verdict.valid is False and said in verdict.reason
 
 
 def test_a_design_that_moves_a_kept_demand_is_rejected(result):
     kept = (result.existing[0]._replace(nodes=("A", "B", "D", "E"), demands=(("D", "E"),)),)
     verdict = sonet.verify(sonet.read("t.csv"), replace(result, existing=kept, keep_demands=True))
-    assert not verdict.valid and 'must stay on the ring "North"' in verdict.reason
+    assert verdict.valid is False and 'must stay on the ring "North"' in verdict.reason
 
 
 def test_the_workbook_says_what_to_order_and_reads_back(result):

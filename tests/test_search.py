@@ -6,8 +6,7 @@ import pytest
 import sonet
 from sonet.api.posing import pose
 from sonet.heuristics.search import srap_anneal
-from sonet.heuristics.search.idp import anneal as idp_anneal
-from sonet.heuristics.search.idp import state as idp_state
+from sonet.heuristics.search.idp import anneal as idp_anneal, state as idp_state
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 from sonet.model.scale import Scale

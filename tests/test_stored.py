@@ -80,6 +80,16 @@ def test_a_comparison_resumes_without_running_anything(instance, tmp_path):
     assert (tmp_path / "runs.csv").read_text() == (STORED / "comparison" / "runs.csv").read_text()
 
 
+def test_so_does_one_with_equipment_or_with_costs(tmp_path):
+    folder, done = STORED.with_name("3"), []
+    shutil.copytree(folder / "comparison", tmp_path, dirs_exist_ok=True)
+    priced, federal = (sonet.Result.load(folder / f"{name}-tree.json") for name in ("priced", "federal"))
+    runs = {"methods": ["search"], "iterations": 100, "output": tmp_path, "progress": lambda *n: done.append(n)}
+    sonet.compare(folder / "instance.json", ring_types=priced.ring_types, existing=priced.existing, **runs)
+    sonet.compare(folder / "costs.json", "federal", federal.capacity, **runs)
+    assert done == [(1, 1), (1, 1)]
+
+
 def test_a_sweep_keeps_its_columns(instance, tmp_path):
     sonet.sweep(instance, capacities=[155, 622], output=tmp_path)
     stored, fresh = (

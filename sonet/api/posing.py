@@ -28,7 +28,8 @@ def question_of(instance: Instance, given: Mapping[str, Any]) -> Question:
     has_equipment = given.get("ring_types") or given.get("existing")
     problem = given.get("problem") or instance.problem or ("idp" if has_equipment else None)
     if problem is None:
-        raise InputError(f"{instance.name} does not say which problem to solve. Give --problem: {', '.join(PROBLEMS)}.")
+        choices = " or ".join(PROBLEMS)
+        raise InputError(f"{instance.name} does not say which problem to solve. Give --problem {choices}.")
     stated = stated_terms(instance, problem)
     for name in OPTIONAL_TERMS:
         if getattr(instance, name, None) and name not in stated:

@@ -14,7 +14,7 @@ NAME_LENGTH = 1_000
 TOTAL_UNITS = 10**17
 DECIMAL_PLACES = 30
 COST_DIGITS = 100  # either side of the point
-# Splitting multiplies rings: one row of 10^8 circuits may need millions. This many are built and written in a second.
+# Splitting multiplies rings: one row of 10^8 circuits may need millions. More are allowed only one to a demand.
 SPLIT_RINGS = 25_000
 RING_TYPES = 64
 # The dearest price, in multiples of the largest amount that divides them all.

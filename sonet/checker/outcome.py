@@ -42,16 +42,16 @@ def objects(record: dict[str, Any], key: str, least: int, most: int) -> list[dic
 
 class Clock:
     def __init__(self, seconds: float) -> None:
-        self.seconds, self._ends = seconds, time.monotonic() + seconds
+        self.seconds, self._ends, self._is_stopped = seconds, time.monotonic() + seconds, False
 
     def check(self) -> None:
-        if time.monotonic() > self._ends:
+        if self._is_stopped or time.monotonic() > self._ends:
             raise Undecided(
                 f"The certificate's check did not end within {self.seconds:g} s. Give a longer --time-limit."
             )
 
     def stop(self) -> None:
-        self._ends = 0.0
+        self._is_stopped = True
 
     def prepare(self, first_call: Callable[[], object]) -> None:
         """Compile or load a search, off the clock."""
@@ -59,9 +59,10 @@ class Clock:
         first_call()
         self._ends += time.monotonic() - began
 
-    def refutes(self, step: Callable[[], int]) -> bool:
-        """Run a search to its end, a slice at a time."""
-        while (outcome := step()) == UNFINISHED:
+    def refutes(self, search: Callable[[int], int], steps: int) -> bool:
+        """Run a search to its end, so many steps at a time."""
+        self.prepare(lambda: search(0))
+        while (outcome := search(steps)) == UNFINISHED:
             self.check()
         if outcome == TOO_LARGE:
             raise Undecided("The certificate asks for a search too large to hold in memory.")

@@ -20,8 +20,7 @@ def ring_labels(result: Result) -> list[str]:
 
 def type_of(result: Result, ring: Ring) -> RingType:
     """Without ring types, there is one that has no name, and an ADM costs 1."""
-    only = RingType("", result.capacity, Decimal(1), line_rate=result.line_rate)
-    return next((each for each in result.ring_types if each.name == ring.type), only)
+    return next((each for each in result.ring_types if each.name == ring.type), result.types_on_sale[0])
 
 
 def cost_in_words(terms: Terms, cost: Cost) -> str:

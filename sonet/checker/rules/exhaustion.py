@@ -42,7 +42,7 @@ def _none_within(part: Restated, limit: int, shard_depth: int, clock: Clock) -> 
     survivors: list[bool] = []
 
     def run(step: Any) -> None:
-        if not clock.refutes(lambda: step(20_000)):
+        if not clock.refutes(step, 20_000):
             survivors.append(True)
             clock.stop()
 

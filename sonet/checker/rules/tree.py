@@ -43,9 +43,7 @@ def check_tree(question: Restated, certificate: dict[str, Any], clock: Clock) ->
             problems = _problems(context, leaf, root | case, number)
             search = width_search if may_go_by_width and leaf.get("by_width") is True else ring_search
             if searching and any(search.some_ring_passes(problem, clock) for problem in problems):
-                raise Rejected(
-                    f"Entry {number} of the certificate's tree is wrong: some ring earns more than it costs."
-                )
+                raise Rejected(f"Entry {number} of the certificate's tree is wrong: a ring earns more than it costs.")
     return bound
 
 

@@ -78,8 +78,7 @@ def some_ring_passes(problem: RingProblem, clock: Clock) -> bool:
         np.ones(1, np.int64),
     )
     tables.status[0] = OPEN
-    clock.prepare(lambda: _search(tables, 0))
-    return not clock.refutes(lambda: _search(tables, 1 + 500_000 // len(uses)))
+    return not clock.refutes(lambda steps: _search(tables, steps), 1 + 500_000 // len(uses))
 
 
 @inlined

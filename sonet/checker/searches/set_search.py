@@ -54,8 +54,7 @@ def some_set_passes(earnings: Earnings, width: int, ceiling: int, multipliers: l
         np.zeros(width, np.int64),
         np.zeros(2, np.int64),
     )
-    clock.prepare(lambda: _run(sets, 0))
-    return not clock.refutes(lambda: _run(sets, 5_000))
+    return not clock.refutes(lambda steps: _run(sets, steps), 5_000)
 
 
 @inlined

@@ -48,8 +48,7 @@ def some_ring_passes(problem: RingProblem, clock: Clock) -> bool:
         stack = np.tile(start[criteria], (rows, 1)), np.tile(own[criteria], (rows, 1, 1)), np.tile(fits, (rows, 1))
         potential, best = np.zeros((2, count + 1), np.int64)
         t = _WidthTables(pair[criteria], order[criteria], apart, potential, best, *stack, np.array([width]))
-        clock.prepare(partial(_search, t, 0))
-        if not clock.refutes(partial(_search, t, 20_000)):
+        if not clock.refutes(partial(_search, t), 20_000):
             return True
     return False
 
