@@ -35,14 +35,14 @@ def level_of(weight: np.ndarray, bundle: np.ndarray, node: np.ndarray) -> Level:
     node, bundle = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(weight))
     count = np.bincount(node)
     node, bundle = (np.cumsum(count > 1) - 1)[node[count[node] > 1]], bundle[count[node] > 1]
-    order = np.argsort(bundle, kind="stable")
+    owner, own_node = np.divmod(np.sort(bundle * len(count) + node), max(len(count), 1))
     return Level(
         weight,
         np.append(0, np.bincount(bundle, minlength=len(weight)).cumsum()).astype(np.uint32),
-        node[order].astype(np.uint32),
+        own_node.astype(np.uint32),
         np.append(0, count[count > 1].cumsum()).astype(np.uint32),
         bundle.astype(np.uint32),
-        bundle[order].astype(np.uint32),
+        owner.astype(np.uint32),
     )
 
 
