@@ -136,6 +136,15 @@ def test_the_results_unit_counts_wherever_it_changes_an_amount(cli, content, sol
     assert cli(f"verify t r.json --require-proof {solved}").status == 0
 
 
+def test_a_file_states_terms_even_if_the_results_problem_has_none_of_them(read):
+    instance = traffic(read)
+    result = sonet.solve(instance, **FEDERAL, max_rings=1)
+    assert [bool(sonet.verify(each, result).differences) for each in (instance, replace(instance, max_nodes=3))] == [
+        0,
+        1,
+    ]
+
+
 def test_a_piped_instance_is_read_in_both_units(files, spawn):
     files("solve t.csv --problem idp --capacity 155 --unit E1 --output r.json")
     process = spawn("verify - r.json --require-proof --capacity 155", stdin=-1)

@@ -1,4 +1,4 @@
-"""What every family's assignment model shares. It is the model that CP-SAT, the MIP solvers and `sonet export` use."""
+"""The assignment model (Lee, Sherali, Han and Kim, 2000), for CP-SAT, the MIP solvers and `sonet export`."""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple

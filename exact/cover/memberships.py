@@ -1,4 +1,4 @@
-"""What the nodes of any design pay for their rings, at least. docs/proofs/cover.md proves the limits used here.
+"""What the nodes of any design pay for their rings, at least, by dynamic programming. See docs/proofs/cover.md.
 
 A node's rings must together hold all its neighbours. The closer they come to holding each neighbour just once, the
 more rings the whole design needs: that is the node's overlap.

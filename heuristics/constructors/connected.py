@@ -1,4 +1,4 @@
-"""Two linear-time IDP constructors that cut the graph into connected pieces. Both are reconstructions.
+"""Tree covering and Euler trails, for IDP (Goldschmidt, Hochbaum, Levin and Olinick, 2003). Both are reconstructions.
 
 A connected piece of p edges costs at most p + 1 ADMs. docs/algorithms.md proves the guarantees for equal demands.
 """

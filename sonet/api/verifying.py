@@ -15,7 +15,7 @@ from sonet.instances.assignment import Assignment
 from sonet.instances.existing import type_named
 from sonet.model.instance import Instance
 from sonet.model.options import Options
-from sonet.model.question import Question, Terms, differing_terms
+from sonet.model.question import TERMS, Question, Terms, differing_terms
 from sonet.model.result import Result, Ring
 from sonet.model.settings import Assertions, spelt_out
 
@@ -100,7 +100,7 @@ def _compared(
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The contradictions and the differences. An asker who states nothing asks about the result's own terms."""
     stated = stated_terms(asker, answered.problem)
-    file_states_terms = bool(stated.keys() - {"unit"})
+    file_states_terms = any(getattr(asker, name, None) for name in TERMS if name != "unit")
     if not given and not file_states_terms:
         return (), ()
     asked = Terms(**{name: getattr(answered, name) for name in _REQUIRED} | stated | given)

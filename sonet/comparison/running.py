@@ -139,6 +139,7 @@ def _carry_out(
         for run, outcome in ending:
             if isinstance(outcome, Result):
                 outcome.save(files[run.key])
+                files[run.key].with_suffix(".log").unlink(missing_ok=True)
             else:
                 write_atomically(files[run.key].with_suffix(".log"), "".join(traceback.format_exception(outcome)))
             outcomes[run.key] = outcome if isinstance(outcome, Result) else _in_a_line(outcome)

@@ -1,4 +1,4 @@
-"""Is there an IDP design of at most so many ADMs? An exact search in 64-bit integers.
+"""Is there an IDP design of at most so many ADMs? Depth-first branch and bound in 64-bit integers.
 
 A case says, for each node, either exactly which rings it is on (it is closed) or at least how many; and for some
 edges, which ring. Everything else is worked out afresh in each case. Sets of rings are bit masks.

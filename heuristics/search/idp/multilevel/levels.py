@@ -1,4 +1,4 @@
-"""Bundling demands that share nodes, level upon level."""
+"""Coarsening (Karypis and Kumar, 1999): bundling demands that share nodes, level upon level."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
