@@ -12,9 +12,11 @@ import pytest
 import sonet
 from sonet.api.posing import pose
 from sonet.checker.certificate import proved_bound
+from sonet.checker.design import inspect
 from sonet.checker.outcome import Clock, Rejected, Undecided
-from sonet.checker.restated import Restated
+from sonet.checker.restated import Costing, Restated
 from sonet.checker.searches.ring_search import RingProblem, some_ring_passes
+from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems.counting import counting_bound
@@ -240,3 +242,19 @@ def test_a_tie_at_the_capacity_fits_where_floats_would_not():
         3,
         4,
     ]
+
+
+@pytest.mark.parametrize(
+    ("problem", "rings", "term", "just_enough"),
+    [
+        ("idp", [0, 0, 1], "capacity", 7),
+        ("idp", [0, 0, 1], "max_nodes", 3),
+        ("idp", [0, 0, 1], "max_rings", 2),
+        ("federal", [0, 0, 1, 1], "capacity", 9),
+        ("srap", [0, 1, 2, 3], "capacity", 12),
+    ],
+)
+def test_a_design_may_meet_a_limit_and_not_pass_it_by_one(problem, rings, term, just_enough):
+    path = sonet.Instance.from_edges([("a", "b", 3), ("b", "c", 4), ("c", "d", 5)])
+    questions = (pose(path, problem, **{"capacity": 99, term: limit}) for limit in (just_enough, just_enough - 1))
+    assert [len(inspect(Costing(each), Design.whole(rings))[1]) for each in questions] == [0, 1]

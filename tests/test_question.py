@@ -57,6 +57,7 @@ def test_a_change_to_any_term_is_another_question_everywhere(read, tmp_path, nam
             one, changed = pose(instance, **base), pose(instance, **other)
             assert one != changed and one.digest != changed.digest and name in differing_terms(one, changed)
             assert Run(one, Options()).key != Run(changed, Options()).key
+            (tmp_path / "r.json").unlink(missing_ok=True)
             sonet.solve(instance, **other, output=tmp_path / "r.json")
             assert terms_of(sonet.Result.load(tmp_path / "r.json")) == terms_of(changed)
             same, verdict = (sonet.verify(instance, tmp_path / "r.json", **terms) for terms in (other, base))
@@ -143,6 +144,12 @@ def test_a_file_states_terms_even_if_the_results_problem_has_none_of_them(read):
         0,
         1,
     ]
+
+
+def test_an_assignments_unit_is_pointed_out_if_it_changes_the_askers_line_rate(files):
+    files("solve t.csv --problem idp --capacity OC-48 --unit E1 --assignment p.csv")
+    said = [files(f"verify t.csv p.csv --capacity {capacity}").out for capacity in ("OC-48", 1008)]
+    assert ["give --unit" in each for each in said] == [True, False]
 
 
 def test_a_piped_instance_is_read_in_both_units(files, spawn):
