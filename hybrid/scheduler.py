@@ -67,7 +67,7 @@ class Scheduler:
 
     def _work(self) -> None:
         try:
-            while not self._over.is_set():
+            while not self._over.is_set() and not self.board.deadline.passed:
                 self._take_turn()
         except Exception as error:  # outside any job, so the caller's thread raises it
             self._fatal = error
