@@ -42,6 +42,9 @@ class FederalFormulation(SrapFormulation):
     def reach(self, value: float, wanted: int) -> int:
         return min(wanted, ceil(self.cost_at(value * (1 - _RELATIVE_ERROR)) - 1e-3))
 
+    def most_rings(self, bound: int) -> int:
+        return self.network.max_rings
+
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
         return shared_costs * (1 + likely_cost / max(self._all, 1))
 

@@ -45,7 +45,7 @@ class SrapFormulation(Formulation):
         return wanted if value > self.cost_limit(wanted) + 1e-4 else 0
 
     def most_rings(self, bound: int) -> int:
-        return super().most_rings(bound) if self.minimises_cost else bound - 1
+        return bound - 1
 
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
         return shared_costs * float(self.cost_limit(0)) / shared_costs.sum()

@@ -61,7 +61,7 @@ def gather(sources: Sequence[Any], reading: dict[str, Any], pose: Callable[[Inst
     named: dict[str, Question] = {}
     for question in (pose(instance) for source in sources for instance in _instances_in(source, reading)):
         name, number = question.instance.name, 1
-        while named.get(name, question) != question:
+        while name in named and named[name] != question:
             name = f"{question.instance.name} ({(number := number + 1)})"
         named.setdefault(name, replace(question, instance=replace(question.instance, name=name)))
     if not named:

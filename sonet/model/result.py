@@ -27,6 +27,8 @@ FIRST_FORMAT_OF_RULE = {"cover": 2} | dict.fromkeys(
 # Written only where they are set.
 LATER_TERMS = TERMS[TERMS.index("unit") :]
 _OPTIONAL_FIELDS = (*LATER_TERMS, "handed_over", "machine", "tracebacks")
+# The answer comes before the terms that may be long lists.
+_LEADING_FIELDS = ("problem", "capacity", "status", "objective", "lower_bound", "klb", "seconds", "startup_seconds")
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 # The cost when there is no design, and so the bound that means "infeasible".
 NO_DESIGN = 2**62
@@ -114,10 +116,8 @@ class Result(Terms):
         """The file's content as dicts and lists."""
         rule = self.certificate.get("rule") if isinstance(self.certificate, dict) else None
         version = 3 if self.has_later_terms else FIRST_FORMAT_OF_RULE.get(str(rule), 1)
-        own = [each.name for each in fields(self) if each.name not in TERMS]
-        # The answer comes before the terms that may be long lists.
         record: dict[str, Any] = {"format_version": version}
-        record |= {key: getattr(self, key) for key in (*TERMS[:2], *own[:6], *TERMS, *own)}
+        record |= {key: getattr(self, key) for key in (*_LEADING_FIELDS, *(each.name for each in fields(self)))}
         record |= {key: [each._asdict() for each in record[key]] for key in ("ring_types", "existing")}
         record = {key: value for key, value in record.items() if value or key not in _OPTIONAL_FIELDS}
         lists_demands = not self.family.places_nodes

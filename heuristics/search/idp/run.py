@@ -1,6 +1,7 @@
 """`search` for the families that put demands on rings. They share an annealer, and differ in how they restart it."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class IdpSearch:
         from sonet.heuristics.search.idp.multilevel import scope
         from sonet.heuristics.search.idp.node_sets import run as node_sets
 
-        _load_annealing(toy_network())
+        _load_annealing(is_priced=False)
         if node_sets.applies_to(network, max(2, network.least_rings)):
             node_sets.load_kernels()
         if scope.applies_to(network):
@@ -67,13 +68,15 @@ class PricedSearch:
         return search_priced
 
     def load_kernels(self, network: Network) -> None:
-        _load_annealing(toy_network()._replace(tariffs=toy_network().all_tariffs))
+        _load_annealing(is_priced=True)
 
 
-def _load_annealing(toy: Network) -> None:
+@cache
+def _load_annealing(is_priced: bool) -> None:
     from sonet.heuristics.search.idp.anneal import Chain, anneal
     from sonet.heuristics.search.idp.state import grooming
 
-    ring_of = np.zeros(3, np.uint32)
+    toy, ring_of = toy_network(), np.zeros(3, np.uint32)
+    toy = toy._replace(tariffs=toy.all_tariffs) if is_priced else toy
     chain = Chain(ring_of, ring_of, ring_of, np.zeros(1, np.int64), np.ones(1, np.uint64))
     anneal(toy, grooming(toy, ring_of, 1), chain, 0, 1.0, 1.0)
