@@ -1,14 +1,19 @@
 """Reading a design that a planner can edit: one row per node (SRAP) or demand (IDP), with its ring."""
 
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from sonet.base.amounts import whole_number
 from sonet.base.errors import InputError, printable, quoted
-from sonet.base.units import to_capacity, to_unit
-from sonet.instances.ring_types import is_types_header, ring_types_in
+from sonet.base.units import line_rate_of, to_capacity, to_unit
+from sonet.instances.ring_types import ring_types_in, type_column, type_rows
+from sonet.instances.sites import require_no_other_equipment, site_columns, site_headings, sites_in
 from sonet.instances.tables.headings import end_columns, names_demand, words
-from sonet.instances.tables.named_columns import column_named, headed_tables
+from sonet.instances.tables.lists.columns import Column
+from sonet.instances.tables.lists.listing import Listing, with_row_names
+from sonet.instances.tables.lists.side_tables import column_named, lists_among, only_list, rows_in_force, tables_in
+from sonet.instances.tables.lists.states import INSTALLED
 from sonet.instances.tables.numerals import BY_REWRITING, Numerals
 from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name
 from sonet.model.families import PROBLEMS
@@ -17,6 +22,7 @@ from sonet.model.result import Ring
 
 ASSIGNMENT_FORMAT = 2
 _LATER_TERMS = ("unit", "problem", "cost_column")
+_TERMS = ("format_version", *_LATER_TERMS, "capacity", "max_nodes", "max_rings", "split")
 ASSIGNMENT_SHEET, TYPES_SHEET, EXISTING_SHEET = "Assignment", "Ring types", "Existing"
 _YES_OR_NO = dict.fromkeys(["yes", "y", "true", "1", "ja", "wahr", "oui", "vrai"], True) | dict.fromkeys(
     ["no", "n", "false", "0", "nein", "falsch", "non", "faux", "-"], False
@@ -37,120 +43,165 @@ class Assignment(NamedTuple):
         return wanted if wanted in suited else suited[0]
 
 
-def read_assignment(content: bytes, origin: str, instance: Instance) -> Assignment:
-    """A workbook that we wrote has the ring types and the existing rings on sheets of their own."""
-    tables = _tables(content, origin)
-    assignment = _Reader(*_design_among(tables, origin), instance).read()
-    if ASSIGNMENT_SHEET in tables and TYPES_SHEET in tables:
-        assignment.terms["ring_types"] = ring_types_in(*tables[TYPES_SHEET], assignment.terms.get("unit"))
-    if ASSIGNMENT_SHEET in tables and EXISTING_SHEET in tables:
-        assignment.terms["existing"] = _Reader(*tables[EXISTING_SHEET], instance).read()
+def read_assignment(
+    content: bytes, origin: str, sheet: str | None, instance: Instance, is_installed: bool
+) -> Assignment:
+    """A workbook that we wrote has the ring types and the existing rings on sheets of their own.
+
+    `is_installed`: it says what is paid for. No checker can confirm that, so every column must be accounted for.
+    """
+    tables = tables_in(content, origin, sheet, _key_columns)
+    reader = _Reader(_design_among(tables, origin), instance)
+    assignment = reader.read_installed() if is_installed else reader.read()
+    own = tables if ASSIGNMENT_SHEET in tables else {}
+    if types := lists_among(own, type_column).get(TYPES_SHEET):
+        assignment.terms["ring_types"] = ring_types_in(types, type_rows(types), assignment.terms.get("unit"))
+    if existing := lists_among(own, _key_columns).get(EXISTING_SHEET):
+        assignment.terms["existing"] = _Reader(existing, instance).read()
     return assignment
 
 
-def unit_of_assignment(content: bytes, origin: str) -> str | None:
-    return _Reader(*_design_among(_tables(content, origin), origin), None).terms().get("unit")
+def unit_of_assignment(content: bytes, origin: str, sheet: str | None) -> str | None:
+    return _Reader(_design_among(tables_in(content, origin, sheet, _key_columns), origin), None).terms().get("unit")
 
 
-def _tables(content: bytes, origin: str) -> dict[str, tuple[Table, int]]:
-    return headed_tables(content, origin, lambda row: _is_header(row) or is_types_header(row))
-
-
-def _design_among(tables: dict[str, tuple[Table, int]], origin: str) -> tuple[Table, int]:
-    found = {name: (table, at) for name, (table, at) in tables.items() if _is_header(table.rows[at])}
+def _design_among(tables: dict[str, Table], origin: str) -> Listing:
+    found = lists_among(tables, _key_columns)
     if ASSIGNMENT_SHEET in found:
-        found.pop(EXISTING_SHEET, None)
-    if len(found) != 1:
-        raise InputError(
-            f"{origin} must be a result, or hold one table headed ring and node, or ring, source and target."
-        )
-    return found.popitem()[1]
+        found = {ASSIGNMENT_SHEET: found[ASSIGNMENT_SHEET]}
+    return only_list(found, origin, "be a result, or hold one table headed ring and node, or ring, source and target")
 
 
-def _is_header(row: Row) -> bool:
-    return column_named(row, "ring") is not None and bool(
-        end_columns(row) or column_named(row, "node", "site") is not None
-    )
+def _ends_in(header: Row) -> tuple[int, int] | None:
+    """Site 1 and Site 2 are two of a ring's sites, unless a demand stands beside them."""
+    ends = end_columns(header)
+    has_demand = any(names_demand(heading) and words(heading) != ("capacity",) for heading in header)
+    return ends if ends and (has_demand or "1" not in words(header[ends[0]])) else None
+
+
+def _key_columns(header: Row) -> list[int] | None:
+    ring, placed = column_named(header, "ring"), _ends_in(header) or site_headings(header)[:1]
+    return [ring, *placed] if ring is not None and placed else None
 
 
 class _Reader:
-    def __init__(self, table: Table, header_index: int, instance: Instance | None) -> None:
-        self.table, self.header, self.instance = table, table.rows[header_index], instance
-        self.ends = end_columns(self.header) or (column_named(self.header, "node", "site") or 0,)
-        self.body = [at for at in range(header_index + 1, len(table.rows)) if self._is_placement(table.rows[at])]
-        self.amount_column = next(
-            (at for at, heading in enumerate(self.header) if names_demand(heading) and words(heading) != ["capacity"]),
-            None,
-        )
-        numeric = [
-            column for column in (self.amount_column, column_named(self.header, "capacity")) if column is not None
-        ]
-        cells = ((cell_at(table.rows[at], column), table.lines[at]) for at in self.body for column in numeric)
-        self.numerals = Numerals(
-            cells, table.place, "" if table.separator == ";" else table.separator, None, BY_REWRITING
-        )
+    def __init__(self, listing: Listing, instance: Instance | None) -> None:
         # A cell cannot hold every name exactly, and a spreadsheet turns 007 into 7.
         names = instance.names if instance else ()
         self.name_of = {name.lstrip("0"): name for name in names if name.isdigit()}
+        self.name_of |= {f"{name}.0": name for name in names if name.isdigit()}
         self.name_of |= {node_name(printable(name).strip()): name for name in names}
         self.name_of |= {name: name for name in names}
-
-    def read(self) -> Assignment:
-        assert self.instance is not None
-        ring_column, type_column = (
-            column_named(self.header, "ring") or 0,
-            column_named(self.header, "type", "ring_type"),
+        self.listing, self.instance = self._in_line(listing), instance
+        self.table, self.header = listing.table, self.listing.header
+        self.ends = _ends_in(self.header)
+        self._placed = self.ends or site_headings(self.header)[:1]
+        self.body = [at for at in self.listing.body() if self._is_placement(self.table.rows[at])]
+        amounts = (
+            at for at, heading in enumerate(self.header) if names_demand(heading) and words(heading) != ("capacity",)
         )
+        self.amount_column = next(amounts, None) if self.ends else None
+        numeric = [at for at in (self.amount_column, column_named(self.header, "capacity")) if at is not None]
+        table = self.table
+        cells = ((cell_at(table.rows[at], column), table.lines[at]) for at in self.body for column in numeric)
+        separator = "" if table.separator == ";" else table.separator
+        self.numerals = Numerals(cells, table.place, separator, None, BY_REWRITING)
+
+    def _in_line(self, listing: Listing) -> Listing:
+        """A row that is one cell longer than the header may start with R's row name, or end with another site."""
+        first = (_key_columns(listing.header) or [0])[-1]
+        moved = with_row_names(listing, [first])
+        has_nodes = any(cell_at(row, first) in self.name_of for row in listing.table.rows[listing.start :])
+        return moved if moved and self.name_of and not has_nodes else listing
+
+    def read_installed(self) -> Assignment:
+        assert self.instance is not None
+        ignored = self.instance.ignored_columns
+        self.body = rows_in_force(self.table, self.body, self._columns(ignored), INSTALLED)
+        assignment, columns = self.read(ignored), self._columns(ignored)
+        if self.ends:
+            self.listing.require_headings(self.body)
+        nodes = {label: set(ring.nodes) for label, ring in zip(assignment.labels, assignment.rings, strict=True)}
+        rings = [nodes[printable(node_name(cell))] for each in columns if each.role == "ring" for cell in each.cells]
+        require_no_other_equipment(columns, self._sites(columns), rings, self.name_of, self.table.origin)
+        return assignment
+
+    def _columns(self, ignored: Collection[str]) -> list[Column]:
+        """With the roles that are known."""
+        columns = self.listing.columns(self.body, [name for name in ignored if not name.isdigit()])
+        for key in ("ring", *_TERMS):
+            if (at := column_named(self.header, key)) is not None:
+                columns[at].take(key)
+        if self.amount_column is not None:
+            columns[self.amount_column].take("amount")
+        for end in self.ends or ():
+            columns[end].take("site")
+        if not self.ends:
+            site_columns(columns, self.name_of)
+        at = column_named(self.header, "type", "ring_type")
+        rates = [each for each in columns if each.role in (None, "capacity") and each.all(line_rate_of)]
+        for column in [columns[at]] if at is not None else rates[:1] * (not self.ends):
+            column.take(column.role if column.role == "label" else "type")
+        return columns
+
+    def _sites(self, columns: Sequence[Column]) -> list[list[str]]:
+        rows = zip(*(each.cells for each in columns if each.role == "site"), strict=True)
+        if self.ends is None:
+            return [[name for cell in row for name in sites_in(cell, self.name_of)] for row in rows]
+        named = ([node_name(cell) for cell in row] for row in rows)
+        return [
+            [self.name_of.get(name, name) for name in row[:: 1 if self.ends[0] < self.ends[1] else -1]] for row in named
+        ]
+
+    def read(self, ignored: Collection[str] = ()) -> Assignment:
+        assert self.instance is not None
+        columns = self._columns(ignored)
+        cells = {each.role: each.cells for each in columns}
         types: dict[str, str] = {}
         lines: dict[str, int] = {}
         clashes: list[str] = []
         whole = {frozenset(demand[:2]): demand.amount for demand in self.instance.demands}
         nodes: dict[str, list[str]] = {}
         demands: dict[str, list[Demand]] = {}
-        for at in self.body:
-            row = self.table.rows[at]
-            label = printable(node_name(cell_at(row, ring_column)))
-            names = [node_name(cell_at(row, end)) for end in self.ends]
-            if not label or not all(names):
+        for row, (at, names) in enumerate(zip(self.body, self._sites(columns), strict=True)):
+            label, line = printable(node_name(cells["ring"][row])), self.table.lines[at]
+            if not (label and names and all(names)):
                 raise self.table.error(
-                    at, "the row needs a ring and " + ("a node." if len(names) == 1 else "both ends of a demand.")
+                    at, f"the row needs a ring and {'both ends of a demand' if self.ends else 'a node'}."
                 )
-            names = [self.name_of.get(name, name) for name in names]
             nodes.setdefault(label, []).extend(names)
-            kind = "" if type_column is None else node_name(cell_at(row, type_column))
+            kind = node_name(cells["type"][row]) if "type" in cells else ""
             if label not in lines or (kind and label not in types):
-                lines[label] = self.table.lines[at]
+                lines[label] = line
             if kind and types.setdefault(label, kind) != kind:
                 clashes.append(
-                    f"{self.table.place} {self.table.lines[at]}: the ring {quoted(label)} has the type {quoted(kind)} "
+                    f"{self.table.place} {line}: the ring {quoted(label)} has the type {quoted(kind)} "
                     f"here, but {quoted(types[label])} above."
                 )
-            if len(names) == 2:
-                cell = "" if self.amount_column is None else cell_at(row, self.amount_column)
-                amount = (
-                    self.numerals.read(cell, self.table.lines[at], "demand")
-                    if cell
-                    else whole.get(frozenset(names), Decimal(0))
-                )
+            if self.ends:
+                cell = cells["amount"][row] if "amount" in cells else ""
+                amount = self.numerals.read(cell, line, "demand") if cell else whole.get(frozenset(names), Decimal(0))
                 demands.setdefault(label, []).append(Demand(names[0], names[1], amount))
         rings = [
             Ring(tuple(nodes[label]), Decimal(0), tuple(demands.get(label, ())), types.get(label)) for label in nodes
         ]
         places = [f"{self.table.place} {lines[label]}" for label in nodes]
-        return Assignment(len(self.ends) == 1, rings, list(nodes), self.terms(), places, clashes)
+        return Assignment(self.ends is None, rings, list(nodes), self.terms(), places, clashes)
 
     def _is_placement(self, row: Row) -> bool:
-        is_summary = not all(cell_at(row, end) for end in self.ends) and any(map(is_total, row))
-        return not is_summary and not (is_comment(row) and len(row) == 1) and row != self.header
+        is_summary = not all(cell_at(row, at) for at in self._placed) and any(map(is_total, row))
+        return not is_summary and not (is_comment(row) and len(row) == 1)
 
     def terms(self) -> dict[str, Any]:
         terms: dict[str, Any] = {}
-        for key in ("format_version", *_LATER_TERMS, "capacity", "max_nodes", "max_rings", "split"):
+        for key in _TERMS:
             if key in _LATER_TERMS and terms.get("format_version", 1) < 2:
                 continue
             column = column_named(self.header, key)
             for at in self.body if column is not None else ():
-                if cell := cell_at(self.table.rows[at], column or 0):
+                if (cell := cell_at(self.table.rows[at], column or 0)) and not (
+                    key == "capacity" and line_rate_of(cell)
+                ):
                     value = self._term(key, cell, self.table.lines[at])
                     if terms.setdefault(key, value) != value:
                         raise self.table.error(at, f"{key} is {quoted(cell)} here, but {terms[key]} above.")

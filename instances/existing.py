@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from sonet.base.errors import InputError, counted, quoted, warn
+from sonet.base.units import line_rate_of, size_of_unit
 from sonet.instances.assignment import Assignment
 from sonet.model.describing import ring_labels, type_of
 from sonet.model.equipment import ExistingRing, RingType, existing_ring_of
@@ -43,6 +44,10 @@ def type_named(name: str | None, types: Sequence[RingType], ring: str) -> str | 
     names = [each.name for each in types]
     if not types or name in names:
         return name if types else None
+    size = size_of_unit(line_rate_of(name))
+    alike = [each.name for each in types if size and size_of_unit(each.line_rate) == size]
+    if len(alike) == 1:
+        return alike[0]
     fault = "has no type" if name is None else f"has the unknown type {quoted(name)}"
     raise InputError(f"{ring} {fault}. The ring types are {', '.join(map(quoted, names))}.")
 

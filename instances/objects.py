@@ -16,8 +16,8 @@ from sonet.model.traffic import Traffic
 def from_object(source: Any, hints: Hints) -> Instance:
     hints.refuse("The source", "a Python object", "sheet", "encoding")
     if hasattr(source, "edges") and hasattr(source, "nodes"):
-        hints.refuse("The source", "a graph", "format", "decimal", "where")
-        return Instance.from_networkx(source, weight=hints.demand_column, directions=hints.directions)
+        hints.refuse("The source", "a graph", "format", "decimal", "where", "rate_column", "count_column")
+        return Instance.from_networkx(source, weight=hints.demand_column, directions=hints.directions or "max")
     if hasattr(source, "columns"):
         body = source.astype(object).where(source.notna(), None).to_numpy().tolist()
         rows = [list(source.columns), *body]

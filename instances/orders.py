@@ -8,14 +8,16 @@ from math import ceil
 
 from sonet.base.amounts import EXACT, plain, tidy
 from sonet.base.errors import counted, warn
-from sonet.base.units import Unit, size_of_unit, to_capacity, to_unit
+from sonet.base.units import Unit, has_overhead, shortfall_of, size_of_unit, to_capacity, to_unit
 from sonet.model.instance import Instance, instance_of
-from sonet.model.traffic import Traffic
+from sonet.model.traffic import Traffic, warn_of_unequal
 
 # An STS-1 has seven groups, each of 4 DS1 or of 3 E1. The two kinds cannot share a group.
 _GROUP = Fraction(1, 7)
 _DS1, _E1, _TEN_MEGABITS = Fraction(1, 28), Fraction(1, 21), Fraction(1, 4)
 _SERVICES_SHOWN = 12
+
+Counts = dict[str, Decimal]  # by the name of the service
 
 
 class Orders:
@@ -23,33 +25,59 @@ class Orders:
 
     def __init__(self, unit: Unit) -> None:
         self.unit = unit
-        self._counts: dict[tuple[str, str], dict[Unit, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
-        self._services: dict[Unit, None] = {}
-        self._uncut: str | None = None
+        self._counts: dict[tuple[str, str], Counts] = defaultdict(dict)
+        self._services: dict[str, Unit] = {}
+        self._sizes: dict[str, Fraction] = {}
 
-    def add(self, source: str, target: str, count: Decimal, service: Unit, is_circuit: bool = False) -> None:
-        """`is_circuit`: the service is a bit rate that is ordered by the piece."""
-        self._counts[source, target][service] += Fraction(count)
+    def add(self, source: str, target: str, count: Decimal, service: Unit) -> None:
         if count:
-            self._services[service] = None
-            if (is_circuit or service.is_circuit) and not self._packs_whole(service):
-                self._uncut = self._uncut or service.name
+            counts = self._counts[source, target]
+            counts[service.name] = EXACT.add(counts.get(service.name, 0), count)
+            if service.name not in self._services:
+                self._services[service.name], self._sizes[service.name] = service, self._size(service)
 
-    def add_to(self, traffic: Traffic) -> dict[str, str]:
-        """Says how the amounts came about."""
-        rounded = 0
+    def add_to(self, traffic: Traffic, circuits: str = "max", bit_rates: str = "max") -> dict[str, str]:
+        """A pair's two directions combine as stated for each kind of service. Says how the amounts came about."""
+        rounded, unequal = 0, []
+        totals: dict[tuple[tuple[str, Decimal], ...], tuple[Decimal, bool]] = {}  # many pairs order the same
         for (source, target), counts in self._counts.items():
-            exact = sum((count * self._size(service) for service, count in counts.items()), Fraction(0))
-            amount = Fraction(self._whole(counts)) if self.unit.is_circuit else exact
-            rounded += amount != exact
-            traffic.add(source, target, tidy(EXACT.divide(amount.numerator, amount.denominator)))
-        traffic.stated |= {"unit": self.unit.name, "uncut_circuit": self._uncut}
-        foreign = [each for each in self._services if self._size(each) != 1][:_SERVICES_SHOWN]
+            if source != target and (back := self._counts.get((target, source))):
+                if source > target:
+                    continue
+                counts, differs = self._combined(counts, back, {True: circuits, False: bit_rates})
+                unequal += [(source, target)] * differs
+            if (key := tuple(counts.items())) not in totals:
+                exact = self._exact(counts)
+                amount = Fraction(self._whole(counts)) if self.unit.is_circuit else exact
+                totals[key] = _decimal(amount), amount != exact
+            traffic.add(source, target, totals[key][0])
+            rounded += totals[key][1] and source != target
+        warn_of_unequal(unequal, traffic.origin)
+        uncut = [each for each in self._services.values() if each.is_circuit and not self._packs_whole(each)]
+        circuit = max(uncut, key=has_overhead, default=None)
+        traffic.stated |= {"unit": self.unit.name, "uncut_circuit": circuit and circuit.name}
+        foreign = [each for each in self._services.values() if self._is_converted(each)][:_SERVICES_SHOWN]
         reading = {"converted": ", ".join(map(self._rule, foreign))} if foreign else {}
         if self.unit.is_circuit:
             changed = f"which raised {counted(rounded, 'pair')}" if rounded else "which changed none"
             reading["rounding"] = f"each pair's total goes up to whole {self.unit.name}, {changed}"
+        elif circuit and has_overhead(circuit):
+            warn(
+                f"{traffic.origin}: in {self.unit.name}, circuits such as {circuit.name} count without their "
+                "containers. For a SONET or SDH ring, give a --unit that is a circuit."
+            )
         return reading
+
+    def _combined(self, one: Counts, other: Counts, rules: dict[bool, str]) -> tuple[Counts, bool]:
+        """And whether the larger direction was taken where the two differ. `rules` is for circuits, and the rest."""
+        combined: Counts = {}
+        rivals: list[Counts] = [{}, {}]
+        for counts, rival in zip((one, other), rivals, strict=True):
+            for name, count in counts.items():
+                kept = combined if rules[self._services[name].is_circuit] == "sum" else rival
+                kept[name] = EXACT.add(kept.get(name, 0), count)
+        larger = max(rivals, key=self._whole if self.unit.is_circuit else self._exact)
+        return combined | larger, all(rivals) and self._exact(rivals[0]) != self._exact(rivals[1])
 
     def _size(self, service: Unit) -> Fraction:
         """How many units one of them takes."""
@@ -62,27 +90,48 @@ class Orders:
             return Fraction(5)  # VC-12-5v
         return service.slots / unit.slots
 
-    def _whole(self, counts: dict[Unit, Fraction]) -> int:
-        by_kind: dict[Fraction | None, Fraction] = defaultdict(Fraction)
-        for service, count in counts.items():
-            kind = _DS1 if service.slots == _TEN_MEGABITS else service.slots
-            by_kind[kind] += (ceil(count) if service.is_circuit else count) * self._size(service)
-        if (slots := self.unit.slots or 0) >= 1:
-            for kind in by_kind.keys() & {_DS1, _E1}:
-                by_kind[kind] = ceil(by_kind[kind] * slots / _GROUP) * _GROUP / slots
+    def _exact(self, counts: Counts) -> Fraction:
+        return sum((Fraction(count) * self._sizes[name] for name, count in counts.items()), Fraction(0))
+
+    def _whole(self, counts: Counts) -> int:
+        """Each kind of tributary fills whole groups, unless the unit is of its kind and so pairs can share a group."""
+        slots, by_kind = self.unit.slots or Fraction(1), defaultdict[Fraction | None, Fraction](Fraction)
+        for name, count in counts.items():
+            service = self._services[name]
+            by_kind[self._kind(service)] += Fraction(ceil(count) if service.is_circuit else count) * self._sizes[name]
+        for kind in by_kind.keys() & {_DS1, _E1} - {self._kind(self.unit)}:
+            by_kind[kind] = ceil(by_kind[kind] * slots / _GROUP) * _GROUP / slots
         return ceil(sum(by_kind.values()))
+
+    def _kind(self, service: Unit) -> Fraction | None:
+        """The tributary that it is made of, if any."""
+        if service.slots == _TEN_MEGABITS and self.unit.slots == _E1:
+            return _E1
+        if service.slots is None or (service.slots / _GROUP).denominator == 1:
+            return None
+        return _E1 if (service.slots / _E1).denominator == 1 else _DS1
 
     def _packs_whole(self, service: Unit) -> bool:
         """Whether one unit holds a whole number of them, so that no border between units runs through one."""
-        return self.unit.is_circuit and self._size(service).numerator == 1
+        return self.unit.is_circuit and self._sizes[service.name].numerator == 1
+
+    def _is_converted(self, service: Unit) -> bool:
+        return self._sizes[service.name] != 1 or service.name[0].isdigit()
 
     def _rule(self, service: Unit) -> str:
-        size = self._size(service)
-        if self.unit.is_circuit and service.is_circuit:
-            return f"{size.denominator} {service.name} = {size.numerator} {self.unit.name}"
-        if self.unit.is_circuit:
-            return f"{plain(tidy(EXACT.divide(size.denominator, size.numerator)))} {service.name} = 1 {self.unit.name}"
-        return f"1 {service.name} = {plain(tidy(EXACT.divide(size.numerator, size.denominator)))} {self.unit.name}"
+        size, unit = self._sizes[service.name], self.unit.name
+        name = f"\u00d7 {service.name}" if " " in service.name else service.name
+        if not self.unit.is_circuit:
+            return f"1 {name} = {plain(_decimal(size))} {unit}"
+        if not service.is_circuit:
+            return f"{plain(_decimal(1 / size))} {name} = 1 {unit}"
+        carried = shortfall_of(service)
+        remark = f" (carrying {plain(carried)} Mb/s)" if carried else ""
+        return f"{size.denominator} {name} = {size.numerator} {unit}{remark}"
+
+
+def _decimal(amount: Fraction) -> Decimal:
+    return tidy(EXACT.divide(amount.numerator, amount.denominator))
 
 
 def in_unit(instance: Instance, unit: str | None) -> Instance:

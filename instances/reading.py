@@ -10,10 +10,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, Unpack
 
-from sonet.base.errors import InputError, printable
-from sonet.base.files import read_bytes, read_stream
+from sonet.base.errors import InputError, printable, warn
+from sonet.base.files import file_and_sheet, read_bytes, read_stream
 from sonet.instances.costs import with_costs
-from sonet.instances.hints import Hints
+from sonet.instances.hints import IGNORED, Hints
 from sonet.instances.tables.table import is_as_we_write, is_workbook
 from sonet.instances.text import decode
 from sonet.model.instance import Instance, instance_of
@@ -37,9 +37,12 @@ def read(source: Any, **reading: Unpack[Reading]) -> Instance:
     source : a path, "-" for standard input, a bundled example's name, "sndlib:NAME", a NetworkX graph, a pandas frame
         or a numpy array.
     format : "edges", "matrix" or a format that docs/input.md names, where the content does not tell.
-    sheet, demand_column : a name, or a number from 1.
-    where : "COLUMN=VALUE". Only those rows of a list count.
-    directions : where a pair has traffic both ways, "max" takes the larger and "sum" adds them.
+    sheet : a name, or a number from 1. So are the columns below.
+    demand_column, rate_column, count_column : the one that holds the amount; or that names a circuit, and counts it.
+    ignore_column : one that has no bearing, or a list of them.
+    where : "COLUMN=VALUE", "COLUMN!=VALUE" or "COLUMN=ONE|OTHER", or a list of these. Only such rows count.
+    directions : where a pair has traffic both ways, "max" takes the larger and "sum" adds them. By default circuits
+        in a list add up, and otherwise the larger counts.
     encoding, decimal : the text encoding, and the decimal mark ("point" or "comma").
     unit : what the demands count, such as "Gb/s" or "E1". Amounts that the file gives in other units are converted.
     cost_column : for the problem "federal", the column that says what each demand costs if it crosses between rings.
@@ -58,6 +61,8 @@ def reader_of(source: Any) -> Callable[..., Instance]:
 def _read(source: Any, file: Callable[[str], bytes], piped: Callable[[], bytes], **reading: Any) -> Instance:
     hints = Hints(**reading)
     instance = _as_stated(source, hints, file, piped)
+    if hints.ignore_column:
+        instance = _with_ignored(instance, hints)
     if hints.cost_column is not None and instance.reading.get("cost") is None:
         instance = with_costs(replace(instance, reread=None), hints.cost_column)
     if hints.unit is None:
@@ -65,6 +70,14 @@ def _read(source: Any, file: Callable[[str], bytes], piped: Callable[[], bytes],
     from sonet.instances.orders import in_unit
 
     return in_unit(instance, hints.unit)
+
+
+def _with_ignored(instance: Instance, hints: Hints) -> Instance:
+    """A price list or a table of rings may be read later, and have a column that this source lacks."""
+    headings = [said for key, said in instance.reading.items() if key.startswith("column ")]
+    if sum(said.endswith(f"({IGNORED})") for said in headings) < len(set(hints.ignore_column)):
+        warn(f"{instance.name} lacks a column that --ignore-column names. It is looked for in any other table.")
+    return replace(instance, ignored_columns=hints.ignore_column)
 
 
 def _as_stated(source: Any, hints: Hints, file: Callable[[str], bytes], piped: Callable[[], bytes]) -> Instance:
@@ -96,6 +109,10 @@ def _as_stated(source: Any, hints: Hints, file: Callable[[str], bytes], piped: C
             raise InputError(f"The example {name} has several files. Copy them out with: sonet example {name}")
         if not os.path.exists(name):
             raise InputError(f"{name}: no such file or bundled example. The examples are {', '.join(bundled)}.")
+    name, sheet = file_and_sheet(name)
+    if sheet is not None:
+        hints.refuse(os.fspath(source), "one sheet", "sheet")
+        hints = replace(hints, sheet=sheet)
     return _from_bytes(file(name), printable(name), printable(Path(name).stem), hints)
 
 

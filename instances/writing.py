@@ -11,7 +11,7 @@ from sonet.base import limits
 from sonet.base.amounts import plain
 from sonet.base.errors import InputError, quoted
 from sonet.base.files import PathLike, write_atomically
-from sonet.instances.tables.table import OUR_HEADER, guarded, survives_as_cell
+from sonet.instances.tables.table import OUR_HEADER, WHOLE_FLOAT, guarded, survives_as_cell
 from sonet.model.instance import Instance
 
 Cells = Sequence[str | int | Decimal]
@@ -35,8 +35,9 @@ def write(instance: Instance, path: PathLike) -> None:
         return
     if not is_spreadsheet(path):
         raise InputError(f"{path}: an instance is written as .json, .csv or .xlsx.")
+    names = set(instance.names)
     for name in instance.names:
-        if not survives_as_cell(name):
+        if not survives_as_cell(name) or ((whole := WHOLE_FLOAT.fullmatch(name)) and whole[1] in names):
             raise InputError(f"The name {quoted(name)} would not survive in a spreadsheet. Write {path} as .json.")
     busy = {*instance.source.tolist(), *instance.target.tolist()}
     idle = [(name, name, 0) for node, name in enumerate(instance.names) if node not in busy]

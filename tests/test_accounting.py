@@ -85,7 +85,7 @@ REFUSED = {
     "scenarios": (twice("From,To,Demand,Outlook", "{},{},{},X", "low", "high"), '"Outlook".*scenarios'),
     "unheaded days": (twice("", "X,{},{},{}", "2030-01-01", "2030-01-02"), "column 1 .*years"),
     "units": (twice("From,To,Bandwidth,Measure", "{},{},{},X", "Mb/s", "Gb/s"), "different units"),
-    "rates": (lines("{},{},E{n},{}", "From,To,Circuit,Number\n"), '"Circuit" gives the rows different rates'),
+    "rates": (lines("{},{},STS-{n}c,{}", "From,To,Circuit,Qty\n"), '"Circuit" gives the rows different rates'),
     "a multiplier": (lines("{},{},{},{n}", "From,To,Demand,Count\n"), '"Count" could multiply'),
     "cancelled rows": (twice("From,To,Demand,Status", "{},{},{},X", "live", "Cancelled"), '"Cancelled"'),
     "lengths": (lines("{},{},{}", "From,To,Miles\n"), '"Miles" is a distance'),

@@ -97,6 +97,6 @@ def test_the_words_are_explained_and_the_advice_is_new(cli):
 def test_shared_settings_are_keywords_like_any_other():
     for function in (sonet.solve, sonet.compare):
         assert {"max_nodes", "tenure", "strengthen"} <= inspect.signature(function).parameters.keys()
-    assert inspect.signature(sonet.read).parameters["directions"].default == "max"
+    assert inspect.signature(sonet.read).parameters["directions"].default is None
     with pytest.raises(TypeError, match="max_node"):
         sonet.solve(sonet.read("metro"), max_node=3)

@@ -108,3 +108,77 @@ def test_a_written_instance_keeps_its_unit(read, tmp_path, name):
     sonet.write(instance := read(BOOK, unit="STS-1"), tmp_path / name)
     again = sonet.read(tmp_path / name)
     assert (again.unit, again.digest) == ("STS-1", instance.digest)
+
+
+def orders(*rows):
+    return "\n".join(["A end,Z end,Rate,Qty", *rows])
+
+
+@pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
+@pytest.mark.parametrize(
+    ("content", "settings", "expected"),
+    [
+        (orders("A,B,OC-3,1", "B,A,DS3,3"), {"unit": "STS-1"}, 6),
+        (orders("A,B,OC-3,1", "B,A,DS3,2"), {"unit": "STS-1", "directions": "max"}, 3),
+        (orders("A,B,DS1,14", "B,A,DS1,10"), {"unit": "STS-1"}, 1),
+        (orders("A,B,OC-3,1", "B,A,OC-3,1"), {"unit": "STS-1"}, 3),
+        (orders("A,B,OC-3,1", "B,A,OC-3,1"), {"unit": "STS-1", "directions": "sum"}, 6),
+        (orders("A,B,OC-3,1", "B,A,OC-3,1", "B,C,DS3,1"), {"unit": "STS-1"}, 7),
+        ("From,To,E1\nA,B,5\nB,A,3\n", {}, 8),
+        ("From,To,Demand\nA,B,5\nB,A,3\n", {"unit": "E1"}, 8),
+        ("From,To,Demand\nA,B,5\nB,A,3\n", {"unit": "Mb/s"}, 5),
+        ("From,To,Amount,Unit\nA,B,90,Mb/s\nB,A,40,Mb/s\nA,B,1,DS3\nB,A,2,DS3\n", {"unit": "STS-1"}, 5),
+        (",A,B\nA,0,5\nB,3,0\n", {"unit": "E1"}, 5),
+        (orders("A,B,2M,68"), {"unit": "E1"}, 68),
+        (orders("A,B,2M,68"), {}, 68),
+        (orders("A,B,34M,4"), {"unit": "VC-4"}, 2),
+        (orders("A,B,155M,1"), {"unit": "VC-4"}, 1),
+        (orders("A,B,2.5G,2", "A,B,622 Mb/s,1"), {"unit": "VC-4"}, 36),
+        (orders("A,B,20M,3"), {"unit": "E1"}, 30),
+        (orders("A,B,20M,3"), {"unit": "Mb/s"}, 60),
+        (orders("A,B,40GbE,1", "A,B,100GE,1", "A,B,STM-0,1"), {"unit": "STS-1"}, 2689),
+        (orders("A,B,DS1,82", "A,B,E1,1"), {"unit": "DS1"}, 86),
+        (orders("A,B,DS1,80", "A,B,E1,3"), {"unit": "DS1"}, 84),
+        (orders("A,B,DS1,1", "A,B,E1,61"), {"unit": "E1"}, 64),
+    ],
+)
+def test_circuits_add_up_as_circuits_do(read, content, settings, expected):
+    assert read(content, **settings).total_demand == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (orders("A,B,OC-3,1", "B,A,OC-3,1"), "every row has a mirror"),
+        ("From,To,Demand\nA,B,5\nB,A,3\n", 'directions="max"'),
+        (orders("A,B,OC-5,1"), "OC-5 is no standard line rate"),
+        (orders("A,B,20M,1"), "no standard circuit has 20 Mb/s"),
+        (orders("A,B,GigE WAN,1"), '"GigE WAN" as GbE'),
+    ],
+)
+def test_what_is_assumed_of_circuits_is_said(read, content, said):
+    with pytest.warns(sonet.SonetWarning, match=said):
+        read(content, unit="STS-1")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [orders("A,B,E1,75"), orders("A,B,2M,75"), "From,To,E1\nA,B,75", "From,To,Rate,Qty,Mb/s\nA,B,E1,75,153.6"],
+)
+def test_circuits_at_their_bare_rates_do_not_meet_a_line_rate(cli, content):
+    Path("t.csv").write_text(content)
+    status, _, err = cli("solve t.csv --problem idp --unit Mb/s --capacity STM-1")
+    assert status == 2 and "Count circuits" in err
+    assert cli("solve t.csv --problem idp --unit E1 --capacity STM-1").out.startswith("Infeasible")
+
+
+def test_whole_line_rates_may_count_in_bit_rates(cli):
+    Path("t.csv").write_text(orders("A,B,OC-3,4"))
+    assert cli("solve t.csv --problem idp --unit Mb/s --capacity OC-12").out.startswith("Optimal")
+    assert "STM-3 is no standard" in cli("info t.csv --capacity STM-3").err
+
+
+def test_info_says_what_ethernet_gets_in_few_digits(cli):
+    Path("t.csv").write_text(orders("A,B,FE,1", "A,B,10GbE,1", "A,B,GbE,1", "A,B,7 Mb/s,1"))
+    out = cli("info t.csv --unit STS-1").out
+    assert "2 STS-1 (carrying 96.768 Mb/s)" in out and "(carrying 9584.64 Mb/s), 1 GbE = 21 STS-1, 1 \u00d7 7" in out

@@ -1,19 +1,27 @@
-"""GraphML, GML and node-link JSON, through NetworkX. Each edge is a demand."""
+"""NetworkX's formats: GraphML, GML, node-link JSON and edge lists. Each edge is a demand."""
 
+import ast
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sonet.base.errors import InputError, printable
+from sonet.base.errors import InputError, printable, quoted
 from sonet.base.exact_json import from_json
 from sonet.instances.formats.records import names_by_key, read_records
 from sonet.instances.formats.safe_xml import elements, root_of, undeclared
 from sonet.instances.hints import Hints
+from sonet.instances.tables.table import node_name
 from sonet.model.traffic import Traffic
 
 _GML = re.compile(r"(?:\s*+(?:#[^\n]*+|(?:Creator|Version|comment)\s[^\n]*+))*+\s*graph\s*\[")
+_EDGE = re.compile(r"([^{}\n]{3,2001}?)([ ,;\t|])(\{(?:['\"].*)?\})\s*")
+
+
+def is_edge_list(text: str) -> bool:
+    """As `write_edgelist` makes it by default, with a dict of attributes after the two nodes."""
+    return _EDGE.fullmatch(re.sub(r"\A(\s*#.*\n)*+\s*", "", text[:20_000]).partition("\n")[0]) is not None
 
 
 def is_graphml(text: str) -> bool:
@@ -69,6 +77,25 @@ def read_node_link(text: str, traffic: Traffic, hints: Hints) -> dict[str, Any]:
             for source, row in table.items():
                 graph.add_edges_from((node_of[source], node_of[to], {"demand": amount}) for to, amount in row.items())
     return _read_graph(graph, traffic, hints)
+
+
+def read_edge_list(text: str, traffic: Traffic, hints: Hints) -> dict[str, Any]:
+    """NetworkX's own reader cannot take back the numpy numbers that it writes, and loses repeated edges."""
+    records = []
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line or line[0] == "#":
+            continue
+        edge = _EDGE.fullmatch(line) if len(line) < 20_000 else None
+        ends = [node_name(end.strip()) for end in edge[1].split(edge[2].strip(" ") or None)] if edge else []
+        if edge is None or len(ends) != 2 or not all(ends):
+            raise InputError(
+                f"{traffic.origin}, line {number}: {quoted(line)} is not two nodes and their attributes. "
+                "If names hold spaces, write the file with another delimiter."
+            )
+        with _faults_named(f"{traffic.origin}, line {number},", "NetworkX data"):
+            attributes = dict(ast.literal_eval(re.sub(r"\bnp\.\w+\(([^()]*)\)", r"\1", edge[3])))
+        records.append((ends[0], ends[1], attributes))
+    return {"reading": read_records(records, traffic, hints)}
 
 
 @contextmanager

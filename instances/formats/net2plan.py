@@ -46,13 +46,13 @@ def _name_of(layer: dict[str, str]) -> str:
 
 
 def _chosen(
-    layers: list[tuple[dict[str, str], list[dict[str, str]]]], origin: str, where: str | None
+    layers: list[tuple[dict[str, str], list[dict[str, str]]]], origin: str, where: tuple[str, ...]
 ) -> tuple[dict[str, str], list[dict[str, str]]]:
     """One layer carries another's traffic, so their demands do not add up."""
     wanted = [
         (layer, demands)
         for layer, demands in layers
-        if where is None or where.casefold() in (f"layer={layer.get(key)}".casefold() for key in ("name", "id"))
+        if not where or where[-1].casefold() in (f"layer={layer.get(key)}".casefold() for key in ("name", "id"))
     ]
     if not layers:
         raise InputError(f"{origin} is a Net2Plan topology with no demand.")

@@ -1,15 +1,17 @@
 """Demands that a format gives as records: two ends, and attributes that are judged as a table's columns are."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from sonet.base import limits
 from sonet.base.errors import InputError, quoted
 from sonet.instances.hints import Hints
-from sonet.instances.tables.demand_column import demand_column, sample_of, selected
-from sonet.instances.tables.headings import names_demand, unit_in, words
-from sonet.instances.tables.modifiers import require_no_modifier
-from sonet.instances.tables.numerals import Numerals, cell_of
-from sonet.instances.tables.table import Table, node_name
+from sonet.instances.tables.demands.demand_list import read_rows
+from sonet.instances.tables.headings import names_demand, words
+from sonet.instances.tables.lists.listing import Listing
+from sonet.instances.tables.numerals import Exact, cell_of
+from sonet.instances.tables.table import Table, guarded, node_name
 from sonet.model.traffic import Traffic
 
 
@@ -24,29 +26,20 @@ def names_by_key(labels: Mapping[Any, object]) -> dict[Any, str]:
 def read_records(
     records: Sequence[tuple[str, str, Mapping[str, Any]]], traffic: Traffic, hints: Hints
 ) -> dict[str, str]:
-    origin, keys = traffic.origin, list({key: None for *_, attributes in records for key in attributes})[:100]
+    origin, keys = traffic.origin, list({key: None for *_, attributes in records for key in attributes})
+    if len(keys) * len(records) > limits.TABLE_CELLS:
+        raise InputError(f"{origin}: its edges times its attributes are above the limit of {limits.TABLE_CELLS:,}.")
     if not records:
         raise InputError(f"{origin} has no edge, so it has no demand.")
     # A graph is more often a map of links, with lengths and capacities, than a list of demands.
-    likely = [key for key in keys if names_demand(str(key)) and "capacity" not in words(str(key))]
-    if hints.demand_column is None and not likely:
+    capacities = [str(key) for key in keys if "capacity" in words(str(key))]
+    is_chosen = any((hints.demand_column, hints.rate_column, hints.count_column))
+    if not is_chosen and not any(names_demand(str(key)) and str(key) not in capacities for key in keys):
         held = f"Name one of {', '.join(map(quoted, keys[:10]))} with --demand-column." if keys else "Add one."
         raise InputError(f"{origin}: its edges have no attribute called demand, traffic or weight. {held}")
-    header = ("", "", *map(str, keys))
-    rows = [(u, v, *(cell_of(attributes.get(key)) for key in keys)) for u, v, attributes in records]
-    table = Table(origin, rows, list(range(1, len(rows) + 1)))
-    if hints.demand_column is None and len(likely) == 1:
-        column = 2 + keys.index(likely[0])
-    else:
-        column = demand_column(table, hints, header, (0, 1), sample_of(table, 0))
-    table, numerals = selected(table, hints, header, 0), Numerals((), f"{origin}, edge", "", "point")
-    require_no_modifier(origin, header, table.rows, (0, 1, column), hints.demand_column is not None)
-    for row, number in zip(table.rows, table.lines, strict=True):
-        if not row[column] or "," in row[column]:
-            raise InputError(
-                f"{origin}: the edge {quoted(row[0])} - {quoted(row[1])} needs a number for {quoted(header[column])}."
-            )
-        traffic.add(row[0], row[1], numerals.read(row[column], number, header[column]))
-    if unit := unit_in(header[column]):
-        traffic.stated["unit"] = unit.name
-    return {"demand": quoted(header[column])}
+    rows = [
+        (guarded(u), guarded(v), *(Exact(cell_of(attributes.get(key))) for key in keys)) for u, v, attributes in records
+    ]
+    table = Table(origin, rows, list(range(1, len(rows) + 1)), line_name="edge")
+    hints = hints if is_chosen else replace(hints, ignore_column=(*hints.ignore_column, *capacities))
+    return read_rows(Listing(table, ("", "", *map(str, keys)), 0, 0), list(range(len(rows))), (0, 1), hints, traffic)[0]

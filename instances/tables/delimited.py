@@ -8,19 +8,30 @@ from itertools import islice
 
 from sonet.base.errors import InputError
 from sonet.instances.tables.numerals import is_number
-from sonet.instances.tables.table import BLANKS, Row, Table
+from sonet.instances.tables.services import mentions_service
+from sonet.instances.tables.table import BLANKS, Row, Table, without_escapes
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", "  ": "runs of spaces", " ": "spaces"}
-_SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 6_000_000
+_SAMPLE_LINES, _SAMPLE_CHARACTERS, _RULED_CHARACTERS = 300, 6_000_000, 20_000
+# Under the header of a Markdown table, or around one that a database prints.
+_RULE = re.compile(r"^[ \t]*(?:\|(?: *:?-+:? *\|)+|(?=[^\n]*(?:---|===))[-=:+| ]+)[ \t]*$", re.MULTILINE)
+_COMMENT_START = re.compile(r'^[ \t]*(?:#[ #]|//|% )|^(?:[^"\n]|"[^"\n]*")*?[0-9][ \t]+(?:#|//) ')
 _COMMENT = re.compile(r"\s*(?:#|//)|^[%;]$")
 
 
 def delimited(text: str, origin: str, is_header: Callable[[Row], bool] | None = None) -> Table:
     """A table that is known by its header takes the separator that makes one appear."""
+    text = _without_rules(without_escapes(text.replace("_x000D_\n", "\n")) if "_x000" in text else text)
     stated, sample = re.match(r'"?sep=(.)"?[^\n]*', text), text[:_SAMPLE_CHARACTERS]
     separator = stated[1] if stated and stated[1] in SEPARATORS else None
     separator = separator or (is_header and _separator_by_header(sample, is_header)) or _separator_of(sample)
     return Table.of(origin, rows_of(text[stated.end() :] if stated else text, separator, origin), separator)
+
+
+def _without_rules(text: str) -> str:
+    if "-" not in text[:_RULED_CHARACTERS] or not _RULE.search(text[:_RULED_CHARACTERS]):
+        return text
+    return re.sub(r"(\*\*|`)([^|\n]+?)\1(?= *(\||$))", r"\2", _RULE.sub("", text), flags=re.MULTILINE)
 
 
 def rows_of(text: str, separator: str, origin: str) -> Iterator[tuple[int, list[str]]]:
@@ -52,7 +63,16 @@ def _split(text: str, separator: str, origin: str) -> Iterator[tuple[int, list[s
         if separator == " "
         else io.StringIO(text)
     )
-    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+
+    def without_quotes_in_comments() -> Iterator[str]:
+        """A comment ends with its line, even in mid-quotation."""
+        for number, each in enumerate(lines, 1):
+            comment = _COMMENT_START.match(each) if number == line and each.count('"') % 2 else None
+            yield each[: comment.end()] + each[comment.end() :].replace('"', "") if comment else each
+
+    has_both = '"' in text and any(mark in text for mark in ("#", "//", "% "))
+    reader = csv.reader(without_quotes_in_comments() if has_both else lines, delimiter=separator, skipinitialspace=True)
+    line = 1
     try:
         for row in reader:
             if reader.line_num > line and any(cell.count("\n") > 0 and cell.count(separator) > 1 for cell in row):
@@ -78,7 +98,7 @@ def _separator_of(text: str) -> str:
 
     def score(separator: str) -> tuple[int, int, int]:
         rows = [[cell.strip(BLANKS) for cell in row] for line in lines for _, row in rows_of(line, separator, "")]
-        numeric = [row for row in rows if any(map(is_number, row[:50]))]
+        numeric = [row for row in rows if any(is_number(cell) or mentions_service(cell) for cell in row[:50])]
         return (
             sum(len(row) > 2 for row in numeric),
             sum(len(row) > 2 for row in rows),

@@ -11,4 +11,4 @@ class Layout(NamedTuple):
 
     is_labelled: bool  # the table's own headings show that it is traffic
     read: Callable[[Traffic], dict[str, str]]
-    ends: tuple[int, int] | None = None  # an edge list's columns
+    ends: tuple[int, int] | None = None  # a list's columns

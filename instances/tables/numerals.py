@@ -17,6 +17,16 @@ class Exact(str):
     """A cell that was stored as a number, so its point is a decimal point in any locale."""
 
 
+class Priced(Exact):
+    """A number that a spreadsheet shows with a currency."""
+
+    currency = ""
+
+
+class Merged(str):
+    """The value of a merged cell, as the rows after its first have it."""
+
+
 def _written_with(decimal: str, thousands: str) -> re.Pattern[str]:
     mark = f"[{thousands}{_SPACERS}]"
     grouped = rf"[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{2,3}}(?=[^0-9]))*{mark}[0-9]{{3}}"
@@ -33,10 +43,23 @@ _NOT_DIGITS = {
 _BY_FLAG = "Settle it with --decimal point or --decimal comma."
 BY_REWRITING = "Write it without a thousands mark, or with another number of decimals."
 NOTHING = frozenset(["", "-", "--", "\u2013", "\u2014"])
+CURRENCY = re.compile(
+    r"(?:US|[ACR]|NZ|HK)?\$|[\u00a3\u00a5\u20ac\u20b9\u20bd]|(?<![A-Za-z])(?i:dollars?|euros?)(?![a-z])"
+    r"|(?<![A-JLN-SU-Za-jl-z])(?:USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|RMB|INR|RUB|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|usd|eur|gbp)\b"
+)
+PIECES = re.compile(
+    r"(?i)(?<![^\W\d])(pcs?|pieces?|ea|each|nos?|off|units?|circuits?|ccts?|ckts?|st|stk|st\u00fcck|\u0448\u0442|x|\u00d7)\.?(?![^\W\d])"
+)
 
 
 def is_number(cell: str) -> bool:
     return len(cell) < 400 and any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
+
+
+def rough_value(cell: str) -> Decimal | None:
+    """For holding totals against their rows, before the decimal mark is known. A comma before three digits groups."""
+    marks = [mark for mark, pattern in _PATTERNS.items() if len(cell) < 40 and pattern.fullmatch(cell)]
+    return Decimal(cell.translate(_NOT_DIGITS[marks[0]])) if marks and not re.search(r"[eE].{3}", cell) else None
 
 
 class Numerals:
@@ -57,6 +80,11 @@ class Numerals:
         is_text = type(cell) is str
         amount = self._known.get(cell) if is_text else None
         if amount is None:
+            if type(cell) is Merged:
+                raise InputError(
+                    f"{self.place} {line}: {quoted(cell)} in column {quoted(column)} is merged over several rows, so "
+                    "it could count once or for each. Give each row its own."
+                )
             mark = self.mark if is_text else "point"
             if len(cell) >= 400 or not _PATTERNS[mark].fullmatch(cell):
                 cause = f"does not have a decimal {mark} as the others do" if is_number(cell) else "is not a number"

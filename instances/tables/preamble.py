@@ -4,8 +4,10 @@ import re
 from collections.abc import Collection
 
 from sonet.base.errors import quoted, warn
+from sonet.base.units import Unit
 from sonet.instances.tables.headings import names_demand, other_quantity, words
 from sonet.instances.tables.numerals import is_number
+from sonet.instances.tables.services import unit_in
 from sonet.instances.tables.table import Row, Table, filled, is_comment
 
 _MOST_COUNTS, _LONGEST_CAPTION = 5, 6
@@ -29,6 +31,15 @@ def require_no_other_caption(table: Table, end: int, corner: str, remedy: str) -
         if len(words(caption)) <= _LONGEST_CAPTION and _OTHER_CAPTION.search(caption):
             said = f"{quoted(caption)} says that each number is a {other_quantity(caption) or 'distance'}."
             raise table.error(at, f"{said} If they are traffic, {remedy}.")
+
+
+def unit_in_captions(table: Table, end: int, corner: str = "") -> Unit | None:
+    """Above the data, "OC-48" may as well be the rings' line rate, so a circuit must be called one."""
+    captions = [*(" ".join(row[:20]) for row in table.rows[:end]), corner]
+    units = {
+        unit for text in captions if (unit := unit_in(text)) and (not unit.is_circuit or "circuits" in words(text))
+    }
+    return units.pop() if len(units) == 1 else None
 
 
 def account_for(table: Table, end: int, sizes: Collection[int]) -> None:

@@ -1,12 +1,17 @@
 """Reading a table in whichever layout it has."""
 
+from functools import partial
+
 from sonet.base import limits
 from sonet.base.errors import InputError, printable, quoted
 from sonet.instances.hints import Hints
-from sonet.instances.tables.census import distinct_pairs
 from sonet.instances.tables.delimited import SEPARATORS, delimited
-from sonet.instances.tables.edge_columns import MOST_TITLE_ROWS, headed_edges, unheaded_edges
+from sonet.instances.tables.demands.census import distinct_pairs
+from sonet.instances.tables.demands.deciding import may_hold_traffic
+from sonet.instances.tables.demands.demand_list import read_list
+from sonet.instances.tables.demands.ends import Ends, headed_list, unheaded_list
 from sonet.instances.tables.layout import Layout
+from sonet.instances.tables.lists.listing import MOST_TITLE_ROWS, Listing
 from sonet.instances.tables.table import OUR_HEADER, Table, is_as_we_write
 from sonet.model.traffic import Traffic, too_many_demands
 
@@ -22,7 +27,7 @@ def read_text(text: str, traffic: Traffic, hints: Hints) -> dict[str, str]:
             return {"notation": "nested lists"} | read_table(table, traffic, hints)
         if table := demand_lines(text, origin):
             return {"notation": "a demand on each line"} | read_table(table, traffic, hints)
-    if hints.where is None and text.count("\n") > limits.DEMANDS:
+    if not hints.where and text.count("\n") > limits.DEMANDS:
         _require_few_enough(text, origin, hints)
     table = delimited(text, origin)
     return {"separator": SEPARATORS[table.separator]} | read_table(table, traffic, hints)
@@ -41,19 +46,28 @@ def _require_few_enough(text: str, origin: str, hints: Hints) -> None:
 def _layout_of(table: Table, hints: Hints) -> Layout | None:
     """The layouts with most evidence in the table come first."""
     if table.rows[0] == OUR_HEADER and hints.format != "matrix":
-        return headed_edges(table, hints)
-    from sonet.instances.tables.bare_matrix import bare_matrix
-    from sonet.instances.tables.labelled_matrix import labelled_matrix
+        return _as_layout(headed_list(table, hints), hints, is_headed=True)
+    from sonet.instances.tables.matrices.bare import bare_matrix
+    from sonet.instances.tables.matrices.labelled import labelled_matrix
 
     may_be_matrix, may_be_edges = hints.format in (None, "matrix"), hints.format in (None, "edges")
     return (
         (may_be_matrix and labelled_matrix(table, hints, strictly=True))
-        or (may_be_edges and headed_edges(table, hints))
+        or (may_be_edges and _as_layout(headed_list(table, hints), hints, is_headed=True))
         or (may_be_matrix and labelled_matrix(table, hints, strictly=False))
         or (may_be_matrix and hints.demand_column is None and bare_matrix(table, hints))
-        or (may_be_edges and unheaded_edges(table, hints))
+        or (may_be_edges and _as_layout(unheaded_list(table, hints), hints, is_headed=False))
         or None
     )
+
+
+def _as_layout(found: tuple[Listing, Ends] | None, hints: Hints, is_headed: bool) -> Layout | None:
+    if found is None:
+        return None
+    listing, ends = found
+    sample = range(listing.start, min(listing.start + MOST_TITLE_ROWS, len(listing.table.rows)))
+    is_labelled = is_headed and any(may_hold_traffic(each) for each in listing.columns(sample) if each.at not in ends)
+    return Layout(is_labelled, partial(read_list, listing, ends, hints), ends)
 
 
 def read_table(table: Table, traffic: Traffic, hints: Hints) -> dict[str, str]:

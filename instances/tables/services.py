@@ -1,153 +1,159 @@
-"""What an edge list's numbers count: one unit in a heading, a unit or a rate on each row, or a column per service."""
+"""The circuits and bit rates that cells and headings name, as in "OC-12 (unprot)", "2.5G" or "Traffic (Gb/s)"."""
 
 import re
-from collections.abc import Callable
+import unicodedata
 from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
-from sonet.base.amounts import EXACT, plain, tidy
-from sonet.base.errors import InputError, quoted, warn
-from sonet.base.units import Unit, to_unit, unit_named
-from sonet.instances.hints import Hints
-from sonet.instances.tables.demand_column import MOST_COLUMNS, is_numeric, named_column
-from sonet.instances.tables.headings import BIT_RATES, names_demand, names_identifier, other_quantity, unit_in, words
-from sonet.instances.tables.modifiers import AMOUNTS, COUNTS, OCCASIONS, RATES, UNITS
-from sonet.instances.tables.numerals import is_number
-from sonet.instances.tables.table import Row, Table, cell_at
+from sonet.base.amounts import EXACT
+from sonet.base.units import Unit, standard_circuit, unit_named
+from sonet.instances.tables.headings import (
+    AMOUNTS,
+    CIRCUITS,
+    COUNTS,
+    NUMBERS,
+    OCCASIONS,
+    names_demand,
+    vocabulary,
+    words,
+)
 
-_SIZED = re.compile(r"([0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?|[0-9]{1,2}\.[0-9]{3}) ?([kMGT]|[a-zA-Z][a-zA-Z/]{2,7})")
-_PREFIX = re.compile(r"[kKMGT]b?")
-_KINDS = {"service", "type", "circuit", "product", "interface", "container"}
-_ALTERNATIVES = OCCASIONS | {"peak", "average", "avg", "mean", "min", "max", "low", "high", "current", "future"}
-_MOST_SPELLINGS = 500
+# Wider than what can be read, so that a circuit which sonet does not know cannot pass for a label.
+_MENTION = re.compile(
+    r"(?<![^\W_x])(?:(?i:(?:oc|sts|stm|vc|vt|ds|odu|otu|fc)[- ]?[0-9]|[kmgt](?:bps|b/s|bit)|escon|ficon|gig-?e|gbe"
+    r"|fast ?eth|gigabit|fib(?:re|er) channel|[et]-?[1-4]s?(?![^\W_]))"
+    r"|[0-9][0-9.,]{0,9} ?(?:[kKMGT](?:[bB]|[eE]|[bB][eE])?|"
+    r"(?i:(?:[kmgt](?:bps|b/s|bit)|g?base|gig)\w*|[mg]b?e|[mg]b))(?![^\W_])"
+    r"|(?:GE|FE|SDI)(?![^\W_]))"
+)
+_TOKEN = re.compile(r"(?:[^\W_]|[.,](?=[0-9])|-(?![^\W\d]{3})|/(?=s(?:ec)?\b)|(?<=[0-9])[+:](?=[0-9]))+|[^\s_/,.-]")
+_TIMES = re.compile(r"(?<=[0-9]) ?[xX*\u00d7] ?(?=[A-Za-z0-9])|(?<=[0-9Ee ])[xX*\u00d7] ?(?=[0-9])")
+# "2,048" may be two thousand.
+_SIZED = re.compile(r"([0-9]{1,12}(?:\.[0-9]{1,9}|,[0-9]{1,2})?)[- ]?([kKMGT]|[kKMGT]b|[a-zA-Z][a-zA-Z/]{2,7})")
+_LOOKALIKES = str.maketrans("\u0415\u0422\u0421\u041c\u2010\u2011\u2013", "ETSM---")
+_HARMLESS_NUMBER = re.compile(r"1[+:][01]|G\.?7[0-9]{2}|(?:850|1310|1550)(?:nm)?|(?:75|120)(?i:ohms?)?")
+_CHANGES_THE_AMOUNT = vocabulary("""x n nx dual double twin triple quad two three four five six seven eight nine ten
+    half quarter third frac fractional fraction partial part sub subrate pair pairs bundle bonded multi multiple
+    several or and plus not ex was of % doppelt zwei drei deux trois dos tres""")
+# These add nothing to the circuit in a heading such as "No. of E1 circuits".
+COUNTING_WORDS = COUNTS | CIRCUITS | NUMBERS | vocabulary("of in ordered order required requested req x de der во how")
+_LONGEST_LABEL = 200
 
 
-class ServiceColumns(NamedTuple):
-    """A row orders, for each of `amounts`, that cell's number of the column's unit, or else of the row's own.
+class Service(NamedTuple):
+    """So many of a unit: "2.5G" is 2.5 Gb/s, "4 x E1" is 4 E1, and "DS3" is 1 DS3."""
 
-    The cell in `quantity` multiplies it. With no `amounts`, each row is one circuit.
-    """
-
-    amounts: dict[int, Unit | None]
-    by_row: int | None = None
-    quantity: int | None = None
+    size: Decimal
+    unit: Unit
+    is_sized: bool = False  # the size was written out
+    has_remark: bool = False
 
     @property
-    def columns(self) -> list[int]:
-        return [*self.amounts, *(at for at in (self.by_row, self.quantity) if at is not None)]
+    def mbps(self) -> Decimal:
+        return EXACT.multiply(self.size, self.unit.mbps)
+
+    @property
+    def circuit(self) -> Unit | None:
+        """The standard circuit that it names, by name or by its bit rate."""
+        return self.unit if self.unit.is_circuit else standard_circuit(self.mbps) if self.is_sized else None
+
+    @property
+    def essence(self) -> Fraction | Decimal:
+        """The same for two names of one thing, such as E1 and 2M."""
+        circuit = self.circuit
+        if circuit is None or circuit.slots is None:
+            return -self.mbps
+        return circuit.slots * Fraction(self.size if self.unit.is_circuit else 1)
 
 
-def service_named(cell: str) -> Unit | None:
-    """A unit, or a rate such as "2.5 Gb/s" or "100M"."""
-    sized = _SIZED.fullmatch(cell.strip())
-    if (unit := _unit_of_cell(cell)) or not sized:
-        return unit
-    rate = _unit_of_cell(sized[2])
-    if rate is None or rate.is_circuit or not Decimal(sized[1]):
+def mentions_service(text: str) -> bool:
+    return _MENTION.search(_plain(text)) is not None
+
+
+def names_service(cell: str) -> bool:
+    """Whether or not it can be read."""
+    return mentions_service(cell) or (2 < len(cell) < 30 and _exactly(cell) is not None)
+
+
+def is_bare_unit(cell: str) -> bool:
+    """A bit rate without a number, such as Mb/s."""
+    service = service_in_cell(cell)
+    return service is not None and not service.is_sized and not service.unit.is_circuit
+
+
+@lru_cache(maxsize=10_000)
+def service_in_cell(cell: str) -> Service | None:
+    """None unless it names one service, and nothing else in it could change how much is meant."""
+    if len(cell) > _LONGEST_LABEL:
         return None
-    return Unit(f"{plain(Decimal(sized[1]))} {rate.name}", tidy(EXACT.multiply(Decimal(sized[1]), rate.mbps)))
-
-
-def _unit_of_cell(cell: str) -> Unit | None:
-    return unit_named(f"{cell[0]}b/s" if _PREFIX.fullmatch(cell) else cell)
-
-
-def mixed_plan(
-    table: Table, hints: Hints, header: Row, ends: tuple[int, int], sample: list[Row], demand: Callable[[], int]
-) -> ServiceColumns | None:
-    """For a list that only --unit can add up. `demand` finds the one column of a plain list."""
-    others = [at for at in range(min(len(header), MOST_COLUMNS)) if at not in ends]
-    numeric = [at for at in others if is_numeric(sample, at)]
-    if hints.demand_column is None and (services := _service_columns(table, hints, header, others, numeric)):
-        return ServiceColumns(dict(services))
-    by_row = _naming_column(header, [at for at in others if at not in numeric], sample)
-    if hints.unit is None or by_row is None:
+    if re.fullmatch(r"[kKMGT]b?", cell):
+        return _exactly(f"{cell[0]}b/s")
+    found, rest = _scan(cell)
+    if len({each.essence for each in found}) != 1:
         return None
-    chosen = named_column(table, hints.demand_column, header, len(header))
-    counts = [at for at in numeric if COUNTS & set(words(header[at])) and at != chosen and not unit_in(header[at])]
-    sizes = [at for at in numeric if at not in counts and names_demand(header[at])] if chosen is None else [chosen]
-    is_unit = all(not any(map(str.isdigit, cell)) for row in sample if (cell := cell_at(row, by_row)))
-    is_unit = bool(UNITS & set(words(header[by_row]))) or is_unit
-    if len(counts) > 1 or len(sizes) > 1:
-        names = " or ".join(quoted(header[at]) for at in (counts if len(counts) > 1 else sizes)[:10])
-        raise InputError(f"{table.origin}: the demand could be {names}. Choose one with --demand-column.")
-    if sizes and (unit_in(header[sizes[0]]) or (AMOUNTS & set(words(header[sizes[0]])) and not is_unit)):
-        return None  # the rate only describes a bandwidth that the row gives in full
-    if sizes and counts and is_unit and chosen is None and "total" not in words(header[sizes[0]]):
-        return ServiceColumns({sizes[0]: None}, by_row, counts[0])
-    unexplained = [at for at in numeric if not _is_no_amount(header[at])]
-    if not (sizes or counts or unexplained):
-        return ServiceColumns({}, by_row)
-    return ServiceColumns({(sizes or counts or [demand()])[0]: None}, by_row)
+    service = max(found, key=lambda each: each.unit.is_circuit)
+    times = re.fullmatch(r"([0-9]{1,6}) x|x ([0-9]{1,6})", " ".join(rest))
+    if times and service.unit.is_circuit:
+        return Service(Decimal(times[1] or times[2]), service.unit, is_sized=True)
+    remarks = [token for token in rest if not _HARMLESS_NUMBER.fullmatch(token)]
+    if any(re.search(r"[0-9+&?<>~*]", token) or _CHANGES_THE_AMOUNT & set(words(token)) for token in remarks):
+        return None
+    return service._replace(has_remark=any(token[0].isalnum() for token in rest))
 
 
-def unit_of_column(table: Table, header: Row, column: int, rows: list[Row], ends: tuple[int, int]) -> Unit | None:
-    """The unit that a plain list's heading names, or that all its rows do."""
-    others = [at for at in range(min(len(header), MOST_COLUMNS)) if at != column and at not in ends]
-    heading = cell_at(header, column)
-    if unit := None if _numbers_periods(header) else unit_in(heading):
-        circuits = [header[at] for at in others if (each := unit_in(header[at])) and each.is_circuit]
-        if circuits and not unit.is_circuit:
-            warn(
-                f"{table.origin}: {quoted(heading)} is taken for all the traffic, so {quoted(circuits[0])} is left out."
-            )
-        return unit
-    by_row = _naming_column(header, others, rows)
-    cells = set() if by_row is None else {cell_at(row, by_row) for row in rows}
-    units = {_unit_of_cell(cell) for cell in cells}
-    unit = units.pop() if len(units) == 1 else None
-    is_described = unit and unit.is_circuit and AMOUNTS & set(words(heading))
-    return None if is_described and not UNITS & set(words(header[by_row or 0])) else unit
+@lru_cache(maxsize=1000)
+def service_in_heading(heading: str) -> tuple[Unit | None, frozenset[str]]:
+    """The one unit that a heading names, and its other words."""
+    found, rest = _scan(heading[:_LONGEST_LABEL])
+    others = frozenset(word for token in rest for word in words(token))
+    units = {each.circuit if each.is_sized else each.unit for each in found}
+    # "Link 1 Gb/s" may be no count of Gigabit Ethernet, and t1 is more often a time than a circuit.
+    is_spaced = any(each.is_sized for each in found) and re.search(r"(?<![0-9.,])([0-9]|10) [kKMGT]", heading)
+    is_doubtful = is_spaced and not others <= COUNTING_WORDS | AMOUNTS
+    if len({each.essence for each in found}) != 1 or is_doubtful or re.search(r"\bt[0-9]\b", heading):
+        return None, frozenset(words(heading))
+    return min(units, key=str), others
 
 
-def _is_no_amount(heading: str) -> bool:
-    named = set(words(heading))
-    return bool(names_identifier(heading) or other_quantity(heading) or named & (OCCASIONS | {"order", "vlan", "port"}))
+def unit_in(heading: str) -> Unit | None:
+    return service_in_heading(heading)[0]
 
 
-def _numbers_periods(header: Row) -> bool:
-    """T1, T2, T3 count times or scenarios."""
-    return any(re.fullmatch(r"[TE][025-9]", heading) for heading in header[:MOST_COLUMNS])
+def names_traffic(heading: str) -> bool:
+    return bool(names_demand(heading) or unit_in(heading) or COUNTS & set(words(heading)))
 
 
-def _service_columns(table: Table, hints: Hints, header: Row, others: list[int], numeric: list[int]) -> dict[int, Unit]:
-    units = {at: unit for at in others if (unit := unit_in(header[at])) and not other_quantity(header[at])}
-    rest = [at for at in numeric if at not in units and not _is_no_amount(header[at])]
-    if len(units) < 2 or _numbers_periods(header) or any(names_demand(header[at]) for at in rest):
-        return {}
-    for at, unit in units.items():
-        named = set(words(header[at])) - BIT_RATES - {"s", "b", "bit"}
-        is_whole = "total" in named or (not unit.is_circuit and (not named or names_demand(" ".join(named))))
-        if is_whole or named & _ALTERNATIVES or any(re.fullmatch(r"(19|20)[0-9]{2}", word) for word in named):
-            return {}
-    shown = " and ".join(quoted(header[at]) for at in list(units)[:10])
-    if hints.unit is None:
-        raise InputError(
-            f"{table.origin}: the columns {shown} count different services. Add them up with --unit, such as "
-            f"--unit {min(units.values(), key=lambda unit: unit.mbps).name}, or choose one with --demand-column."
+def _plain(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+
+
+def _scan(text: str) -> tuple[list[Service], list[str]]:
+    """The services in it, and the tokens that are left."""
+    tokens, found, rest = _TOKEN.findall(_TIMES.sub(" x ", _plain(text))), [], list[str]()
+    while tokens:
+        numbers_a_period = tokens[0].isdigit() and (
+            re.fullmatch(r"(19|20)[0-9]{2}", tokens[0]) or (rest and rest[-1].lower() in OCCASIONS)
         )
-    if unknown := [at for at in rest if "total" not in words(header[at])]:
-        raise InputError(
-            f"{table.origin}: the column {quoted(header[unknown[0]])} stands beside {shown}, but names no circuit or "
-            "bit rate that sonet knows. Put its unit in its heading, or delete it."
-        )
-    return units
+        lengths = () if numbers_a_period and (rest or tokens[0] not in ("2048", "2000")) else (3, 2, 1)
+        for length in lengths:
+            if service := _exactly(" ".join(tokens[:length])):
+                found.append(service)
+                break
+        else:
+            length = 1
+            rest.append(tokens[0])
+        tokens = tokens[length:]
+    return found, [token for token in rest if token not in "()[]-"]
 
 
-def _naming_column(header: Row, columns: list[int], rows: list[Row]) -> int | None:
-    """The column that gives each row's unit or rate. One whose heading says so comes first."""
-    found = []
-    for at in columns:
-        named = set(words(header[at]))
-        cells = list({cell_at(row, at) for row in rows} - {""})[:_MOST_SPELLINGS]
-        known = sum(service_named(cell) is not None for cell in cells if not is_number(cell))
-        if known and (
-            named & (UNITS | RATES) or (2 * known > len(cells) and (named & _KINDS or names_demand(header[at])))
-        ):
-            found.append((not named & UNITS, not named & RATES, at))
-    return min(found)[-1] if found else None
-
-
-def service_of_row(table: Table, at: int, header: Row, column: int) -> Unit:
-    cell = cell_at(table.rows[at], column)
-    return service_named(cell) or to_unit(cell, f"{table.place} {table.lines[at]}, column {quoted(header[column])}:")
+def _exactly(text: str) -> Service | None:
+    if unit := unit_named(text) or unit_named(re.sub(r"(?<=[0-9E])s$", "", text)):
+        return Service(Decimal(1), unit)
+    sized = _SIZED.fullmatch(text)
+    # 4G and 5G are mobile networks.
+    if not sized or re.fullmatch(r"[2-6]G", text):
+        return None
+    rate, size = unit_named(f"{sized[2][0]}b/s" if len(sized[2]) < 3 else sized[2]), Decimal(sized[1].replace(",", "."))
+    return Service(size, rate, is_sized=True) if rate and not rate.is_circuit and size else None

@@ -3,15 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sonet.base import limits
-from sonet.base.errors import InputError
+from sonet.base.errors import InputError, warn
 from sonet.instances.tables.numerals import is_number
 
 Row = tuple[str, ...]
 OUR_HEADER = ("source", "target", "demand")
 BLANKS = " \t\n\v\f\xa0\u2007\u2009\u200b\u202f\u3000"
+WHOLE_FLOAT = re.compile(r"(0|[1-9][0-9]*)\.0+")
+# How a workbook stores a line break, which some programs pass on.
+_ESCAPED_BREAK = re.compile(r"_x000[DA9]_\n?")
+_WIDTHS_KEPT = 2000
 _NEEDS_GUARD = re.compile(r"'*([-=+@#]|//|% )")
 _TOTAL = re.compile(
     r"(grand|sub|overall)? ?(totals?|totale|totaal|sum|summe|somme|suma|gesamt|gesamtsumme)\b.*|\u03c3|\u2211"
@@ -29,26 +33,35 @@ class Table:
     rows: list[Row]
     lines: list[int]
     separator: str = ""  # none in a worksheet
+    widths: list[int] = field(default_factory=list)  # of the first rows, with the blank cells that ended them
+    line_name: str = ""  # if it is neither a line nor a row
+    marked: dict[str, set[int]] = field(default_factory=dict)  # lines that are "hidden" or "struck through"
 
     @classmethod
     def of(cls, origin: str, numbered: Iterable[tuple[int, list[str]]], separator: str = "") -> "Table":
-        rows, lines, cells = [], [], 0
+        rows, lines, widths, cells = list[Row](), [], [], 0
         for line, row in numbered:
             cells += len(row) + 1
             if cells > limits.TABLE_CELLS:
                 raise InputError(f"{origin} has more than the limit of {limits.TABLE_CELLS:,} cells.")
-            row = [cell.strip(BLANKS) if type(cell) is str else cell for cell in row]
+            width, row = len(row), [cell.strip(BLANKS) if type(cell) is str else cell for cell in row]
             while row and not row[-1]:
                 row.pop()
             if row:
                 rows.append(tuple(row))
                 lines.append(line)
-        return cls(origin, rows, lines, separator)
+                if len(rows) <= _WIDTHS_KEPT:
+                    widths.append(width)
+        return cls(origin, rows, lines, separator, widths)
 
     @property
     def place(self) -> str:
         """Goes before a line number."""
-        return f"{self.origin}, {'line' if self.separator else 'row'}"
+        return f"{self.origin}, {self.line_word}"
+
+    @property
+    def line_word(self) -> str:
+        return self.line_name or ("line" if self.separator else "row")
 
     @property
     def keeps_blanks(self) -> bool:
@@ -58,9 +71,14 @@ class Table:
     def error(self, index: int, message: str) -> InputError:
         return InputError(f"{self.place} {self.lines[index]}: {message}")
 
-    def only(self, kept: Iterable[int]) -> "Table":
-        kept = list(kept)
-        return Table(self.origin, [self.rows[at] for at in kept], [self.lines[at] for at in kept], self.separator)
+    def warn_of_marked(self, lines: Iterable[int]) -> None:
+        """These lines count, though a look at the sheet suggests otherwise."""
+        for mark, marked in self.marked.items():
+            if found := sorted(marked.intersection(lines)):
+                rows = "1 row is" if len(found) == 1 else f"{len(found):,} rows are"
+                warn(
+                    f"{self.origin}: {rows} {mark}, from row {found[0]}. Such rows count, so delete any that must not."
+                )
 
     def from_row(self, index: int) -> "Table":
         """The rows from here on, without comments and without blank columns at the left."""
@@ -69,6 +87,10 @@ class Table:
         return Table(
             self.origin, [self.rows[at][margin:] for at in kept], [self.lines[at] for at in kept], self.separator
         )
+
+
+def without_escapes(text: str) -> str:
+    return _ESCAPED_BREAK.sub(lambda found: "\n" if found[0][-1] == "\n" else " ", text) if "_x000" in text else text
 
 
 def is_workbook(content: bytes) -> bool:
@@ -118,7 +140,9 @@ def node_name(cell: str) -> str:
 
 def survives_as_cell(name: str) -> bool:
     return (
-        name == node_name(guarded(name).strip(BLANKS)) and name.isprintable() and not is_comment((guarded(name), "0"))
+        name == node_name(without_escapes(guarded(name)).strip(BLANKS))
+        and name.isprintable()
+        and not is_comment((guarded(name), "0"))
     )
 
 

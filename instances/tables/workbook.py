@@ -3,17 +3,16 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import repeat
 from typing import Any
 
-from sonet.base import limits
 from sonet.base.amounts import plain
 from sonet.base.errors import InputError, printable, quoted
-from sonet.instances.tables.numerals import Exact
-from sonet.instances.tables.table import Table, guarded
+from sonet.instances.tables.numerals import CURRENCY, Exact, Merged, Priced
+from sonet.instances.tables.table import Table, guarded, without_escapes
+from sonet.instances.tables.xlsx_archive import Archive, Merge
 
 # What a spreadsheet's floating point holds exactly.
 _DIGITS = 15
@@ -25,16 +24,16 @@ def sheets(content: bytes, origin: str, wanted: str | None = None) -> dict[str, 
 
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and extensions
-            has_formulas = _inspect_archive(content, origin)
+            archive = Archive(content, origin)
             books = [
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
-                for values in (True, False)[: 1 + has_formulas]
+                openpyxl.load_workbook(io.BytesIO(archive.content), read_only=True, data_only=values)
+                for values in (True, False)[: 1 + archive.has_formulas]
             ]
             names = [sheet.title for sheet in books[0].worksheets if sheet.sheet_state == "visible"]
             if wanted is not None:
                 names = [_sheet_named([sheet.title for sheet in books[0].worksheets], wanted, origin)]
             tables = {
-                name: Table.of(f"{origin}, sheet {quoted(name)}", _rows([book[name] for book in books]))
+                name: _table([book[name] for book in books], archive, f"{origin}, sheet {quoted(name)}")
                 for name in names
             }
     except InputError:
@@ -72,37 +71,31 @@ def _fill(sheet: Any, rows: Sequence[Sequence[str | int | Decimal]]) -> None:
         sheet.column_dimensions[column[0].column_letter].width = 18
 
 
-def _inspect_archive(content: bytes, origin: str) -> bool:
-    """Refuse what would unpack too far, and say whether any cell holds a formula."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        # zipfile stops at the size that an entry declares, so the declared sizes are a true limit.
-        entries = archive.infolist()
-        size = sum(entry.file_size for entry in entries)
-        if size > min(limits.UNPACKED_BYTES, 10_000_000 + limits.PACKING_RATIO * len(content)):
-            raise InputError(
-                f"{origin} unpacks to {size // 10**6:,} MB, beyond the limit of {limits.UNPACKED_BYTES // 10**6} MB "
-                f"or {limits.PACKING_RATIO} times its own size."
-            )
-        return any(
-            re.search(rb"<(\w+:)?f[ >]", archive.read(entry)) for entry in entries if "worksheets/" in entry.filename
-        )
-
-
 def _sheet_named(names: list[str], wanted: str, origin: str) -> str:
     for name in names:
         if name.strip().casefold() == wanted.strip().casefold():
             return name
     if wanted in map(str, range(1, len(names) + 1)):
         return names[int(wanted) - 1]
-    raise InputError(f"{origin} has no sheet {quoted(wanted)}. Give --sheet one of {', '.join(map(quoted, names))}.")
+    raise InputError(f"{origin} has no sheet {quoted(wanted)}. It has {', '.join(map(quoted, names))}.")
 
 
-def _rows(views: list[Any]) -> Iterator[tuple[int, list[str]]]:
+def _table(views: list[Any], archive: Archive, origin: str) -> Table:
     """`views` are the sheet's values and, if it has any, its formulas."""
+    hidden, merges = archive.layout_of(views[0]._worksheet_path)
+    struck = set[int]()
+    table = Table.of(origin, _with_merges(_rows(views, struck if archive.has_strikes else None), merges))
+    table.marked = {"hidden": hidden, "struck through": struck}
+    return table
+
+
+def _rows(views: list[Any], struck: set[int] | None) -> Iterator[tuple[int, list[str]]]:
     for view in views:
         view.reset_dimensions()  # some programs state them wrongly
     formulas = views[1].iter_rows(values_only=True) if len(views) > 1 else repeat(None)
     for line, (cells, typed) in enumerate(zip(views[0].iter_rows(), formulas, strict=False), 1):
+        if struck is not None and any(cell.value is not None and cell.font.strike for cell in cells):
+            struck.add(line)
         # A formula that was never calculated has no value. Its text stands in, so that it cannot pass for a blank.
         yield (
             line,
@@ -113,12 +106,32 @@ def _rows(views: list[Any]) -> Iterator[tuple[int, list[str]]]:
         )
 
 
+def _with_merges(rows: Iterator[tuple[int, list[str]]], merges: list[Merge]) -> Iterator[tuple[int, list[str]]]:
+    """A cell that is merged downwards also stands in each later row that holds anything else."""
+    pending, spread = sorted(merges, reverse=True), list[tuple[Merge, str]]()
+    for line, cells in rows:
+        spread = [(merge, value) for merge, value in spread if merge.bottom >= line]
+        for merge, value in spread if any(cells) else ():
+            cells += [""] * (merge.column + 1 - len(cells))
+            cells[merge.column] = value
+        while pending and pending[-1].top <= line:
+            if (merge := pending.pop()).column < len(cells) and cells[merge.column]:
+                spread.append((merge, Merged(cells[merge.column].strip())))
+        yield line, cells
+
+
 def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
     if type(value) not in (int, float):
-        return str(value)
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return Exact(str(value).zfill(len(cell.number_format)))
-    return Exact(value if type(value) is int else format(value, f".{_DIGITS}g"))
+        return without_escapes(str(value))
+    shown, digits = cell.number_format or "", str(value) if type(value) is int else format(value, f".{_DIGITS}g")
+    if shown == "General":
+        return Exact(digits)
+    # "[$-407]" names a language, and "[$EUR-407]" a currency too.
+    if currency := CURRENCY.search(shown.replace("[$", "[")):
+        priced = Priced(digits)
+        priced.currency = currency[0]
+        return priced
+    return Exact(digits.zfill(len(shown)) if type(value) is int and re.fullmatch("00+", shown) else digits)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from sonet.base import limits
 from sonet.base.errors import SonetWarning, printable
-from sonet.base.files import PathLike, is_stream, read_bytes
+from sonet.base.files import PathLike, file_and_sheet, is_stream, read_bytes
 from sonet.instances.writing import is_spreadsheet, require_no_other_format
 from sonet.model.instance import Instance, require_instance
 from sonet.model.result import Result, parse_result
@@ -16,29 +16,31 @@ if TYPE_CHECKING:
     from sonet.instances.assignment import Assignment
 
 
-def load_design(source: PathLike | Result, instance: Instance) -> "Result | Assignment":
+def load_design(source: PathLike | Result, instance: Instance, is_installed: bool = False) -> "Result | Assignment":
     require_instance(instance)
     if isinstance(source, Result):
         return source
-    content, origin = read_bytes(source, limits.DESIGN_BYTES), printable(str(source))
-    if _is_result(content, origin):
+    path, sheet = file_and_sheet(source)
+    content, origin = read_bytes(path, limits.DESIGN_BYTES), printable(path)
+    if _is_result(content, origin) and sheet is None:
         return parse_result(content, origin)
     from sonet.instances.assignment import read_assignment
 
-    return read_assignment(content, origin, instance)
+    return read_assignment(content, origin, sheet, instance, is_installed)
 
 
-def unit_of_design(path: PathLike) -> str | None:
+def unit_of_design(source: PathLike) -> str | None:
     """An order book can be read only once its unit is known. A pipe is left unread, since it gives its content once."""
+    path, sheet = file_and_sheet(source)
     if is_stream(path) or not os.path.exists(path):
         return None
-    content, origin = read_bytes(path, limits.DESIGN_BYTES), printable(str(path))
+    content, origin = read_bytes(path, limits.DESIGN_BYTES), printable(path)
     if _is_result(content, origin):
         return parse_result(content, origin).unit if re.search(rb"u\0*n\0*i\0*t\0*\"", content) else None
     from sonet.instances.assignment import unit_of_assignment
 
     with warnings.catch_warnings(action="ignore", category=SonetWarning):  # they come when it is read in full
-        return unit_of_assignment(content, origin)
+        return unit_of_assignment(content, origin, sheet)
 
 
 def _is_result(content: bytes, origin: str) -> bool:

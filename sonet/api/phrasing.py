@@ -18,6 +18,25 @@ def listed_terms(instance: Instance, terms: Terms) -> dict[str, Any]:
     return listed | {"split_grain": instance.amount(1) if terms.split else None, "rounded_to": instance.rounded_to}
 
 
+def reading_in_words(instance: Instance) -> str:
+    """Such as "read 48 pairs from 120 rows; Qty x Service in STS-1; left out: Customer, Due date"."""
+    reading = {key: said.replace('"', "") for key, said in instance.reading.items()}
+    source = counted(int(reading["rows"]), "row") if "rows" in reading else reading.get("layout", reading.get("format"))
+    source = f"a {source}" if source and "matrix" in source else source
+    said = [f"read {counted(len(instance.units), 'pair')}" + (f" from {source}" if source else "")]
+    traffic, unit = reading.get("demand", "amounts" * bool(instance.unit)), instance.unit or ""
+    said += [traffic if unit in traffic else f"{traffic} in {unit}"]
+    left_out = [reading.get("other columns"), "filtered out" in reading and reading["filtered out"].partition(":")[0]]
+    said += [f"left out: {', '.join(each for each in left_out if each)}"] * any(left_out)
+    return "; ".join(filter(None, said))
+
+
+def shown_reading(instance: Instance) -> dict[str, str]:
+    """Without the entries that the list of columns repeats."""
+    repeated = ("source", "target", "cost", "other columns") if "rows" in instance.reading else ()
+    return {key: said for key, said in instance.reading.items() if key not in repeated}
+
+
 def capacity_in_words(terms: Terms) -> str:
     return measured(terms.capacity, terms.unit, terms.line_rate)
 

@@ -7,8 +7,8 @@ from typing import Any
 from sonet.api.designs import load_design
 from sonet.base.amounts import Amount
 from sonet.base.errors import InputError, printable, quoted, warn
-from sonet.base.files import read_bytes
-from sonet.base.units import line_rate_of, to_capacity, to_unit
+from sonet.base.files import file_and_sheet, read_bytes
+from sonet.base.units import line_rate_of, to_capacity, to_unit, warn_of_odd_line_rate
 from sonet.model.equipment import ExistingRing, RingType, existing_ring_of, ring_type_of
 from sonet.model.families import OPTIONAL_TERMS, PROBLEMS, problems_with
 from sonet.model.instance import Instance, require_instance
@@ -80,6 +80,7 @@ def without_demands(existing: Sequence[ExistingRing]) -> tuple[ExistingRing, ...
 
 def _capacity_terms(capacity: object, instance: Instance) -> dict[str, Any]:
     amount = to_capacity(capacity, "--capacity", instance.unit)
+    warn_of_odd_line_rate(capacity, "The capacity")
     return {"capacity": amount, "line_rate": line_rate_of(capacity), "ring_types": ()}
 
 
@@ -100,7 +101,8 @@ def _ring_types_of(given: Any, instance: Instance) -> tuple[RingType, ...]:
     if isinstance(given, str | os.PathLike):
         from sonet.instances.ring_types import read_ring_types
 
-        return read_ring_types(read_bytes(given), printable(str(given)), instance.unit)
+        path, sheet = file_and_sheet(given)
+        return read_ring_types(read_bytes(path), printable(path), sheet, instance.unit, instance.ignored_columns)
     records = _records(given, RingType._fields, "ring_types")
     return tuple(ring_type_of(record, instance.unit, place) for record, place in records)
 
@@ -110,7 +112,7 @@ def _existing_of(given: Any, types: Sequence[RingType], instance: Instance) -> t
         from sonet.instances.existing import existing_in
 
         if isinstance(given, str | os.PathLike):
-            return existing_in(load_design(given, instance), printable(str(given)), types, instance)
+            return existing_in(load_design(given, instance, is_installed=True), printable(str(given)), types, instance)
         return existing_in(given, "The earlier design", types, instance)
     return tuple(existing_ring_of(*entry) for entry in _records(given, ExistingRing._fields, "existing"))
 

@@ -19,6 +19,15 @@ def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
+def file_and_sheet(path: PathLike) -> tuple[str, str | None]:
+    """Of FILE.xlsx#SHEET. A file whose own name holds a # comes first."""
+    name = os.fspath(path)
+    for at in (at for at, character in enumerate(name) if character == "#" and not os.path.exists(name)):
+        if os.path.isfile(name[:at]):
+            return name[:at], name[at + 1 :]
+    return name, None
+
+
 def read_stream(stream: BinaryIO, origin: str, limit: int | None = None) -> bytes:
     content, limit = bytearray(), limit or limits.FILE_BYTES
     while chunk := stream.read(2**24):
@@ -50,7 +59,7 @@ def require_writable(path: PathLike) -> None:
 
 def require_destinations(outputs: list[str], inputs: list[str]) -> None:
     """Each output must be writable, and overwrite neither an input nor another output."""
-    taken = {os.path.realpath(path) for path in inputs}
+    taken = {os.path.realpath(file_and_sheet(path)[0]) for path in inputs}
     for path in outputs:
         if os.path.realpath(path) in taken and not is_stream(path):
             raise InputError(f"{path} would be overwritten while this command still needs it. Choose another name.")

@@ -3,10 +3,11 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from math import ceil
 from typing import NamedTuple
 
 from sonet.base.amounts import EXACT, plain, tidy, to_decimal
-from sonet.base.errors import InputError, quoted
+from sonet.base.errors import InputError, quoted, warn
 
 
 class Unit(NamedTuple):
@@ -31,11 +32,13 @@ _CIRCUITS = {
         ("1/21", _VC12, {"E1": "2.048", "VT2": "2.304", "VC-12": "2.24"}),
         ("1", _VC3, {"DS3": "44.736", "T3": "44.736", "E3": "34.368", "VC-3": "48.96"}),
         ("3", _VC4, {"E4": "139.264", "VC-4": "150.336"}),
-        # Ethernet at full rate, as VT1.5-7v, STS-1-2v, STS-3c-7v and STS-192c.
+        # Ethernet, as VT1.5-7v, STS-1-2v, STS-3c-7v, STS-192c, STS-768c and ten STS-192c.
         ("1/4", None, {"10BASE-T": "10"}),
         ("2", None, {"FE": "100"}),
         ("21", None, {"GbE": "1000"}),
         ("192", None, {"10GbE": "10000"}),
+        ("768", None, {"40GbE": "40000"}),
+        ("1920", None, {"100GbE": "100000"}),
     )
     for name, mbps in rates.items()
 }
@@ -43,12 +46,21 @@ _ETHERNET = {
     "10BASE-T": r"10BASE\w*|10M(BE|E|ETH|ETHERNET)|(ETH|ETHERNET)10M?",
     "FE": r"FASTE(THERNET)?|100BASE\w*|100M(BE|E|ETH|ETHERNET)|(ETH|ETHERNET)100M?",
     "GbE": r"1?(GE|GBE|GIGE)|1?(G|GIGABIT)ETHERNET|1000BASE\w*",
-    "10GbE": r"10(GE|GBE|GIGE)|10(G|GIGABIT)ETHERNET|10GBASE\w*",
+    **{f"{n}GbE": rf"{n}(GE|GBE|GIGE)|{n}(G|GIGABIT)ETHERNET|{n}GBASE\w*" for n in (10, 40, 100)},
 }
+# The least and the most Mb/s by which each circuit is commonly called.
+_NOMINAL_RATES = {
+    "DS1": ("1.5", "1.55"), "E1": ("2", "2.05"), "10BASE-T": ("10", "10"), "E3": ("34", "34.4"), "DS3": ("44", "45"),
+    "STS-1": ("51", "52"), "FE": ("100", "100"), "E4": ("139", "140"), "VC-4": ("149.76", "150.4"),
+    "STM-1": ("155", "156"), "STM-4": ("620", "622.1"), "GbE": ("1000", "1000"), "STM-16": ("2400", "2500"),
+    "STM-64": ("9950", "9954"), "10GbE": ("10000", "10000"), "STM-256": ("39800", "39814"),
+    "40GbE": ("40000", "40000"), "100GbE": ("100000", "100000"),
+}  # fmt: skip
+_SONET_LEVELS, _SDH_LEVELS = (1, 3, 9, 12, 18, 24, 36, 48, 96, 192, 768), (0, 1, 4, 16, 64, 256)
 _BIT_RATES = {"": ("b/s", -6), "K": ("kb/s", -3), "M": ("Mb/s", 0), "G": ("Gb/s", 3), "T": ("Tb/s", 6)}
 # A capital B after a prefix, and before a small letter, is bytes.
 _BIT_RATE = re.compile(r"(?![kKMGT]?B(?:ps|/s))(?i:([kmgt]?)(?:bps|b/s|bits?/s(?:ec)?|(?<=[kmgt])bits?))")
-_LINE_RATE = re.compile(r"(OC|STS|STM)[- ]?([1-9][0-9]{0,3})(C?)", re.IGNORECASE)
+_LINE_RATE = re.compile(r"(OC|STS|STM)[- ]?([1-9][0-9]{0,3}|(?:(?<=STM)|(?<=STM.))0)(C?)", re.IGNORECASE)
 _CONCATENATED = re.compile(r"(.+?)-([1-9][0-9]{0,2})([CV])", re.IGNORECASE)
 
 
@@ -58,7 +70,7 @@ def unit_named(text: str) -> Unit | None:
         name, exponent = _BIT_RATES[rate[1].upper()]
         return Unit(name, tidy(Decimal(1).scaleb(exponent)))
     if rate := _LINE_RATE.fullmatch(text):
-        slots = int(rate[2]) * (3 if rate[1].upper() == "STM" else 1)
+        slots = int(rate[2]) * (3 if rate[1].upper() == "STM" else 1) or 1
         payload = _VC3 if slots == 1 else EXACT.multiply(_VC4, slots // 3) if slots % 3 == 0 else None
         name = f"{rate[1].upper()}-{rate[2]}{rate[3].lower()}"
         return Unit(name, tidy(EXACT.multiply(_SLOT_MBPS, slots)), Fraction(slots), payload)
@@ -81,6 +93,44 @@ def to_unit(text: object, what: str = "--unit") -> Unit:
             "STS-1, VC-4 or GbE."
         )
     return unit
+
+
+def standard_circuit(mbps: Decimal) -> Unit | None:
+    """The circuit that goes by this bit rate, as E1 does by 2 Mb/s."""
+    names = (name for name, (least, most) in _NOMINAL_RATES.items() if Decimal(least) <= mbps <= Decimal(most))
+    return unit_named(next(names, ""))
+
+
+def circuit_at(size: Decimal, rate: Unit, counted_in: Unit) -> Unit:
+    """One circuit of so many Mb/s or Gb/s. If no standard circuit has that rate, it takes whole units."""
+    mbps = tidy(EXACT.multiply(size, rate.mbps))
+    standard, name = standard_circuit(mbps), f"{plain(tidy(size))} {rate.name}"
+    whole_units = ceil(Fraction(mbps) / Fraction(counted_in.payload_mbps or counted_in.mbps))
+    return Unit(name, mbps, standard.slots if standard else whole_units * (counted_in.slots or Fraction(1)))
+
+
+def has_overhead(circuit: Unit) -> bool:
+    """Whether it takes up more of a line than its own bit rate, or less. An OC-3 takes exactly its own."""
+    return circuit.slots is not None and circuit.slots * Fraction(_SLOT_MBPS) != Fraction(circuit.mbps)
+
+
+def shortfall_of(circuit: Unit) -> Decimal | None:
+    """What the slots of an Ethernet circuit carry, in Mb/s, if that is below its full rate."""
+    if circuit.name not in _ETHERNET or circuit.slots is None or circuit.slots < 1:
+        return None
+    slots = int(circuit.slots)
+    carried = tidy(EXACT.multiply(_VC3, slots) if slots % 3 else EXACT.multiply(_VC4, slots // 3))
+    return carried if carried < circuit.mbps else None
+
+
+def warn_of_odd_line_rate(text: object, place: str) -> None:
+    """Such as OC-5, which is more likely a slip than a rate."""
+    rate = _LINE_RATE.fullmatch(str(text).strip())
+    if rate and not rate[3] and rate[1].upper() != "STS":
+        family, level = rate[1].upper(), int(rate[2])
+        if level not in (_SDH_LEVELS if family == "STM" else _SONET_LEVELS):
+            slots = level * (3 if family == "STM" else 1)
+            warn(f"{place} {family}-{level} is no standard line rate. It is taken as {slots} STS-1. Check it.")
 
 
 def size_of_unit(name: str | None) -> tuple[bool, Fraction] | None:

@@ -4,10 +4,11 @@ from collections import Counter
 
 import click
 
-from sonet.base.errors import InputError, warn
+from sonet.base.errors import InputError, flag, warn
 from sonet.base.version import VERSION
 from sonet.cli import experiments, inspecting, solving
 from sonet.cli.flags import command_of
+from sonet.model.settings import Reading, flags_of
 
 _COMMANDS = (
     solving.solve,
@@ -63,6 +64,7 @@ def invoke(arguments: list[str]) -> int:
 
 def _warn_of_repeats(arguments: list[str]) -> None:
     flags = Counter(each.partition("=")[0].replace("--no-", "--") for each in arguments if each.startswith("--"))
+    repeatable = [flag(name) for name, (_, rule) in flags_of(Reading).items() if rule.repeats]
     for name, count in flags.items():
-        if count > 1 and name not in experiments.LIST_FLAGS.get(arguments[0], ()):
+        if count > 1 and name not in (*repeatable, *experiments.LIST_FLAGS.get(arguments[0], ())):
             warn(f"{name} is given {count} times, and only the last counts.")

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from sonet.api.phrasing import capacity_in_words, caveats
+from sonet.api.phrasing import capacity_in_words, caveats, reading_in_words
 from sonet.api.wording import grounds, headline, purchases
 from sonet.base.amounts import plain
 from sonet.base.errors import counted, flag, printable
@@ -38,6 +38,7 @@ def show_result(instance: Instance, result: Result) -> None:
     if result.tracebacks:
         _print("A method failed. --traceback shows where, and the result keeps that too.")
     _show_rings(result)
+    print(f"Input: {printable(reading_in_words(instance))}")
     _print(f"{f'Found by {result.found_by}. ' if result.found_by else ''}Took {result.seconds:.2f} s.")
 
 

@@ -35,7 +35,7 @@ def command_of(function: Callable[..., None]) -> click.Command:
     for name, parameter in inspect.signature(function).parameters.items():
         if is_typeddict(parameter.annotation):
             groups[name] = flags_of(parameter.annotation)
-            parameters += [_option(each, kind, rule, rule.default) for each, (kind, rule) in groups[name].items()]
+            parameters += [_option(each, kind, rule, None) for each, (kind, rule) in groups[name].items()]
             continue
         kind, rule = get_args(parameter.annotation)
         kind = get_args(kind)[0] if type(None) in get_args(kind) else kind
@@ -60,6 +60,7 @@ def _option(name: str, kind: Any, rule: Flag, default: Any) -> click.Option:
     is_list, is_required = get_origin(kind) is list, default is inspect.Parameter.empty
     shown: dict[str, Any] = {} if is_required or default is None else {"default": default, "show_default": True}
     kind = get_args(kind)[0] if is_list else kind
+    repeats = is_list or rule.repeats
     return click.Option(
-        [flag(name)], type=kind, multiple=is_list, required=is_required, metavar=rule.metavar, help=rule.help, **shown
+        [flag(name)], type=kind, multiple=repeats, required=is_required, metavar=rule.metavar, help=rule.help, **shown
     )

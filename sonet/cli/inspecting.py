@@ -101,6 +101,7 @@ def info(
     reading: Reading,
 ) -> None:
     """Show what an instance holds, and how its file was read."""
+    from sonet.api.phrasing import shown_reading
     from sonet.api.posing import pose
     from sonet.base.exact_json import to_json
     from sonet.base.units import gross_rate_note
@@ -129,7 +130,7 @@ def info(
         )
         return
     names = ", ".join(instance.names[:_NAMES_SHOWN]) + ", ..." * (len(instance.names) > _NAMES_SHOWN)
-    for key, value in (facts | {"names": names} | instance.reading).items():
+    for key, value in (facts | {"names": names} | shown_reading(instance)).items():
         shown = f"{value:f}" if isinstance(value, Decimal) else printable(str(value))
         print(f"{key.replace('_', ' '):<16}{shown}")
 
@@ -137,16 +138,19 @@ def info(
 def example(name: Annotated[str, flags.Argument("NAME", "crowded, grooming, metro or valley.")]) -> None:
     """Copy a bundled example's files into the current folder."""
     from sonet.base.files import write_atomically
-    from sonet.instances.examples import examples
+    from sonet.instances.examples import as_one_workbook, examples
 
     if (entry := examples().get(name)) is None:
         raise InputError(f"There is no example {quoted(name)}. The examples are {', '.join(examples())}.")
     files = sorted([entry] if entry.is_file() else entry.iterdir(), key=lambda file: file.name)
-    if taken := [file.name for file in files if os.path.lexists(file.name)]:
+    contents = {file.name: file.read_bytes() for file in files}
+    if not entry.is_file():
+        contents[f"{name}.xlsx"] = as_one_workbook(entry)
+    if taken := [each for each in contents if os.path.lexists(each)]:
         raise InputError(f"{taken[0]} is already here, and would be overwritten. Go to another folder.")
-    for file in files:
-        write_atomically(file.name, file.read_bytes())
-    print(f"Wrote {', '.join(file.name for file in files)}.")
+    for each, content in contents.items():
+        write_atomically(each, content)
+    print(f"Wrote {', '.join(contents)}.")
 
 
 def methods(json: flags.Json = False) -> None:

@@ -8,6 +8,7 @@ import sys
 import time
 import traceback
 import warnings
+from functools import cache
 from types import FrameType
 
 from sonet.base.errors import InputError, InternalError, naming_flags, printable
@@ -39,7 +40,8 @@ def run(arguments: list[str]) -> int:
     notices.handlers = [_Notices()]
     notices.setLevel(logging.INFO)
     with warnings.catch_warnings(), naming_flags():
-        warnings.showwarning = lambda message, *_: _say(f"Warning: {message}")
+        say_once = cache(_say)  # a file or a term may be read twice
+        warnings.showwarning = lambda message, *_: say_once(f"Warning: {message}")
         try:
             from sonet.cli.commands import invoke
 

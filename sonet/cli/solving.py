@@ -37,6 +37,10 @@ def solve(
     instance = sonet.read(source, **reading)
     logging.getLogger("sonet").setLevel(logging.WARNING if quiet else logging.INFO)
     logging.getLogger("sonet.solver").setLevel(logging.DEBUG if solver_log else logging.INFO)
+    if json and instance.reading.get("rows"):
+        from sonet.api.phrasing import reading_in_words
+
+        logging.getLogger("sonet").info("Input: %s", reading_in_words(instance))
     interrupted, errors = False, []
     try:
         with live_progress(time_limit, shown=not quiet) as progress:

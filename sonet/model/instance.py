@@ -55,6 +55,7 @@ class Instance:
     line_rate: str | None = None  # the name of `capacity`
     uncut_circuit: str | None = None  # a circuit among the demands that splitting them into units would cut
     costs: CrossingCosts | None = None
+    ignored_columns: tuple[str, ...] = ()  # also in a price list or a table of rings that is read for it
     # Reads the source again with a cost column. It is set if the source has columns that were not used.
     reread: Callable[[str], "Instance"] | None = None
 
@@ -145,7 +146,7 @@ class Instance:
         return f"<Instance {self.name}: {counted(len(self.names), 'node')}, {counted(len(self.units), 'demand')}>"
 
 
-def instance_of(traffic: Traffic, directions: str = "max", **stated: Any) -> Instance:
+def instance_of(traffic: Traffic, directions: str | None = None, **stated: Any) -> Instance:
     return Instance(**traffic.fields(directions) | stated)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from sonet.base import limits
 from sonet.base.amounts import plain
 from sonet.base.errors import InputError, flag, quoted
-from sonet.base.units import line_rate_of, size_of_unit, to_capacity, to_unit
+from sonet.base.units import has_overhead, line_rate_of, size_of_unit, to_capacity, to_unit, unit_named
 from sonet.model.equipment import ExistingRing, RingType, require_consistent
 from sonet.model.families import FAMILIES, OPTIONAL_TERMS, Family, problems_with
 from sonet.model.instance import Instance
@@ -87,6 +87,12 @@ class Question(Terms):
                 f"--split could cut a circuit of {circuit} in two, since the demands count {instance.unit}. "
                 "Leave out --split, or choose a --unit that holds each circuit whole."
             )
+        line_rate = next(filter(None, (each.line_rate for each in self.types_on_sale)), None)
+        if line_rate and (circuit := _circuit_at_bare_rate(instance, self.unit)):
+            raise InputError(
+                f"The demands hold circuits of {circuit} but count bit rates, and an {line_rate} holds fewer of them "
+                "than its bit rate suggests. Count circuits, as with --unit E1, --unit DS1 or --unit STS-1."
+            )
         if self.keep_demands != any(ring.demands for ring in self.existing):
             raise InputError("--keep-demands needs --existing with an earlier result or assignment, which has demands.")
         if self.cost_column not in (None, instance.cost_column):
@@ -133,3 +139,11 @@ def circuit_at_risk(instance: Instance, unit: str | None) -> str | None:
     """A circuit that splitting would cut: one larger than the unit, or the unit itself if demands hold parts of one."""
     has_parts = instance.decimals > 0 and unit is not None and to_unit(unit).is_circuit
     return instance.uncut_circuit or (unit if has_parts else None)
+
+
+def _circuit_at_bare_rate(instance: Instance, unit: str | None) -> str | None:
+    """A circuit whose container the demands leave out of account: 75 E1 are 153.6 Mb/s, but an STM-1 holds 63."""
+    if instance.uncut_circuit is None or (unit and to_unit(unit).is_circuit):
+        return None
+    circuit = unit_named(instance.uncut_circuit)
+    return instance.uncut_circuit if circuit is None or has_overhead(circuit) else None

@@ -15,7 +15,20 @@ from sonet.model.families import PROBLEMS
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
-FORMATS = ("edges", "matrix", "json", "sndlib", "csplib", "ampl", "net2plan", "graphml", "gml", "node-link", "mtx")
+FORMATS = (
+    "edges",
+    "matrix",
+    "json",
+    "sndlib",
+    "csplib",
+    "ampl",
+    "net2plan",
+    "graphml",
+    "gml",
+    "node-link",
+    "edgelist",
+    "mtx",
+)
 
 
 class Flag(NamedTuple):
@@ -23,11 +36,11 @@ class Flag(NamedTuple):
     help: str
     least: int | None = None
     choices: tuple[str, ...] = ()
-    default: Any = None
+    repeats: bool = False  # each time that it is given counts
 
 
-def _choice(help: str, *choices: str, default: str | None = None) -> Flag:
-    return Flag("|".join(choices), help, choices=choices, default=default)
+def _choice(help: str, *choices: str) -> Flag:
+    return Flag("|".join(choices), help, choices=choices)
 
 
 _GOALS = " ".join(f"{name} ({family.title}): {family.goal}." for name, family in PROBLEMS.items())
@@ -104,8 +117,19 @@ class Reading(Counting, total=False):
     format: Annotated[str | None, Flag("KIND", f"Reading: {', '.join(FORMATS)}.", choices=FORMATS)]
     sheet: Annotated[str | None, Flag("NAME", "Reading: the worksheet, by name or number.")]
     demand_column: Annotated[str | int | None, Flag("NAME", "Reading: the demand column, by name or number.")]
-    where: Annotated[str | None, Flag("COLUMN=VALUE", "Reading: only these rows of a list, such as Year=2027.")]
-    directions: Annotated[str, _choice("Reading: how a pair's two directions combine.", "max", "sum", default="max")]
+    rate_column: Annotated[str | int | None, Flag("NAME", "Reading: the column that names each row's circuit.")]
+    count_column: Annotated[str | int | None, Flag("NAME", "Reading: the column that counts each row's circuits.")]
+    ignore_column: Annotated[
+        str | int | Sequence[str | int] | None,
+        Flag("NAME", "Reading: a column that has no bearing. May be repeated.", repeats=True),
+    ]
+    where: Annotated[
+        str | Sequence[str] | None,
+        Flag("COLUMN=VALUE", "Reading: only these rows. Also C!=V and C=V|W. May be repeated.", repeats=True),
+    ]
+    directions: Annotated[
+        str | None, _choice("Reading: how a pair's directions combine. [default: sum for circuits]", "max", "sum")
+    ]
     encoding: Annotated[str | None, Flag("NAME", "Reading: the text encoding, such as cp1250.")]
     decimal: Annotated[str | None, _choice("Reading: the decimal mark.", "point", "comma")]
 
@@ -131,8 +155,8 @@ def with_keywords_shown(function: Callable[Arguments, Returned]) -> Callable[Arg
     signature = inspect.signature(function)
     *named, rest = signature.parameters.values()
     for name, annotation in get_args(rest.annotation)[0].__annotations__.items():
-        union, flag = get_args(annotation)
-        named.append(inspect.Parameter(name, rest.KEYWORD_ONLY, default=flag.default, annotation=union))
+        union = get_args(annotation)[0]
+        named.append(inspect.Parameter(name, rest.KEYWORD_ONLY, default=None, annotation=union))
     function.__signature__ = signature.replace(parameters=named)  # type: ignore[attr-defined]
     return function
 

@@ -43,6 +43,14 @@ def warn_of_lookalikes(names: Iterable[str], origin: str, things: str) -> None:
             return
 
 
+def warn_of_unequal(pairs: list[tuple[str, str]], origin: str, what: str = "directions") -> None:
+    if pairs:
+        warn(
+            f"{origin}: the two {what} differ for {counted(len(pairs), 'pair')}, such as "
+            f"{quoted(pairs[0][0])} and {quoted(pairs[0][1])}. The larger counts; --directions sum adds them instead."
+        )
+
+
 class Traffic:
     """Collects directed traffic as a reader meets it, and makes it undirected."""
 
@@ -52,6 +60,7 @@ class Traffic:
         self.sent: dict[int, Decimal] = {}  # by source * limits.NODES + target, which is lighter than a pair of names
         self.cost_column: str | None = None
         self.has_spare_columns = False
+        self.directions = "max"  # how a pair's two combine, unless the user says
         self._costs: dict[int, Decimal] = {}  # as `sent`
         self.to_self: list[str] = []
         self.stated: dict[str, Any] = {}  # fields of the instance that a reader has learnt on the way
@@ -82,14 +91,15 @@ class Traffic:
 
     def add_cost(self, source: str, target: str, cost: Decimal, place: str) -> None:
         """After the demand itself."""
-        pair = self.add_node(source) * limits.NODES + self.add_node(target)
-        if pair in self.sent:
+        one, other = self.add_node(source), self.add_node(target)
+        if (pair := one * limits.NODES + other) in self.sent or other * limits.NODES + one in self.sent:
             self._costs[pair] = EXACT.add(self._costs.get(pair, 0), cost)
         elif cost and source != target:
             raise InputError(f"{place}: a demand of 0 cannot have a cost. Give it an amount, or a cost of 0.")
 
-    def fields(self, directions: str = "max") -> dict[str, Any]:
+    def fields(self, directions: str | None = None) -> dict[str, Any]:
         """Those of the instance."""
+        directions = self.directions if directions is None else directions
         if self.to_self:
             warn(
                 f"{self.origin}: dropped {counted(len(self.to_self), 'demand')} from a node to itself, "
@@ -144,10 +154,5 @@ class Traffic:
             elif other != amount:
                 pairs[key] = max(other, amount)
                 unequal.append((names[u], names[v]))
-        if unequal:
-            warn(
-                f"{self.origin}: the two {what} differ for {counted(len(unequal), 'pair')}, such as "
-                f"{quoted(unequal[0][0])} and {quoted(unequal[0][1])}. The larger counts; "
-                "--directions sum adds them instead."
-            )
+        warn_of_unequal(unequal, self.origin, what)
         return pairs

@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from sonet.api.explaining import Explanation, explained
-from sonet.api.phrasing import capacity_in_words
+from sonet.api.phrasing import capacity_in_words, reading_in_words, shown_reading
 from sonet.api.wording import grounds, headline, purchases
 from sonet.base.files import PathLike
 from sonet.base.machine import usable_cores
@@ -51,6 +51,8 @@ def write_result_page(
             bill=bill,
             orders=orders_of(bill),
             changes=changes_of(result),
+            summary=reading_in_words(instance),
+            reading=shown_reading(instance),
         )
 
 

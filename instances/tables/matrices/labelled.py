@@ -6,11 +6,13 @@ from itertools import pairwise
 from sonet.base.errors import quoted, warn
 from sonet.instances.hints import Hints
 from sonet.instances.tables.layout import Layout
-from sonet.instances.tables.matrix import (
+from sonet.instances.tables.matrices.cells import (
     TITLE_ROWS,
     MatrixLine,
     headed_by,
+    heads_a_list,
     is_mostly_numbers,
+    is_zero,
     mostly_values,
     read_matrix,
 )
@@ -23,6 +25,14 @@ def labelled_matrix(table: Table, hints: Hints, strictly: bool) -> Layout | None
     for index, row in enumerate(table.rows[:TITLE_ROWS]):
         if index and len(filled(table.rows[index - 1])) > 2 and is_mostly_numbers(table.rows[index - 1]):
             break  # data has begun, so no header follows
+        if (
+            index
+            and not strictly
+            and hints.format != "matrix"
+            and table.keeps_blanks
+            and heads_a_list(table.rows[index - 1])
+        ):
+            break
         shorter, longer = sorted((len(row), len(table.rows)))
         if len(filled(row)) < 2 or longer > 2 * shorter + 100:
             continue
@@ -36,11 +46,18 @@ def labelled_matrix(table: Table, hints: Hints, strictly: bool) -> Layout | None
         # Where spaces are the separator, an empty corner leaves no cell behind.
         lacks_corner = any(header[0] == row[0] != "" for row in rows) and header[0] not in header[1:]
         labels = header if lacks_corner else header[1:]
+        if not strictly and hints.format is None and _has_only_an_index(header, rows):
+            raise part.error(0, "this matrix names its columns but numbers its rows. Label both alike.")
         if _labels_fit(header, labels, rows, hints, strictly) and not _may_be_traffic(part, labels, rows, hints):
             lines = [MatrixLine(at, part.rows[at][0], _in_line(part, at, labels)) for at in body]
             read = partial(read_matrix, part, hints, labels, lines, "labelled matrix")
             return Layout(True, partial(headed_by, table, index, read, hints))
     return None
+
+
+def _has_only_an_index(header: Row, rows: list[Row]) -> bool:
+    is_square = not header[0] and len(rows) == len(header) - 1 > 1 and not any(map(is_number, header))
+    return is_square and all(row[0].isdigit() and is_zero(cell_at(row, at)) for at, row in enumerate(rows, 1))
 
 
 def _labels_fit(header: Row, labels: Row, rows: list[Row], hints: Hints, strictly: bool) -> bool:
@@ -51,7 +68,9 @@ def _labels_fit(header: Row, labels: Row, rows: list[Row], hints: Hints, strictl
         return down == across and len(across) > 1
     shows_labels = not header[0] or 2 * len(down & across) >= len(across) or hints.format == "matrix"
     is_numbered = all(map(is_number, down | across)) and bool(down & across)
-    is_named = not any(map(is_number, labels)) and not (header[0] and all(map(is_number, down)))
+    # Rows that are numbered under a header of words are a list with an index, as pandas writes it.
+    is_index = all(map(is_number, down)) and (header[0] or hints.format != "matrix")
+    is_named = not any(map(is_number, labels)) and not is_index
     return shows_labels and (is_numbered or is_named) and mostly_values([row[1:] for row in rows])
 
 

@@ -6,10 +6,11 @@ from functools import partial
 from sonet.base.errors import InputError, warn
 from sonet.instances.hints import Hints
 from sonet.instances.tables.layout import Layout
-from sonet.instances.tables.matrix import (
+from sonet.instances.tables.matrices.cells import (
     TITLE_ROWS,
     MatrixLine,
     headed_by,
+    heads_a_list,
     is_mostly_numbers,
     is_value,
     is_zero,
@@ -51,6 +52,11 @@ def _from_row(table: Table, hints: Hints, start: int, sizes: Sequence[float]) ->
             f"{table.origin} could be a matrix of three nodes or a list of three demands. "
             "Settle it with --format matrix or --format edges."
         )
+    has_empty_diagonal = all(is_zero(cell_at(row, at)) for at, row in enumerate(square))
+    above = table.rows[:start][-2:] if table.keeps_blanks else []
+    is_headed = any(heads_a_list(row) or (names and len(filled(row)) == len(rows[0])) for row in above)
+    if is_headed and not has_empty_diagonal and hints.format != "matrix":
+        return None
     if not names and start and not sizes and not is_comment(table.rows[start - 1]):
         names = filled(table.rows[start - 1])
     is_named = len(names) == len(square)
@@ -58,7 +64,8 @@ def _from_row(table: Table, hints: Hints, start: int, sizes: Sequence[float]) ->
     lines = [MatrixLine(min(at, len(rows) - 1), labels[at], row) for at, row in enumerate(square)]
     layout = "matrix" if is_named else "bare matrix, nodes numbered from 1"
     return Layout(
-        False, partial(headed_by, table, start, partial(read_matrix, part, hints, labels, lines, layout), hints)
+        False,
+        partial(headed_by, table, start, partial(read_matrix, part, hints, labels, lines, layout), hints),
     )
 
 

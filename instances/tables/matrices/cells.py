@@ -5,10 +5,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sonet.base.errors import InputError, quoted, warn
-from sonet.instances.hints import Hints
-from sonet.instances.tables.headings import unit_in, words
+from sonet.instances.hints import LIST_HINTS, Hints
+from sonet.instances.tables.headings import other_quantity
 from sonet.instances.tables.numerals import NOTHING, Numerals, is_number
-from sonet.instances.tables.preamble import account_for, require_no_other_caption
+from sonet.instances.tables.preamble import account_for, require_no_other_caption, unit_in_captions
+from sonet.instances.tables.services import names_traffic
 from sonet.instances.tables.table import Row, Table, cell_at, filled, is_comment, is_total, node_name
 from sonet.model.traffic import Traffic
 
@@ -36,6 +37,11 @@ def is_mostly_numbers(row: Row) -> bool:
     return not is_comment(row) and 2 * sum(map(is_value, cells)) > len(cells)
 
 
+def heads_a_list(row: Row) -> bool:
+    """Its words are those of a list's header, and not the names of nodes."""
+    return len(filled(row)) > 2 and any(names_traffic(cell) or other_quantity(cell) for cell in row[:200])
+
+
 def mostly_values(rows: list[Row]) -> bool:
     """Not all, so that one bad cell gets an error that names it."""
     cells = [cell for row in rows[:100] for cell in row[:100] if cell]
@@ -45,7 +51,7 @@ def mostly_values(rows: list[Row]) -> bool:
 def read_matrix(
     table: Table, hints: Hints, labels: Row, lines: list[MatrixLine], layout: str, traffic: Traffic
 ) -> dict[str, str]:
-    hints.refuse(table.origin, "a matrix", "demand_column", "where")
+    hints.refuse(table.origin, "a matrix", *LIST_HINTS)
     cells = ((cell, table.lines[line.at]) for line in lines for cell in line.cells)
     numerals = Numerals(cells, table.place, table.separator, hints.decimal)
     has_total_column = _ends_in_totals(table, labels, lines, numerals)
@@ -77,13 +83,9 @@ def headed_by(
     reading, corner = read(traffic), whole.rows[start][0]
     if hints.format != "matrix":
         require_no_other_caption(whole, start, "" if corner in traffic.nodes else corner, "give --format matrix")
-    captions = [*(" ".join(row[:20]) for row in whole.rows[:start]), "" if corner in traffic.nodes else corner]
-    # Above a matrix, "OC-48" may as well be the rings' line rate, so a circuit must be called one.
-    units = {
-        unit for text in captions if (unit := unit_in(text)) and (not unit.is_circuit or "circuits" in words(text))
-    }
-    if len(units) == 1:
-        traffic.stated["unit"] = units.pop().name
+    if unit := unit_in_captions(whole, start, "" if corner in traffic.nodes else corner):
+        traffic.stated["unit"] = unit.name
+    whole.warn_of_marked(whole.lines[start:])
     account_for(whole, start, {len(traffic.nodes)})
     return reading
 

@@ -1,0 +1,163 @@
+"""Reading a list of demands: from its rows and columns to the traffic, and an account of both."""
+
+import re
+from collections.abc import Sequence
+
+from sonet.base.errors import InputError, counted, quoted, warn
+from sonet.instances.hints import Hints
+from sonet.instances.tables.demands.adding import add_costs, add_up
+from sonet.instances.tables.demands.deciding import roles_of
+from sonet.instances.tables.demands.ends import Ends, require_one_naming
+from sonet.instances.tables.demands.odd_rows import check_odd_rows, check_titles, demand_rows
+from sonet.instances.tables.demands.quantities import CellReader
+from sonet.instances.tables.demands.roles import Roles
+from sonet.instances.tables.demands.selecting import require_all_in_force, require_no_alternatives, selected
+from sonet.instances.tables.headings import AMOUNTS, COUNTS
+from sonet.instances.tables.lists.columns import Column, required_column
+from sonet.instances.tables.lists.listing import Listing
+from sonet.instances.tables.preamble import account_for, require_no_other_caption, unit_in_captions
+from sonet.instances.tables.table import OUR_HEADER, WHOLE_FLOAT, node_name
+from sonet.model.traffic import Traffic, name_order
+
+_LINES_SHOWN, _COLUMNS_SHOWN = 12, 100
+
+
+def read_list(listing: Listing, ends: Ends, hints: Hints, traffic: Traffic) -> dict[str, str]:
+    """Add the demands to the traffic, and say how they were understood. Every other line is accounted for too."""
+    table = listing.table
+    is_ours = listing.header[:2] == OUR_HEADER[:2] and table.separator in (",", "") and listing.top == 0
+    positions, odd = demand_rows(listing, ends, may_have_totals=not (is_ours and _is_in_our_order(listing)))
+    listing.require_headings(positions)
+    if not positions:
+        check_odd_rows(table, odd, positions, ends, (), max(ends) + 1)
+        raise InputError(f"{table.origin} has no demand below its header.")
+    reading, roles = read_rows(listing, positions, ends, hints, traffic)
+    first = roles.used[0]
+    if not first.words & (AMOUNTS | COUNTS) and not first.is_chosen and not roles.rate and not roles.units:
+        require_no_other_caption(table, listing.top, "", f"give --demand-column {first.at + 1}")
+    nodes = traffic.nodes.keys() | ({table.rows[at][end] for at in positions for end in ends} if hints.where else ())
+    check_titles(listing, ends, nodes)
+    numbers = [int(name) for name in traffic.nodes if name.isascii() and name.isdigit() and len(name) < 19]
+    top = max(numbers, default=0)
+    account_for(table, listing.top, {len(positions), len(traffic.nodes), top, top + (0 in numbers)})
+    check_odd_rows(table, odd, positions, ends, nodes, first.at)
+    if len(positions) < len(table.rows) and (lines := _lines_without(listing, positions)):
+        reading["not data"] = lines
+    return {"layout": "order book" if roles.rate or len(roles.amounts) > 1 else "edge list"} | reading
+
+
+def read_rows(
+    listing: Listing, positions: list[int], ends: Ends, hints: Hints, traffic: Traffic
+) -> tuple[dict[str, str], Roles]:
+    """Each of these rows has both ends."""
+    table, origin = listing.table, listing.table.origin
+    columns, filters, reading = listing.columns(positions, hints.ignore_column), dict[int, bool](), {}
+    if hints.where:
+        kept, filters = selected(columns, hints.where, origin)
+        dropped = sorted(set(positions) - {positions[at] for at in kept})
+        reading["filtered out"] = f"{counted(len(dropped), 'row')}{': ' * bool(dropped)}{_listed(listing, dropped)}"
+        whole, positions = columns, [positions[at] for at in kept]
+        columns = [
+            Column(each.at, each.heading, [each.cells[at] for at in kept], each.role, each.reason) for each in whole
+        ]
+    lines = [table.lines[at] for at in positions]
+    table.warn_of_marked(lines)
+    source, target = (columns[end].take("end", name) for end, name in zip(ends, OUR_HEADER, strict=False))
+    require_one_naming(columns, ends, origin)
+    cost = _cost_column(listing, columns, hints)
+    for column in (columns[at] for at in filters if columns[at].role is None):
+        if len(column.values) < 2 and not column.services and not column.words & (AMOUNTS | COUNTS):
+            column.take("filter")
+    roles = roles_of(columns, origin, hints)
+    require_all_in_force(columns, filters, origin)
+    reader = CellReader(table, lines, roles, hints, unit_in_captions(table, listing.top))
+    quantities = reader.quantities()
+    are_circuits = any(each.is_circuit for part in quantities for each in part.services[:1] if each)
+    require_no_alternatives(columns, filters, are_circuits, origin)
+    sources, targets = _names(source, target, listing, lines, traffic)
+    reading |= add_up(sources, targets, quantities, roles, traffic)
+    if cost:
+        add_costs(cost, sources, targets, table, lines, hints, traffic)
+    for column in (columns[at] for at in filters if columns[at].role == "label"):
+        column.take("filter")
+    traffic.has_spare_columns = len(columns) > 3 or cost is not None
+    account = _account(columns, ends, roles, cost) | {"rows": str(len(positions)), "decimal mark": reader.numerals.mark}
+    return account | reading, roles
+
+
+def _cost_column(listing: Listing, columns: Sequence[Column], hints: Hints) -> Column | None:
+    origin = listing.table.origin
+    if hints.cost_column is not None:
+        column = required_column(columns, hints.cost_column, origin)
+        if column.role == "end":
+            raise InputError(f"{origin}: --cost-column names one of the two node columns.")
+        return column.take("cost")
+    # A file that `sonet.write` made must open, whatever its costs are called.
+    last = columns[-1]
+    is_ours = len(columns) == 4 and re.fullmatch(r"source,target,demand( \(.+\))?", ",".join(listing.header[:3]))
+    is_unexplained = last.role is None and last.is_numeric and not last.label_evidence(leads=False, has_traffic=True)
+    is_left_to_us = hints.demand_column is None and hints.count_column is None and not last.words & COUNTS
+    if is_ours and is_unexplained and is_left_to_us and _is_in_our_order(listing):
+        warn(f"{origin}: {last.title} is left out. If it holds the costs, give --cost-column {quoted(last.key)}.")
+        last.take("label", "where sonet writes costs")
+    return None
+
+
+def _is_in_our_order(listing: Listing) -> bool:
+    """`sonet.write` gives each pair once and in order, after the nodes that have no traffic."""
+    earlier = None
+    for row in listing.table.rows[listing.start :]:
+        if len(row) != len(listing.header):
+            return False
+        one, other = name_order(node_name(row[0])), name_order(node_name(row[1]))
+        if one > other or (earlier and (one != other, one, other) <= earlier):
+            return False
+        earlier = one != other, one, other
+    return True
+
+
+def _names(
+    source: Column, target: Column, listing: Listing, lines: Sequence[int], traffic: Traffic
+) -> tuple[list[str], list[str]]:
+    """A program that holds ids as numbers may write 2 in one column and 2.0 in the other."""
+    table, names = listing.table, {cell: node_name(cell) for cell in dict.fromkeys([*source.cells, *target.cells])}
+    floats = {cell: whole[1] for cell in names if "." in cell and (whole := WHOLE_FLOAT.fullmatch(cell))}
+    if twice := [cell for cell, whole in floats.items() if whole in names]:
+        both = f"{table.origin}: {quoted(twice[0])} and {quoted(floats[twice[0]])}"
+        if any(re.fullmatch(r"[0-9]+\.[0-9]+", cell) for cell in names.keys() - floats.keys()):
+            raise InputError(f"{both} could be one node or two. Rename one.")
+        warn(f"{both} are read as one node.")
+        names |= floats
+    for cell in (cell for cell in names if cell[0] == "#" and source.at == 0 and cell not in traffic.nodes):
+        if cell in source.values and cell not in target.values:
+            line = lines[source.cells.index(cell)]
+            warn(f"{table.place} {line}: {quoted(cell)} is read as a node. A comment needs a space after its #.")
+            break
+    return [names[cell] for cell in source.cells], [names[cell] for cell in target.cells]
+
+
+def _account(columns: Sequence[Column], ends: Ends, roles: Roles, cost: Column | None) -> dict[str, str]:
+    factors = [each.name for each in (roles.count, roles.rate) if each] or [
+        " + ".join(each.name for each in roles.amounts)
+    ]
+    demand = " \u00d7 ".join([*factors, *(each.name for each in [roles.unit] if each)])
+    reading = {"source": columns[ends[0]].name, "target": columns[ends[1]].name, "demand": demand}
+    reading |= {"cost": cost.name} if cost else {}
+    shown = [each for each in columns if each.heading or each.values][:_COLUMNS_SHOWN]
+    if labels := [each.name for each in shown if each.role == "label"]:
+        reading["other columns"] = ", ".join(labels)
+    for each in shown:
+        named = f"{quoted(each.heading)}: " if each.heading else ""
+        reading[f"column {each.at + 1}"] = f"{named}{each.role}" + (f" ({each.reason})" if each.reason else "")
+    return reading
+
+
+def _lines_without(listing: Listing, positions: Sequence[int]) -> str:
+    taken = set(positions)
+    return _listed(listing, [at for at, line in enumerate(listing.table.lines) if line and at not in taken])
+
+
+def _listed(listing: Listing, positions: Sequence[int]) -> str:
+    shown = ", ".join(str(listing.table.lines[at]) for at in positions[:_LINES_SHOWN])
+    more = f" and {len(positions) - _LINES_SHOWN:,} more" * (len(positions) > _LINES_SHOWN)
+    return shown and f"{listing.table.line_word} {shown}{more}"

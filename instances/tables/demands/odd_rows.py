@@ -1,0 +1,156 @@
+"""The rows of a list that are not demands. Each must be a title, a total, a note or a comment."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from decimal import Decimal
+
+from sonet.base.amounts import EXACT, plain
+from sonet.base.errors import quoted, warn
+from sonet.instances.tables.demands.ends import Ends
+from sonet.instances.tables.headings import end_columns
+from sonet.instances.tables.lists.listing import Listing
+from sonet.instances.tables.lists.states import has_ended
+from sonet.instances.tables.numerals import NOTHING, is_number, rough_value
+from sonet.instances.tables.preamble import counts_in
+from sonet.instances.tables.services import service_in_cell
+from sonet.instances.tables.table import Table, cell_at, filled, is_comment, is_subtotal, is_total, node_name
+
+
+def demand_rows(listing: Listing, ends: Ends, may_have_totals: bool) -> tuple[list[int], list[int]]:
+    """The positions of the rows that have two ends, and of the others that are no comments."""
+    rows, (source, target), last = listing.table.rows, ends, max(ends)
+    demands, odd, has_margin = list[int](), list[int](), min(ends) > 0
+    for at in listing.body():
+        row = rows[at]
+        has_ends = len(row) > last and row[source] and row[target]
+        # An order number may start with #, but no comment can in a column of ends.
+        if row[0][:1] in "#/%" and is_comment(row) and not (has_ends and has_margin and re.match(r"#[^\s#]", row[0])):
+            continue
+        (demands if has_ends else odd).append(at)
+    if may_have_totals and (totals := _totals_among(listing.table, demands, ends)):
+        return [at for at in demands if at not in totals], sorted([*odd, *totals])
+    return demands, odd
+
+
+def _totals_among(table: Table, positions: list[int], ends: Ends) -> set[int]:
+    """With both ends filled, only its sums tell a total from a node called Total."""
+    rows, (source, target) = table.rows, ends
+    uses = Counter(rows[at][source] for at in positions) + Counter(rows[at][target] for at in positions)
+    if not (labels := set(filter(is_subtotal, uses))):
+        return set()
+    found = {at for at in positions if is_total(rows[at][source]) and rows[at][target] in NOTHING}
+    positions = [at for at in positions if at not in found]
+    for column in set(range(min(max(len(rows[at]) for at in positions or found), 200))) - set(ends):
+        numbers = [(at, amount) for at in positions if (amount := rough_value(cell_at(rows[at], column))) is not None]
+        found |= _subtotals([(at, rows[at][source], rows[at][target], amount) for at, amount in numbers], labels)
+        total = Decimal(0)
+        for at, amount in numbers:
+            one, other = rows[at][source], rows[at][target]
+            is_apart = one in labels and is_total(one) and (one == other or uses[other] == 1 or other in labels)
+            if is_apart and total and amount == total and uses[one] <= 2:
+                found.add(at)
+            elif at not in found:
+                total = EXACT.add(total, amount)
+    for at in positions:
+        one, other = rows[at][source], rows[at][target]
+        if at not in found and re.fullmatch(r"(?i)(grand )?totals?", one) and uses[one] == uses[other] == 1:
+            raise table.error(
+                at, f"{quoted(one)} could be a node, or a total that does not add up. Delete the row, or rename it."
+            )
+    return found
+
+
+def _subtotals(rows: list[tuple[int, str, str, Decimal]], labels: set[str]) -> set[int]:
+    """The rows that say Total, if each is the sum of the source above it, beyond mere chance."""
+    found, sums, group = set(), defaultdict[str, Decimal](Decimal), ""
+    last, is_of_several = Decimal(0), False
+    for at, one, other, amount in rows:
+        if one not in labels and other not in labels:
+            sums[one], group, last = EXACT.add(sums[one], amount), one, amount
+        elif amount == sums[group] != 0:
+            found.add(at)
+            is_of_several = one == group and amount != last
+        elif not is_total(one):
+            return set()
+    return found if len(found) > 1 or is_of_several else set()
+
+
+def check_titles(listing: Listing, ends: Ends, nodes: Collection[str]) -> None:
+    """What stands above the data must not be a damaged demand."""
+    table = listing.table
+    for at, row in enumerate(table.rows[: listing.start]):
+        pair = [cell_at(row, end) for end in ends]
+        if is_comment(row) or end_columns(row) or counts_in(row) or (at >= listing.top and end_columns(listing.header)):
+            continue
+        if all(pair) and any(name in nodes for name in pair):
+            raise table.error(
+                at,
+                f"this looks like a demand between {quoted(pair[0])} and {quoted(pair[1])}, "
+                "but it has no number in place or stands above the header.",
+            )
+        if _spells_demand(" ".join(row), nodes):
+            raise table.error(
+                at, f"{quoted(' '.join(row))} looks like a demand, but has other separators than the rest."
+            )
+        if len(filled(row)) > 2 and any(map(is_number, row)) and any(cell in nodes for cell in row):
+            warn(f"{table.place} {table.lines[at]}: {quoted(' '.join(filled(row)))} is left out as a title.")
+
+
+def check_odd_rows(
+    table: Table, odd: Sequence[int], demands: Sequence[int], ends: Ends, nodes: Collection[str], column: int
+) -> None:
+    """Each must be a total or a note, and not a damaged demand. `column` is the one that a total would be in.
+
+    A total may be of the rows above it, of all rows, or of those since the last such row.
+    """
+    above, total, is_odd = {}, Decimal(0), set(odd)
+    for at in sorted([*odd, *demands]) if odd else ():
+        if at in is_odd:
+            above[at] = total
+        else:
+            total = EXACT.add(total, rough_value(cell_at(table.rows[at], column)) or 0)
+    for at, earlier in zip(odd, [Decimal(0), *above.values()], strict=False):
+        _check_odd_row(table, at, ends, nodes, column, (above[at], total, EXACT.subtract(above[at], earlier)))
+
+
+def _check_odd_row(
+    table: Table, at: int, ends: Ends, nodes: Collection[str], column: int, totals: tuple[Decimal, ...]
+) -> None:
+    row, place = table.rows[at], f"{table.place} {table.lines[at]}"
+    text, cell, has_end = " ".join(filled(row)), cell_at(row, column), any(cell_at(row, end) for end in ends)
+    stated = rough_value(cell)
+    if any(is_subtotal(each) and each not in nodes for each in row):
+        if stated is not None and all(abs(stated - total) > total / 1000 for total in totals):
+            warn(f"{place}: the total of {cell} is left out. The demands add up to {plain(totals[1])}.")
+    elif stated is not None and not has_end:
+        if stated not in totals or not all(map(is_number, filled(row))):
+            raise table.error(at, f"the demand {quoted(cell)} has no source or target.")
+    elif len(filled(row)) > 1 or is_number(text) or node_name(text) in nodes or _holds_demand(text, nodes):
+        if has_end or cell:
+            raise table.error(at, f"expected a source, a target and a demand, but found only {quoted(text)}.")
+        warn(f"{place}: {quoted(text)} is left out as a note.")
+    elif not has_end and service_in_cell(cell):
+        raise table.error(
+            at, f"{quoted(text)} stands alone in a column of traffic. Put it in the header, or delete it."
+        )
+    elif has_ended(text) and at + 1 < len(table.rows):
+        raise table.error(at, f"{quoted(text)} may head rows that should not count. Delete them, or this line.")
+    else:
+        warn(f"{place}: {quoted(text)} is left out as a note.")
+
+
+def _spells_demand(text: str, nodes: Collection[str]) -> bool:
+    """Two nodes and a number, whatever parts them."""
+    parts = re.split(r"[\s,;|]+", text[:1000].strip(), maxsplit=3)
+    is_whole = len(parts) == 3 or (len(parts) > 3 and parts[3].startswith(("#", "//")))
+    return is_whole and is_number(parts[2]) and all(part in nodes for part in parts[:2])
+
+
+def _holds_demand(text: str, nodes: Collection[str]) -> bool:
+    """A whole row in one cell, as when it has another separator than the rest."""
+    for separator in ",;\t|":
+        parts = [part.strip() for part in text.split(separator)]
+        if len(parts) > 2 and (is_number(parts[-1]) or sum(part in nodes for part in parts) > 1):
+            return True
+    return _spells_demand(text, nodes)

@@ -1,0 +1,1 @@
+"""Tables with a header and a record on each row, whatever the records are."""

@@ -1,0 +1,73 @@
+"""Cells that say whether their row counts, such as Cancelled, Disconnect or Discontinued."""
+
+import re
+
+from sonet.base.errors import quoted, warn
+from sonet.instances.tables.headings import PARTIES, other_quantity, vocabulary, words
+from sonet.instances.tables.lists.columns import Column
+
+# Of the words as `words` spells them.
+_ENDED = re.compile(
+    r"\b(cancel(?!lable|lation (fee|terms))\w*|disconnect\w*|disco|cease[ds]?|decom\w*|deleted?|remove[ds]?|removal"
+    r"|retired?|rejected|disabled|inactive|deactivated?|withdrawn|terminated|void|expired|obsolete|discontinued|eol"
+    r"|superseded|abandoned|dismantled?|scrapped|(de|un) ?install\w*|tear ?down|end of (life|sale)|out of service"
+    r"|not (in service|in use|required|needed|available)|storn\w+|\w*kundig\w+|abbau|abgebaut|annul\w+|anulad\w+"
+    r"|resili(e|ee|ation)|cessat\w+|opgezegd|отмен\w+|отключ\w+|демонт\w+|取消|拆除)\b"
+)
+_YES, _NO = vocabulary("yes y true 1 x ja oui si да"), vocabulary("no n false 0 nein non нет")
+INSTALLED = _YES | vocabulary("""in service is active live working installed existing current operational up ok use
+    commissioned complete completed done delivered connected keep aktiv betrieb bestand actif en activo servicio""")
+ON_SALE = _YES | vocabulary("available active current on sale orderable ga new in stock standard preferred approved")
+IN_FORCE = INSTALLED | vocabulary("""new install installation add added connect provide provision provisioning
+    provisioned pending planned ordered on order open approved confirmed firm committed accepted progress design
+    scheduled forecast requested reserved ready test testing neu geplant bestellt nouveau prevu alta nuevo pendiente""")
+_STATES = vocabulary("""status action activity disposition transaction operation lifecycle active enabled include
+    included available orderable zustand aktion statut etat estado accion stato статус действие 状态""")
+_STATE_HEADINGS = ({"order", "type"}, {"change", "type"}, {"request", "type"}, {"in", "service"}, {"auftragsart"})
+_OF_THE_ROW = vocabulary("order circuit service line current code type row adm node site ring product is")
+_LONGEST_STATE = 4  # words
+
+
+def has_ended(text: str) -> bool:
+    return _ENDED.search(" ".join(words(text))) is not None
+
+
+def only_says_ended(text: str) -> bool:
+    return _ENDED.fullmatch(" ".join(words(text))) is not None
+
+
+def is_yes(text: str) -> bool:
+    return _is_among(text, _YES)
+
+
+def is_state(column: Column) -> bool:
+    if column.words == {"state"}:  # or else of the USA
+        return any(len(value) > 2 and _is_among(value, IN_FORCE | ON_SALE) for value in column.values)
+    is_headed = bool(column.words & _STATES) and column.words <= _STATES | _OF_THE_ROW
+    return (is_headed or column.words in _STATE_HEADINGS) and column.role in (None, "label", "filter")
+
+
+def doubtful_states(column: Column, known: frozenset[str], origin: str) -> tuple[list[str], list[str]]:
+    """The values that end their rows; and under a heading such as Status, those that are not `known` to count."""
+    if has_ended(column.heading) and not other_quantity(column.heading):
+        return [value for value in column.values if not _is_among(value, _NO)], []
+    if is_state(column) and not column.is_dated:
+        ended = [value for value in column.values if has_ended(value) or _is_among(value, _NO - {"n"})]
+        unknown = [value for value in column.values if not _is_among(value, known)]
+        is_ticked = column.all(is_yes) and "" in column.cells
+        return ended, [""] if is_ticked else unknown if len(set(column.cells)) > 1 else []
+    if column.is_numeric or column.words & PARTIES:
+        return [], []
+    # The first letters spare most cells the cost of `words`.
+    likely = re.compile(
+        r"(?i)can|dis|cea|de|re[mtjs]|ina|wit|ter|voi|exp|obs|eol|sup|aba|scr|un|tea|end|out|not|sto|dig|ab[bg]|an|ces|opg|[^\0-\x7f]"
+    )
+    found = [value for value in column.values if likely.search(value) and has_ended(value)]
+    ended = [value for value in found if len(words(value)) <= _LONGEST_STATE or _ENDED.match(" ".join(words(value)))]
+    if found and not ended:
+        warn(f"{origin}: a row counts although its {column.title} says {quoted(found[0])}.")
+    return ended, []
+
+
+def _is_among(value: str, known: frozenset[str]) -> bool:
+    return bool(words(value)) and known.issuperset(words(value))
