@@ -186,7 +186,7 @@ def _spare_cells(rng, kind, rows):
 def _totals(pairs, orders, unit):
     entries = [(*pair, *each) for pair, row in zip(pairs, orders, strict=True) for each in row if each[1]]
     sizes = {None: None} | {kind: slots for kind, (slots, _) in CIRCUITS.items()}
-    rows = Counter((one, other, sizes[kind], amount) for one, other, kind, amount in entries)
+    rows = Counter(entries)
     is_mirrored = all(rows[other, one, *rest] == count for (one, other, *rest), count in rows.items())
     held = defaultdict(Counter)
     for one, other, kind, amount in entries:

@@ -9,12 +9,12 @@ from itertools import islice
 from sonet.base.errors import InputError
 from sonet.instances.tables.numerals import is_number
 from sonet.instances.tables.services import mentions_service
-from sonet.instances.tables.table import BLANKS, Row, Table, without_escapes
+from sonet.instances.tables.table import BLANKS, Row, Table, is_as_we_write, without_escapes
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", "  ": "runs of spaces", " ": "spaces"}
 _SAMPLE_LINES, _SAMPLE_CHARACTERS, _RULED_CHARACTERS = 300, 6_000_000, 20_000
-# Under the header of a Markdown table, or around one that a database prints.
-_RULE = re.compile(r"^[ \t]*(?:\|(?: *:?-+:? *\|)+|(?=[^\n]*(?:---|===))[-=:+| ]+)[ \t]*$", re.MULTILINE)
+# Under the header of a Markdown table, round one that a database prints, or round quoted code.
+_RULE = re.compile(r"^[ \t]*(?:\|(?: *:?-+:? *\|)+|(?=[^\n]*(?:---|===))[-=:+| ]+|```\w*)[ \t]*$", re.MULTILINE)
 _COMMENT_START = re.compile(r'^[ \t]*(?:#[ #]|//|% )|^(?:[^"\n]|"[^"\n]*")*?[0-9][ \t]+(?:#|//) ')
 _COMMENT = re.compile(r"\s*(?:#|//)|^[%;]$")
 
@@ -23,13 +23,13 @@ def delimited(text: str, origin: str, is_header: Callable[[Row], bool] | None = 
     """A table that is known by its header takes the separator that makes one appear."""
     text = _without_rules(without_escapes(text.replace("_x000D_\n", "\n")) if "_x000" in text else text)
     stated, sample = re.match(r'"?sep=(.)"?[^\n]*', text), text[:_SAMPLE_CHARACTERS]
-    separator = stated[1] if stated and stated[1] in SEPARATORS else None
+    separator = stated[1] if stated and stated[1] in SEPARATORS else "," * is_as_we_write(text)
     separator = separator or (is_header and _separator_by_header(sample, is_header)) or _separator_of(sample)
     return Table.of(origin, rows_of(text[stated.end() :] if stated else text, separator, origin), separator)
 
 
 def _without_rules(text: str) -> str:
-    if "-" not in text[:_RULED_CHARACTERS] or not _RULE.search(text[:_RULED_CHARACTERS]):
+    if not _RULE.search(text[:_RULED_CHARACTERS]):
         return text
     return re.sub(r"(\*\*|`)([^|\n]+?)\1(?= *(\||$))", r"\2", _RULE.sub("", text), flags=re.MULTILINE)
 

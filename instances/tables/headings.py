@@ -85,6 +85,8 @@ def other_quantity(heading: str) -> str | None:
     quantities = _OTHER_QUANTITIES | ({} if named & (AMOUNTS | COUNTS) and "%" not in named else _LESSER_QUANTITIES)
     if named & COUNTS and "priority" in named:
         return None
+    if named & {"fibre", "fiber"} and named & {"count", "pairs"} and "channel" not in named:
+        return "property of the fibre"
     return next((quantity for quantity, names in quantities.items() if named & names), None)
 
 

@@ -10,8 +10,10 @@ from sonet.instances.tables.demands.census import distinct_pairs
 from sonet.instances.tables.demands.deciding import may_hold_traffic
 from sonet.instances.tables.demands.demand_list import read_list
 from sonet.instances.tables.demands.ends import Ends, headed_list, unheaded_list
+from sonet.instances.tables.headings import names_end
 from sonet.instances.tables.layout import Layout
 from sonet.instances.tables.lists.listing import MOST_TITLE_ROWS, Listing
+from sonet.instances.tables.services import names_traffic
 from sonet.instances.tables.table import OUR_HEADER, Table, is_as_we_write
 from sonet.model.traffic import Traffic, too_many_demands
 
@@ -66,7 +68,11 @@ def _as_layout(found: tuple[Listing, Ends] | None, hints: Hints, is_headed: bool
         return None
     listing, ends = found
     sample = range(listing.start, min(listing.start + MOST_TITLE_ROWS, len(listing.table.rows)))
-    is_labelled = is_headed and any(may_hold_traffic(each) for each in listing.columns(sample) if each.at not in ends)
+    others = [each for each in listing.columns(sample) if each.at not in ends]
+    # "Node A" and "Node Z" head a workbook's links and its equipment too.
+    speaks_of_traffic = any(each.services or names_traffic(each.heading) for each in others)
+    is_labelled = is_headed and (speaks_of_traffic or names_end(listing.header[ends[0]]))
+    is_labelled = is_labelled and any(map(may_hold_traffic, others))
     return Layout(is_labelled, partial(read_list, listing, ends, hints), ends)
 
 

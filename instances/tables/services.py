@@ -33,12 +33,16 @@ _TIMES = re.compile(r"(?<=[0-9]) ?[xX*\u00d7] ?(?=[A-Za-z0-9])|(?<=[0-9Ee ])[xX*
 # "2,048" may be two thousand.
 _SIZED = re.compile(r"([0-9]{1,12}(?:\.[0-9]{1,9}|,[0-9]{1,2})?)[- ]?([kKMGT]|[kKMGT]b|[a-zA-Z][a-zA-Z/]{2,7})")
 _LOOKALIKES = str.maketrans("\u0415\u0422\u0421\u041c\u2010\u2011\u2013", "ETSM---")
-_HARMLESS_NUMBER = re.compile(r"1[+:][01]|G\.?7[0-9]{2}|(?:850|1310|1550)(?:nm)?|(?:75|120)(?i:ohms?)?")
+_HARMLESS_NUMBER = re.compile(
+    r"1[+:][01]|G\.?7[0-9]{2}|(?:850|1310|1550)(?:nm)?|(?:75|120)(?i:ohms?)?|M13|B8ZS|HDB3|CRC-?4|[SILV]R?-?[0-9.]+"
+)
 _CHANGES_THE_AMOUNT = vocabulary("""x n nx dual double twin triple quad two three four five six seven eight nine ten
     half quarter third frac fractional fraction partial part sub subrate pair pairs bundle bonded multi multiple
     several or and plus not ex was of % doppelt zwei drei deux trois dos tres""")
 # These add nothing to the circuit in a heading such as "No. of E1 circuits".
-COUNTING_WORDS = COUNTS | CIRCUITS | NUMBERS | vocabulary("of in ordered order required requested req x de der во how")
+COUNTING_WORDS = (
+    COUNTS | CIRCUITS | NUMBERS | vocabulary("of in ordered order required requested req x de der во how values")
+)
 _LONGEST_LABEL = 200
 
 
@@ -149,7 +153,7 @@ def _scan(text: str) -> tuple[list[Service], list[str]]:
 
 
 def _exactly(text: str) -> Service | None:
-    if unit := unit_named(text) or unit_named(re.sub(r"(?<=[0-9E])s$", "", text)):
+    if unit := unit_named(text) or unit_named(re.sub(r"(?<=[0-9E])s$|(?<=STM.1)[eoEO]$|(?<=STM1)[eoEO]$", "", text)):
         return Service(Decimal(1), unit)
     sized = _SIZED.fullmatch(text)
     # 4G and 5G are mobile networks.

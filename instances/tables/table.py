@@ -39,19 +39,19 @@ class Table:
 
     @classmethod
     def of(cls, origin: str, numbered: Iterable[tuple[int, list[str]]], separator: str = "") -> "Table":
-        rows, lines, widths, cells = list[Row](), [], [], 0
+        rows, lines, widths, cells = [], [], list[int](), 0
         for line, row in numbered:
             cells += len(row) + 1
             if cells > limits.TABLE_CELLS:
                 raise InputError(f"{origin} has more than the limit of {limits.TABLE_CELLS:,} cells.")
-            width, row = len(row), [cell.strip(BLANKS) if type(cell) is str else cell for cell in row]
-            while row and not row[-1]:
-                row.pop()
-            if row:
-                rows.append(tuple(row))
+            stripped = [cell.strip(BLANKS) if type(cell) is str else cell for cell in row]
+            while stripped and not stripped[-1]:
+                stripped.pop()
+            if stripped:
+                rows.append(tuple(stripped))
                 lines.append(line)
-                if len(rows) <= _WIDTHS_KEPT:
-                    widths.append(width)
+                if len(widths) < _WIDTHS_KEPT:
+                    widths.append(len(row))
         return cls(origin, rows, lines, separator, widths)
 
     @property

@@ -77,7 +77,10 @@ class Traffic:
         return self.nodes.setdefault(name, len(self.nodes))
 
     def add(self, source: str, target: str, amount: Decimal) -> None:
-        pair = self.add_node(source) * limits.NODES + self.add_node(target)
+        try:
+            pair = self.nodes[source] * limits.NODES + self.nodes[target]
+        except KeyError:  # this is the reader's innermost loop, and few rows bring a new node
+            pair = self.add_node(source) * limits.NODES + self.add_node(target)
         if not amount:
             return
         if source == target:

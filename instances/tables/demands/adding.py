@@ -21,7 +21,10 @@ def add_up(
 ) -> dict[str, str]:
     hints = roles.hints
     wanted = None if hints.unit is None else to_unit(hints.unit)
-    services = list({id(each): each for part in quantities for each in part.services}.values())
+    services = [
+        each for part in quantities for each in dict(zip(map(id, part.services), part.services, strict=True)).values()
+    ]
+    # By identity first, for a unit is slow to hash.
     units = list(dict.fromkeys(each or wanted for each in services))
     reading = _settle_directions(sources, targets, quantities, units, roles, traffic)
     if wanted and (roles.rate or len(units) > 1):
@@ -34,7 +37,7 @@ def add_up(
             for source, target, count, service in zip(sources, targets, *part, strict=True):
                 orders.add(source, target, count, service or wanted)
         return reading | orders.add_to(traffic, traffic.directions, hints.directions or "max")
-    if unit := _only_unit(units, roles, traffic.origin) if services != [None] else None:
+    if unit := _only_unit(units, roles, traffic.origin) if any(services) else None:
         traffic.stated["unit"] = unit.name
     if roles.circuits:
         named = [each.circuit for value in roles.circuits.values if (each := service_in_cell(value))]

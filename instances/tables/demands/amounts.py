@@ -88,7 +88,8 @@ def place_without_rate(roles: Roles, numbers: list[Column]) -> None:
     counts = [each for each in numbers if is_count(each)]
     sizes = [each for each in numbers if each not in counts and (each in roles.units or names_demand(each.heading))]
     if len([each for each in sizes if each in roles.units]) > 1:
-        roles.take_amounts(*_services_among(roles, sizes))
+        totals = [each for each in numbers if "total" in each.words and each not in sizes]
+        roles.take_amounts(*_services_among(roles, sizes + totals))
         return
     if not counts and any(each.words & TRAFFIC or each in roles.units for each in sizes):
         for column in [each for each in sizes if each.words <= LINK_SIZES]:

@@ -12,8 +12,9 @@ from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.amounts import place_beside_rate, place_chosen, place_without_rate
 from sonet.instances.tables.demands.rates import find_rate, find_unit, name_the_same
 from sonet.instances.tables.demands.roles import Roles, is_count
-from sonet.instances.tables.headings import RATES, names_demand, names_identifier, other_quantity
+from sonet.instances.tables.headings import PARTIES, RATES, names_demand, names_identifier, other_quantity
 from sonet.instances.tables.lists.columns import Column, column_called, either, ignoring, required_column
+from sonet.instances.tables.lists.states import has_ended, is_state
 from sonet.instances.tables.services import mentions_service, service_in_cell, unit_in
 
 _SCALED = re.compile(r"\b(x ?10+|000s?|thousands?|millions?|[Ee]rl|[Ee]rlangs?|[Bb]ytes?|[kKMGT]B(ps|/s)?)\b")
@@ -40,11 +41,31 @@ def roles_of(columns: Sequence[Column], origin: str, hints: Hints) -> Roles:
         place_without_rate(roles, numbers)
     _require_one_unit(roles, are_periods)
     for column in roles.free:
-        if column in numbers and not is_chosen:
-            raise roles.refusal(_unexplained(roles, column))
-        _require_no_circuits(roles, column)
-        column.take("label", "not chosen" if column in numbers else "text" if column.values else "empty")
+        column.take("label", _why_a_label(roles, column, column in numbers, is_chosen))
     return roles
+
+
+def _why_a_label(roles: Roles, column: Column, is_numeric: bool, is_chosen: bool) -> str:
+    _require_no_circuits(roles, column)
+    if is_numeric and is_chosen:
+        return "not chosen"
+    # Beside a column of E1, a column of ones may be another service.
+    if column.heading and set(column.cells) == {"1"} and not _counts_circuits(roles):
+        return "always 1"
+    if is_numeric or (roles.rate and not roles.count and _may_count_in_words(column)):
+        raise roles.refusal(_unexplained(roles, column))
+    return "text" if column.values else "empty"
+
+
+def _counts_circuits(roles: Roles) -> bool:
+    """Its amounts' headings name them."""
+    return any(roles.units[each].is_circuit for each in roles.amounts if each in roles.units)
+
+
+def _may_count_in_words(column: Column) -> bool:
+    """Such as "about 4" and "4 (2 spare)"."""
+    is_explained = column.is_headed_label or column.words & PARTIES or column.is_dated or column.services
+    return not is_explained and all(column.cells) and column.all(re.compile(r"(^|\s)[0-9]{1,3}(\s|$)").search)
 
 
 def may_hold_traffic(column: Column) -> bool:
@@ -80,7 +101,17 @@ def _unexplained_numbers(roles: Roles) -> list[Column]:
     has_traffic = bool(headed) or any(names_demand(each.heading) and each.is_numeric for each in roles.free)
     numbers = []
     for column in (each for each in roles.free if each.has_numbers or each in headed):
-        evidence = None if column in headed else column.label_evidence(column.at < first_end, has_traffic)
+        evidence = column.label_evidence(column.at < first_end, has_traffic)
+        # "SLA E1" goes with a column that counts E1. Without one, it may be that column, as "Priority E1" is.
+        is_lone_service = (
+            evidence in ("a metric", "a delay")
+            and (unit := unit_in(column.heading))
+            and unit not in roles.units.values()
+        )
+        if column in headed or is_lone_service:
+            evidence = None
+        elif is_state(column) or has_ended(column.heading):
+            evidence = "a state"
         if evidence is None:
             numbers.append(column)
         elif not column.services:
@@ -108,9 +139,12 @@ def _require_no_circuits(roles: Roles, column: Column) -> None:
         if column.services and not (rate.is_chosen or column.is_headed_label or name_the_same(rate, column)):
             raise roles.refusal(f"the rate could be in {either([rate, column])}. Choose one with --rate-column.")
         return
-    if roles.amounts and all(roles.is_measured(each) or each.services for each in roles.amounts):
+    is_measured = roles.amounts and all(roles.is_measured(each) or each.services for each in roles.amounts)
+    if is_measured and not (column.services and _counts_circuits(roles) and not names_identifier(column.heading)):
         return
-    if column.services and not _is_remark(column):
+    if column.services and _is_remark(column):
+        warn(f"{roles.origin}: {column.title} is left out, though it says {quoted(column.services[0])}.")
+    elif column.services:
         raise roles.refusal(
             f"{column.title} names circuits, such as {quoted(column.services[0])}. If those are what the rows order, "
             f"give --rate-column {quoted(column.key)}. If not, give {ignoring(column)}."

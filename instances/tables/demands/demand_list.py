@@ -17,7 +17,7 @@ from sonet.instances.tables.lists.columns import Column, required_column
 from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.preamble import account_for, require_no_other_caption, unit_in_captions
 from sonet.instances.tables.table import OUR_HEADER, WHOLE_FLOAT, node_name
-from sonet.model.traffic import Traffic, name_order
+from sonet.model.traffic import Traffic
 
 _LINES_SHOWN, _COLUMNS_SHOWN = 12, 100
 
@@ -25,23 +25,27 @@ _LINES_SHOWN, _COLUMNS_SHOWN = 12, 100
 def read_list(listing: Listing, ends: Ends, hints: Hints, traffic: Traffic) -> dict[str, str]:
     """Add the demands to the traffic, and say how they were understood. Every other line is accounted for too."""
     table = listing.table
-    is_ours = listing.header[:2] == OUR_HEADER[:2] and table.separator in (",", "") and listing.top == 0
-    positions, odd = demand_rows(listing, ends, may_have_totals=not (is_ours and _is_in_our_order(listing)))
-    listing.require_headings(positions)
+    positions, odd = demand_rows(listing, ends)
+    # A flag excuses the numbers in other columns, which must not hide the half of one.
+    chosen = {hints.demand_column, hints.count_column} - {None}
+    listing.require_headings(positions, not chosen or str(len(listing.header) + 1) in (*chosen, *hints.ignore_column))
     if not positions:
         check_odd_rows(table, odd, positions, ends, (), max(ends) + 1)
         raise InputError(f"{table.origin} has no demand below its header.")
     reading, roles = read_rows(listing, positions, ends, hints, traffic)
     first = roles.used[0]
     if not first.words & (AMOUNTS | COUNTS) and not first.is_chosen and not roles.rate and not roles.units:
-        require_no_other_caption(table, listing.top, "", f"give --demand-column {first.at + 1}")
+        # A header that is a cell short may be out of line.
+        require_no_other_caption(
+            table, listing.top if first.heading else listing.start, "", f"give --demand-column {first.at + 1}"
+        )
     nodes = traffic.nodes.keys() | ({table.rows[at][end] for at in positions for end in ends} if hints.where else ())
     check_titles(listing, ends, nodes)
     numbers = [int(name) for name in traffic.nodes if name.isascii() and name.isdigit() and len(name) < 19]
     top = max(numbers, default=0)
     account_for(table, listing.top, {len(positions), len(traffic.nodes), top, top + (0 in numbers)})
     check_odd_rows(table, odd, positions, ends, nodes, first.at)
-    if len(positions) < len(table.rows) and (lines := _lines_without(listing, positions)):
+    if lines := _lines_without(listing, positions):
         reading["not data"] = lines
     return {"layout": "order book" if roles.rate or len(roles.amounts) > 1 else "edge list"} | reading
 
@@ -94,26 +98,12 @@ def _cost_column(listing: Listing, columns: Sequence[Column], hints: Hints) -> C
         return column.take("cost")
     # A file that `sonet.write` made must open, whatever its costs are called.
     last = columns[-1]
-    is_ours = len(columns) == 4 and re.fullmatch(r"source,target,demand( \(.+\))?", ",".join(listing.header[:3]))
-    is_unexplained = last.role is None and last.is_numeric and not last.label_evidence(leads=False, has_traffic=True)
     is_left_to_us = hints.demand_column is None and hints.count_column is None and not last.words & COUNTS
-    if is_ours and is_unexplained and is_left_to_us and _is_in_our_order(listing):
+    is_open = len(columns) == 4 and is_left_to_us and last.role is None and last.is_numeric
+    if is_open and not last.label_evidence(leads=False, has_traffic=True) and listing.is_as_we_write():
         warn(f"{origin}: {last.title} is left out. If it holds the costs, give --cost-column {quoted(last.key)}.")
         last.take("label", "where sonet writes costs")
     return None
-
-
-def _is_in_our_order(listing: Listing) -> bool:
-    """`sonet.write` gives each pair once and in order, after the nodes that have no traffic."""
-    earlier = None
-    for row in listing.table.rows[listing.start :]:
-        if len(row) != len(listing.header):
-            return False
-        one, other = name_order(node_name(row[0])), name_order(node_name(row[1]))
-        if one > other or (earlier and (one != other, one, other) <= earlier):
-            return False
-        earlier = one != other, one, other
-    return True
 
 
 def _names(
@@ -153,8 +143,13 @@ def _account(columns: Sequence[Column], ends: Ends, roles: Roles, cost: Column |
 
 
 def _lines_without(listing: Listing, positions: Sequence[int]) -> str:
-    taken = set(positions)
-    return _listed(listing, [at for at, line in enumerate(listing.table.lines) if line and at not in taken])
+    lines = listing.table.lines
+    others = (
+        range(positions[0])
+        if positions[0] + len(positions) == len(lines)
+        else sorted({*range(len(lines))} - {*positions})
+    )
+    return _listed(listing, [at for at in others if lines[at]])
 
 
 def _listed(listing: Listing, positions: Sequence[int]) -> str:

@@ -104,8 +104,8 @@ def _named_ends(table: Table, index: int, header: Row, hints: Hints) -> Ends | N
 
 
 def _is_data(table: Table, at: int) -> bool:
-    """It has a number, or it names a circuit in a column where the next row does too."""
-    row, following = table.rows[at], table.rows[min(at + 1, len(table.rows) - 1)]
+    """It has a number, or it names a circuit in a column where its neighbour does too."""
+    row, following = table.rows[at], table.rows[at + 1] if at + 1 < len(table.rows) else table.rows[at - 1] * (at > 0)
     if len(filled(row)) < 3 or is_comment(row):
         return False
     return any(map(is_number, row)) or any(
@@ -151,7 +151,9 @@ def _with_header(table: Table, start: int) -> Listing:
         if is_heading_row(above, 3) and (not short or with_row_names(listing, (0, 1))):
             return listing
     elif is_heading_row(above, 1) and is_words(rows[above]):
-        has_two = is_heading_row(above - 1, 3 if rows[above][0] else 2) and is_words(rows[above - 1])
+        has_two = is_heading_row(above - 1, 3 if rows[above][0] else 2) and (
+            is_words(rows[above - 1]) or not rows[above][0]
+        )
         if has_two and table.lines[above - 1] == table.lines[above] - 1:
             return Listing(table, joined(rows[above - 1], rows[above]), above - 1, start)
         if len(filled(rows[above])) > 1 or len(rows[above]) > 2:

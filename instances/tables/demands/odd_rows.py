@@ -17,7 +17,7 @@ from sonet.instances.tables.services import service_in_cell
 from sonet.instances.tables.table import Table, cell_at, filled, is_comment, is_subtotal, is_total, node_name
 
 
-def demand_rows(listing: Listing, ends: Ends, may_have_totals: bool) -> tuple[list[int], list[int]]:
+def demand_rows(listing: Listing, ends: Ends) -> tuple[list[int], list[int]]:
     """The positions of the rows that have two ends, and of the others that are no comments."""
     rows, (source, target), last = listing.table.rows, ends, max(ends)
     demands, odd, has_margin = list[int](), list[int](), min(ends) > 0
@@ -28,16 +28,16 @@ def demand_rows(listing: Listing, ends: Ends, may_have_totals: bool) -> tuple[li
         if row[0][:1] in "#/%" and is_comment(row) and not (has_ends and has_margin and re.match(r"#[^\s#]", row[0])):
             continue
         (demands if has_ends else odd).append(at)
-    if may_have_totals and (totals := _totals_among(listing.table, demands, ends)):
+    if totals := _totals_among(listing, demands, ends):
         return [at for at in demands if at not in totals], sorted([*odd, *totals])
     return demands, odd
 
 
-def _totals_among(table: Table, positions: list[int], ends: Ends) -> set[int]:
+def _totals_among(listing: Listing, positions: list[int], ends: Ends) -> set[int]:
     """With both ends filled, only its sums tell a total from a node called Total."""
-    rows, (source, target) = table.rows, ends
-    uses = Counter(rows[at][source] for at in positions) + Counter(rows[at][target] for at in positions)
-    if not (labels := set(filter(is_subtotal, uses))):
+    table, rows, (source, target) = listing.table, listing.table.rows, ends
+    uses = Counter([rows[at][end] for end in ends for at in positions])
+    if not (labels := set(filter(is_subtotal, uses))) or listing.is_as_we_write():
         return set()
     found = {at for at in positions if is_total(rows[at][source]) and rows[at][target] in NOTHING}
     positions = [at for at in positions if at not in found]

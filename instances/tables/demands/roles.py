@@ -7,7 +7,7 @@ from sonet.base.errors import InputError
 from sonet.base.units import Unit, to_unit
 from sonet.instances.hints import Hints
 from sonet.instances.tables.headings import BANDWIDTHS, CIRCUITS, COUNTS, NUMBERS, names_demand, words
-from sonet.instances.tables.lists.columns import Column
+from sonet.instances.tables.lists.columns import YEAR, Column
 from sonet.instances.tables.services import COUNTING_WORDS
 
 
@@ -60,4 +60,4 @@ def is_count(column: Column) -> bool:
     said = words(column.heading)
     has_number_of = len(said) > 1 and said[0] in NUMBERS and bool(CIRCUITS & column.words)
     is_counting = has_number_of or bool(column.words & COUNTS) or (said == ("units",) and column.has_numbers)
-    return is_counting and column.words <= COUNTING_WORDS | {"total", "service"}
+    return is_counting and all(word in COUNTING_WORDS | {"total", "service"} or YEAR.fullmatch(word) for word in said)

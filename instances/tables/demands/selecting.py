@@ -25,9 +25,12 @@ from sonet.instances.tables.lists.states import IN_FORCE, doubtful_states, is_st
 # Rows that differ in one of these are separate orders, which add up.
 _PARTS = IDENTIFIERS | NUMBERS | KINDS | PARTIES | REMARKS | INTERFACES | CARRIERS
 _PARTS |= vocabulary("class cos order priority status protection application vlan slot")
-_DUE = vocabulary("""due order ordered delivery delivered install installed installation rfs ready required requested
-    request need needed service created entered received completion completed commit promised target foc activation
-    termin liefertermin lieferung echeance livraison entrega срок""")
+_DUE = vocabulary(
+    "due order ordered delivery install installation rfs termin liefertermin echeance livraison entrega срок"
+)
+# A "target year" may be a forecast's.
+_DUE_DATES = vocabulary("""delivered installed ready required requested request need needed service created entered
+    received completion completed commit promised target foc activation""")
 _ORDERS = vocabulary("order circuit so auftrag commande pedido заказ")
 _SCENARIO = re.compile(r"low|high|base|baseline|medium|optimistic|pessimistic|best|worst|scenario.*|case.*|[qh][1-4]")
 
@@ -93,7 +96,12 @@ def require_no_alternatives(
     undirected = [(one, other) if one < other else (other, one) for one, other in directed]
     for column in labels if len(set(undirected)) < len(undirected) else ():
         is_dated = column.is_dated or column.all(YEAR.fullmatch)
-        if (column.words & _DUE and is_dated) or is_state(column) or other_quantity(column.heading):
+        is_headed_due = column.words & (_DUE | _DUE_DATES if column.is_dated or "date" in column.words else _DUE)
+        if (
+            (is_headed_due and (is_dated or column.words & OCCASIONS))
+            or is_state(column)
+            or other_quantity(column.heading)
+        ):
             continue
         is_part = bool(column.words & _PARTS) and not column.words & OCCASIONS
         is_scenario = not is_part and column.all(lambda value: _SCENARIO.fullmatch(" ".join(words(value)[:1])))

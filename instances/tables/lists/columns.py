@@ -38,20 +38,13 @@ _DRESSED_NUMBER = re.compile(
 )
 _MEASURE = re.compile(rf"[0-9.,]+ ?(km|mi|miles|ms|dB|nm|days?|weeks?|months?|years?|W|kg|%)|.*({CURRENCY.pattern}).*")
 # A heading that has only these words says what its numbers are.
-_LABEL_WORDS = (
-    PARTIES
-    | REMARKS
-    | OCCASIONS
-    | CARRIERS
-    | SITES
-    | NAMES
-    | vocabulary("""vlan port slot shelf bay class
-    cos qos tier region zone area zip postcode phone ticket contract po sku part due start install delivery
-    a b z from to source target destination protection status""")
-)
+_LABEL_WORDS = PARTIES | REMARKS | OCCASIONS | CARRIERS | SITES | NAMES
+_LABEL_WORDS |= vocabulary("vlan port slot shelf bay class cos qos tier region zone zip postcode phone ticket po sku")
 _LABEL_WORDS -= vocabulary("forecast sites nodes")
+_QUALIFIERS = vocabulary("a b z from to source target destination due start install delivery protection contract part")
 _ROW_WORDS = NUMBERS | vocabulary("order circuit service link demand item pos position line row serial s sl sr lfd")
 _SAMPLE = 2000
+_FEWER_DIGITS = str.maketrans("23456789", "11100000")  # E1 to E4 are circuits, and E5 is none
 
 
 @dataclass(eq=False)
@@ -110,8 +103,12 @@ class Column:
     @cached_property
     def services(self) -> list[str]:
         """The values in which a circuit or a bit rate is named."""
-        if self.is_numeric or (len(self.values) > _SAMPLE and not mentions_service("\n".join(self.values))):
+        if self.is_numeric:
             return []
+        if len(self.values) > _SAMPLE:  # such as ids, which have few shapes
+            shapes = set("\n".join(self.values).translate(_FEWER_DIGITS).split("\n"))
+            if not mentions_service("\n".join(shapes)):
+                return []
         return list(filter(names_service, self.values))
 
     @property
@@ -143,15 +140,15 @@ class Column:
             return None
         if self.is_dated:
             return "dates"
-        if said & _LABEL_WORDS - set("abz") and said <= _LABEL_WORDS | _ROW_WORDS:
+        if said & _LABEL_WORDS and said <= _LABEL_WORDS | _ROW_WORDS | _QUALIFIERS:
             return "as its heading says"
         if self.all(lambda value: isinstance(value, Priced) or _MEASURE.fullmatch(value)):
             return "prices or measures"
-        if self.all(lambda value: re.fullmatch(r"0([.,]0*)?", value)):
+        if said and self.all(lambda value: re.fullmatch(r"0([.,]0*)?", value)):
             return "always 0"
         if self.all(YEAR.fullmatch) and not self.all(lambda value: value in ("2000", "2048")):
             return "years"
-        is_numbered = bool(said) and said <= _ROW_WORDS
+        is_numbered = said <= _ROW_WORDS | _QUALIFIERS and bool(said & _ROW_WORDS)
         return (
             "ids"
             if (is_numbered and has_traffic and said - NUMBERS) or self._has_ids(leads or has_traffic, is_numbered)

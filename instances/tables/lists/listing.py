@@ -1,8 +1,10 @@
 """A list: a table with a header and one record to a row. Demands, price lists and rings are all read through it."""
 
+import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
+from operator import itemgetter
 
 from sonet.base import limits
 from sonet.base.errors import InputError
@@ -11,11 +13,12 @@ from sonet.instances.tables.headings import CARRIERS, NAMES, SITES, UNITS, vocab
 from sonet.instances.tables.lists.columns import DATE, YEAR, Column, column_called
 from sonet.instances.tables.numerals import NOTHING, Merged, is_number
 from sonet.instances.tables.services import mentions_service, names_service, service_in_heading
-from sonet.instances.tables.table import Row, Table, cell_at, filled, is_comment
+from sonet.instances.tables.table import Row, Table, cell_at, filled, is_comment, node_name
+from sonet.model.traffic import name_order
 
 MOST_TITLE_ROWS = 100
 # What a second row of a header may hold under the columns that name things.
-_SECOND_WORDS = SITES | NAMES | UNITS | vocabulary("text string type a b z")
+_SECOND_WORDS = SITES | NAMES | UNITS | vocabulary("text string type")
 
 # The columns without which a header would not be one, such as the two ends.
 KeyColumns = Callable[[Row], Sequence[int] | None]
@@ -34,11 +37,11 @@ class Listing:
         widths = self.table.widths[self.top : self.start] if self.table.keeps_blanks else ()
         return max((len(self.header), *widths))
 
-    def body(self) -> Iterator[int]:
+    def body(self) -> list[int]:
         """Without the header's repeats."""
         rows, repeats = self.table.rows, {self.header, *self.table.rows[self.top : self.start]}
         firsts = {row[0] for row in repeats if row}
-        return (at for at in range(self.start, len(rows)) if rows[at][0] not in firsts or rows[at] not in repeats)
+        return [at for at in range(self.start, len(rows)) if rows[at][0] not in firsts or rows[at] not in repeats]
 
     def columns(self, positions: Sequence[int], ignored: Collection[str] = ()) -> list[Column]:
         """With their cells in these rows."""
@@ -46,20 +49,35 @@ class Listing:
         width = max(len(self.header), max(map(len, rows), default=0))
         if width * len(rows) > limits.TABLE_CELLS:
             raise InputError(f"{self.table.origin} spans more than the limit of {limits.TABLE_CELLS:,} cells.")
-        cells = [*zip_longest(*rows, fillvalue="")]
-        cells += [("",) * len(rows)] * (width - len(cells))
+        shortest = min(map(len, rows), default=0)
+        cells = [list(map(itemgetter(at), rows)) for at in range(shortest)]
+        cells += [[row[at] if at < len(row) else "" for row in rows] for at in range(shortest, width)]
         columns = [Column(at, " ".join(cell_at(self.header, at).split()), each) for at, each in enumerate(cells)]
         for wanted in ignored:
             if column := column_called(columns, wanted):
                 column.take("label", IGNORED)
         return columns
 
-    def require_headings(self, positions: Sequence[int]) -> None:
-        """Where commas or spaces part the cells, one too many is most likely half of a name or a number."""
-        rows = self.table.rows
+    def is_as_we_write(self) -> bool:
+        """`sonet.write` gives each pair once and in order, after the nodes that have no traffic."""
+        if self.top or not re.fullmatch(r"source,target,demand( \(.+\))?", ",".join(self.header[:3])):
+            return False
+        rows = self.table.rows[self.start :]
+        if any(len(row) != len(self.header) for row in rows):
+            return False
+        pairs = [(row[0] != row[1], name_order(node_name(row[0])), name_order(node_name(row[1]))) for row in rows]
+        return all(one <= other for _, one, other in pairs) and all(one < other for one, other in pairwise(pairs))
+
+    def require_headings(self, positions: Sequence[int], may_lack_one: bool = False) -> None:
+        """Where commas or spaces part the cells, one too many is most likely half of a name or a number.
+
+        `may_lack_one`: if every row has one more, that is a column without a heading.
+        """
+        rows, widths = self.table.rows, self.table.widths
         width = len(self.header) or (len(rows[positions[0]]) if positions else 0)
-        if positions and len(rows[positions[0]]) == self.width == len(rows[positions[-1]]):
-            width = self.width
+        usual = {widths[at] for at in positions[: len(widths)] if at < len(widths)}
+        if usual == {self.width} or (may_lack_one and usual == {width + 1}):
+            width = max(width, *usual)
         for at in positions if self.table.separator in (",", " ") else ():
             if len(rows[at]) > width:
                 raise self.table.error(
@@ -155,7 +173,7 @@ def joined(upper: Row, lower: Row) -> Row:
 def _is_second_row(row: Row, header: Row, keys: Sequence[int]) -> bool:
     """It names nothing in the key columns, so it is no record."""
     cells = [cell for key in keys if (cell := cell_at(row, key)) != cell_at(header, key) and type(cell) is not Merged]
-    are_words = all(set(words(cell)) <= _SECOND_WORDS and len(cell) != 1 for cell in cells if cell not in NOTHING)
+    are_words = all(set(words(cell)) <= _SECOND_WORDS for cell in cells if cell not in NOTHING)
     is_record = any(cells) and any(map(mentions_service, row)) and not set(words(" ".join(cells))) & (SITES | UNITS)
     is_remark = is_comment(row) and (row[0] != "#" or len(filled(row)) == 1)
     return are_words and not is_record and is_words(row) and not is_remark and row != header

@@ -3,7 +3,7 @@
 import re
 
 from sonet.base.errors import quoted, warn
-from sonet.instances.tables.headings import PARTIES, other_quantity, vocabulary, words
+from sonet.instances.tables.headings import PARTIES, REMARKS, other_quantity, vocabulary, words
 from sonet.instances.tables.lists.columns import Column
 
 # Of the words as `words` spells them.
@@ -14,6 +14,8 @@ _ENDED = re.compile(
     r"|not (in service|in use|required|needed|available)|storn\w+|\w*kundig\w+|abbau|abgebaut|annul\w+|anulad\w+"
     r"|resili(e|ee|ation)|cessat\w+|opgezegd|отмен\w+|отключ\w+|демонт\w+|取消|拆除)\b"
 )
+_PHRASE_WORDS = vocabulary("de un tear end out not")  # with which those of several words begin
+_WITHOUT_DIGITS = str.maketrans("0123456789", " " * 10)
 _YES, _NO = vocabulary("yes y true 1 x ja oui si да"), vocabulary("no n false 0 nein non нет")
 INSTALLED = _YES | vocabulary("""in service is active live working installed existing current operational up ok use
     commissioned complete completed done delivered connected keep aktiv betrieb bestand actif en activo servicio""")
@@ -25,7 +27,9 @@ _STATES = vocabulary("""status action activity disposition transaction operation
     included available orderable zustand aktion statut etat estado accion stato статус действие 状态""")
 _STATE_HEADINGS = ({"order", "type"}, {"change", "type"}, {"request", "type"}, {"in", "service"}, {"auftragsart"})
 _OF_THE_ROW = vocabulary("order circuit service line current code type row adm node site ring product is")
-_LONGEST_STATE = 4  # words
+_EVIDENT = ("add", "install", "provide", "connect", "new", "in service", "live", "active", "pending")
+_ENDED_STATES = _NO - {"n"} | {"d", "del", "disc", "drop"}  # N may be for new
+_MOST_STATES, _LONGEST_STATE = 8, 4  # values, and words
 
 
 def has_ended(text: str) -> bool:
@@ -44,7 +48,10 @@ def is_state(column: Column) -> bool:
     if column.words == {"state"}:  # or else of the USA
         return any(len(value) > 2 and _is_among(value, IN_FORCE | ON_SALE) for value in column.values)
     is_headed = bool(column.words & _STATES) and column.words <= _STATES | _OF_THE_ROW
-    return (is_headed or column.words in _STATE_HEADINGS) and column.role in (None, "label", "filter")
+    # Whatever its heading, a column with a few values, one of them "Add" or "In service", says what its rows are.
+    is_evident = len(column.values) <= _MOST_STATES and any(value.casefold() in _EVIDENT for value in column.values)
+    is_evident = is_evident and not column.words & (PARTIES | REMARKS)
+    return (is_headed or is_evident or column.words in _STATE_HEADINGS) and column.role in (None, "label", "filter")
 
 
 def doubtful_states(column: Column, known: frozenset[str], origin: str) -> tuple[list[str], list[str]]:
@@ -52,17 +59,17 @@ def doubtful_states(column: Column, known: frozenset[str], origin: str) -> tuple
     if has_ended(column.heading) and not other_quantity(column.heading):
         return [value for value in column.values if not _is_among(value, _NO)], []
     if is_state(column) and not column.is_dated:
-        ended = [value for value in column.values if has_ended(value) or _is_among(value, _NO - {"n"})]
+        ended = [value for value in column.values if has_ended(value) or _is_among(value, _ENDED_STATES)]
         unknown = [value for value in column.values if not _is_among(value, known)]
         is_ticked = column.all(is_yes) and "" in column.cells
         return ended, [""] if is_ticked else unknown if len(set(column.cells)) > 1 else []
     if column.is_numeric or column.words & PARTIES:
         return [], []
-    # The first letters spare most cells the cost of `words`.
-    likely = re.compile(
-        r"(?i)can|dis|cea|de|re[mtjs]|ina|wit|ter|voi|exp|obs|eol|sup|aba|scr|un|tea|end|out|not|sto|dig|ab[bg]|an|ces|opg|[^\0-\x7f]"
-    )
-    found = [value for value in column.values if likely.search(value) and has_ended(value)]
+    # A long column has far fewer words than cells.
+    tokens = set(" ".join(column.values).translate(_WITHOUT_DIGITS).split())
+    likely = [token for token in tokens if has_ended(token) or _PHRASE_WORDS.intersection(words(token))]
+    pattern = re.compile("|".join(map(re.escape, likely))) if likely else None
+    found = [value for value in column.values if pattern.search(value) and has_ended(value)] if pattern else []
     ended = [value for value in found if len(words(value)) <= _LONGEST_STATE or _ENDED.match(" ".join(words(value)))]
     if found and not ended:
         warn(f"{origin}: a row counts although its {column.title} says {quoted(found[0])}.")
