@@ -15,7 +15,7 @@ from sonet.instances.tables.lists.listing import Listing, with_row_names
 from sonet.instances.tables.lists.side_tables import column_named, lists_among, only_list, rows_in_force, tables_in
 from sonet.instances.tables.lists.states import INSTALLED
 from sonet.instances.tables.numerals import BY_REWRITING, Numerals
-from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name
+from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name, without_escapes
 from sonet.model.families import PROBLEMS
 from sonet.model.instance import Demand, Instance
 from sonet.model.result import Ring
@@ -90,7 +90,7 @@ class _Reader:
         names = instance.names if instance else ()
         self.name_of = {name.lstrip("0"): name for name in names if name.isdigit()}
         self.name_of |= {f"{name}.0": name for name in names if name.isdigit()}
-        self.name_of |= {node_name(printable(name).strip()): name for name in names}
+        self.name_of |= {node_name(without_escapes(printable(name)).strip()): name for name in names}
         self.name_of |= {name: name for name in names}
         self.listing, self.instance = self._in_line(listing), instance
         self.table, self.header = listing.table, self.listing.header

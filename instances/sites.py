@@ -43,8 +43,8 @@ def sites_in(cell: str, name_of: Mapping[str, str]) -> list[str]:
     name = node_name(cell)
     if name in name_of or not name:
         return [name_of[name]] if name else []
-    for marks, share in ((r"\s*(?:[,;|\n\u2192]|-?>|\s[-\u2013]\s)\s*", 0), (r"[\s/\u2013-]+", 1)):
-        parts = [part for part in re.split(marks, name) if part]
+    for marks, share in ((r"[,;|\n\u2192]|-?>|\s[-\u2013]\s", 0), (r"[\s/\u2013-]+", 1)):
+        parts = list(filter(None, map(str.strip, re.split(marks, name))))
         if sum(part in name_of for part in parts) >= max(2, share * len(parts)):
             return [name_of.get(part, part) for part in parts]
     return [name]

@@ -44,6 +44,8 @@ READ = {
     "and no header": "A,B,DS3\n" * 4 + "B,C,OC-3\n" * 2,
     "order numbers with a hash": "Order,From,To,Rate\n#1,A,B,OC-3\n#2,A,B,DS3\n#3,B,C,STS-6c\n",
     "a rate as a number": rows("From,To,Rate (Mb/s),Qty", "45,4", "155,2"),
+    "and without a count": "From,To,Rate (Mb/s)\n" + "A,B,45\n" * 4 + "B,C,155\n" * 2,
+    "the ring's rate in the title": "Circuits for the OC-48 ring\n" + rows("From,To,Qty", 4, 6),
     "a bandwidth that follows": book("From,To,Rate,Qty,Total Mb/s", ",179", ",311"),
     "the port's rate": book("From,To,Rate,Qty,Interface", ",OC-3", ",OC-12"),
     "the ring's rate": book("From,To,Rate,Qty,Ring", ",OC-48", ",OC-48"),
@@ -98,6 +100,8 @@ REFUSED = {
     "a table of links": (rows("From,To,Miles,Foo", "9,4", "9,6"), '"Miles" is a distance', {"demand_column": "Foo"}),
     "links' capacities": (rows("From,To,Km,Capacity", "9,4", "9,6"), "is a distance", {"demand_column": "Capacity"}),
     "a longer header": (rows("Ort,Gegenstelle,Km,Art", 4, 6), '"Km" is a distance', {"demand_column": "Km"}),
+    "and between spaces": ("src dst span loss\nA B 4\nB C 6\n", "is a loss", {"demand_column": 3}),
+    "the ring's rate in a heading": (rows("From,To,Load on OC-48 ring", 4, 6), "cannot convert", {"demand_column": 3}),
     "a shorter header": (rows("Ort,Distance (km)", 4, 6), "is a distance", {"demand_column": 3}),
     "a length in row two": ("From,To,Value\n,,km\nA,B,4\nB,C,6\n", "is a distance", {"demand_column": 3}),
     "a year for a heading": (rows("Ort,Gegenstelle,2027", 4, 6), "line 1.*a header with a year", None),
@@ -114,6 +118,7 @@ REFUSED = {
         label: (rows("From,To,Rate,Qty", "DS3,4", f"{label},2"), "line 3", None)
         for label in ("dual OC-3", "OC-3 over OC-48", "GbE (200M)", "OC-3 50%", "2 x OC-3", "5G", "10 GB", "")
     },
+    "an order without ends": ("From,To,E1,DS3,Note\nA,B,,4\n,,,6,new\n", "line 3", None),
     "a unit in mid-table": ("From,To,Demand\nA,B,4\n,,Gb/s\nB,C,6\n", "line 3", None),
     "disconnects": (
         book("From,To,Rate,Qty,Action", ",Install", ",Add") + "A,C,E1,9,Disconnect\n",

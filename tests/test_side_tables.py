@@ -58,8 +58,9 @@ PRICE_LISTS = {
     "and in a row of units": priced(HEAD + "\nunit,,$,k$", "12,9500,4", "48,21000,9"),
     "and in the cells": priced(small="12,$9.5k,4k"),
     "and in a column": priced(HEAD + ",currency", "12,9.5,4,kEUR", "48,21000,9000,EUR"),
-    "a column of units": priced(HEAD + ",unit", "622,9500,4000,Mb/s", "2.5,21000,9000,Gb/s"),
+    "a column of units": priced(HEAD + ",Capacity unit", "622,9500,4000,Mb/s", "2.5,21000,9000,Gb/s"),
     "units in the cells": priced(small="4 VC-4,9500,4000", large="2.5G,21000,9000"),
+    "pieces": priced(HEAD + ",Unit", "12,9500,4000,each", "48,21000,9000,each"),
     "a discontinued type": priced(HEAD + ",Status", "12,9500,4000,Current", more="tiny,3,1,1,Discontinued"),
     "by a tick": priced(HEAD + ",End of sale", "12,9500,4000,no", more="tiny,3,1,1,yes"),
     "labels": priced(HEAD + ",Power (W),Part ID,Vendor", "12,9500,4000,80,4711,3M", "48,21000,9000,200,4712,GE"),
@@ -91,11 +92,12 @@ def test_prices_that_are_all_in_thousands_stay_so(posed):
         (priced(small="12,on request,1"), 'line 2: "on request"'),
         (priced(small="12,$9500/month,1"), "line 2"),
         (priced(HEAD + ",unit", "600,9500,4000,Mb/s"), "line 2.*does not go with"),
+        (priced(HEAD + ",Foo", "12,9500,4000,$300"), '"Foo" would be left out'),
         (priced(HEAD + ",Rabatt", "12,9500,4000,10"), 'ignore_column="Rabatt"'),
         (priced(HEAD + ",Status", "12,9500,4000,Current", "48,21000,9000,Last buy"), 'line 3.*"Last buy"'),
         (priced(more="tiny (discontinued),3,1,1"), "line 4"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_price_lists_that_would_need_a_guess(posed, content, said):
     with pytest.raises(sonet.InputError, match=said):

@@ -182,3 +182,11 @@ def test_info_says_what_ethernet_gets_in_few_digits(cli):
     Path("t.csv").write_text(orders("A,B,FE,1", "A,B,10GbE,1", "A,B,GbE,1", "A,B,7 Mb/s,1"))
     out = cli("info t.csv --unit STS-1").out
     assert "2 STS-1 (carrying 96.768 Mb/s)" in out and "(carrying 9584.64 Mb/s), 1 GbE = 21 STS-1, 1 \u00d7 7" in out
+
+
+@pytest.mark.parametrize(
+    "unit", ["b/s", "Tb/s", "T1", "VT1.5", "E4", "STM-0", "VC-4-4c", "STS-1-5v", "10BASE-T", "40GbE"]
+)
+def test_every_kind_of_unit_survives_in_a_heading(read, tmp_path, unit):
+    sonet.write(read("A,B,3\nB,C,4\n", unit=unit), tmp_path / "t.csv")
+    assert sonet.read(tmp_path / "t.csv").unit == unit

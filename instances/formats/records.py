@@ -1,7 +1,6 @@
 """Demands that a format gives as records: two ends, and attributes that are judged as a table's columns are."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from sonet.base import limits
@@ -10,7 +9,7 @@ from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.demand_list import read_rows
 from sonet.instances.tables.headings import names_demand, words
 from sonet.instances.tables.lists.listing import Listing
-from sonet.instances.tables.numerals import Exact, cell_of
+from sonet.instances.tables.numerals import cell_of
 from sonet.instances.tables.table import Table, guarded, node_name
 from sonet.model.traffic import Traffic
 
@@ -37,9 +36,7 @@ def read_records(
     if not is_chosen and not any(names_demand(str(key)) and str(key) not in capacities for key in keys):
         held = f"Name one of {', '.join(map(quoted, keys[:10]))} with --demand-column." if keys else "Add one."
         raise InputError(f"{origin}: its edges have no attribute called demand, traffic or weight. {held}")
-    rows = [
-        (guarded(u), guarded(v), *(Exact(cell_of(attributes.get(key))) for key in keys)) for u, v, attributes in records
-    ]
+    keys = [key for key in keys if is_chosen or str(key) not in capacities or str(key) in "".join(hints.where)]
+    rows = [(guarded(u), guarded(v), *(cell_of(attributes.get(key)) for key in keys)) for u, v, attributes in records]
     table = Table(origin, rows, list(range(1, len(rows) + 1)), line_name="edge")
-    hints = hints if is_chosen else replace(hints, ignore_column=(*hints.ignore_column, *capacities))
     return read_rows(Listing(table, ("", "", *map(str, keys)), 0, 0), list(range(len(rows))), (0, 1), hints, traffic)[0]

@@ -14,7 +14,7 @@ from sonet.instances.tables.table import BLANKS, Row, Table, is_as_we_write, wit
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", "  ": "runs of spaces", " ": "spaces"}
 _SAMPLE_LINES, _SAMPLE_CHARACTERS, _RULED_CHARACTERS = 300, 6_000_000, 20_000
 # Under the header of a Markdown table, round one that a database prints, or round quoted code.
-_RULE = re.compile(r"^[ \t]*(?:\|(?: *:?-+:? *\|)+|(?=[^\n]*(?:---|===))[-=:+| ]+|```\w*)[ \t]*$", re.MULTILINE)
+_RULE = re.compile(r"^[ \t]*+(?:\|(?: *:?-+:? *\|)+|(?=[^\n]*(?:---|===))[-=:+| ]++|```\w*)[ \t]*$", re.MULTILINE)
 _COMMENT_START = re.compile(r'^[ \t]*(?:#[ #]|//|% )|^(?:[^"\n]|"[^"\n]*")*?[0-9][ \t]+(?:#|//) ')
 _COMMENT = re.compile(r"\s*(?:#|//)|^[%;]$")
 

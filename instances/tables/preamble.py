@@ -7,7 +7,7 @@ from sonet.base.errors import quoted, warn
 from sonet.base.units import Unit
 from sonet.instances.tables.headings import names_demand, other_quantity, words
 from sonet.instances.tables.numerals import is_number
-from sonet.instances.tables.services import unit_in
+from sonet.instances.tables.services import service_in_heading
 from sonet.instances.tables.table import Row, Table, filled, is_comment
 
 _MOST_COUNTS, _LONGEST_CAPTION = 5, 6
@@ -36,9 +36,10 @@ def require_no_other_caption(table: Table, end: int, corner: str, remedy: str) -
 def unit_in_captions(table: Table, end: int, corner: str = "") -> Unit | None:
     """Above the data, "OC-48" may as well be the rings' line rate, so a circuit must be called one."""
     captions = [*(" ".join(row[:20]) for row in table.rows[:end]), corner]
-    units = {
-        unit for text in captions if (unit := unit_in(text)) and (not unit.is_circuit or "circuits" in words(text))
-    }
+    units = set()
+    for unit, said in map(service_in_heading, captions):
+        if unit and (not unit.is_circuit or ("circuits" in said and not said & {"capacity", "line"})):
+            units.add(unit)
     return units.pop() if len(units) == 1 else None
 
 

@@ -9,7 +9,8 @@ from sonet.instances.tables.delimited import SEPARATORS, delimited
 from sonet.instances.tables.demands.census import distinct_pairs
 from sonet.instances.tables.demands.deciding import may_hold_traffic
 from sonet.instances.tables.demands.demand_list import read_list
-from sonet.instances.tables.demands.ends import Ends, headed_list, unheaded_list
+from sonet.instances.tables.demands.ends import Ends, headed_list
+from sonet.instances.tables.demands.unheaded import unheaded_list
 from sonet.instances.tables.headings import names_end
 from sonet.instances.tables.layout import Layout
 from sonet.instances.tables.lists.listing import MOST_TITLE_ROWS, Listing

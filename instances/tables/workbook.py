@@ -132,6 +132,7 @@ def _text(cell: Any) -> str:
     # "[$-407]" names a language, and "[$EUR-407]" a currency too.
     if currency := CURRENCY.search(shown.replace("[$", "[")):
         priced = Priced(digits)
-        priced.currency = currency[0]
+        # A comma before it only scales what is shown.
+        priced.currency = "k" * bool(re.search(r'[0#][\\ "]*k', shown)) + currency[0]
         return priced
     return Exact(digits.zfill(len(shown)) if type(value) is int and re.fullmatch("00+", shown) else digits)

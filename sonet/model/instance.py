@@ -55,9 +55,9 @@ class Instance:
     line_rate: str | None = None  # the name of `capacity`
     uncut_circuit: str | None = None  # a circuit among the demands that splitting them into units would cut
     costs: CrossingCosts | None = None
-    ignored_columns: tuple[str, ...] = ()  # also in a price list or a table of rings that is read for it
     # Reads the source again with a cost column. It is set if the source has columns that were not used.
     reread: Callable[[str], "Instance"] | None = None
+    ignored_columns: tuple[str, ...] = ()  # also in a price list or a table of rings that is read for it
 
     def __post_init__(self) -> None:
         for array in (self.source, self.target, self.units, *([self.costs.units] if self.costs else [])):

@@ -1,18 +1,18 @@
 """From what each row orders to the traffic of each pair, in one unit."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 
 from sonet.base.errors import InputError, counted, quoted, warn
 from sonet.base.units import Unit, has_overhead, size_of_unit, to_unit, unit_named
-from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.quantities import Quantities
 from sonet.instances.tables.demands.roles import Roles
 from sonet.instances.tables.lists.columns import Column, either, ignoring
+from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.numerals import NOTHING, Numerals
 from sonet.instances.tables.services import service_in_cell
-from sonet.instances.tables.table import Table
+from sonet.instances.tables.table import cell_at
 from sonet.model.traffic import Traffic
 
 
@@ -21,10 +21,8 @@ def add_up(
 ) -> dict[str, str]:
     hints = roles.hints
     wanted = None if hints.unit is None else to_unit(hints.unit)
-    services = [
-        each for part in quantities for each in dict(zip(map(id, part.services), part.services, strict=True)).values()
-    ]
     # By identity first, for a unit is slow to hash.
+    services = {id(each): each for part in quantities for each in part.services}.values()
     units = list(dict.fromkeys(each or wanted for each in services))
     reading = _settle_directions(sources, targets, quantities, units, roles, traffic)
     if wanted and (roles.rate or len(units) > 1):
@@ -112,20 +110,15 @@ def _settle_directions(
 
 
 def add_costs(
-    column: Column,
-    sources: list[str],
-    targets: list[str],
-    table: Table,
-    lines: Sequence[int],
-    hints: Hints,
-    traffic: Traffic,
+    column: Column, rows: Iterable[tuple[str, str, int]], listing: Listing, mark: str | None, traffic: Traffic
 ) -> None:
-    numerals = Numerals(zip(column.cells, lines, strict=True), table.place, table.separator, hints.decimal)
-    traffic.cost_column = heading = column.heading or str(column.at + 1)
-    for source, target, cell, line in zip(sources, targets, column.cells, lines, strict=True):
+    """`rows` are each cell's source, target and line."""
+    table, cells = listing.table, list(zip(column.cells, rows, strict=True))
+    numerals = Numerals(((cell, row[2]) for cell, row in cells), table.place, table.separator, mark)
+    traffic.cost_column = heading = cell_at(listing.header, column.at) or column.key
+    for cell, (source, target, line) in cells:
+        place = f"{table.place} {line}"
         if not cell:
-            raise InputError(
-                f"{table.place} {line}: the cell under {quoted(heading)} is blank. Enter 0 if crossing costs nothing."
-            )
+            raise InputError(f"{place}: the cell under {quoted(heading)} is blank. Enter 0 if crossing costs nothing.")
         cost = Decimal(0) if cell in NOTHING else numerals.read(cell, line, heading, "Give the number alone.", "cost")
-        traffic.add_cost(source, target, cost, f"{table.place} {line}")
+        traffic.add_cost(source, target, cost, place)

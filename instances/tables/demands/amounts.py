@@ -101,7 +101,10 @@ def place_without_rate(roles: Roles, numbers: list[Column]) -> None:
     if len(candidates) > 1:
         raise roles.refusal(f"the demand could be {either(candidates)}. Choose one with --demand-column.")
     _require_traffic(roles, candidates, is_headed=bool(sizes + counts or roles.unit))
-    roles.take_amounts(*candidates)
+    if roles.wants_circuits and _holds_line_rates(roles, candidates[0]):
+        roles.take_circuits(candidates[0], None)
+    else:
+        roles.take_amounts(*candidates)
 
 
 def _place_size_and_count(roles: Roles, size: Column, count: Column) -> None:
@@ -184,6 +187,14 @@ def _is_bandwidth_of(roles: Roles, column: Column, rate: Column, count: Column |
         if abs(Fraction(cell.replace(",", ".")) - size * int(times)) > _NEARLY * size * min(int(times), 4):
             return False
     return True
+
+
+def _holds_line_rates(roles: Roles, column: Column) -> bool:
+    """Such as 2, 34 and 155 under "Rate (Mb/s)", where each row is one circuit."""
+    unit = roles.units.get(column)
+    if not column.words & RATES or unit is None or unit.is_circuit:
+        return False
+    return column.all(lambda value: (service := service_in_cell(f"{value} {unit.name}")) and service.circuit)
 
 
 def _holds_bandwidths(rate: Column) -> bool:

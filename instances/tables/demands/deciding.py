@@ -12,7 +12,7 @@ from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.amounts import place_beside_rate, place_chosen, place_without_rate
 from sonet.instances.tables.demands.rates import find_rate, find_unit, name_the_same
 from sonet.instances.tables.demands.roles import Roles, is_count
-from sonet.instances.tables.headings import PARTIES, RATES, names_demand, names_identifier, other_quantity
+from sonet.instances.tables.headings import BANDWIDTHS, PARTIES, RATES, names_demand, names_identifier, other_quantity
 from sonet.instances.tables.lists.columns import Column, column_called, either, ignoring, required_column
 from sonet.instances.tables.lists.states import has_ended, is_state
 from sonet.instances.tables.services import mentions_service, service_in_cell, unit_in
@@ -54,7 +54,7 @@ def _why_a_label(roles: Roles, column: Column, is_numeric: bool, is_chosen: bool
         return "always 1"
     if is_numeric or (roles.rate and not roles.count and _may_count_in_words(column)):
         raise roles.refusal(_unexplained(roles, column))
-    return "text" if column.values else "empty"
+    return "dates" if column.is_dated else "text" if column.values else "empty"
 
 
 def _counts_circuits(roles: Roles) -> bool:
@@ -181,6 +181,12 @@ def _require_one_unit(roles: Roles, are_periods: bool) -> None:
                     f"{column.name} has its unit in its heading, but {roles.unit.title} gives another. "
                     f"Change the heading, or give {ignoring(roles.unit)}."
                 )
+        is_bare_rate = column is roles.rate and column not in roles.units and not (roles.unit or column.is_chosen)
+        if is_bare_rate and roles.wants_circuits and column.words & (RATES | BANDWIDTHS):
+            raise roles.refusal(
+                f"the rates in {column.title} have no unit. Put it in the heading, as in Rate (Mb/s). If they count "
+                f"{roles.hints.unit}, give --rate-column {quoted(column.key)}."
+            )
         is_unknown = column not in roles.units and mentions_service(column.heading) and not are_periods
         if (is_unknown or _SCALED.search(column.heading)) and (unit := roles.hints.unit):
             fault = f"the heading {column.name} has a unit that sonet cannot convert"

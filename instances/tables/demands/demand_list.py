@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sonet.base.errors import InputError, counted, quoted, warn
 from sonet.instances.hints import Hints
@@ -30,7 +31,7 @@ def read_list(listing: Listing, ends: Ends, hints: Hints, traffic: Traffic) -> d
     chosen = {hints.demand_column, hints.count_column} - {None}
     listing.require_headings(positions, not chosen or str(len(listing.header) + 1) in (*chosen, *hints.ignore_column))
     if not positions:
-        check_odd_rows(table, odd, positions, ends, (), max(ends) + 1)
+        check_odd_rows(table, odd, positions, ends, (), [max(ends) + 1])
         raise InputError(f"{table.origin} has no demand below its header.")
     reading, roles = read_rows(listing, positions, ends, hints, traffic)
     first = roles.used[0]
@@ -44,7 +45,7 @@ def read_list(listing: Listing, ends: Ends, hints: Hints, traffic: Traffic) -> d
     numbers = [int(name) for name in traffic.nodes if name.isascii() and name.isdigit() and len(name) < 19]
     top = max(numbers, default=0)
     account_for(table, listing.top, {len(positions), len(traffic.nodes), top, top + (0 in numbers)})
-    check_odd_rows(table, odd, positions, ends, nodes, first.at)
+    check_odd_rows(table, odd, positions, ends, nodes, [each.at for each in roles.used])
     if lines := _lines_without(listing, positions):
         reading["not data"] = lines
     return {"layout": "order book" if roles.rate or len(roles.amounts) > 1 else "edge list"} | reading
@@ -60,10 +61,8 @@ def read_rows(
         kept, filters = selected(columns, hints.where, origin)
         dropped = sorted(set(positions) - {positions[at] for at in kept})
         reading["filtered out"] = f"{counted(len(dropped), 'row')}{': ' * bool(dropped)}{_listed(listing, dropped)}"
-        whole, positions = columns, [positions[at] for at in kept]
-        columns = [
-            Column(each.at, each.heading, [each.cells[at] for at in kept], each.role, each.reason) for each in whole
-        ]
+        positions = [positions[at] for at in kept]
+        columns = [replace(each, cells=[each.cells[at] for at in kept]) for each in columns]
     lines = [table.lines[at] for at in positions]
     table.warn_of_marked(lines)
     source, target = (columns[end].take("end", name) for end, name in zip(ends, OUR_HEADER, strict=False))
@@ -78,10 +77,10 @@ def read_rows(
     quantities = reader.quantities()
     are_circuits = any(each.is_circuit for part in quantities for each in part.services[:1] if each)
     require_no_alternatives(columns, filters, are_circuits, origin)
-    sources, targets = _names(source, target, listing, lines, traffic)
+    sources, targets = _names(source, target, listing, lines)
     reading |= add_up(sources, targets, quantities, roles, traffic)
     if cost:
-        add_costs(cost, sources, targets, table, lines, hints, traffic)
+        add_costs(cost, zip(sources, targets, lines, strict=True), listing, hints.decimal, traffic)
     for column in (columns[at] for at in filters if columns[at].role == "label"):
         column.take("filter")
     traffic.has_spare_columns = len(columns) > 3 or cost is not None
@@ -106,9 +105,7 @@ def _cost_column(listing: Listing, columns: Sequence[Column], hints: Hints) -> C
     return None
 
 
-def _names(
-    source: Column, target: Column, listing: Listing, lines: Sequence[int], traffic: Traffic
-) -> tuple[list[str], list[str]]:
+def _names(source: Column, target: Column, listing: Listing, lines: Sequence[int]) -> tuple[list[str], list[str]]:
     """A program that holds ids as numbers may write 2 in one column and 2.0 in the other."""
     table, names = listing.table, {cell: node_name(cell) for cell in dict.fromkeys([*source.cells, *target.cells])}
     floats = {cell: whole[1] for cell in names if "." in cell and (whole := WHOLE_FLOAT.fullmatch(cell))}
@@ -118,19 +115,16 @@ def _names(
             raise InputError(f"{both} could be one node or two. Rename one.")
         warn(f"{both} are read as one node.")
         names |= floats
-    for cell in (cell for cell in names if cell[0] == "#" and source.at == 0 and cell not in traffic.nodes):
-        if cell in source.values and cell not in target.values:
-            line = lines[source.cells.index(cell)]
-            warn(f"{table.place} {line}: {quoted(cell)} is read as a node. A comment needs a space after its #.")
-            break
+    marked = {cell for cell in names if cell[0] == "#"} if source.at == 0 else set()
+    if marked := marked and marked.difference(target.values):
+        line = lines[source.cells.index(cell := min(marked))]
+        warn(f"{table.place} {line}: {quoted(cell)} is read as a node. A comment needs a space after its #.")
     return [names[cell] for cell in source.cells], [names[cell] for cell in target.cells]
 
 
 def _account(columns: Sequence[Column], ends: Ends, roles: Roles, cost: Column | None) -> dict[str, str]:
-    factors = [each.name for each in (roles.count, roles.rate) if each] or [
-        " + ".join(each.name for each in roles.amounts)
-    ]
-    demand = " \u00d7 ".join([*factors, *(each.name for each in [roles.unit] if each)])
+    factors = (each.name for each in (roles.count, roles.rate, roles.unit) if each)
+    demand = " \u00d7 ".join(filter(None, (" + ".join(each.name for each in roles.amounts), *factors)))
     reading = {"source": columns[ends[0]].name, "target": columns[ends[1]].name, "demand": demand}
     reading |= {"cost": cost.name} if cost else {}
     shown = [each for each in columns if each.heading or each.values][:_COLUMNS_SHOWN]

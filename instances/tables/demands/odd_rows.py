@@ -98,9 +98,9 @@ def check_titles(listing: Listing, ends: Ends, nodes: Collection[str]) -> None:
 
 
 def check_odd_rows(
-    table: Table, odd: Sequence[int], demands: Sequence[int], ends: Ends, nodes: Collection[str], column: int
+    table: Table, odd: Sequence[int], demands: Sequence[int], ends: Ends, nodes: Collection[str], columns: Sequence[int]
 ) -> None:
-    """Each must be a total or a note, and not a damaged demand. `column` is the one that a total would be in.
+    """Each must be a total or a note, and not a damaged demand. `columns` hold the traffic.
 
     A total may be of the rows above it, of all rows, or of those since the last such row.
     """
@@ -109,16 +109,16 @@ def check_odd_rows(
         if at in is_odd:
             above[at] = total
         else:
-            total = EXACT.add(total, rough_value(cell_at(table.rows[at], column)) or 0)
+            total = EXACT.add(total, rough_value(cell_at(table.rows[at], columns[0])) or 0)
     for at, earlier in zip(odd, [Decimal(0), *above.values()], strict=False):
-        _check_odd_row(table, at, ends, nodes, column, (above[at], total, EXACT.subtract(above[at], earlier)))
+        _check_odd_row(table, at, ends, nodes, columns, (above[at], total, EXACT.subtract(above[at], earlier)))
 
 
 def _check_odd_row(
-    table: Table, at: int, ends: Ends, nodes: Collection[str], column: int, totals: tuple[Decimal, ...]
+    table: Table, at: int, ends: Ends, nodes: Collection[str], columns: Sequence[int], totals: tuple[Decimal, ...]
 ) -> None:
     row, place = table.rows[at], f"{table.place} {table.lines[at]}"
-    text, cell, has_end = " ".join(filled(row)), cell_at(row, column), any(cell_at(row, end) for end in ends)
+    text, cell, has_end = " ".join(filled(row)), cell_at(row, columns[0]), any(cell_at(row, end) for end in ends)
     stated = rough_value(cell)
     if any(is_subtotal(each) and each not in nodes for each in row):
         if stated is not None and all(abs(stated - total) > total / 1000 for total in totals):
@@ -127,7 +127,7 @@ def _check_odd_row(
         if stated not in totals or not all(map(is_number, filled(row))):
             raise table.error(at, f"the demand {quoted(cell)} has no source or target.")
     elif len(filled(row)) > 1 or is_number(text) or node_name(text) in nodes or _holds_demand(text, nodes):
-        if has_end or cell:
+        if has_end or any(cell_at(row, column) for column in columns):
             raise table.error(at, f"expected a source, a target and a demand, but found only {quoted(text)}.")
         warn(f"{place}: {quoted(text)} is left out as a note.")
     elif not has_end and service_in_cell(cell):

@@ -8,7 +8,7 @@ from sonet.base.amounts import EXACT, plain
 from sonet.base.errors import InputError, quoted, warn
 from sonet.base.units import Unit, circuit_at, to_unit, warn_of_odd_line_rate
 from sonet.instances.hints import Hints
-from sonet.instances.tables.demands.roles import Roles
+from sonet.instances.tables.demands.roles import Roles, is_count
 from sonet.instances.tables.lists.columns import Column, ignoring
 from sonet.instances.tables.numerals import NOTHING, PIECES, Merged, Numerals
 from sonet.instances.tables.services import Service, is_bare_unit, service_in_cell
@@ -50,7 +50,7 @@ class CellReader:
         totals = [EXACT.multiply(count, times) for count, (times, _) in zip(counts, each_row, strict=True)]
         return [Quantities(totals, [circuit for _, circuit in each_row])]
 
-    def numbers(self, column: Column, advice: str = _ADVICE, may_be_blank: bool = False) -> list[Decimal]:
+    def _numbers(self, column: Column, advice: str = _ADVICE, may_be_blank: bool = False) -> list[Decimal]:
         read, heading, amounts = self.numerals.read, column.heading or str(column.at + 1), []
         for cell, line in zip(column.cells, self._lines, strict=True):
             if cell not in NOTHING:
@@ -71,7 +71,7 @@ class CellReader:
             if not column.is_numeric or PIECES.search(value)
         }
         cells = [cell if type(cell) is Merged else bare.get(cell, cell) for cell in column.cells]
-        counts = self.numbers(Column(column.at, column.heading, cells), "Give the count alone.")
+        counts = self._numbers(Column(column.at, column.heading, cells), "Give the count alone.")
         for at, count in enumerate(() if column.is_chosen else counts):
             if count != int(count):
                 raise self._error(
@@ -87,9 +87,10 @@ class CellReader:
         if column.services or (column is roles.rate and not column.has_numbers):
             services = self._services(column)
             return [each.size for each in services], [each.unit for each in services]
-        numbers = self.numbers(column, may_be_blank=may_be_blank)
+        numbers = self._numbers(column, may_be_blank=may_be_blank)
         if roles.unit is None:
-            return numbers, [roles.units.get(column, self._stated)] * len(numbers)
+            is_foreign = self._stated and is_count(column) and not self._stated.is_circuit  # a count is no bit rate
+            return numbers, [roles.units.get(column, None if is_foreign else self._stated)] * len(numbers)
         services = self._services(roles.unit)
         return [*map(EXACT.multiply, numbers, (each.size for each in services))], [each.unit for each in services]
 

@@ -95,7 +95,8 @@ class Column:
     @cached_property
     def has_numbers(self) -> bool:
         return self.is_numeric or any(
-            is_number(value) or (_DRESSED_NUMBER.fullmatch(value) and not names_service(value))
+            is_number(value)
+            or (_DRESSED_NUMBER.fullmatch(CURRENCY.sub("", value).strip()) and not names_service(value))
             for value in self.values
             if len(value) < 40 and (not value[0].isalpha() or value[0] == "x")
         )

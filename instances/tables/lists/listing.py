@@ -27,7 +27,7 @@ KeyColumns = Callable[[Row], Sequence[int] | None]
 @dataclass(frozen=True)
 class Listing:
     table: Table
-    header: Row  # two rows are joined into one, and none is empty
+    header: Row  # two rows are joined into one; empty if there is none
     top: int  # the header's first row
     start: int  # the first row below the header
 
@@ -104,7 +104,8 @@ def listing_with(table: Table, keys_of: KeyColumns) -> Listing | None:
     """The list under the first header that has the key columns, in one row or in two."""
     for header, index in headers_in(table):
         if keys := keys_of(header):
-            return listing_of(table, index, header, keys)
+            listing = listing_of(table, index, header, keys)
+            return listing if keys_of(listing.header) == keys else Listing(table, header, index, index + 1)
     return None
 
 

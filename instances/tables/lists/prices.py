@@ -11,6 +11,7 @@ from sonet.instances.tables.headings import vocabulary, words
 from sonet.instances.tables.lists.columns import Column, either
 from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.numerals import BY_REWRITING, CURRENCY, NOTHING, Exact, Numerals, Priced, is_number
+from sonet.instances.tables.table import cell_at
 
 _POWERS = dict.fromkeys(vocabulary("k t thousand thousands 000 1000 tsd тыс"), 3)
 _POWERS |= dict.fromkeys(vocabulary("m mm mn mio million millions"), 6)
@@ -35,51 +36,57 @@ def money_in(text: str) -> Money:
     return Money(found and _CODES.get(found[0].upper(), found[0].upper()), power, frozenset(said).difference(_POWERS))
 
 
+class _Price(NamedTuple):
+    digits: str
+    power: int | None
+    currencies: list[str]  # as its heading, its row and the cell itself name them
+
+
 def read_prices(
     listing: Listing, positions: Sequence[int], columns: Sequence[Column], currencies: Column | None
-) -> dict[Column, list[Decimal | None]]:
-    """None for a blank. If all are in thousands, they stay so."""
+) -> dict[tuple[Column, int], Decimal]:
+    """By column and position, without the blanks. If all are in thousands, they stay so."""
     table = listing.table
-    titles = [money_in(" ".join(row[:20])) for row in table.rows[: listing.top]]
-    title = next((each for each in titles if each.currency and each.power), Money(None, None, frozenset()))
-    found: dict[tuple[Column, int], tuple[str, int | None]] = {}
-    named: dict[str, int] = {}  # each currency, with its first row
-    for column in columns:
-        heading = money_in(column.heading)
-        for row, (at, cell) in enumerate(zip(positions, column.cells, strict=True)):
-            if cell in NOTHING:
-                continue
-            of_row = _currency_cell(currencies.cells[row]) if currencies else title
-            digits, own = _parted(cell, heading.currency or of_row.currency)
-            if (
-                own.currency
-                and table.separator == ","
-                and re.fullmatch(r"[0-9]{3}(\.[0-9]+)?", "".join(table.rows[at][column.at + 1 : column.at + 2]))
-            ):
-                raise table.error(at, f"{quoted(cell)} may have been cut at its comma. Put quotes round each price.")
-            for each in (heading, of_row if currencies else heading, own):
-                named.setdefault(each.currency or "", at)
-            powers = [each.power for each in (heading, of_row) if each.power is not None]
-            found[column, row] = (
-                digits,
-                own.power or (max(powers) if currencies and powers else powers[0] if powers else own.power),
-            )
-    _require_one_currency(named, listing)
-    cells = [(digits, table.lines[positions[row]]) for (_, row), (digits, _) in found.items()]
+    titles = (money_in(" ".join(row[:20])) for row in table.rows[: listing.top])
+    title = next((each for each in titles if each.currency and each.power), money_in(""))
+    prices = {
+        (column, at): _price(listing, at, column, _currency_cell(currencies.cells[row]) if currencies else None, title)
+        for row, at in enumerate(positions)
+        for column in columns
+        if column.cells[row] not in NOTHING
+    }
+    _require_one_currency({currency: at for (_, at), each in prices.items() for currency in each.currencies}, listing)
+    cells = [(each.digits, table.lines[at]) for (_, at), each in prices.items()]
     numerals = Numerals(cells, table.place, table.separator, None, BY_REWRITING)
     amounts = {
-        (column, row): numerals.read(digits, table.lines[positions[row]], column.heading, "Give one price.", "price")
-        for (column, row), (digits, _) in found.items()
+        (column, at): numerals.read(each.digits, table.lines[at], column.heading, "Give one price.", "price")
+        for (column, at), each in prices.items()
     }
-    scales = {found[key][1] for key, amount in amounts.items() if amount}
-    if None in scales and any(money_in(each.heading).power for each in columns):
+    powers = {prices[key].power for key, amount in amounts.items() if amount}
+    if None in powers and any(money_in(each.heading).power for each in columns):
         raise InputError(
             f"{table.origin}: only one of {either(columns, 'and')} states its scale. Head each with k$, $ or the like."
         )
-    is_as_written = len(scales) == 1 and all(is_number(each.cells[row]) for each, row in found)
-    for key in () if is_as_written else amounts:
-        amounts[key] = amounts[key].scaleb(found[key][1] or 0, EXACT)
-    return {column: [amounts.get((column, row)) for row in range(len(positions))] for column in columns}
+    if len(powers) == 1 and all(is_number(table.rows[at][column.at]) for column, at in prices):
+        return amounts
+    return {key: amount.scaleb(prices[key].power or 0, EXACT) for key, amount in amounts.items()}
+
+
+def _price(listing: Listing, at: int, column: Column, of_row: Money | None, title: Money) -> _Price:
+    table, heading = listing.table, money_in(column.heading)
+    cell, following = (cell_at(table.rows[at], column.at + step) for step in (0, 1))
+    digits, own = _parted(cell, heading.currency or (of_row or title).currency)
+    if own.currency and table.separator == "," and re.fullmatch(r"[0-9]{3}(\.[0-9]+)?", following):
+        raise table.error(at, f"{quoted(cell)} may have been cut at its comma. Put quotes round each price.")
+    said = [own, heading, *([of_row] if of_row else [])]
+    # A scale is stated once, and a title's holds only where no heading or row says otherwise.
+    power = max((each.power for each in said if each.power is not None), default=None)
+    has_context = heading.power is not None or of_row is not None
+    return _Price(
+        digits,
+        power if power or has_context else title.power or power,
+        [each.currency for each in said if each.currency],
+    )
 
 
 def _currency_cell(cell: str) -> Money:
@@ -90,14 +97,11 @@ def _currency_cell(cell: str) -> Money:
 def _parted(cell: str, stated: str | None) -> tuple[str, Money]:
     """The number in a cell, and what stands round it. A cell that is not understood stays whole, for the error."""
     if isinstance(cell, Exact):
-        return cell, money_in(cell.currency)._replace(power=None) if isinstance(cell, Priced) else money_in("")
-    number = _NUMBER.search(cell)
-    own = money_in(f"{cell[: number.start()]} {cell[number.end() :]}" if number else "")
-    if (
-        number is None
-        or own.rest
-        or re.search(r"[-+(<>~?*]", cell[: number.start()] + cell[number.end() :].removesuffix("-"))
-    ):
+        return cell, money_in(cell.currency if isinstance(cell, Priced) else "")
+    number = _NUMBER.search(cell) if len(cell) < 100 else None
+    around = f"{cell[: number.start()]} {cell[number.end() :].removesuffix('-')}" if number else ""
+    own = money_in(around)
+    if number is None or own.rest or re.search(r"[-+(<>~?*]", around):
         return cell, money_in("")
     # No price has three decimals, and no country with these currencies writes a decimal comma.
     has_point = (own.currency or stated or "").endswith(("$", "USD", "GBP"))
@@ -107,7 +111,8 @@ def _parted(cell: str, stated: str | None) -> tuple[str, Money]:
 
 
 def _require_one_currency(named: dict[str, int], listing: Listing) -> None:
-    currencies = [each for each in named if each]
+    """`named` has a row for each."""
+    currencies = list(named)
     # A bare $ is whichever dollar is named beside it.
     if "$" in currencies and any(each.endswith(("D", "$")) and each != "$" for each in currencies):
         currencies.remove("$")
