@@ -31,6 +31,7 @@ SITES = [
     ["104", "230", "311", "312", "407", "550", "561", "702"],
     ["Köln", "Łódź", "Tromsø", "Пермь", "Nîmes", "Győr", "Évora", "札幌"],
     list("ABCDEFGH"),
+    ["Site A", "Site B", "Site Z", "Node 1", "Node 2", "Node 12", "PoP-14", "Da Nang"],
 ]
 # The reader does not know those after the bar, which are drawn one time in twenty.
 ENGLISH = {

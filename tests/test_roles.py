@@ -106,6 +106,7 @@ REFUSED = {
     "a length in row two": ("From,To,Value\n,,km\nA,B,4\nB,C,6\n", "is a distance", {"demand_column": 3}),
     "a year for a heading": (rows("Ort,Gegenstelle,2027", 4, 6), "line 1.*a header with a year", None),
     "a matrix with an index": (",A,B,C\n0,0,4,0\n1,4,0,6\n2,0,6,0\n", "numbers its rows", None),
+    "a matrix under its nodes' numbers": ("1,2,3\n0,4,0\n4,0,6\n0,6,0\n", "label its rows", None),
     "only ids": (rows("From,To,Link ID", 4, 6), "no column for its size", {"demand_column": 3}),
     "thousands": (rows("From,To,Demand (x1000)", 4, 6), "cannot convert", {"demand_column": 3}),
     "two kinds of end": (
@@ -155,6 +156,24 @@ def test_nodes_that_are_named_like_headings_are_nodes(read):
     assert amounts(read("From,To,Price,Rate\nB,A,1700,DS3\nS,T,1800,DS3\n")) == {"AB": 1, "ST": 1}
     with pytest.raises(sonet.InputError, match="line 2"):
         read("From,To,Demand\nSite A,Site B,tbd\nSite B,Site C,5\n")
+
+
+@pytest.mark.parametrize(
+    "names", ["Node 12,Node 13,Node 14", "Site A,Site B,Site D", "E1,E2,E3", "Van,Para,Da Nang", "1a,2a,3a"]
+)
+@pytest.mark.parametrize(
+    "form",
+    [
+        "From,To,Demand\n{0},{1},2027\n{1},{2},2028",
+        "id,u,v,w\n0,{0},{1},2027\n1,{1},{2},2028",
+        "# a plan, in draft, for May\n{0},{1},2027\n{1},{2},2028",
+        "Traffic\n{0},{1},{2}\n0,2027,0\n2027,0,2028\n0,2028,0",
+    ],
+)
+def test_names_and_amounts_may_look_like_dates_circuits_or_headings(read, names, form):
+    one, two, three = names.split(",")
+    found = {frozenset(each[:2]): each.amount for each in read(form.format(one, two, three)).demands}
+    assert found == {frozenset((one, two)): 2027, frozenset((two, three)): 2028}
 
 
 STATES = "From,To,Year,Status,Demand\nA,B,2027,Live,1\nB,C,2027,Pending,2\nC,D,2028,Live,4\nD,E,2027,Cancelled,8\n"

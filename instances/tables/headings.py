@@ -23,12 +23,11 @@ SITES = vocabulary("""node nodes site sites end point endpoint city town locatio
     knoten standort stelle endstelle noeud nœud extrémité nodo sitio extremo узел пункт""")
 NAMES = vocabulary("id name code")
 _SOURCES = vocabulary("""source src from origin orig originating start ingress sender von quelle de origen origine
-    desde origem da van från fra od откуда источник 源 起点""")
+    desde origem откуда источник 源 起点""")
 _TARGETS = vocabulary("""target tgt to destination dest dst terminating sink egress receiver nach ziel vers destino
-    hasta destinazione para naar till til do куда назначение 宿 终点""")
-# These mean an end only as a pair, and only beside words for a site.
-_PAIRS = ("a-z", "a-b", "u-v", "i-j", "s-t", "s-d", "o-d", "1-2", "start-", "de-a", "da-a", "near-far")
-_OF_PAIRS = {end for pair in _PAIRS for end in pair.split("-") if end} | {"c", "3"}
+    hasta destinazione куда назначение 宿 终点""")
+# These mean an end only as a pair, and only beside words for a site or for traffic.
+_PAIRS = ("a-z", "a-b", "u-v", "i-j", "s-t", "s-d", "o-d", "1-2", "start-", "near-far", "de-a", "da-a", "van-naar")
 
 BIT_RATES = vocabulary("bps kbps mbps gbps tbps kbit mbit gbit kb mb gb tb")
 # Traffic that is given in full, whatever circuit carries it.
@@ -125,7 +124,7 @@ def end_candidates(header: tuple[str, ...], has_traffic: bool = False) -> tuple[
     )
     whole = [" ".join(core) if each else None for core, each in zip(cores, said, strict=True)]
     # "Site A, Site B, Site C" head a matrix.
-    of_sites = {core for core, each in zip(whole, said, strict=True) if SITES & set(each) and core in _OF_PAIRS}
+    of_sites = {core for core, each in zip(whole, said, strict=True) if SITES & set(each) and _marks_a_site(core)}
     for pair in (each.split("-") for each in _PAIRS):
         ones, others = (plainest([at for at, core in enumerate(whole) if core == end]) for end in pair)
         if ones and others and of_sites == set(pair):
@@ -135,6 +134,10 @@ def end_candidates(header: tuple[str, ...], has_traffic: bool = False) -> tuple[
         if ones and others and has_traffic and not (sources and targets):
             return ones, others
     return (sources, targets) if sources and targets else None
+
+
+def _marks_a_site(core: str | None) -> bool:
+    return core is not None and (len(core) == 1 or core.isdigit() or core in ("near", "far"))
 
 
 def end_columns(header: tuple[str, ...]) -> tuple[int, int] | None:

@@ -10,9 +10,9 @@ from sonet.instances.tables.demands.census import distinct_pairs
 from sonet.instances.tables.demands.deciding import may_hold_traffic
 from sonet.instances.tables.demands.demand_list import read_list
 from sonet.instances.tables.demands.ends import Ends, headed_list
-from sonet.instances.tables.demands.unheaded import unheaded_list
 from sonet.instances.tables.headings import names_end
 from sonet.instances.tables.layout import Layout
+from sonet.instances.tables.lists.columns import Column
 from sonet.instances.tables.lists.listing import MOST_TITLE_ROWS, Listing
 from sonet.instances.tables.services import names_traffic
 from sonet.instances.tables.table import OUR_HEADER, Table, is_as_we_write
@@ -48,33 +48,42 @@ def _require_few_enough(text: str, origin: str, hints: Hints) -> None:
 
 def _layout_of(table: Table, hints: Hints) -> Layout | None:
     """The layouts with most evidence in the table come first."""
-    if table.rows[0] == OUR_HEADER and hints.format != "matrix":
-        return _as_layout(headed_list(table, hints), hints, is_headed=True)
+    may_be_matrix, may_be_edges = hints.format in (None, "matrix"), hints.format in (None, "edges")
+    if table.rows[0] == OUR_HEADER and may_be_edges:
+        return _as_layout(headed_list(table, hints), hints)
+    from sonet.instances.tables.demands.unheaded import unheaded_list
     from sonet.instances.tables.matrices.bare import bare_matrix
     from sonet.instances.tables.matrices.labelled import labelled_matrix
 
-    may_be_matrix, may_be_edges = hints.format in (None, "matrix"), hints.format in (None, "edges")
+    if may_be_matrix and (matrix := labelled_matrix(table, hints, strictly=True)):
+        return matrix
+    headed = headed_list(table, hints) if may_be_edges else None
+    if headed and _is_plainly_headed(*headed):
+        return _as_layout(headed, hints)
     return (
-        (may_be_matrix and labelled_matrix(table, hints, strictly=True))
-        or (may_be_edges and _as_layout(headed_list(table, hints), hints, is_headed=True))
-        or (may_be_matrix and labelled_matrix(table, hints, strictly=False))
+        (may_be_matrix and labelled_matrix(table, hints, strictly=False))
         or (may_be_matrix and hints.demand_column is None and bare_matrix(table, hints))
-        or (may_be_edges and _as_layout(unheaded_list(table, hints), hints, is_headed=False))
+        or (may_be_edges and _as_layout(headed or unheaded_list(table, hints), hints, is_headed=False))
         or None
     )
 
 
-def _as_layout(found: tuple[Listing, Ends] | None, hints: Hints, is_headed: bool) -> Layout | None:
+def _other_columns(listing: Listing, ends: Ends) -> list[Column]:
+    sample = range(listing.start, min(listing.start + MOST_TITLE_ROWS, len(listing.table.rows)))
+    return [each for each in listing.columns(sample) if each.at not in ends]
+
+
+def _is_plainly_headed(listing: Listing, ends: Ends) -> bool:
+    """Without a word of traffic, "Node A" and "Node Z" may as well head a matrix, or a workbook's equipment."""
+    others = _other_columns(listing, ends)
+    return names_end(listing.header[ends[0]]) or any(each.services or names_traffic(each.heading) for each in others)
+
+
+def _as_layout(found: tuple[Listing, Ends] | None, hints: Hints, is_headed: bool = True) -> Layout | None:
     if found is None:
         return None
-    listing, ends = found
-    sample = range(listing.start, min(listing.start + MOST_TITLE_ROWS, len(listing.table.rows)))
-    others = [each for each in listing.columns(sample) if each.at not in ends]
-    # "Node A" and "Node Z" head a workbook's links and its equipment too.
-    speaks_of_traffic = any(each.services or names_traffic(each.heading) for each in others)
-    is_labelled = is_headed and (speaks_of_traffic or names_end(listing.header[ends[0]]))
-    is_labelled = is_labelled and any(map(may_hold_traffic, others))
-    return Layout(is_labelled, partial(read_list, listing, ends, hints), ends)
+    is_labelled = is_headed and any(map(may_hold_traffic, _other_columns(*found)))
+    return Layout(is_labelled, partial(read_list, *found, hints), found[1])
 
 
 def read_table(table: Table, traffic: Traffic, hints: Hints) -> dict[str, str]:

@@ -116,7 +116,7 @@ def service_in_heading(heading: str) -> tuple[Unit | None, frozenset[str]]:
     # "Link 1 Gb/s" may be no count of Gigabit Ethernet, "OC-48 ring" is none of OC-48, and t1 is a time.
     is_spaced = any(each.is_sized for each in found) and re.search(r"(?<![0-9.,])([0-9]|10) [kKMGT]", heading)
     is_doubtful = is_spaced and not others <= COUNTING_WORDS | AMOUNTS
-    is_doubtful = is_doubtful or (others & {"ring", "rings"} and any(each.circuit for each in found))
+    is_doubtful = is_doubtful or (not others.isdisjoint({"ring", "rings"}) and any(each.circuit for each in found))
     if len({each.essence for each in found}) != 1 or is_doubtful or re.search(r"\bt[0-9]\b", heading):
         return None, frozenset(words(heading))
     return min(units, key=str), others

@@ -101,7 +101,7 @@ def _unexplained_numbers(roles: Roles) -> list[Column]:
     has_traffic = bool(headed) or any(names_demand(each.heading) and each.is_numeric for each in roles.free)
     numbers = []
     for column in (each for each in roles.free if each.has_numbers or each in headed):
-        evidence = column.label_evidence(column.at < first_end, has_traffic)
+        evidence = column.label_evidence(column.at < first_end, has_traffic, roles.rate is not None)
         # "SLA E1" goes with a column that counts E1. Without one, it may be that column, as "Priority E1" is.
         is_lone_service = (
             evidence in ("a metric", "a delay")

@@ -95,8 +95,9 @@ def _is_header(table: Table, index: int, header: Row, ends: Ends, follows_header
     rows, has_data = table.rows, is_data(table, index)
     if has_data or follows_header:
         said = {word for end in ends for word in words(header[end]) if len(word) > 1}
-        names = {cell_at(row, end) for row in rows[index + 1 : index + SAMPLE_ROWS] for end in ends}
-        is_first = not (follows_header or any(is_data(table, at) for at in range(index)))
+        above = [rows[at] for at in range(index) if is_data(table, at)]
+        names = {cell_at(row, end) for row in (*above, *rows[index + 1 : index + SAMPLE_ROWS]) for end in ends}
+        is_first = not (follows_header or above)
         if not said or not (is_first or is_words(header)) or any(said.intersection(words(name)) for name in names):
             return False
         if has_data and not (any(map(is_number, header)) and (table.keeps_blanks or is_words(header))):
@@ -107,5 +108,5 @@ def _is_header(table: Table, index: int, header: Row, ends: Ends, follows_header
         table.separator != " "
         or not below
         or any(len(table.rows[at]) == len(header) and is_data(table, at) for at in below)
-        or with_row_names(Listing(table, header, index, index + 1), (0, 1)) is not None
+        or with_row_names(Listing(table, header, index, index + 1), ()) is not None
     )

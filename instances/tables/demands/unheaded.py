@@ -6,13 +6,13 @@ from sonet.base.errors import quoted
 from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.ends import SAMPLE_ROWS, Ends, is_data
 from sonet.instances.tables.headings import PARTIES, UNITS, names_end, names_identifier
-from sonet.instances.tables.lists.columns import Column, column_called
+from sonet.instances.tables.lists.columns import DATE, Column, column_called
 from sonet.instances.tables.lists.listing import MOST_TITLE_ROWS, Listing, is_words, joined, with_row_names
 from sonet.instances.tables.lists.states import is_state
 from sonet.instances.tables.numerals import is_number
 from sonet.instances.tables.preamble import counts_in
-from sonet.instances.tables.services import names_service, names_traffic
-from sonet.instances.tables.table import Table, filled, is_comment
+from sonet.instances.tables.services import names_traffic
+from sonet.instances.tables.table import Table, cell_at, filled, is_comment
 
 
 def unheaded_list(table: Table, hints: Hints) -> tuple[Listing, Ends] | None:
@@ -34,6 +34,10 @@ def unheaded_list(table: Table, hints: Hints) -> tuple[Listing, Ends] | None:
     ends = _ends_by_content(listing, hints)
     if ends and not listing.header and hints.format is None:
         _require_no_year_heading(table, start)
+        if len(rows) == start + 4 and all(cell_at(row, at) == "0" for at, row in enumerate(rows[-3:])):
+            raise table.error(
+                start, "this may number the nodes of a matrix. If so, label its rows too. If not, give --format edges."
+            )
     return ends and (listing, ends)
 
 
@@ -42,7 +46,7 @@ def _with_header(table: Table, start: int) -> Listing:
         if at < 0:
             return False
         row = table.rows[at]
-        is_remark = is_comment(row) and not (table.keeps_blanks and len(filled(row)) > 1 + (row[0] != "#"))
+        is_remark = is_comment(row) and not (table.keeps_blanks and row[0] == "#" and len(filled(row)) > 1)
         return len(filled(row)) >= least and not is_remark and not counts_in(row)
 
     rows, above = table.rows, start - 1
@@ -112,15 +116,19 @@ def _ends_by_content(listing: Listing, hints: Hints) -> Ends | None:
     has_row_names = listing.header[:1] == ("",) and len(listing.header) > 3
     used = [each for each in columns if 2 * sum(map(bool, each.cells)) > len(sample) and each.role is None]
     used = [each for each in used if not (has_row_names and each.at == 0 and len(each.values) == len(sample))]
-    others = [each for each in used if each not in chosen and not each.is_dated and not each.all(names_service)]
+    others = [each for each in used if each not in chosen and not each.all(DATE.fullmatch)]
     others = [each for each in others if hints.demand_column or not names_traffic(each.heading)]
-    texts = [each for each in others if not each.has_numbers and 2 * len(each.services) <= len(each.values)]
-    texts += [each for each in others if each.has_numbers and not each.is_numeric and len(used) == 3]
+    texts = [each for each in others if not each.is_numeric]
+    # Two columns of text that are alike are the ends, even if the nodes are called E1 or 4th St.
+    kinds = {(bool(each.services), each.has_numbers, each.is_dated) for each in texts}
+    if len(texts) != 2 or not (len(used) == 3 or len(kinds) == 1 or set(texts[0].values) & set(texts[1].values)):
+        others = [each for each in others if not each.is_dated and 2 * len(each.services) <= len(each.values)]
+        texts = [each for each in others if not each.has_numbers]
     unexplained = [each for each in others if not _is_no_end(each)]
     ends = unexplained if len(unexplained) == 2 else [each for each in unexplained if each in texts]
     if not (len(ends) == 2 and _could_be_ends(ends[0], ends[1], is_alone=len(others) == 2 or ends == texts)):
         is_positional = len(used) == 3 and (len(others) == 2 or len(texts) == 3 or used[2].is_numeric)
-        ends = sorted(texts, key=columns.index) if len(texts) == 2 and len(others) < 4 else others[:2] * is_positional
+        ends = sorted(texts, key=columns.index) if len(texts) == 2 and len(others) < 5 else others[:2] * is_positional
     if len(ends) < 2:
         return None
     # Neither a site's latitude nor a row number may stand in for a missing end.
@@ -135,7 +143,7 @@ def _ends_by_content(listing: Listing, hints: Hints) -> Ends | None:
 
 def _is_no_end(column: Column) -> bool:
     is_headed = column.is_headed_label or column.words & (PARTIES | UNITS) or is_state(column)
-    return bool(is_headed or column.is_yes_or_no or (column.has_numbers and column.label_evidence(True, True)))
+    return bool(is_headed or column.is_yes_or_no or (column.is_numeric and column.label_evidence(True, False)))
 
 
 def _could_be_ends(one: Column, other: Column, is_alone: bool) -> bool:

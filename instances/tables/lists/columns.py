@@ -25,13 +25,14 @@ from sonet.instances.tables.headings import (
 from sonet.instances.tables.numerals import CURRENCY, NOTHING, Priced, is_number
 from sonet.instances.tables.services import mentions_service, names_service
 
+_MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:uary|ruary|ch|il|e|y|ust|tember|ober|ember)?"
 DATE = re.compile(
     r"(?:[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}"
-    r"|[0-9]{1,2}([-/.])[0-9]{1,2}\1[0-9]{2}|(?:[0-9]{1,2}[- ])?[A-Z][a-z]{2,8}[- ][0-9]{2,4})(?:[ T][0-9:.Z+]+)?"
-    r"|[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?"
+    rf"|(?:[0-9]{{1,2}}[- ])?{_MONTH}[- ](?:[0-9]{{1,2}},? )?[0-9]{{2,4}})(?:[ T][0-9:.Z+]+)?"
 )
 YEAR = re.compile(r"(?:FY ?|Q[1-4][- /]?)?(?:19[89]|20[0-6])[0-9](?:-[0-9]{2}|[- ]?[QH][1-4])?")
-_COMPACT_DATE = re.compile(r"20[0-6][0-9](0[1-9]|1[0-2])[0-3][0-9]")
+# Nodes may be numbered like these, so they count as dates only outside the ends.
+_SHORT_DATE = re.compile(r"20[0-6][0-9](0[1-9]|1[0-2])[0-3][0-9]|[0-3]?[0-9]([-/.])[0-3]?[0-9]\2[0-9]{2}")
 # A number with a word or a sign beside it, as in "4 pcs" or "x4", may still be a count.
 _DRESSED_NUMBER = re.compile(
     r"[(~<>x\u00d7]? ?[0-9][0-9.,]{0,20}(?: ?[-+] ?[0-9]{1,3}(?<!1\+[01]))? ?(?:[^\W\d_]{1,12}\.?|[)*+?%\u00d7])?"
@@ -124,13 +125,14 @@ class Column:
     @property
     def is_dated(self) -> bool:
         """A few cells may say TBD."""
-        dates = sum(bool(DATE.fullmatch(value) or _COMPACT_DATE.fullmatch(value)) for value in self.values[:_SAMPLE])
+        dates = sum(bool(DATE.fullmatch(value) or _SHORT_DATE.fullmatch(value)) for value in self.values[:_SAMPLE])
         return 2 * dates > len(self.values[:_SAMPLE])
 
-    def label_evidence(self, leads: bool, has_traffic: bool) -> str | None:
+    def label_evidence(self, leads: bool, has_traffic: bool, has_rate: bool = False) -> str | None:
         """Why its numbers have no bearing, if its heading or its cells show that.
 
         `leads`: it stands left of the ends. `has_traffic`: another column is headed as the amount or the count.
+        `has_rate`: another names each row's circuit.
         """
         said = self.words
         if quantity := other_quantity(self.heading):
@@ -139,7 +141,7 @@ class Column:
             return "ids"
         if said & (AMOUNTS | COUNTS) and not (said <= _ROW_WORDS and len(said) > 1):
             return None
-        if self.is_dated:
+        if self.is_dated and (leads or has_traffic or has_rate or not self.is_numeric):
             return "dates"
         if said & _LABEL_WORDS and said <= _LABEL_WORDS | _ROW_WORDS | _QUALIFIERS:
             return "as its heading says"
@@ -147,14 +149,13 @@ class Column:
             return "prices or measures"
         if said and self.all(lambda value: re.fullmatch(r"0([.,]0*)?", value)):
             return "always 0"
+        if not (leads or has_traffic or has_rate):
+            return None  # the only amounts may well look like years or ids
         if self.all(YEAR.fullmatch) and not self.all(lambda value: value in ("2000", "2048")):
             return "years"
         is_numbered = said <= _ROW_WORDS | _QUALIFIERS and bool(said & _ROW_WORDS)
-        return (
-            "ids"
-            if (is_numbered and has_traffic and said - NUMBERS) or self._has_ids(leads or has_traffic, is_numbered)
-            else None
-        )
+        is_of_orders = is_numbered and has_traffic and said - NUMBERS
+        return "ids" if is_of_orders or self._has_ids(leads or has_traffic, is_numbered) else None
 
     def _has_ids(self, leads: bool, is_numbered: bool) -> bool:
         if not self.all(lambda value: value.isascii() and value.isdigit() and len(value) < 20):

@@ -115,7 +115,11 @@ def headers_in(table: Table) -> Iterator[tuple[Row, int]]:
     for index, row in enumerate(rows):
         yield row[1:] if row[0] == "#" and not table.keeps_blanks else row, index
     for index in range(1, len(rows) if table.keeps_blanks else 0):
-        if is_words(rows[index - 1]) and is_words(rows[index]):
+        if (
+            len(filled(rows[index - 1])) > 1
+            and not is_comment(rows[index - 1])
+            and all(map(is_words, rows[index - 1 : index + 1]))
+        ):
             yield joined(rows[index - 1], rows[index]), index
 
 
