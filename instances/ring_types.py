@@ -132,7 +132,7 @@ def _with_roles(listing: Listing, positions: Sequence[int], ignored: Collection[
         is_headed_unit = column.words & UNITS and column.words <= UNITS | {"capacity", "rate", "of"}
         if column.words & _CURRENCIES or all(each.currency and not each.rest for each in moneys):
             column.take("currency")
-        elif column.all(PIECES.fullmatch):
+        elif is_headed_unit and column.all(PIECES.fullmatch):
             column.take("label")
         elif is_headed_unit or (column.services and column.all(is_bare_unit)):
             column.take("unit")
@@ -148,7 +148,8 @@ def _require_no_other_terms(columns: Sequence[Column], origin: str) -> None:
         is_limit = {"max", "limit", "ring", "adm"} & column.words and not names_identifier(column.heading)
         has_money = any(isinstance(each, Priced) or money_in(each).currency for each in column.values)
         is_cost = other_quantity(column.heading) == "cost" or "discount" in column.words
-        if is_cost or (column.has_numbers and (is_limit or has_money)):
+        is_scale = column.all(lambda value: (money := money_in(value)).power and not money.rest)
+        if is_cost or (is_scale and not column.is_numeric) or (column.has_numbers and (is_limit or has_money)):
             raise left_out(column, origin, _KNOWN)
     require_labels(columns, origin, _KNOWN)
     priced = _having(columns, "adm_cost", "ring_cost")

@@ -18,7 +18,11 @@ def site_headings(header: Row) -> list[int]:
     found = []
     for at, said in enumerate(map(words, header[:1000])):
         rest = [word for word in said if word not in _SITES | NAMES | NUMBERS | {"adm", "list"}]
-        if _SITES.intersection(said) and len(rest) < 2 and all(word.isdigit() or len(word) == 1 for word in rest):
+        if (
+            (_SITES.intersection(said) or (said[:1] == ("adm",) and rest))
+            and len(rest) < 2
+            and all(word.isdigit() or len(word) == 1 for word in rest)
+        ):
             found.append(at)
     return found
 
@@ -30,7 +34,7 @@ def site_columns(columns: Sequence[Column], name_of: Mapping[str, str]) -> list[
     plain = [each for each in headed if each not in numbered and not (numbered and each.is_numeric)]
     # A column "Sites" may only count them.
     plain.sort(key=lambda each: (not _holds_nodes(each, name_of), not each.words & {"node", "site"}))
-    found = numbered or plain[:1]
+    found = numbered or [each for each in plain if each.words == plain[0].words]
     for column in columns[found[-1].at + 1 :]:
         if column.heading:
             break

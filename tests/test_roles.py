@@ -153,6 +153,9 @@ def test_what_is_not_is_refused_and_a_flag_settles_it(read, name):
 
 def test_nodes_that_are_named_like_headings_are_nodes(read):
     assert read("Site A,Site B,2030\nSite C,Site D,5\n", format="edges").total_demand == 2035
+    assert read("Ort,Ziel,Menge\nSite A,Site B,40\nEly,Rye,5\n").total_demand == 45
+    with pytest.raises(sonet.InputError, match="a header with a number"):
+        read("Site A,Site B,40\nEly,Rye,5\n")
     assert amounts(read("From,To,Price,Rate\nB,A,1700,DS3\nS,T,1800,DS3\n")) == {"AB": 1, "ST": 1}
     with pytest.raises(sonet.InputError, match="line 2"):
         read("From,To,Demand\nSite A,Site B,tbd\nSite B,Site C,5\n")
@@ -262,8 +265,12 @@ def test_networkx_edge_lists(tmp_path, delimiter):
 
 
 def test_a_path_with_a_spare_column_is_not_taken_for_row_names(read):
-    with pytest.raises(sonet.InputError, match="column 4"):
-        read("from\tto\tdemand\n1\t2\t6\t70\n2\t3\t8\t75\n3\t4\t1\t90\n")
+    def path(length):
+        return "from\tto\tdemand\n" + "".join(f"{n}\t{n + 1}\t6\tleased\n" for n in range(1, length + 1))
+
+    assert read(path(9)).total_demand == 54
+    with pytest.raises(sonet.InputError, match="Head every column"):
+        read(path(3).replace("leased", "70"))
 
 
 def sheet(change):

@@ -93,11 +93,14 @@ def test_prices_that_are_all_in_thousands_stay_so(posed):
         (priced(small="12,$9500/month,1"), "line 2"),
         (priced(HEAD + ",unit", "600,9500,4000,Mb/s"), "line 2.*does not go with"),
         (priced(HEAD + ",Foo", "12,9500,4000,$300"), '"Foo" would be left out'),
+        (priced(HEAD + ",Scale", "12,9.5,4,k"), '"Scale" would be left out'),
+        (priced(HEAD + ",Orderable", "12,9500,4000,x"), 'line 3.*"Orderable"'),
+        (priced(small="OC-12 BLSR,1,1"), 'line 2: "OC-12 BLSR"'),
         (priced(HEAD + ",Rabatt", "12,9500,4000,10"), 'ignore_column="Rabatt"'),
         (priced(HEAD + ",Status", "12,9500,4000,Current", "48,21000,9000,Last buy"), 'line 3.*"Last buy"'),
         (priced(more="tiny (discontinued),3,1,1"), "line 4"),
     ],
-    ids=range(14),
+    ids=range(17),
 )
 def test_price_lists_that_would_need_a_guess(posed, content, said):
     with pytest.raises(sonet.InputError, match=said):
@@ -109,6 +112,8 @@ RING_TABLES = {
     "beyond the header": "Ring,Type,Sites\n" + ACROSS,
     "numbered": "Ring,Type,Site 1,Site 2,Site 3,Site 4\n" + ACROSS,
     "numbered, and beyond": "Ring,Type,Node 1,Node 2\n" + ACROSS,
+    "headed alike": "Ring,Type,Site,Site,Site\n" + ACROSS,
+    "headed as ADMs": "Ring,Type,ADM 1,ADM 2,ADM 3\n" + ACROSS,
     "in one cell": 'Ring,Sites,Type\nCore,"Ely, Hove, Rye",large\nWest,Ware > St Ives,small\n',
     "with their count": "Ring,Type,Sites,Site A,Site B,Site C\nCore,large,3,Ely,Hove,Rye\nWest,small,2,Ware,St Ives\n",
     "by line rate": installed("Ring,Rate,Node").replace("large", "OC48").replace("small", "STM-4"),

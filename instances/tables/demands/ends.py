@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sonet.base.errors import InputError
+from sonet.base.errors import InputError, quoted
 from sonet.instances.hints import Hints
 from sonet.instances.tables.headings import KINDS, end_candidates, names_end, words
 from sonet.instances.tables.lists.columns import DATE, YEAR, Column, either, ignoring
@@ -26,7 +26,9 @@ def headed_list(table: Table, hints: Hints) -> tuple[Listing, Ends] | None:
             continue
         header = _in_line(table, index, header)
         ends = _named_ends(table, index, header, hints)
-        if ends and _is_header(table, index, header, ends, follows_header=found is not None):
+        if ends and (found or is_data(table, index)) and not _is_no_demand(table, index, header, ends, hints):
+            ends = None
+        if ends and _is_as_wide_as_the_data(table, index, header):
             found = listing_of(table, index, header, ends), ends
         elif found and is_data(table, index):
             break
@@ -90,18 +92,27 @@ def is_data(table: Table, at: int) -> bool:
     )
 
 
-def _is_header(table: Table, index: int, header: Row, ends: Ends, follows_header: bool) -> bool:
-    """Its headings name the ends. But so may a title, or a demand between the nodes "Site A" and "Site B"."""
-    rows, has_data = table.rows, is_data(table, index)
-    if has_data or follows_header:
-        said = {word for end in ends for word in words(header[end]) if len(word) > 1}
-        above = [rows[at] for at in range(index) if is_data(table, at)]
-        names = {cell_at(row, end) for row in (*above, *rows[index + 1 : index + SAMPLE_ROWS]) for end in ends}
-        is_first = not (follows_header or above)
-        if not said or not (is_first or is_words(header)) or any(said.intersection(words(name)) for name in names):
-            return False
-        if has_data and not (any(map(is_number, header)) and (table.keeps_blanks or is_words(header))):
-            return False
+def _is_no_demand(table: Table, index: int, header: Row, ends: Ends, hints: Hints) -> bool:
+    """For a row that has a number, or follows a header. It may be a demand between "Site A" and "Site B"."""
+    rows, above = table.rows, [table.rows[at] for at in range(index) if is_data(table, at)]
+    said = [{word for word in words(header[end]) if len(word) > 1 and not word.isdigit()} for end in ends]
+    names = {cell_at(row, end) for row in (*above, *rows[index + 1 : index + SAMPLE_ROWS]) for end in ends}
+    if not all(said) or any((said[0] | said[1]).intersection(words(name)) for name in names):
+        return False
+    if is_words(header):
+        return any(map(is_number, header)) or not is_data(table, index)
+    is_first = table.keeps_blanks and all(len(filled(row)) < 3 or is_comment(row) for row in rows[:index])
+    is_plain = names_end(header[ends[0]]) or "end" in said[0]
+    if is_first and not is_plain and hints.format is None:
+        raise table.error(
+            index,
+            f"{quoted(' '.join(filled(header)))} could be a demand, or a header with a number. If it is a demand, give "
+            "--format edges. If not, head the ends From and To.",
+        )
+    return is_first and is_plain
+
+
+def _is_as_wide_as_the_data(table: Table, index: int, header: Row) -> bool:
     below = range(index + 1, min(index + 6, len(table.rows)))
     # A title such as "Traffic from A to B" is not as wide as the rows below it. R's rows are one wider.
     return (

@@ -23,6 +23,7 @@ def read_capacities(
     own_units = set()
     for row, (cell, line) in enumerate(zip(column.cells, lines, strict=True)):
         place, service = f"{numerals.place} {line}:", service_in_cell(cell)
+        service = None if service and service.has_remark else service
         if cell in NOTHING or (service and not service.is_sized and line_rate_of(service.unit.name)):
             capacities.append(service and service.unit.name)
             warn_of_odd_line_rate(capacities[-1], place)

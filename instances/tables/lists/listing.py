@@ -17,6 +17,7 @@ from sonet.instances.tables.table import Row, Table, cell_at, filled, is_comment
 from sonet.model.traffic import name_order
 
 MOST_TITLE_ROWS = 100
+_BY_CHANCE = 5  # so many rows may show a pattern without meaning it
 # What a second row of a header may hold under the columns that name things.
 _SECOND_WORDS = SITES | NAMES | UNITS | vocabulary("text string type")
 
@@ -148,16 +149,17 @@ def with_row_names(listing: Listing, keys: Sequence[int]) -> Listing | None:
         if are_numbers[:2] == [True, False] or (one & other and not set(names) & (one | other)):
             return moved
     # The rows of a path, 1 2 and 2 3, also count up. And a separator may merely end each row.
-    is_path = len(rows) > 1 and all(
-        cell_at(row, 1) == following for row, following in zip(rows, names[1:], strict=False)
-    )
-    is_doubtful = max(map(len, rows)) <= listing.width and all(is_number(cell_at(row, 1)) for row in rows)
-    if count_up and not is_path and is_doubtful:
+    is_path = all(cell_at(row, 1) == following for row, following in zip(rows, names[1:], strict=False))
+    if not count_up or (is_path and len(rows) > _BY_CHANCE):
+        return None
+    if (is_path and is_number(cell_at(rows[0], 1))) or (
+        max(map(len, rows)) <= listing.width and all(is_number(cell_at(row, 1)) for row in rows)
+    ):
         raise table.error(
             listing.start,
             "each row has one cell more than the header, and may start with its number. Head every column.",
         )
-    return moved if count_up and not is_path else None
+    return moved
 
 
 def is_words(row: Row) -> bool:

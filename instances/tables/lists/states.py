@@ -11,10 +11,10 @@ _ENDED = re.compile(
     r"\b(cancel(?!lable|lation (fee|terms))\w*|disconnect\w*|disco|cease[ds]?|decom\w*|deleted?|remove[ds]?|removal"
     r"|retired?|rejected|disabled|inactive|deactivated?|withdrawn|terminated|void|expired|obsolete|discontinued|eol"
     r"|superseded|abandoned|dismantled?|scrapped|(de|un) ?install\w*|tear ?down|end of (life|sale)|out of service"
-    r"|not (in service|in use|required|needed|available)|storn\w+|\w*kundig\w+|abbau|abgebaut|annul\w+|anulad\w+"
-    r"|resili(e|ee|ation)|cessat\w+|opgezegd|отмен\w+|отключ\w+|демонт\w+|取消|拆除)\b"
+    r"|no longer|not (in service|in use|required|needed|available)|storn\w+|\w*kundig\w+|abbau|abgebaut|annul\w+"
+    r"|anulad\w+|resili(e|ee|ation)|cessat\w+|opgezegd|отмен\w+|отключ\w+|демонт\w+|取消|拆除)\b"
 )
-_PHRASE_WORDS = vocabulary("de un tear end out not")  # with which those of several words begin
+_PHRASE_WORDS = vocabulary("de un tear end out not no")  # with which those of several words begin
 _WITHOUT_DIGITS = str.maketrans("0123456789", " " * 10)
 _YES, _NO = vocabulary("yes y true 1 x ja oui si да"), vocabulary("no n false 0 nein non нет")
 INSTALLED = _YES | vocabulary("""in service is active live working installed existing current operational up ok use

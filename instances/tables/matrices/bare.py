@@ -53,8 +53,10 @@ def _from_row(table: Table, hints: Hints, start: int, sizes: Sequence[float]) ->
             "Settle it with --format matrix or --format edges."
         )
     has_empty_diagonal = all(is_zero(cell_at(row, at)) for at, row in enumerate(square))
-    above = table.rows[:start][-2:] if table.keeps_blanks else []
-    is_headed = any(heads_a_list(row) or (names and len(filled(row)) == len(rows[0])) for row in above)
+    above = [row for row in table.rows[:start][-2:] if table.keeps_blanks or len(row) == len(rows[0])]
+    is_headed = any(
+        heads_a_list(row) or (names and table.keeps_blanks and len(filled(row)) == len(rows[0])) for row in above
+    )
     if is_headed and not has_empty_diagonal and hints.format != "matrix":
         return None
     if not names and start and not sizes and not is_comment(table.rows[start - 1]):

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from sonet.base.errors import quoted, warn
 from sonet.instances.hints import Hints
+from sonet.instances.tables.headings import end_columns
 from sonet.instances.tables.layout import Layout
 from sonet.instances.tables.matrices.cells import (
     TITLE_ROWS,
@@ -25,13 +26,8 @@ def labelled_matrix(table: Table, hints: Hints, strictly: bool) -> Layout | None
     for index, row in enumerate(table.rows[:TITLE_ROWS]):
         if index and len(filled(table.rows[index - 1])) > 2 and is_mostly_numbers(table.rows[index - 1]):
             break  # data has begun, so no header follows
-        if (
-            index
-            and not strictly
-            and hints.format != "matrix"
-            and table.keeps_blanks
-            and heads_a_list(table.rows[index - 1])
-        ):
+        above = table.rows[index - 1] if index and table.keeps_blanks and hints.format != "matrix" else ()
+        if heads_a_list(above) and (not strictly or end_columns(above)):
             break
         shorter, longer = sorted((len(row), len(table.rows)))
         if len(filled(row)) < 2 or longer > 2 * shorter + 100:
