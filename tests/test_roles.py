@@ -2,6 +2,7 @@
 
 import io
 import json
+import random
 import warnings
 import zipfile
 from pathlib import Path
@@ -15,6 +16,7 @@ from openpyxl.styles import Font
 import sonet
 from tests.test_reading import workbook
 from tests.test_units import amounts
+from tests.truth import DEPTH
 
 pytestmark = pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
 
@@ -63,6 +65,7 @@ READ = {
     "settings beside services": rows("From,To,Qty_DS3,SLA_DS3,Qty_OC3,λ_OC3(nm)", "4,1,0,1310", "0,2,2,1550"),
     "a total with both ends": rows("From,To,DS3,OC-3", "4,0", "0,2") + "\nTotal,All,4,2",
     "a header that is a cell short": rows("From,To", 4, 6),
+    "order numbers": "SO #,From,To,Rate,Qty,Foo\n17,A,B,DS3,4,5001\n29,B,C,OC-3,2,5002\n",
     "a column of ones": book("From,To,Rate,Qty,Foo", ",1", ",1"),
     "a total of services": rows("From,To,DS3,OC-3,Total", "4,0,4", "0,2,2"),
     "a number for a heading": rows("From,To,1", 4, 6),
@@ -95,6 +98,7 @@ REFUSED = {
     "rates that are not known": (rows("From,To,Rate,Qty", "gold,4", "tin,6"), '"gold"', {"ignore_column": "Rate"}),
     "one rate that is not known": (rows("From,To,Rate,Qty", "ODU2,4", "ODU2,6"), '"ODU2"', {"ignore_column": 3}),
     "an unknown service": (rows("From,To,DS3,OC-3,FICON", "4,0,1", "0,2,1"), '"FICON"', {"demand_column": "DS3+OC-3"}),
+    "an unknown number of": (rows("From,To,STS-1,FICON No.", "4,1", "6,3"), "FICON", {"demand_column": "STS-1"}),
     "a circuit beside a bandwidth": (rows("From,To,Mbps,STS-1", "9,4", "9,6"), "could be", {"demand_column": "STS-1"}),
     "one service twice": (rows("From,To,Peak DS3,Mean DS3", "4,1", "6,1"), "could be", {"demand_column": 3}),
     "a table of links": (rows("From,To,Miles,Foo", "9,4", "9,6"), '"Miles" is a distance', {"demand_column": "Foo"}),
@@ -322,3 +326,47 @@ def test_a_written_instance_opens_whatever_its_costs_are_called(read, tmp_path, 
 def test_two_spellings_of_a_number_are_not_written_as_cells(tmp_path):
     with pytest.raises(sonet.InputError, match="would not survive"):
         sonet.write(sonet.Instance.from_edges([("2", "2.0", 1)]), tmp_path / "t.csv")
+
+
+def mutated(rng, content):
+    scraps = [
+        "",
+        ",",
+        ",,",
+        "\n",
+        '"',
+        " ",
+        "-",
+        "0",
+        "1",
+        "#",
+        "x",
+        "$",
+        "k",
+        "E1",
+        "2M",
+        "Mb/s",
+        "Total",
+        "Qty",
+        "1.5",
+    ]
+    for _ in range(rng.randint(1, 4)):
+        at = rng.randrange(len(content) + 1)
+        content = content[:at] + rng.choice(scraps) + content[at + rng.choice([0, 1, 1, 3, 12]) :]
+    return content
+
+
+def test_mutated_books_give_an_instance_or_a_clear_error(read):
+    rng, endings = random.Random(0), set()
+    samples = [(each, {}) for each in (*READ.values(), *EXPORTS.values()) if isinstance(each, str)]
+    samples += [(content, settings or {}) for content, _, settings in REFUSED.values()]
+    flags = ["demand_column", "rate_column", "count_column", "ignore_column", "cost_column"]
+    for _ in range(3000 * DEPTH):
+        content, settings = rng.choice(samples)
+        settings = settings | {flag: rng.randint(2, 5) for flag in flags if rng.random() < 0.07}
+        try:
+            endings.add(bool(read(content := mutated(rng, content), unit=rng.choice([None, "E1", "Mb/s"]), **settings)))
+        except sonet.InputError as refusal:
+            assert "plan" in str(refusal) and "\n" not in str(refusal), content
+            endings.add(False)
+    assert endings == {True, False}

@@ -1,6 +1,7 @@
 """Price lists and installed rings are read as order books are: as they are meant, or not at all."""
 
 import io
+import random
 from pathlib import Path
 
 import openpyxl
@@ -9,6 +10,8 @@ import pytest
 import sonet
 from sonet.api.posing import pose
 from tests.test_reading import workbook
+from tests.test_roles import mutated
+from tests.truth import DEPTH
 
 pytestmark = pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
 
@@ -158,3 +161,17 @@ def test_one_workbook_holds_all_three(cli):
     assert "overwritten" in cli("solve metro --ring-types b.xlsx#Next --assignment b.xlsx").err
     question = pose(sonet.read("b.xlsx"), ring_types="b.xlsx#Next", existing="b.xlsx#Rings #1")
     assert len(question.existing) == 2
+
+
+def test_mutated_tables_give_equipment_or_a_clear_error(posed):
+    rng, endings = random.Random(0), set()
+    samples = [("types", each) for each in PRICE_LISTS.values() if isinstance(each, str)]
+    samples += [("rings", each) for each in RING_TABLES.values()]
+    for _ in range(1500 * DEPTH):
+        kind, content = rng.choice(samples)
+        try:
+            endings.add(bool(posed(**{kind: (content := mutated(rng, content))})))
+        except sonet.InputError as refusal:
+            assert "\n" not in str(refusal), content
+            endings.add(False)
+    assert endings == {True, False}

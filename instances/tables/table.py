@@ -76,9 +76,7 @@ class Table:
         for mark, marked in self.marked.items():
             if found := sorted(marked.intersection(lines)):
                 rows = "1 row is" if len(found) == 1 else f"{len(found):,} rows are"
-                warn(
-                    f"{self.origin}: {rows} {mark}, from row {found[0]}. Such rows count, so delete any that must not."
-                )
+                warn(f"{self.origin}: {rows} {mark}, from row {found[0]}. Such rows count. Delete any that should not.")
 
     def from_row(self, index: int) -> "Table":
         """The rows from here on, without comments and without blank columns at the left."""

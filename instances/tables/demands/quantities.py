@@ -88,6 +88,8 @@ class CellReader:
             services = self._services(column)
             return [each.size for each in services], [each.unit for each in services]
         numbers = self._numbers(column, may_be_blank=may_be_blank)
+        if column in roles.units:
+            warn_of_odd_line_rate(roles.units[column].name, f"{self._table.origin}, {column.title}:")
         if roles.unit is None:
             is_foreign = self._stated and is_count(column) and not self._stated.is_circuit  # a count is no bit rate
             return numbers, [roles.units.get(column, None if is_foreign else self._stated)] * len(numbers)

@@ -155,6 +155,8 @@ class Column:
             return "years"
         is_numbered = said <= _ROW_WORDS | _QUALIFIERS and bool(said & _ROW_WORDS)
         is_of_orders = is_numbered and has_traffic and said - NUMBERS
+        # "SO #" is numbered, but "ESCON No." may count, so an unknown word needs more.
+        is_numbered = is_numbered or (leads and not NUMBERS.isdisjoint(words(self.heading)[-1:]))
         return "ids" if is_of_orders or self._has_ids(leads or has_traffic, is_numbered) else None
 
     def _has_ids(self, leads: bool, is_numbered: bool) -> bool:
@@ -164,7 +166,7 @@ class Column:
         if len(set(map(len, self.values))) == 1 and (
             (self.values[0][0] == "0" and len(self.values[0]) > 2)
             or (is_numbered and min(numbers) >= 1000)
-            or (is_one_each and min(numbers) >= 10_000 and 0 < max(numbers) - min(numbers) < 20 * len(numbers))
+            or (is_one_each and min(numbers) >= 1000 and 0 < max(numbers) - min(numbers) < 20 * len(numbers))
         ):
             return True
         steps = {later - earlier for earlier, later in pairwise(numbers)}
