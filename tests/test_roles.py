@@ -34,7 +34,8 @@ def rows(header, *cells):
 
 READ = {
     **{
-        name: book(f"From,To,Rate,{name}") for name in ("No. of ccts", "# circuits", "Qty.", "Units", "Stück", "Demand")
+        name: book(f"From,To,Rate,{name}")
+        for name in ("No. of ccts", "# circuits", "Qty.", "Units", "Stück", "Кол-во", "数量", "Demand")
     },
     "an unknown rate heading": book("From,To,Level,Qty"),
     "unknown ends": book("Mistä,Mihin,Rate,Qty"),
@@ -45,6 +46,7 @@ READ = {
     "a circuit a row": "A end,Z end,Circuit\n" + "A,B,DS3\n" * 4 + "C,B,OC-3\nB,C,STM-1\n",
     "and no header": "A,B,DS3\n" * 4 + "B,C,OC-3\n" * 2,
     "order numbers with a hash": "Order,From,To,Rate\n#1,A,B,OC-3\n#2,A,B,DS3\n#3,B,C,STS-6c\n",
+    "and under unknown ends": "Ref,Here,There,Rate\n#1,A,B,OC-3\n#2,A,B,DS3\n3,B,C,OC-3\n4,B,C,OC-3\n",
     "a rate as a number": rows("From,To,Rate (Mb/s),Qty", "45,4", "155,2"),
     "and without a count": "From,To,Rate (Mb/s)\n" + "A,B,45\n" * 4 + "B,C,155\n" * 2,
     "the ring's rate in the title": "Circuits for the OC-48 ring\n" + rows("From,To,Qty", 4, 6),
@@ -81,6 +83,7 @@ def test_what_is_evident_is_read(read, name):
 REFUSED = {
     "an unknown count": (book("From,To,Rate,Darab"), 'count_column="Darab"', {"count_column": "Darab"}),
     "a count that may be a number": (book("From,To,Rate,No."), '"No."', {"count_column": 4}),
+    "a count with a word of delay": (book("From,To,Rate,MS-SPRing qty"), "MS-SPRing", {"count_column": 4}),
     "a count by year": (book("From,To,Rate,Year 1"), '"Year 1"', {"count_column": "year 1"}),
     "a count without a heading": (book("From,To,Rate,"), "column 4", {"count_column": 4}),
     "no header": (book("")[1:], "column 4", {"count_column": 4}),

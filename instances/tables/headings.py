@@ -11,12 +11,18 @@ _PLAIN_LETTERS = str.maketrans({"\u00df": "ss", "\u00f8": "o", "\u0142": "l", "#
 @lru_cache(maxsize=10_000)
 def words(text: str) -> tuple[str, ...]:
     """In lower case and without accents. "FromNode" and "from_node" have the same."""
-    decomposed = unicodedata.normalize("NFKD", text[:200].translate(_PLAIN_LETTERS))
-    return tuple(word.lower() for word in _WORD.findall("".join(c for c in decomposed if not unicodedata.combining(c))))
+    return _all_words(text[:200])
 
 
 def vocabulary(listed: str) -> frozenset[str]:
-    return frozenset(words(listed))
+    return frozenset(_all_words(listed))
+
+
+def _all_words(text: str) -> tuple[str, ...]:
+    plain = text.translate(_PLAIN_LETTERS)
+    if not plain.isascii():
+        plain = "".join(c for c in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(c))
+    return tuple(map(str.lower, _WORD.findall(plain)))
 
 
 SITES = vocabulary("""node nodes site sites end point endpoint city town location office pop station clli

@@ -12,7 +12,15 @@ from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.amounts import place_beside_rate, place_chosen, place_without_rate
 from sonet.instances.tables.demands.rates import find_rate, find_unit, name_the_same
 from sonet.instances.tables.demands.roles import Roles, is_count
-from sonet.instances.tables.headings import BANDWIDTHS, PARTIES, RATES, names_demand, names_identifier, other_quantity
+from sonet.instances.tables.headings import (
+    BANDWIDTHS,
+    COUNTS,
+    PARTIES,
+    RATES,
+    names_demand,
+    names_identifier,
+    other_quantity,
+)
 from sonet.instances.tables.lists.columns import Column, column_called, either, ignoring, required_column
 from sonet.instances.tables.lists.states import has_ended, is_state
 from sonet.instances.tables.services import mentions_service, service_in_cell, unit_in
@@ -102,13 +110,7 @@ def _unexplained_numbers(roles: Roles) -> list[Column]:
     numbers = []
     for column in (each for each in roles.free if each.has_numbers or each in headed):
         evidence = column.label_evidence(column.at < first_end, has_traffic, roles.rate is not None)
-        # "SLA E1" goes with a column that counts E1. Without one, it may be that column, as "Priority E1" is.
-        is_lone_service = (
-            evidence in ("a metric", "a delay")
-            and (unit := unit_in(column.heading))
-            and unit not in roles.units.values()
-        )
-        if column in headed or is_lone_service:
+        if column in headed or _may_count_all_the_same(roles, column):
             evidence = None
         elif is_state(column) or has_ended(column.heading):
             evidence = "a state"
@@ -117,6 +119,13 @@ def _unexplained_numbers(roles: Roles) -> list[Column]:
         elif not column.services:
             column.take("label", evidence)
     return numbers
+
+
+def _may_count_all_the_same(roles: Roles, column: Column) -> bool:
+    """Though headed as another quantity. "Priority E1" may, unless another column counts E1 and this describes it."""
+    quantity, unit = other_quantity(column.heading), unit_in(column.heading)
+    is_lone_service = quantity in ("metric", "delay") and unit is not None and unit not in roles.units.values()
+    return is_lone_service or (quantity not in (None, "cost") and bool(column.words & COUNTS - {"count", "factor"}))
 
 
 def _unexplained(roles: Roles, column: Column) -> str:

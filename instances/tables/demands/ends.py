@@ -1,5 +1,6 @@
 """Recognising a list of demands by a header that names its two ends."""
 
+import re
 from collections.abc import Sequence
 
 from sonet.base.errors import InputError, quoted
@@ -81,10 +82,15 @@ def _in_line(table: Table, index: int, header: Row) -> Row:
     return (*header[:last], " ".join(header[last:])) if is_longer and all(map(names_end, header[:2])) else header
 
 
+def may_be_numbered(row: Row) -> bool:
+    """It starts like a comment, but so does the order number #4711."""
+    return re.match(r"#[^\s#]", row[0]) is not None
+
+
 def is_data(table: Table, at: int) -> bool:
     """It has a number, or it names a circuit in a column where its neighbour does too."""
     row, following = table.rows[at], table.rows[at + 1] if at + 1 < len(table.rows) else table.rows[at - 1] * (at > 0)
-    if len(filled(row)) < 3 or is_comment(row):
+    if len(filled(row)) < 3 or (is_comment(row) and not may_be_numbered(row)):
         return False
     return any(map(is_number, row)) or any(
         names_service(cell) and names_service(below) and not is_bare_unit(cell) and service_in_cell(cell)

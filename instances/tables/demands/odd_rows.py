@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from sonet.base.amounts import EXACT, plain
 from sonet.base.errors import quoted, warn
-from sonet.instances.tables.demands.ends import Ends
+from sonet.instances.tables.demands.ends import Ends, may_be_numbered
 from sonet.instances.tables.headings import end_columns
 from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.lists.states import has_ended
@@ -24,8 +24,8 @@ def demand_rows(listing: Listing, ends: Ends) -> tuple[list[int], list[int]]:
     for at in listing.body():
         row = rows[at]
         has_ends = len(row) > last and row[source] and row[target]
-        # An order number may start with #, but no comment can in a column of ends.
-        if row[0][:1] in "#/%" and is_comment(row) and not (has_ends and has_margin and re.match(r"#[^\s#]", row[0])):
+        # Where the first column is an end, a # before the name puts the row out of use.
+        if row[0][:1] in "#/%" and is_comment(row) and not (has_ends and has_margin and may_be_numbered(row)):
             continue
         (demands if has_ends else odd).append(at)
     if totals := _totals_among(listing, demands, ends):
