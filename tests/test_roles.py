@@ -101,6 +101,7 @@ REFUSED = {
     "rates that are not known": (rows("From,To,Rate,Qty", "gold,4", "tin,6"), '"gold"', {"ignore_column": "Rate"}),
     "one rate that is not known": (rows("From,To,Rate,Qty", "ODU2,4", "ODU2,6"), '"ODU2"', {"ignore_column": 3}),
     "an unknown service": (rows("From,To,DS3,OC-3,FICON", "4,0,1", "0,2,1"), '"FICON"', {"demand_column": "DS3+OC-3"}),
+    "a service after our header": (rows("source,target,demand,E1", "4,1", "6,3"), "E1", {"demand_column": 3}),
     "an unknown number of": (rows("From,To,STS-1,FICON No.", "4,1", "6,3"), "FICON", {"demand_column": "STS-1"}),
     "a circuit beside a bandwidth": (rows("From,To,Mbps,STS-1", "9,4", "9,6"), "could be", {"demand_column": "STS-1"}),
     "one service twice": (rows("From,To,Peak DS3,Mean DS3", "4,1", "6,1"), "could be", {"demand_column": 3}),
@@ -320,7 +321,7 @@ def test_strict_open_xml(read):
 
 
 @pytest.mark.parametrize("name", ["t.csv", "t.xlsx"])
-def test_a_written_instance_opens_whatever_its_costs_are_called(read, tmp_path, name):
+def test_a_written_instance_opens_with_costs_under_an_unknown_heading(read, tmp_path, name):
     sonet.write(instance := read(rows("From,To,Demand,Foo", "4,7", "6,9"), cost_column="Foo"), tmp_path / name)
     with pytest.warns(sonet.SonetWarning, match='cost_column="Foo"'):
         assert sonet.read(tmp_path / name).digest == instance.digest

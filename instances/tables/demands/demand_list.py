@@ -13,10 +13,11 @@ from sonet.instances.tables.demands.odd_rows import check_odd_rows, check_titles
 from sonet.instances.tables.demands.quantities import CellReader
 from sonet.instances.tables.demands.roles import Roles
 from sonet.instances.tables.demands.selecting import require_all_in_force, require_no_alternatives, selected
-from sonet.instances.tables.headings import AMOUNTS, COUNTS
+from sonet.instances.tables.headings import AMOUNTS, COUNTS, RATES
 from sonet.instances.tables.lists.columns import Column, required_column
 from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.preamble import account_for, require_no_other_caption, unit_in_captions
+from sonet.instances.tables.services import mentions_service
 from sonet.instances.tables.table import OUR_HEADER, WHOLE_FLOAT, node_name
 from sonet.model.traffic import Traffic
 
@@ -95,9 +96,10 @@ def _cost_column(listing: Listing, columns: Sequence[Column], hints: Hints) -> C
         if column.role == "end":
             raise InputError(f"{origin}: --cost-column names one of the two node columns.")
         return column.take("cost")
-    # A file that `sonet.write` made must open, whatever its costs are called.
+    # A file that `sonet.write` made must open, though its costs have a heading that says nothing.
     last = columns[-1]
-    is_left_to_us = hints.demand_column is None and hints.count_column is None and not last.words & COUNTS
+    may_be_traffic = last.words & (COUNTS | RATES) or mentions_service(last.heading)
+    is_left_to_us = hints.demand_column is None and hints.count_column is None and not may_be_traffic
     is_open = len(columns) == 4 and is_left_to_us and last.role is None and last.is_numeric
     if is_open and not last.label_evidence(leads=False, has_traffic=True) and listing.is_as_we_write():
         warn(f"{origin}: {last.title} is left out. If it holds the costs, give --cost-column {quoted(last.key)}.")
