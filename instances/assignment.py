@@ -11,7 +11,7 @@ from sonet.instances.ring_types import ring_types_in, type_column, type_rows
 from sonet.instances.sites import require_no_other_equipment, site_columns, site_headings, sites_in
 from sonet.instances.tables.headings import end_columns, names_demand, words
 from sonet.instances.tables.lists.columns import Column
-from sonet.instances.tables.lists.listing import Listing, with_row_names
+from sonet.instances.tables.lists.listing import Listing, listing_with, with_row_names
 from sonet.instances.tables.lists.side_tables import column_named, lists_among, only_list, rows_in_force, tables_in
 from sonet.instances.tables.lists.states import INSTALLED
 from sonet.instances.tables.numerals import BY_REWRITING, Numerals
@@ -54,9 +54,9 @@ def read_assignment(
     reader = _Reader(_design_among(tables, origin), instance)
     assignment = reader.read_installed() if is_installed else reader.read()
     own = tables if ASSIGNMENT_SHEET in tables else {}
-    if types := lists_among(own, type_column).get(TYPES_SHEET):
+    if TYPES_SHEET in own and (types := listing_with(own[TYPES_SHEET], type_column)):
         assignment.terms["ring_types"] = ring_types_in(types, type_rows(types), assignment.terms.get("unit"))
-    if existing := lists_among(own, _key_columns).get(EXISTING_SHEET):
+    if EXISTING_SHEET in own and (existing := listing_with(own[EXISTING_SHEET], _key_columns)):
         assignment.terms["existing"] = _Reader(existing, instance).read()
     return assignment
 
@@ -75,8 +75,11 @@ def _design_among(tables: dict[str, Table], origin: str) -> Listing:
 def _ends_in(header: Row) -> tuple[int, int] | None:
     """Site 1 and Site 2 are two of a ring's sites, unless a demand stands beside them."""
     ends = end_columns(header)
-    has_demand = any(names_demand(heading) and words(heading) != ("capacity",) for heading in header)
-    return ends if ends and (has_demand or "1" not in words(header[ends[0]])) else None
+    return ends if ends and (_amount_column(header) is not None or "1" not in words(header[ends[0]])) else None
+
+
+def _amount_column(header: Row) -> int | None:
+    return next((at for at, each in enumerate(header) if names_demand(each) and words(each) != ("capacity",)), None)
 
 
 def _key_columns(header: Row) -> list[int] | None:
@@ -97,10 +100,7 @@ class _Reader:
         self.ends = _ends_in(self.header)
         self._placed = self.ends or site_headings(self.header)[:1]
         self.body = [at for at in self.listing.body() if self._is_placement(self.table.rows[at])]
-        amounts = (
-            at for at, heading in enumerate(self.header) if names_demand(heading) and words(heading) != ("capacity",)
-        )
-        self.amount_column = next(amounts, None) if self.ends else None
+        self.amount_column = _amount_column(self.header) if self.ends else None
         numeric = [at for at in (self.amount_column, column_named(self.header, "capacity")) if at is not None]
         table = self.table
         cells = ((cell_at(table.rows[at], column), table.lines[at]) for at in self.body for column in numeric)
@@ -118,17 +118,19 @@ class _Reader:
         assert self.instance is not None
         ignored = self.instance.ignored_columns
         self.body = rows_in_force(self.table, self.body, self._columns(ignored), INSTALLED)
-        assignment, columns = self.read(ignored), self._columns(ignored)
+        columns = self._columns(ignored)
+        sites = self._sites(columns)
+        assignment = self._assignment(columns, sites)
         if self.ends:
             self.listing.require_headings(self.body)
         nodes = {label: set(ring.nodes) for label, ring in zip(assignment.labels, assignment.rings, strict=True)}
         rings = [nodes[printable(node_name(cell))] for each in columns if each.role == "ring" for cell in each.cells]
-        require_no_other_equipment(columns, self._sites(columns), rings, self.name_of, self.table.origin)
+        require_no_other_equipment(columns, sites, rings, self.name_of, self.table.origin)
         return assignment
 
     def _columns(self, ignored: Collection[str]) -> list[Column]:
         """With the roles that are known."""
-        columns = self.listing.columns(self.body, [name for name in ignored if not name.isdigit()])
+        columns = self.listing.columns(self.body, ignored)
         for key in ("ring", *_TERMS):
             if (at := column_named(self.header, key)) is not None:
                 columns[at].take(key)
@@ -138,11 +140,16 @@ class _Reader:
             columns[end].take("site")
         if not self.ends:
             site_columns(columns, self.name_of)
-        at = column_named(self.header, "type", "ring_type")
-        rates = [each for each in columns if each.role in (None, "capacity") and each.all(line_rate_of)]
-        for column in [columns[at]] if at is not None else rates[:1] * (not self.ends):
-            column.take(column.role if column.role == "label" else "type")
+        if (kinds := self._type_column(columns)) and kinds.role != "label":
+            kinds.take("type")
         return columns
+
+    def _type_column(self, columns: Sequence[Column]) -> Column | None:
+        """In a table of sites, a column of line rates will do."""
+        if (at := column_named(self.header, "type", "ring_type")) is not None:
+            return columns[at]
+        rates = (each for each in columns if each.role in (None, "capacity") and each.all(line_rate_of))
+        return None if self.ends else next(rates, None)
 
     def _sites(self, columns: Sequence[Column]) -> list[list[str]]:
         rows = zip(*(each.cells for each in columns if each.role == "site"), strict=True)
@@ -153,9 +160,12 @@ class _Reader:
             [self.name_of.get(name, name) for name in row[:: 1 if self.ends[0] < self.ends[1] else -1]] for row in named
         ]
 
-    def read(self, ignored: Collection[str] = ()) -> Assignment:
+    def read(self) -> Assignment:
+        columns = self._columns(())
+        return self._assignment(columns, self._sites(columns))
+
+    def _assignment(self, columns: Sequence[Column], sites: Sequence[list[str]]) -> Assignment:
         assert self.instance is not None
-        columns = self._columns(ignored)
         cells = {each.role: each.cells for each in columns}
         types: dict[str, str] = {}
         lines: dict[str, int] = {}
@@ -163,7 +173,7 @@ class _Reader:
         whole = {frozenset(demand[:2]): demand.amount for demand in self.instance.demands}
         nodes: dict[str, list[str]] = {}
         demands: dict[str, list[Demand]] = {}
-        for row, (at, names) in enumerate(zip(self.body, self._sites(columns), strict=True)):
+        for row, (at, names) in enumerate(zip(self.body, sites, strict=True)):
             label, line = printable(node_name(cells["ring"][row])), self.table.lines[at]
             if not (label and names and all(names)):
                 raise self.table.error(

@@ -77,7 +77,8 @@ def _with_ignored(instance: Instance, hints: Hints) -> Instance:
     headings = [said for key, said in instance.reading.items() if key.startswith("column ")]
     if sum(said.endswith(f"({IGNORED})") for said in headings) < len(set(hints.ignore_column)):
         warn(f"{instance.name} lacks a column that --ignore-column names. It is looked for in any other table.")
-    return replace(instance, ignored_columns=hints.ignore_column)
+    # A number is a place in this table alone.
+    return replace(instance, ignored_columns=tuple(name for name in hints.ignore_column if not name.isdigit()))
 
 
 def _as_stated(source: Any, hints: Hints, file: Callable[[str], bytes], piped: Callable[[], bytes]) -> Instance:

@@ -116,7 +116,7 @@ def _fields_of(header: Row) -> dict[str, list[int]]:
 
 
 def _with_roles(listing: Listing, positions: Sequence[int], ignored: Collection[str]) -> list[Column]:
-    columns = listing.columns(positions, [name for name in ignored if not name.isdigit()])
+    columns = listing.columns(positions, ignored)
     for key, found in _fields_of(listing.header).items():
         # Only a column that is not needed can be ignored.
         free = [columns[at] for at in found if columns[at].role is None] or [columns[found[0]]] * (key in _NEEDED)

@@ -21,7 +21,7 @@ _COMMENT = re.compile(r"\s*(?:#|//)|^[%;]$")
 
 def delimited(text: str, origin: str, is_header: Callable[[Row], bool] | None = None) -> Table:
     """A table that is known by its header takes the separator that makes one appear."""
-    text = _without_rules(without_escapes(text.replace("_x000D_\n", "\n")) if "_x000" in text else text)
+    text = _without_rules(without_escapes(text))
     stated, sample = re.match(r'"?sep=(.)"?[^\n]*', text), text[:_SAMPLE_CHARACTERS]
     separator = stated[1] if stated and stated[1] in SEPARATORS else "," * is_as_we_write(text)
     separator = separator or (is_header and _separator_by_header(sample, is_header)) or _separator_of(sample)

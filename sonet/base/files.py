@@ -22,8 +22,10 @@ def read_bytes(path: PathLike, limit: int | None = None) -> bytes:
 def file_and_sheet(path: PathLike) -> tuple[str, str | None]:
     """Of FILE.xlsx#SHEET. A file whose own name holds a # comes first."""
     name = os.fspath(path)
-    for at in (at for at, character in enumerate(name) if character == "#" and not os.path.exists(name)):
-        if os.path.isfile(name[:at]):
+    if os.path.exists(name):
+        return name, None
+    for at, character in enumerate(name):
+        if character == "#" and os.path.isfile(name[:at]):
             return name[:at], name[at + 1 :]
     return name, None
 

@@ -129,7 +129,7 @@ def warn_of_odd_line_rate(text: object, place: str) -> None:
     if rate and not rate[3] and rate[1].upper() != "STS":
         family, level = rate[1].upper(), int(rate[2])
         if level not in (_SDH_LEVELS if family == "STM" else _SONET_LEVELS):
-            slots = level * (3 if family == "STM" else 1)
+            slots = to_unit(rate[0]).slots
             warn(f"{place} {family}-{level} is no standard line rate. It is taken as {slots} STS-1. Check it.")
 
 

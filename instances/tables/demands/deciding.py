@@ -44,8 +44,9 @@ def roles_of(columns: Sequence[Column], origin: str, hints: Hints) -> Roles:
     elif roles.rate:
         place_beside_rate(roles, roles.rate, numbers)
     else:
-        for column in (each for each in roles.free if not numbers):
-            _require_no_circuits(roles, column)
+        if not numbers:  # a column that names circuits is then the likelier fault
+            for column in roles.free:
+                _require_no_circuits(roles, column)
         place_without_rate(roles, numbers)
     _require_one_unit(roles, are_periods)
     for column in roles.free:
@@ -109,11 +110,12 @@ def _unexplained_numbers(roles: Roles) -> list[Column]:
     has_traffic = bool(headed) or any(names_demand(each.heading) and each.is_numeric for each in roles.free)
     numbers = []
     for column in (each for each in roles.free if each.has_numbers or each in headed):
-        evidence = column.label_evidence(column.at < first_end, has_traffic, roles.rate is not None)
         if column in headed or _may_count_all_the_same(roles, column):
             evidence = None
         elif is_state(column) or has_ended(column.heading):
             evidence = "a state"
+        else:
+            evidence = column.label_evidence(column.at < first_end, has_traffic, roles.rate is not None)
         if evidence is None:
             numbers.append(column)
         elif not column.services:

@@ -122,7 +122,7 @@ class Column:
         """Or a kind of protection."""
         return self.all(re.compile(r"(?i)y|n|yes|no|true|false|x|none|1[+:][01n]|(un)?protected").fullmatch)
 
-    @property
+    @cached_property
     def is_dated(self) -> bool:
         """A few cells may say TBD."""
         dates = sum(bool(DATE.fullmatch(value) or _SHORT_DATE.fullmatch(value)) for value in self.values[:_SAMPLE])
