@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
+from sonet.comparison.pairs import margin
 from sonet.registry import METHODS
 
 TABU = [name for name, method in METHODS.items() if method.kind == "tabu"]
@@ -56,11 +56,7 @@ def contrasts() -> list[Contrast]:
 
 
 def interval(differences: np.ndarray) -> str:
-    """The mean and its 95% t interval, in points. It is bold if the interval leaves out 0.
-
-    Each instance gives one difference, since its seeds are not independent evidence about other instances.
-    """
-    mean = 100 * differences.mean()
-    margin = 100 * stats.t.ppf(0.975, len(differences) - 1) * stats.sem(differences)
-    said = f"{round(mean):+d} \u00b1 {margin:.0f}"
-    return f"**{said}**" if abs(mean) > margin else said
+    """The mean and its 95% t interval, in points. It is bold if the interval leaves out 0."""
+    mean, within = 100 * differences.mean(), 100 * margin(differences)
+    said = f"{round(mean):+d} \u00b1 {within:.0f}"
+    return f"**{said}**" if abs(mean) > within else said

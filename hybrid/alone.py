@@ -1,7 +1,7 @@
 """Running one method alone, from a start if it is given one."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,21 +10,46 @@ from sonet.exact.assignment.model import Known, require_small_enough
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.heuristics.search import run as search
 from sonet.hybrid.auto import run_auto
-from sonet.hybrid.scheduler import Job, Scheduler
+from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
 from sonet.hybrid.startup import starting_up
 from sonet.model.design import Design
-from sonet.model.options import Options
+from sonet.model.options import Options, UserCode
 from sonet.problems.counting import ring_caps
 from sonet.problems.idp import least_adms
 from sonet.running.board import Board
 
+if TYPE_CHECKING:
+    from sonet.heuristics.user.run import UserRun
+
 Tick = Callable[[], None]
 _WARM_UP_SHARE, _WARM_UP_SECONDS_PER_ITEM = 0.1, 2e-3
+# A user's function may keep a method waiting for this share of the time, until it has a first design.
+_PATIENCE_SHARE = 0.5
 
 
 def run_constructor(board: Board, options: Options, on_tick: Tick) -> None:
     board.offer_if_feasible(Design.whole(_constructed(board, options.method, options)), options.method)
+
+
+def run_function(board: Board, options: Options, on_tick: Tick) -> None:
+    assert options.method_source
+    _warm_up(board, options, on_tick)
+    if not board.settled:
+        _user_run(board, options.method, options.method_source, options.seed, on_tick).run(board.deadline.limit)
+
+
+def start_from_function(board: Board, options: Options, on_tick: Tick) -> None:
+    """Before any method that takes a start."""
+    if options.start and options.start_source and not board.settled:
+        function = _user_run(board, options.start, options.start_source, options.seed, on_tick)
+        function.run(_WARM_UP_SHARE * options.time_limit, _PATIENCE_SHARE * options.time_limit)
+
+
+def _user_run(board: Board, name: str, code: UserCode, seed: int, on_tick: Tick) -> "UserRun":
+    with board.deadline.paused():
+        from sonet.heuristics.user.run import UserRun
+    return UserRun(board, name, code, seed, on_tick)
 
 
 def run_search(board: Board, options: Options, on_tick: Tick) -> None:
@@ -33,7 +58,7 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
         return
     with starting_up(board):
         search.load_kernels(board.network)
-        jobs = [Job("search", search.search(board, options, number)) for number in range(options.threads)]
+        jobs = [ScheduledTask("search", search.search(board, options, number)) for number in range(options.threads)]
     _run(board, jobs, options.threads, on_tick)
 
 
@@ -46,7 +71,7 @@ def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
     start = None if given is None else given.ring
     if options.start in CONSTRUCTORS:
         start = _constructed(board, options.start, options)
-    _run(board, [Job(options.method, tabu.tabu_search(board, options, start))], 1, on_tick)
+    _run(board, [ScheduledTask(options.method, tabu.tabu_search(board, options, start))], 1, on_tick)
 
 
 def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
@@ -69,6 +94,17 @@ def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
         _run(board, jobs, options.threads, on_tick)
 
 
+def run_tree(board: Board, options: Options, ceiling: int | None) -> None:
+    """Branch-and-price without the cover bound, so that the certificate is a tree. `ceiling` is for `Tree`."""
+    with starting_up(board):
+        from sonet.exact.bp import run as bp
+
+        bp.load_kernels(board.network)
+    trees = bp.BranchAndPrice(board, options.seed, ceiling)
+    jobs = [Shares(board).branch_and_price(trees, number) for number in range(options.threads)]
+    _run(board, jobs, options.threads, lambda: None)
+
+
 def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
     with starting_up(board):
         from sonet.exact.dfs import run as dfs
@@ -78,7 +114,7 @@ def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
     _warm_up(board, options, on_tick)
     if not board.settled:
         exhaustion = dfs.Exhaustion(board, options.threads)
-        jobs = [Job("dfs", exhaustion.task(number)) for number in range(options.threads)]
+        jobs = [ScheduledTask("dfs", exhaustion.task(number)) for number in range(options.threads)]
         _run(board, jobs, options.threads, on_tick)
 
 
@@ -92,7 +128,7 @@ def run_solver(board: Board, options: Options, on_tick: Tick) -> None:
     known = Known(board.cost, board.certified_bound) if hands_over else Known()
     if options.start is not None and not board.settled:
         board.handed_over = _handed_over(board, known)
-    _run(board, [Job(solver, solve_apart(board, solver, options, options.threads, known))], 1, on_tick)
+    _run(board, [ScheduledTask(solver, solve_apart(board, solver, options, options.threads, known))], 1, on_tick)
 
 
 def _handed_over(board: Board, known: Known) -> dict[str, Any]:
@@ -104,7 +140,7 @@ def _handed_over(board: Board, known: Known) -> dict[str, Any]:
     return said
 
 
-def _run(board: Board, jobs: list[Job], threads: int, on_tick: Tick) -> None:
+def _run(board: Board, jobs: list[ScheduledTask], threads: int, on_tick: Tick) -> None:
     if not board.settled:
         Scheduler(board, jobs, threads, lambda: board.settled).run(on_tick)
 
@@ -114,6 +150,13 @@ def _constructed(board: Board, name: str, options: Options) -> np.ndarray:
 
 
 def _warm_up(board: Board, options: Options, on_tick: Tick) -> None:
+    build_start(board, options, on_tick)
+    if options.start is not None and board.design is None and not board.settled:
+        warn(f"--start {options.start} gave no feasible design, so {options.method} starts cold.")
+
+
+def build_start(board: Board, options: Options, on_tick: Tick) -> None:
+    """Put the design of one of our named starts on the board."""
     if options.start == "search":
         seconds = min(_WARM_UP_SHARE * board.deadline.limit, _WARM_UP_SECONDS_PER_ITEM * board.network.items)
         with board.deadline.shortened(board.deadline.elapsed + seconds):
@@ -123,5 +166,3 @@ def _warm_up(board: Board, options: Options, on_tick: Tick) -> None:
             run_auto(board, options, on_tick)
     elif options.start in CONSTRUCTORS:
         board.offer_if_feasible(Design.whole(_constructed(board, options.start, options)), options.start)
-    if options.start is not None and board.design is None and not board.settled:
-        warn(f"--start {options.start} gave no feasible design, so {options.method} starts cold.")

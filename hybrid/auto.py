@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from sonet.exact.assignment.model import Known, variable_count
 from sonet.heuristics.search import run as search
-from sonet.hybrid.scheduler import Job, Scheduler
+from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
 from sonet.hybrid.startup import starting_up
 from sonet.model.options import Options
@@ -53,7 +53,7 @@ def _burst(board: Board, task: Task) -> None:
             return
 
 
-def _provers(board: Board, options: Options, shares: Shares, names: list[str]) -> list[Job]:
+def _provers(board: Board, options: Options, shares: Shares, names: list[str]) -> list[ScheduledTask]:
     jobs = []
     for name in names:
         try:
@@ -64,7 +64,7 @@ def _provers(board: Board, options: Options, shares: Shares, names: list[str]) -
     return jobs
 
 
-def _dfs_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
+def _dfs_jobs(board: Board, options: Options, shares: Shares) -> list[ScheduledTask]:
     if board.network.items > _DFS_MOST_DEMANDS:
         return []
     from sonet.exact.dfs import run as dfs
@@ -74,7 +74,7 @@ def _dfs_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
     return [shares.dfs(exhaustion, number) for number in range(options.threads)]
 
 
-def _bp_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
+def _bp_jobs(board: Board, options: Options, shares: Shares) -> list[ScheduledTask]:
     network = board.network
     if network.split or network.items > _BP_MOST_ITEMS or len(network.demand) > _BP_MOST_DEMANDS:
         return []
@@ -87,7 +87,7 @@ def _bp_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
     return [shares.branch_and_price(trees, number) for number in range(options.threads)]
 
 
-def _cover_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
+def _cover_jobs(board: Board, options: Options, shares: Shares) -> list[ScheduledTask]:
     from sonet.exact.cover import run as cover
 
     if not cover.applies_to(board.network):
@@ -96,7 +96,7 @@ def _cover_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
     return [shares.cover(cover.Cover(board, options.seed))]
 
 
-def _cpsat_jobs(board: Board, options: Options, shares: Shares) -> list[Job]:
+def _cpsat_jobs(board: Board, options: Options, shares: Shares) -> list[ScheduledTask]:
     is_small = variable_count(board.network, board.cost) <= _CPSAT_MOST_VARIABLES
     return [shares.cpsat(_cpsat(board, options))] if is_small else []
 

@@ -1,6 +1,6 @@
 """Whether a method is still closing the gap."""
 
-from sonet.hybrid.scheduler import Job
+from sonet.hybrid.scheduler import ScheduledTask
 
 _LEAST_RECENCY, _LEAST_PATIENCE_SECONDS = 0.02, 1e-3
 
@@ -9,7 +9,7 @@ class Gains:
     """Counts the seconds that a method's own jobs have run, so that waiting for a turn is not held against it."""
 
     def __init__(self) -> None:
-        self.jobs: list[Job] = []
+        self.jobs: list[ScheduledTask] = []
         self._mark: float | None = None
         self._gained_at = 0.0
 

@@ -15,7 +15,7 @@ _LONGEST_TURN_SECONDS = 0.02
 
 
 @dataclass
-class Job:
+class ScheduledTask:
     """`share` weighs the job's claim on a thread, and may change over time. At 0 the job waits."""
 
     name: str
@@ -28,7 +28,7 @@ class Job:
 
 
 class Scheduler:
-    def __init__(self, board: Board, jobs: list[Job], threads: int, finished: Callable[[], bool]) -> None:
+    def __init__(self, board: Board, jobs: list[ScheduledTask], threads: int, finished: Callable[[], bool]) -> None:
         self.board, self.jobs, self.finished = board, jobs, finished
         self._threads = [threading.Thread(target=self._work, daemon=True) for _ in range(min(threads, len(jobs)))]
         self._lock, self._over = threading.Lock(), threading.Event()
@@ -48,7 +48,7 @@ class Scheduler:
         if self._fatal:
             raise self._fatal
 
-    def add_jobs(self, load: Callable[[], list[Job]]) -> None:
+    def add_jobs(self, load: Callable[[], list[ScheduledTask]]) -> None:
         """Add jobs during a run. Loading them is off the clock, so no other job gets a turn meanwhile."""
         with self._lock:
             self.jobs = self.jobs + load()
@@ -90,7 +90,7 @@ class Scheduler:
         if self._fatal or self.finished() or all(each.done for each in self.jobs):
             self._over.set()
 
-    def _pick(self) -> tuple[Job | None, float]:
+    def _pick(self) -> tuple[ScheduledTask | None, float]:
         with self._lock:
             ready = [(job, self._guarded(job, job.share) or 0.0) for job in self.jobs if not job.done]
             ready = [(job, share) for job, share in ready if share > 0]
@@ -103,7 +103,7 @@ class Scheduler:
             job._running, self._now = True, job._turn
             return job, share
 
-    def _guarded(self, job: Job, step: Callable[[], float | None]) -> float | None:
+    def _guarded(self, job: ScheduledTask, step: Callable[[], float | None]) -> float | None:
         try:
             return step()
         except StopIteration:

@@ -6,7 +6,7 @@ from math import log2
 from typing import TYPE_CHECKING
 
 from sonet.hybrid.gains import Gains
-from sonet.hybrid.scheduler import Job
+from sonet.hybrid.scheduler import ScheduledTask
 from sonet.running.board import Board, Task
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Shares:
         self._grace_ends = self._grace_ends or 2 * board.deadline.elapsed
         return board.deadline.elapsed > self._grace_ends
 
-    def search(self, task: Task, number: int) -> Job:
+    def search(self, task: Task, number: int) -> ScheduledTask:
         def share() -> float:
             weight = 0 if self.board.settled else 0.02 if number and self._proof_is_in_reach() else 1
             # A gap of a few ADMs is small. One of a few rings is not.
@@ -62,7 +62,7 @@ class Shares:
 
         return self._job("search", task, share)
 
-    def dfs(self, exhaustion: "Exhaustion", number: int) -> Job:
+    def dfs(self, exhaustion: "Exhaustion", number: int) -> ScheduledTask:
         def share() -> float:
             if not exhaustion.has_work_for(number):
                 return 0
@@ -72,7 +72,7 @@ class Shares:
         self._exhaustion = exhaustion
         return self._job("dfs", exhaustion.task(number), share)
 
-    def branch_and_price(self, bp: "BranchAndPrice", number: int) -> Job:
+    def branch_and_price(self, bp: "BranchAndPrice", number: int) -> ScheduledTask:
         def share() -> float:
             if not bp.has_work_for(number):
                 return 0
@@ -89,7 +89,7 @@ class Shares:
     def cover_may_start(self) -> bool:
         return self.board.deadline.elapsed >= _COVER_AFTER_SECONDS or not self._has_rivals()
 
-    def cover(self, cover: "Cover") -> Job:
+    def cover(self, cover: "Cover") -> ScheduledTask:
         def share() -> float:
             if not self.cover_may_start():
                 return 0
@@ -101,7 +101,7 @@ class Shares:
 
         return self._job("cover", cover.task(), share)
 
-    def cpsat(self, task: Task) -> Job:
+    def cpsat(self, task: Task) -> ScheduledTask:
         def share() -> float:
             board = self.board
             if board.settled or (self._can_certify() and board.deadline.elapsed < _CPSAT_AFTER_SECONDS):
@@ -113,8 +113,8 @@ class Shares:
 
         return self._job("cpsat", task, share)
 
-    def _job(self, name: str, task: Task, share: Callable[[], float]) -> Job:
-        job = Job(name, task, share)
+    def _job(self, name: str, task: Task, share: Callable[[], float]) -> ScheduledTask:
+        job = ScheduledTask(name, task, share)
         self._gains[name].jobs.append(job)
         return job
 

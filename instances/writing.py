@@ -85,6 +85,8 @@ def write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, float) and value < 0:
+        return Decimal(repr(value))  # as text, its sign would be guarded like a formula's
     return "" if value is None else str(value).lower() if isinstance(value, bool | float) else value
 
 

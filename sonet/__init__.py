@@ -11,6 +11,7 @@ from sonet.base.version import VERSION
 if TYPE_CHECKING:
     from sonet.api.explaining import Explanation as Explanation, explain as explain
     from sonet.api.exporting import export as export
+    from sonet.api.formulating import Formulation as Formulation, formulate as formulate
     from sonet.api.solving import Interrupted as Interrupted, solve as solve
     from sonet.api.verifying import verify as verify
     from sonet.base.errors import InputError as InputError, InternalError as InternalError, SonetWarning as SonetWarning
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from sonet.comparison.running import Comparison as Comparison, compare as compare
     from sonet.comparison.sweep_files import SweepRun as SweepRun
     from sonet.comparison.sweeping import sweep as sweep
+    from sonet.heuristics.user.job import Job as Job
     from sonet.instances.assignment_writing import write_assignment as write_assignment
     from sonet.instances.generators.recipes import generate as generate
     from sonet.instances.reading import read as read
@@ -33,12 +35,14 @@ __version__ = VERSION
 _HOMES = {
     "api.explaining": "Explanation explain",
     "api.exporting": "export",
+    "api.formulating": "Formulation formulate",
     "api.solving": "Interrupted solve",
     "api.verifying": "verify",
     "checker.verdict": "Verdict",
     "comparison.running": "Comparison compare",
     "comparison.sweep_files": "SweepRun",
     "comparison.sweeping": "sweep",
+    "heuristics.user.job": "Job",
     "instances.assignment_writing": "write_assignment",
     "instances.generators.recipes": "generate",
     "instances.reading": "read",

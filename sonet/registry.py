@@ -1,7 +1,7 @@
 """Every method, and what it supports. The command line, the comparison and the tests all draw on this."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from sonet.base import limits
@@ -42,11 +42,7 @@ class Method:
                 f"With --split this traffic needs {question.klb:,} rings or more, above the limit of "
                 f"{most:,}. Check --capacity and --unit."
             )
-        for variant in VARIANTS:
-            if getattr(question, variant) and variant not in self.variants:
-                raise InputError(
-                    f"--method {name} cannot honour {flag(variant)}. See `sonet methods` for those that can."
-                )
+        self.require_variants(question, f"--method {name}")
         for option in options.asked_for():
             if option not in self.options:
                 raise InputError(f"--method {name} has no use for {flag(option)}. See `sonet methods`.")
@@ -57,7 +53,9 @@ class Method:
                 raise InputError(f"{flag(option)} belongs to --objective {objective}.")
         if options.hand_over and options.start is None:
             raise InputError("--hand-over belongs to a run with --start.")
-        if options.start is not None and not starts_from_design:
+        if options.start_source:
+            _FUNCTION.require_variants(question, f"--start {options.start}")
+        elif options.start is not None and not starts_from_design:
             if options.start not in self.starts:
                 names = [
                     start
@@ -73,6 +71,11 @@ class Method:
                     METHODS[options.start].require_fit(question, Options())
                 except InputError as error:
                     raise InputError(str(error).replace("--method", "--start")) from None
+
+    def require_variants(self, question: Question, given_as: str) -> None:
+        for variant in VARIANTS:
+            if getattr(question, variant) and variant not in self.variants:
+                raise InputError(f"{given_as} cannot honour {flag(variant)}. See `sonet methods` for those that can.")
 
 
 def _tabu(name: str, summary: str, pooled: bool = False, objectives: str = "z1 z2 z3 z4 z5") -> Method:
@@ -122,9 +125,16 @@ METHODS = {
         ),
     )
 }
+_FUNCTION = _prover("FILE.py:NAME", "heuristic", "your own", alone.run_function, variants=("max_nodes", "max_rings"))
 
 
-def method_named(name: str) -> Method:
+def method_of(options: Options) -> Method:
+    name = options.method
+    if options.method_source:
+        return replace(_FUNCTION, name=name)
     if name not in METHODS:
-        raise InputError(f"There is no method {quoted(name)}. The methods are {', '.join(METHODS)}.")
+        raise InputError(
+            f"There is no method {quoted(name)}. The methods are {', '.join(METHODS)}. "
+            "For your own function, write FILE.py:NAME or MODULE:NAME."
+        )
     return METHODS[name]

@@ -9,7 +9,7 @@ from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.heuristics.search.run import first_design
 from sonet.hybrid.gains import Gains
-from sonet.hybrid.scheduler import Job
+from sonet.hybrid.scheduler import ScheduledTask
 from sonet.hybrid.shares import Shares
 from sonet.running.deadline import Deadline
 
@@ -28,7 +28,7 @@ def tree_at(value):
 
 
 def test_recency_halves_after_as_long_again_and_returns_with_a_gain():
-    gains, job = Gains(), Job("any", None, seconds=4)
+    gains, job = Gains(), ScheduledTask("any", None, seconds=4)
     gains.jobs.append(job)
     assert gains.recency(10, patience=1) == 1
     assert Gains().recency(10, patience=0) == 1  # as under a time limit of 0

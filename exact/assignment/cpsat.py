@@ -22,7 +22,7 @@ class _Incumbents(cp_model.CpSolverSolutionCallback):
 
 
 def solve_cpsat(linear: LinearModel, request: Request, reports: Reports) -> np.ndarray | None:
-    model, solver = _translate(linear), cp_model.CpSolver()
+    model, solver = cpsat_model(linear)[0], cp_model.CpSolver()
     parameters = solver.parameters
     parameters.max_time_in_seconds = request.seconds
     parameters.random_seed = request.seed % 2**31
@@ -48,9 +48,9 @@ def solve_cpsat(linear: LinearModel, request: Request, reports: Reports) -> np.n
     return optimum
 
 
-def _translate(linear: LinearModel) -> cp_model.CpModel:
+def cpsat_model(linear: LinearModel) -> tuple[cp_model.CpModel, list[cp_model.IntVar]]:
     model = cp_model.CpModel()
-    variables = [model.new_int_var(0, upper, "") for upper in linear.upper]
+    variables = [model.new_int_var(0, upper, name) for name, upper in zip(linear.names, linear.upper, strict=True)]
     for indices, coefficients, sense, limit in linear.rows:
         total = cp_model.LinearExpr.weighted_sum([variables[index] for index in indices], coefficients)
         model.add_linear_constraint(
@@ -60,4 +60,4 @@ def _translate(linear: LinearModel) -> cp_model.CpModel:
     model.minimize(cp_model.LinearExpr.weighted_sum(costly, list(linear.objective.values())))
     for variable, value in zip(variables, linear.start or [], strict=False):
         model.add_hint(variable, value)
-    return model
+    return model, variables

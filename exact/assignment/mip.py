@@ -24,7 +24,7 @@ _CBC_MARGIN_SECONDS = 0.3
 
 def model_file(linear: LinearModel, suffix: str, price_step: float) -> bytes:
     """Its objective is in the user's money."""
-    problem, _ = _translate(linear, price_step)
+    problem, _ = pulp_problem(linear, price_step)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"model{suffix}"
         (problem.writeLP if suffix == ".lp" else problem.writeMPS)(str(path))
@@ -32,7 +32,7 @@ def model_file(linear: LinearModel, suffix: str, price_step: float) -> bytes:
 
 
 def solve_highs(linear: LinearModel, request: Request, reports: Reports) -> np.ndarray | None:
-    problem, variables = _translate(linear)
+    problem, variables = pulp_problem(linear)
     # PuLP builds the HiGHS model; we run it, since PuLP passes on neither a start nor a bound.
     builder = pulp.HiGHS(gapRel=0, threads=request.threads, log_to_console=False, random_seed=request.seed % 2**31)
     builder.createAndConfigureSolver(problem)
@@ -70,9 +70,7 @@ def solve_highs(linear: LinearModel, request: Request, reports: Reports) -> np.n
 
 
 def solve_cbc(linear: LinearModel, request: Request, reports: Reports) -> np.ndarray | None:
-    problem, variables = _translate(linear)
-    for variable, value in zip(variables, linear.start or [], strict=False):
-        variable.setInitialValue(value)
+    problem, variables = pulp_problem(linear)
     log_path, seconds = Path(request.folder) / "cbc.log", max(0.1, request.seconds - _CBC_MARGIN_SECONDS)
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # notices about PuLP 4
         solver = pulp.PULP_CBC_CMD(
@@ -107,7 +105,7 @@ def solve_cbc(linear: LinearModel, request: Request, reports: Reports) -> np.nda
     return None
 
 
-def _translate(linear: LinearModel, price_step: float = 1) -> tuple[Any, list[Any]]:
+def pulp_problem(linear: LinearModel, price_step: float = 1) -> tuple[Any, list[Any]]:
     problem = pulp.LpProblem("sonet", pulp.LpMinimize)
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # notices about PuLP 4
         variables = [
@@ -119,4 +117,6 @@ def _translate(linear: LinearModel, price_step: float = 1) -> tuple[Any, list[An
     for indices, coefficients, sense, limit in linear.rows:
         total = pulp.LpAffineExpression(zip((variables[index] for index in indices), coefficients, strict=True))
         problem.addConstraint(pulp.LpConstraint(total, _SENSES[sense], rhs=limit))
+    for variable, value in zip(variables, linear.start or [], strict=False):
+        variable.setInitialValue(value)
     return problem, variables

@@ -37,10 +37,29 @@ def require_small_enough(network: Network) -> None:
         )
 
 
+def ring_counts(network: Network, start: Design | None = None, cost: int = NO_DESIGN) -> np.ndarray:
+    """How many rings of each tariff a model has: enough for some optimum, and for the start."""
+    counts = np.array(ring_caps(network, cost))
+    if start is not None:
+        counts = np.maximum(counts, rings_by_tariff(network, start))
+    counts[0] += not counts.any()
+    return counts
+
+
+def rings_by_tariff(network: Network, design: Design) -> np.ndarray:
+    return np.bincount(_tariffs_of(design), minlength=len(network.all_tariffs.capacity))
+
+
 def assignment_of(
-    network: Network, start: Design | None, known: Known, strengthen: bool, resolution: int | None
+    network: Network,
+    start: Design | None,
+    known: Known,
+    strengthen: bool,
+    resolution: int | None,
+    counts: np.ndarray | None = None,
 ) -> "AssignmentModel":
-    return loaded(network.family.model)(network, start, known, strengthen, resolution)
+    counts = ring_counts(network, start, known.cost) if counts is None else counts
+    return loaded(network.family.model)(network, counts, start, known, strengthen, resolution)
 
 
 class AssignmentModel(ABC):
@@ -51,12 +70,17 @@ class AssignmentModel(ABC):
     a relaxation: its bounds hold, but a design must pass `exclude_if_overloaded`.
     """
 
-    def __init__(self, network: Network, start: Design | None, known: Known, strengthen: bool, resolution: int | None):
+    def __init__(
+        self,
+        network: Network,
+        counts: np.ndarray,
+        start: Design | None,
+        known: Known,
+        strengthen: bool,
+        resolution: int | None,
+    ):
         self.network, self.model = network, LinearModel()
-        self.tariffs, counts = network.all_tariffs, np.array(ring_caps(network, known.cost))
-        if start is not None:
-            counts = np.maximum(counts, np.bincount(_tariffs_of(start), minlength=len(counts)))
-        counts[0] += not counts.any()
+        self.tariffs = network.all_tariffs
         self.tariff = np.repeat(np.arange(len(counts)), counts)
         self.rings = len(self.tariff)
         unit = 1 if resolution is None or network.split else -(-network.capacity // resolution)
@@ -84,6 +108,18 @@ class AssignmentModel(ABC):
         for variables, most in (overloads := self._overloads(design)):
             self.model.require((1, variables), sense="<=", limit=most)
         return bool(overloads)
+
+    def allow_nothing_idle(self) -> None:
+        """A variable is then 1 only if the design needs it. Otherwise an idle ADM or ring could meet a user's row."""
+        network, model = self.network, self.model
+        for ring in range(self.rings):
+            model.require((1, self.used[ring]), (-1, self.node[:, ring]), sense="<=", limit=0)
+            if network.places_nodes:
+                for edge, (u, v, _) in zip(self.edge[:, ring], network.edges(), strict=True):
+                    model.require((1, edge), (-1, self.node[[u, v], ring]), sense="<=", limit=0)
+            else:
+                for node, adm in enumerate(self.node[:, ring]):
+                    model.require((1, adm), (-1, self.edge[network.edges_at(node), ring]), sense="<=", limit=0)
 
     @abstractmethod
     def _overloads(self, design: Design) -> list[tuple[np.ndarray, int]]:

@@ -1,28 +1,23 @@
-"""Runs CP-SAT or a MIP solver in a process of its own, which can be paused, killed, or lost without harm."""
+"""Runs CP-SAT or a MIP solver in a process of its own."""
 
 import logging
-import os
 import pickle
 import signal
-import subprocess
-import sys
 import tempfile
-import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from queue import Empty, SimpleQueue
-from typing import IO, Any
+from queue import Empty
 
 import psutil
 
 from sonet.base.errors import SolverError
 from sonet.exact.assignment.backend import Request
-from sonet.exact.assignment.guard import kill_tree
 from sonet.exact.assignment.model import Known
 from sonet.model.options import Options
 from sonet.running.board import Board, Task
+from sonet.running.child import Child
 
 _LOG = logging.getLogger("sonet.solver")
 _SLICE_SECONDS = 0.03
@@ -55,20 +50,17 @@ def solve_apart(
 
 
 class _Worker:
-    def __init__(self, request: Request, child: subprocess.Popen[bytes]) -> None:
+    def __init__(self, request: Request, child: Child) -> None:
         self._request, self._child = request, child
         # On Windows the child may be only a launcher, so the worker says which process it is.
         self._process: psutil.Process | None = None
-        self._reports: SimpleQueue[tuple[str, Any]] = SimpleQueue()
-        self.reader = threading.Thread(target=self._read, args=[child.stdout], daemon=True)
-        self.reader.start()
 
     def relay(self, board: Board, seconds: float) -> bool:
         """Pass the solver's reports to the board. False once it has finished."""
         until, solver = time.monotonic() + seconds, self._request.solver
         with suppress(Empty):
             while (left := until - time.monotonic()) > 0 and not board.settled:
-                kind, content = self._reports.get(timeout=left)
+                kind, content = self._child.reports.get(timeout=left)
                 if kind == "design":
                     board.offer(content, solver)
                 elif kind == "bound":
@@ -79,7 +71,7 @@ class _Worker:
                     with suppress(psutil.NoSuchProcess):  # then its other reports say how it ended
                         self._process = psutil.Process(content)
                 elif kind == "lost":
-                    ending = f"its process ended with status {self._child.wait()}."
+                    ending = f"its process ended with status {self._child.process.wait()}."
                     said = Path(self._request.folder, "errors").read_text(errors="replace").strip()
                     error = SolverError(" ".join([ending, *said.splitlines()[-1:]]))
                     error.add_note(said)
@@ -105,38 +97,13 @@ class _Worker:
             for child in self._process.children() if self._process else ():
                 child.send_signal(signal.SIGINT)
 
-    def _read(self, stream: IO[bytes]) -> None:
-        try:
-            while True:
-                self._reports.put(pickle.load(stream))
-        except (EOFError, pickle.UnpicklingError):
-            self._reports.put(("lost", None))
-
 
 @contextmanager
 def _started(request: Request) -> Iterator[_Worker]:
-    """The worker, beside a guard that kills it if this process dies. A paused worker could not notice that itself."""
-    folder, pipe = Path(request.folder), subprocess.PIPE
+    folder = Path(request.folder)
     (folder / "request").write_bytes(pickle.dumps(request))
     with (
         (folder / "errors").open("wb") as errors,
-        _python("worker", folder, stdin=subprocess.DEVNULL, stdout=pipe, stderr=errors) as child,
-        ExitStack() as ending,
+        closing(Child("sonet.exact.assignment.worker", request.folder, errors=errors)) as child,
     ):
-        worker = _Worker(request, child)
-        ending.callback(worker.reader.join)
-        ending.callback(child.kill)
-        guard = ending.enter_context(_python("guard", folder, child.pid, stdin=pipe, stdout=errors, stderr=errors))
-        ending.callback(_kill, guard)
-        ending.callback(_kill, child)
-        yield worker
-
-
-def _kill(child: subprocess.Popen[bytes]) -> None:
-    if child.poll() is None:  # once it has been waited for, its number may be another's
-        kill_tree(psutil.Process(child.pid))
-
-
-def _python(module: str, *arguments: object, **streams: Any) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-P", "-m", f"sonet.exact.assignment.{module}", *map(str, arguments)]
-    return subprocess.Popen(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}, **streams)
+        yield _Worker(request, child)

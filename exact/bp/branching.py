@@ -4,7 +4,7 @@ import numpy as np
 
 from sonet.exact.bp.case import Case, Decision
 from sonet.exact.bp.counts import BOUGHT, NODES, RINGS, Count
-from sonet.exact.bp.formulation import Formulation
+from sonet.exact.bp.formulation import RingFormulation
 from sonet.exact.bp.master import Master
 from sonet.exact.bp.probing import gains_from_rounding
 from sonet.model.design import Design
@@ -17,7 +17,7 @@ _PROBED = 6
 class Branching:
     """Learns how far each count's branches raise the master, for each unit that they move the count."""
 
-    def __init__(self, form: Formulation) -> None:
+    def __init__(self, form: RingFormulation) -> None:
         # [side, weighting, subject]. Each starts from one made-up branch: busy nodes and dear ADMs matter more.
         self._counts, traffic, weights = form.counts, form.network.traffic, form.counts.weights
         busy = np.ones(form.counts.least.shape[1])

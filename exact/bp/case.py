@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.exact.bp.counts import BOUGHT, NODES, RINGS, Count
-from sonet.exact.bp.formulation import Formulation
+from sonet.exact.bp.formulation import RingFormulation
 from sonet.model.network import Groups
 from sonet.model.tariffs import FREE_TO_MOVE
 
@@ -69,7 +69,11 @@ class Rings(NamedTuple):
 
 class Case:
     def __init__(
-        self, form: Formulation, most_rings: int, decisions: tuple[Decision, ...], is_slack: np.ndarray | bool = False
+        self,
+        form: RingFormulation,
+        most_rings: int,
+        decisions: tuple[Decision, ...],
+        is_slack: np.ndarray | bool = False,
     ):
         """`is_slack` marks the counts that were well above their least in the parent case."""
         self.form, self.network = form, form.network

@@ -21,7 +21,7 @@ from sonet.model.result import certificate
 _FORGONE, _LEAST_RISE = 0.003, 0.007
 
 
-class Formulation(ABC):
+class RingFormulation(ABC):
     # The master's value is the design's cost. Otherwise it only tests one cost, and the next takes a new tree.
     minimises_cost: bool
     # Resources are nodes, and the tree bounds how many rings each is on.
@@ -101,5 +101,5 @@ class Formulation(ABC):
         return False
 
 
-def formulation_of(network: Network) -> Formulation:
+def formulation_of(network: Network) -> RingFormulation:
     return loaded(network.family.formulation)(network)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from sonet.exact.bp.counts import NODES, Counts
-from sonet.exact.bp.formulation import Formulation
+from sonet.exact.bp.formulation import RingFormulation
 from sonet.model.network import Network
 from sonet.problems.idp import least_adms
 
 
-class IdpFormulation(Formulation):
+class IdpFormulation(RingFormulation):
     minimises_cost = counts_adms = True
 
     def __init__(self, network: Network) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from sonet.exact.bp import exact_pricing, width_pricing
 from sonet.exact.bp.case import Blocks
-from sonet.exact.bp.formulation import Formulation
+from sonet.exact.bp.formulation import RingFormulation
 
 # The last winner gets this many times as long as the other, and a head start.
 _FAVOUR, _HEAD_START_SECONDS = 3, 0.002
@@ -20,7 +20,7 @@ class PricingPortfolio:
     """Once it has ended, `ring` passes the threshold, or is None if no ring does."""
 
     def __init__(
-        self, form: Formulation, blocks: Blocks, profit: np.ndarray, cost: np.ndarray, threshold: float, work: int
+        self, form: RingFormulation, blocks: Blocks, profit: np.ndarray, cost: np.ndarray, threshold: float, work: int
     ) -> None:
         self._form, self.is_by_width = form, False
         self.ring: np.ndarray | None = None

@@ -35,8 +35,8 @@ def require_small_enough(network: Network) -> None:
 class BranchAndPrice:
     """What the threads share. Each runs its own `task`, and takes the tree's cases one at a time."""
 
-    def __init__(self, board: Board, seed: int) -> None:
-        self.board, self.seed, self.tree = board, seed, Tree(board)
+    def __init__(self, board: Board, seed: int, ceiling: int | None = None) -> None:
+        self.board, self.seed, self.tree = board, seed, Tree(board, ceiling)
         self._busy: set[int] = set()
         self._lock = threading.Lock()
 
@@ -51,7 +51,7 @@ class BranchAndPrice:
                 if not self._busy and not self.tree.has_waiting:
                     if self.tree.form.minimises_cost or board.certified_bound == self.tree.root_bound:
                         return
-                    self.tree = Tree(board)
+                    self.tree = Tree(board, self.tree.ceiling)
                 if node := self.tree.take():
                     self._busy.add(worker)
             if node:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sonet.exact.bp.counts import Counts
-from sonet.exact.bp.formulation import Formulation
+from sonet.exact.bp.formulation import RingFormulation
 from sonet.model.network import Network
 from sonet.model.result import certificate
 
@@ -19,7 +19,7 @@ _EVEN = 0.5
 _MOST_NODES, _MOST_TRAFFIC = 200, 2**48
 
 
-class SrapFormulation(Formulation):
+class SrapFormulation(RingFormulation):
     minimises_cost = counts_adms = False
 
     def __init__(self, network: Network) -> None:

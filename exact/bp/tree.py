@@ -45,11 +45,11 @@ class Node:
 
 
 class Tree:
-    """Thread-safe."""
+    """Thread-safe. A bound above the `ceiling` means infeasible. By default that is the family's cost ceiling."""
 
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Board, ceiling: int | None = None) -> None:
         self.board, self.network = board, board.network
-        self.ceiling = cost_ceiling(self.network)
+        self.ceiling = ceiling or cost_ceiling(self.network)
         self.form = formulation_of(self.network)
         self.branching = branching.Branching(self.form)
         self.pool = ColumnPool(self.network.items)

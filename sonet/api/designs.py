@@ -1,4 +1,4 @@
-"""Designs in and out of files, as results or as assignments."""
+"""Designs in and out of files, as results, assignments or another solver's solutions."""
 
 import os
 import re
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from sonet.base import limits
 from sonet.base.errors import SonetWarning, printable
 from sonet.base.files import PathLike, file_and_sheet, is_stream, read_bytes
+from sonet.instances.solution import Solution, is_solution, read_solution
 from sonet.instances.writing import is_spreadsheet, require_no_other_format
 from sonet.model.instance import Instance, require_instance
 from sonet.model.result import Result, parse_result
@@ -16,12 +17,16 @@ if TYPE_CHECKING:
     from sonet.instances.assignment import Assignment
 
 
-def load_design(source: PathLike | Result, instance: Instance, is_installed: bool = False) -> "Result | Assignment":
+def load_design(
+    source: PathLike | Result, instance: Instance, is_installed: bool = False
+) -> "Result | Assignment | Solution":
     require_instance(instance)
     if isinstance(source, Result):
         return source
     path, sheet = file_and_sheet(source)
     content, origin = read_bytes(path, limits.DESIGN_BYTES), printable(path)
+    if is_solution(content):
+        return read_solution(content, origin)
     if _is_result(content, origin) and sheet is None:
         return parse_result(content, origin)
     from sonet.instances.assignment import read_assignment
@@ -35,6 +40,8 @@ def unit_of_design(source: PathLike) -> str | None:
     if is_stream(path) or not os.path.exists(path):
         return None
     content, origin = read_bytes(path, limits.DESIGN_BYTES), printable(path)
+    if is_solution(content):
+        return None
     if _is_result(content, origin):
         return parse_result(content, origin).unit if re.search(rb"u\0*n\0*i\0*t\0*\"", content) else None
     from sonet.instances.assignment import unit_of_assignment

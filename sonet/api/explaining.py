@@ -20,7 +20,7 @@ from sonet.model.options import Options
 from sonet.model.question import Question
 from sonet.model.result import Result
 from sonet.model.settings import BareConditions, spelt_out
-from sonet.registry import method_named
+from sonet.registry import method_of
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
@@ -75,7 +75,7 @@ def explain(
 
 
 def explained(question: Question, options: Options) -> Explanation:
-    method_named(options.method).require_fit(question, options)
+    method_of(options).require_fit(question, options)
     inquiry = Inquiry(open_board, options, Deadline(options.time_limit))
     board = inquiry.ask(question, None, 0.4)
     result = result_of(board, options)

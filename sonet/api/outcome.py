@@ -1,7 +1,6 @@
 """From the board to a result in the user's names and units."""
 
 from copy import copy
-from dataclasses import asdict
 from decimal import Decimal
 from functools import cache
 
@@ -36,7 +35,7 @@ def result_of(board: Board, options: Options, interrupted: bool = False) -> Resu
         tracebacks=tuple(board.tracebacks),
         instance_name=question.instance.name,
         instance_hash=question.instance.digest,
-        options={key: value for key, value in asdict(options).items() if value is not None},
+        options=options.record(),
         federal_load=federal_load,
         rings=rings,
         history=history,

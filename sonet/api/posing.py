@@ -9,6 +9,7 @@ from sonet.base.amounts import Amount
 from sonet.base.errors import InputError, printable, quoted, warn
 from sonet.base.files import file_and_sheet, read_bytes
 from sonet.base.units import line_rate_of, to_capacity, to_unit, warn_of_odd_line_rate
+from sonet.instances.solution import Solution
 from sonet.model.equipment import ExistingRing, RingType, existing_ring_of, ring_type_of
 from sonet.model.families import OPTIONAL_TERMS, PROBLEMS, problems_with
 from sonet.model.instance import Instance, require_instance
@@ -112,7 +113,10 @@ def _existing_of(given: Any, types: Sequence[RingType], instance: Instance) -> t
         from sonet.instances.existing import existing_in
 
         if isinstance(given, str | os.PathLike):
-            return existing_in(load_design(given, instance, is_installed=True), printable(str(given)), types, instance)
+            design, name = load_design(given, instance, is_installed=True), printable(str(given))
+            if isinstance(design, Solution):
+                raise InputError(f"{name} is a solver's solution. Make an assignment of it with `sonet report`.")
+            return existing_in(design, name, types, instance)
         return existing_in(given, "The earlier design", types, instance)
     return tuple(existing_ring_of(*entry) for entry in _records(given, ExistingRing._fields, "existing"))
 

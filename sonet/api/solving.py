@@ -1,11 +1,11 @@
 """`sonet.solve`."""
 
-import os
 import time
 from collections.abc import Callable
 from functools import partial
 from typing import Unpack
 
+from sonet.api.choosing import Start, chosen, chosen_start
 from sonet.api.designs import require_result_name, save_result
 from sonet.api.outcome import result_of
 from sonet.api.posing import pose
@@ -15,6 +15,9 @@ from sonet.base.files import PathLike, is_stream, require_writable
 from sonet.base.machine import usable_cores
 from sonet.checker.design import inspect
 from sonet.checker.restated import Costing
+from sonet.heuristics.user.job import UserFunction
+from sonet.hybrid.alone import build_start, start_from_function
+from sonet.model.design import Design
 from sonet.model.families import loaded
 from sonet.model.instance import Instance
 from sonet.model.options import Options
@@ -23,7 +26,7 @@ from sonet.model.result import Event, Result
 from sonet.model.saving import holds_design
 from sonet.model.settings import ConditionsAndTuning, Tuning, picked, spelt_out
 from sonet.problems.counting import counting_bound
-from sonet.registry import START_NAMES, method_named
+from sonet.registry import method_of
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
@@ -55,11 +58,11 @@ def solve(
     problem: str | None = None,
     capacity: Amount | None = None,
     *,
-    method: str = "auto",
+    method: str | UserFunction = "auto",
     time_limit: float = 60,
     threads: int | None = None,
     seed: int = 0,
-    start: str | PathLike | Result | None = None,
+    start: Start | None = None,
     objective: str | None = None,
     output: PathLike | None = None,
     progress: Callable[[Event], None] | None = None,
@@ -80,9 +83,10 @@ def solve(
 
     The run
     -------
-    method : "auto", or another that `sonet methods` lists.
+    method : "auto", or another that `sonet methods` lists; or your own function of a `Job`, or its "file.py:name".
     time_limit, threads, seed : seconds of wall time; cores to use, by default all up to 8; for the random choices.
-    start : the name of a start, a `Result`, or the path of a result or an assignment. It may be for older traffic.
+    start : the name of a start, your own function, a `Result`, or the path of a result, an assignment or a solver's
+        solution. A design may be for older traffic.
     output : a file that holds the best result while solving, and the final one after.
     progress : called on the caller's thread with an `Event` for each improvement.
 
@@ -112,13 +116,13 @@ def solve(
     ('optimal', 5, 2)
     """
     question = pose(instance, problem, capacity, **settings)
-    given = start if isinstance(start, Result) or (start is not None and _is_path(start)) else None
+    starting, given = chosen_start(start)
     options = Options(
-        method=method,
+        **chosen("method", method),
+        **starting,
         time_limit=time_limit,
         threads=default_threads() if threads is None else threads,
         seed=seed,
-        start=None if start is None else "a result" if isinstance(start, Result) else os.fspath(start),
         objective=objective,
         **picked(Tuning, settings),
     )
@@ -137,9 +141,10 @@ def solve_question(
     progress: Callable[[Event], None] | None = None,
     tighter: Result | None = None,
     goal: int | None = None,
+    warns_of_failures: bool = True,
 ) -> Result:
     """`tighter` is a design for less capacity or more traffic, to begin from. A cost of `goal` ends the run."""
-    method = method_named(options.method)
+    method = method_of(options)
     method.require_fit(question, options, start is not None)
     if options.threads > _MOST_THREADS:
         raise InputError(f"--threads is at most {_MOST_THREADS}.")
@@ -160,6 +165,7 @@ def solve_question(
             from sonet.api.starting import start_from
 
             start_from(board, tighter.rings)
+        start_from_function(board, options, watcher.tick)
         if not board.settled:
             wrapping_up = min(_WRAP_UP_SECONDS_PER_DEMAND * len(question.instance.units), options.time_limit / 4)
             with board.deadline.shortened(options.time_limit - wrapping_up):
@@ -168,7 +174,7 @@ def solve_question(
         interrupted = True
     result = result_of(board, options, interrupted)
     watcher.report()
-    for failure in result.failures:
+    for failure in result.failures if warns_of_failures else ():
         warn(failure)
     if (lost := board.deadline.lost_seconds) > _NOTICED_SECONDS and not board.settled:
         warn(f"Loading was slow, and took {lost:.1f} s of the time limit. The machine may be busy.")
@@ -179,16 +185,33 @@ def solve_question(
     return result
 
 
+def start_for(question: Question, start: Start, time_limit: float) -> Design:
+    """The feasible design that a start gives, for a solver outside this program."""
+    fields, given = chosen_start(start)
+    options = Options("mip", time_limit, **fields)
+    method_of(options).require_fit(question, options, given is not None)
+    board = open_board(question, Deadline(options.time_limit))
+    if given is not None:
+        from sonet.api.starting import take_start
+
+        take_start(board, given, f"--start {options.start}", takes_draft=False)
+    elif not board.settled:
+        start_from_function(board, options, lambda: None)
+        build_start(board, options, lambda: None)
+    if board.design is None:
+        why = ["There is none."] if board.settled else board.failures
+        raise InputError(" ".join([f"--start {options.start} gives no feasible design.", *why]))
+    for failure in board.failures:
+        warn(failure)
+    return board.design
+
+
 def open_board(question: Question, deadline: Deadline, goal: int | None = None) -> Board:
     """A board that checks every design, with the counting bound already on it."""
     board = Board(question, deadline, partial(inspect, Costing(question)), goal)
     bound, certificate = counting_bound(board.network)
     board.raise_bound(bound, "counting", certificate)
     return board
-
-
-def _is_path(start: str | PathLike) -> bool:
-    return not isinstance(start, str) or (start not in START_NAMES and ("." in start or os.path.exists(start)))
 
 
 class _Watcher:

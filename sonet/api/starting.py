@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from sonet.api.designs import load_design
+from sonet.api.solutions import assignment_from
 from sonet.base.errors import InputError, counted, warn
 from sonet.base.files import PathLike
 from sonet.checker.certificate import proved_bound
-from sonet.checker.design import design_of, inspect, placement_faults
+from sonet.checker.design import design_of, placement_faults
 from sonet.checker.outcome import Rejected, Undecided
 from sonet.checker.restated import Costing
 from sonet.checker.verdict import rejecting
 from sonet.heuristics.constructors.growth import grown
 from sonet.heuristics.constructors.priced import UNPLACED
+from sonet.instances.solution import Solution
 from sonet.model.describing import ring_labels
 from sonet.model.design import Design
 from sonet.model.families import PROBLEMS
@@ -28,9 +30,12 @@ from sonet.running.board import Board
 _CHECKING_SHARE = 0.25
 
 
-def take_start(board: Board, start: PathLike | Result, name: str, wants_bound: bool = False) -> None:
+def take_start(
+    board: Board, start: PathLike | Result, name: str, wants_bound: bool = False, takes_draft: bool = True
+) -> None:
     """`name` is what messages call it. A result for the same question also gives its bound, if that is wanted."""
     question, given = board.question, load_design(start, board.question.instance)
+    given = assignment_from(given, question) if isinstance(given, Solution) else given
     kind = given.problem if isinstance(given, Result) else given.problem(question.problem)
     if PROBLEMS[kind].places_nodes != question.family.places_nodes:
         raise InputError(f"{name} is a design for {kind}, not {question.problem}.")
@@ -47,7 +52,9 @@ def take_start(board: Board, start: PathLike | Result, name: str, wants_bound: b
         warn(f"{name} is for other traffic, so it was adapted: {changes}.")
     else:
         design = _as_given(board, given.rings, name)
-    if faults := inspect(Costing(question), design, () if changes else labels)[1]:
+    if faults := board.faults_of(design, () if changes else labels):
+        if not takes_draft:
+            raise InputError(f"{name} is not feasible. {faults[0]}")
         warn(f"{name} is not feasible, so it is only a draft for heuristics to repair. {faults[0]}")
         board.draft = design
     else:

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple, Unpack
 
 from sonet.api.designs import load_design
 from sonet.api.phrasing import in_words, listed_terms, phrase
-from sonet.api.posing import counted_in, given_terms, question_of, stated_terms, without_demands
+from sonet.api.posing import counted_in, given_terms, pose, question_of, stated_terms, without_demands
 from sonet.base.errors import InputError, flag, for_caller, quoted
 from sonet.base.files import PathLike
 from sonet.base.units import to_capacity
 from sonet.checker.verdict import Verdict, judge_design, judge_result, rejecting
 from sonet.instances.assignment import Assignment
 from sonet.instances.existing import type_named
+from sonet.instances.solution import Solution
 from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import TERMS, Question, Terms, differing_terms
@@ -49,7 +50,7 @@ class Claim(NamedTuple):
 def verify(
     instance: Instance, result: Result | PathLike, *, time_limit: float | None = None, **terms: Unpack[Assertions]
 ) -> Verdict:
-    """Check a result, or the result or assignment in a file, against the instance. It runs no solver.
+    """Check a result, or a file with a result, an assignment or a solver's solution. It runs no solver.
 
     `problem`, `capacity` and the other terms are as for `solve`, and say what you ask: a result for another value is
     not valid, and an assignment is judged by yours. Once you or the instance state any term, the optional ones that
@@ -69,6 +70,12 @@ def verify(
 def claim_of(own: Instance | None, instance: Instance, source: Result | PathLike, terms: Mapping[str, Any]) -> Claim:
     """`own` is the traffic as the asker has it, and None if it could be read only in the design's unit."""
     design = load_design(source, instance)
+    if isinstance(design, Solution):
+        from sonet.api.solutions import assignment_from
+
+        question = pose(instance, **terms)
+        assignment = assignment_from(design, question)
+        return Claim(question.instance, Plan(question, assignment.rings, assignment.labels), (), ())
     answered = design.terms if isinstance(design, Assignment) else vars(design)
     instance = counted_in(instance, *(terms.get(name) or answered.get(name) for name in ("unit", "cost_column")))
     own = own and counted_in(own, terms.get("unit"), terms.get("cost_column"))

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -77,20 +78,22 @@ def make_folder(path: PathLike) -> Path:
     return Path(path)
 
 
-def write_atomically(path: PathLike, content: str | bytes, limit: int | None = None) -> None:
+def write_atomically(path: PathLike, content: str | bytes | Iterable[bytes], limit: int | None = None) -> None:
     """Readers see the old file or the new one, never a part. `limit` is the most bytes that its reader takes."""
     data = content.encode() if isinstance(content, str) else content
-    if limit is not None and len(data) > limit:
+    chunks = [data] if isinstance(data, bytes) else data
+    if limit is not None and isinstance(data, bytes) and len(data) > limit:
         raise InputError(f"{path} is not written: it could not be read again, being over {limit // 10**6} MB.")
     try:
         if is_stream(path):
-            Path(path).write_bytes(data)
+            with open(path, "wb") as stream:
+                stream.writelines(chunks)
             return
         final = Path(path).resolve()
         draft = _draft_of(final)
         try:
             with open(draft, "xb") as stream:
-                stream.write(data)
+                stream.writelines(chunks)
                 stream.flush()
                 os.fsync(stream.fileno())
             if final.exists():

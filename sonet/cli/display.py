@@ -80,13 +80,18 @@ def show_methods(methods: Iterable["Method"]) -> None:
         for method in methods
     ]
     _show_table(("Method", "Problems", "Variants", "What it does", "Its own flags"), rows)
+    _print("Your own function is a method too: give FILE.py:NAME or MODULE:NAME.")
 
 
 def show_comparison(comparison: "Comparison") -> None:
+    from sonet.comparison.pairs import pairs_table
     from sonet.comparison.summary import summary_table
 
     headings, rows = summary_table(comparison.summary)
     _show_table(headings, rows, numeric=range(1, len(headings)), most=len(rows))
+    if comparison.pairs:
+        headings, rows = pairs_table(comparison.pairs)
+        _show_table(headings, rows, numeric=range(2, len(headings)))
     _print(f"The runs, plots and index.html are in {printable(str(comparison.folder))}.")
 
 

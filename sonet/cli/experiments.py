@@ -8,7 +8,7 @@ from sonet.base.errors import InputError, counted, printable
 from sonet.cli import flags
 from sonet.cli.flags import Argument
 from sonet.cli.progress import counting_progress
-from sonet.model.settings import Flag, Reading, TermSettings, Tuning
+from sonet.model.settings import START_FORMAT, Flag, Reading, TermSettings, Tuning
 
 # By command, the flags that take several values, as in --method bts dmn2.
 LIST_FLAGS = {"compare": ("--method", "--objective", "--start", "--seed"), "sweep": ("--capacities", "--growth")}
@@ -19,7 +19,7 @@ def compare(
     sources: Annotated[
         list[str], Argument("INSTANCE...", "Instances, folders of them, or the suites goldschmidt and lee.")
     ],
-    method: Annotated[list[str], Flag("NAME...", "See sonet methods.")],
+    method: Annotated[list[str], Flag("NAME...", "See sonet methods; or your own, as FILE.py:NAME.")],
     output: Annotated[str, Flag("FOLDER", "For the runs, table, plots and page. Run again to resume.")],
     terms: TermSettings,
     objective: Annotated[list[str] | None, Flag("Z...", "For the methods that take one.")] = None,
@@ -56,7 +56,7 @@ def compare(
             **tuning,
         )
     if json:
-        sys.stdout.write(to_json({"summary": comparison.summary}))
+        sys.stdout.write(to_json({"summary": comparison.summary, "pairs": comparison.pairs}))
     else:
         display.show_comparison(comparison)
 
@@ -67,7 +67,7 @@ def sweep(
     capacities: Annotated[list[str] | None, Flag("B...", "Numbers or line rates, such as OC-3 OC-12 OC-48.")] = None,
     growth: Annotated[list[str] | None, Flag("PERCENT...", "By how much every demand grows, such as 0 25 50.")] = None,
     terms: TermSettings,
-    method: Annotated[str, Flag("NAME", "See sonet methods.")] = "auto",
+    method: Annotated[str, Flag("NAME", "See sonet methods; or your own, as FILE.py:NAME.")] = "auto",
     time_limit: Annotated[float, Flag("SECONDS", "For each run.")] = 10,
     threads: flags.Threads = None,
     seed: flags.Seed = 0,
@@ -140,12 +140,30 @@ def generate(
 def export(
     *,
     source: flags.Source,
-    output: Annotated[str, Flag("MODEL.lp|MODEL.mps", "The file to write.")],
+    output: Annotated[str, Flag("MODEL.lp|MODEL.mps|PROOF.vipr", "The file to write.")],
     terms: TermSettings,
+    start: Annotated[str | None, Flag("NAME|FILE", "With a model: a start, as for solve.")] = None,
+    start_output: Annotated[str | None, Flag("FILE", "Write the start here.")] = None,
+    start_format: Annotated[str | None, START_FORMAT] = None,
+    result: Annotated[str | None, Flag("RESULT.json", "With a proof: use this certificate, and do not solve.")] = None,
+    time_limit: Annotated[float | None, Flag("SECONDS", "For finding the proof or the start. [default: 60]")] = None,
     reading: Reading,
 ) -> None:
-    """Write the MIP for another solver."""
-    sonet.export(sonet.read(source, **reading), output=output, cost_column=reading["cost_column"], **terms)
+    """Write the MIP and a warm start for another solver, or a proof for another checker."""
+    from sonet.base.files import require_destinations
+
+    require_destinations([path for path in (output, start_output) if path is not None], flags.inputs(source, terms))
+    sonet.export(
+        sonet.read(source, **reading),
+        output=output,
+        start=start,
+        start_output=start_output,
+        start_format=start_format,
+        result=result,
+        time_limit=time_limit,
+        cost_column=reading["cost_column"],
+        **terms,
+    )
 
 
 def spread_lists(arguments: list[str]) -> list[str]:

@@ -16,7 +16,7 @@ class Argument(NamedTuple):
 
 
 Source = Annotated[str, Argument("INSTANCE", "A file, - for standard input, an example's name, or sndlib:NAME.")]
-Design = Annotated[str, Argument("RESULT", "A result (.json) or an assignment (.csv, .xlsx).")]
+Design = Annotated[str, Argument("RESULT", "A result (.json), an assignment (.csv, .xlsx), or a solver's solution.")]
 TimeLimit = Annotated[float, Flag("SECONDS", "Wall time allowed.")]
 Threads = Annotated[int | None, Flag("N", "Cores to keep busy. [default: all, up to 8]")]
 Seed = Annotated[int, Flag("S", "For the random choices.")]

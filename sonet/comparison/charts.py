@@ -42,7 +42,7 @@ def optima(summary: Sequence[Record]) -> Figure:
 
 def _row_per_setting(settings: Sequence[str]) -> tuple[Figure, Axes]:
     figure, ax = new_axes(8, 1.3 + 0.26 * len(settings))
-    ax.set_yticks(range(len(settings)), settings)
+    ax.set_yticks(range(len(settings)), settings, parse_math=False)
     ax.set_ylim(len(settings) - 0.4, -0.6)
     return figure, ax
 
@@ -101,7 +101,7 @@ def _proved(groups: dict[str, list[Record]]) -> Figure:
         _step(ax, [_SHORTEST_SECONDS, *times, longest], counts, place, setting)
     ax.set(xscale="log", xlabel="seconds", ylabel="runs proved optimal or infeasible")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    figure.legend(loc="outside right upper", frameon=False, fontsize=8)
+    _legend(figure, ax)
     return figure
 
 
@@ -118,8 +118,16 @@ def _profile(rows: Sequence[Record]) -> Figure:
     ax.set(xlim=(1, longest), ylim=(0, 102), ylabel="runs that reach the best answer, %")
     ax.set_xlabel("within this many times the quickest setting's time")
     ax.xaxis.set_major_formatter("{x:g}")
-    figure.legend(loc="outside right upper", frameon=False, fontsize=8)
+    _legend(figure, ax)
     return figure
+
+
+def _legend(figure: Figure, ax: Axes) -> None:
+    """A user's name stays text, though it has a $ or begins with an underscore."""
+    labels = [str(line.get_label()) for line in ax.lines]
+    legend = figure.legend(ax.lines, ["line"] * len(labels), loc="outside right upper", frameon=False, fontsize=8)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)
 
 
 def _step(ax: Axes, x: Sequence[float], y: Sequence[float], place: int, label: str) -> None:

@@ -4,20 +4,22 @@ import hashlib
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from sonet.api.choosing import chosen
 from sonet.base.errors import InputError, flag, quoted, warn
+from sonet.heuristics.user.job import UserFunction
 from sonet.instances.generators.recipes import SUITES, suite
 from sonet.instances.reading import read
 from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import Question
 from sonet.model.scale import Scale
-from sonet.registry import Method, method_named
+from sonet.registry import Method, method_of
 
 COLD = "cold"
 
@@ -51,9 +53,8 @@ class Run:
         return self._key_for(terms)
 
     def _key_for(self, question: list[object]) -> str:
-        chosen = sorted((name, value) for name, value in asdict(self.options).items() if value is not None)
-        digest = hashlib.sha256(repr([question, chosen]).encode()).hexdigest()[:16]
-        return re.sub(r"[^A-Za-z0-9_-]+", "_", f"{self.question.instance.name[:40]}-{self.label}") + "-" + digest
+        digest = hashlib.sha256(repr([question, sorted(self.options.record().items())]).encode()).hexdigest()[:16]
+        return re.sub(r"[^A-Za-z0-9_-]+", "_", f"{self.question.instance.name[:40]}-{self.label[-80:]}") + "-" + digest
 
 
 def gather(sources: Sequence[Any], reading: dict[str, Any], pose: Callable[[Instance], Question]) -> list[Question]:
@@ -86,31 +87,45 @@ def _instances_in(source: Any, reading: dict[str, Any]) -> Iterator[Instance]:
 
 
 def settings(
-    methods: Sequence[str],
+    methods: Sequence[str | UserFunction],
     objectives: Sequence[str],
-    starts: Sequence[str],
+    starts: Sequence[str | UserFunction],
     seeds: Sequence[int],
     shared: dict[str, Any],
 ) -> list[Options]:
     """Each method with every objective, start and option that it takes. What no method takes is an error."""
-    chosen = []
-    for method in map(method_named, methods):
+    planned, all_starts = [], _each_chosen("start", starts)
+    for fields in _each_chosen("method", methods):
+        method = method_of(Options(**fields))
         own_objectives = (
             [z for z in objectives if z in method.objectives] if objectives and method.objectives else [None]
         )
-        own_starts = [None if start == COLD else start for start in starts if start == COLD or start in method.starts]
+        own_starts = [{} if each["start"] == COLD else each for each in all_starts if _takes_start(method, each)]
         if not own_objectives:
             warn(f"{method.name} takes none of those objectives, so it is left out.")
-        for objective, start, seed in product(own_objectives, own_starts or [None], seeds):
+        for objective, start, seed in product(own_objectives, own_starts or [{}], seeds):
             options = {name: value for name, value in shared.items() if _takes(method, objective, name)}
-            chosen.append(Options(method.name, seed=seed, objective=objective, start=start, **options))
-    asked = [("objective", z) for z in objectives] + [("start", start) for start in starts if start != COLD]
+            planned.append(Options(seed=seed, objective=objective, **fields, **start, **options))
+    asked = [("objective", z) for z in objectives] + [("start", each["start"]) for each in all_starts]
     for name, value in [*asked, *shared.items()]:
-        if value is not None and not any(getattr(options, name) == value for options in chosen):
+        if value not in (None, COLD) and not any(getattr(options, name) == value for options in planned):
             raise InputError(f"None of these methods takes {flag(name)} {quoted(value)}. See `sonet methods`.")
-    if not chosen:
+    if not planned:
         raise InputError("A comparison needs at least one method and one seed.")
-    return list(dict.fromkeys(chosen))
+    return list(dict.fromkeys(planned))
+
+
+def _each_chosen(role: str, given: Sequence[str | UserFunction]) -> list[dict[str, Any]]:
+    """Two functions of one name get different names, and so lines of their own in the tables."""
+    all_fields: list[dict[str, Any]] = []
+    for at, each in enumerate(given):
+        if each not in given[:at]:
+            all_fields.append(chosen(role, each, [fields[role] for fields in all_fields]))
+    return all_fields
+
+
+def _takes_start(method: Method, start: dict[str, Any]) -> bool:
+    return "start" in method.options if "start_source" in start else start["start"] in (COLD, *method.starts)
 
 
 def runs_of(questions: Sequence[Question], all_settings: Sequence[Options]) -> list[Run]:
@@ -119,7 +134,7 @@ def runs_of(questions: Sequence[Question], all_settings: Sequence[Options]) -> l
         refusals = []
         for question in questions:
             try:
-                method_named(options.method).require_fit(question, options)
+                method_of(options).require_fit(question, options)
             except InputError as refusal:
                 refusals.append(refusal)
         if len(refusals) == len(questions):

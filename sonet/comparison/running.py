@@ -16,7 +16,9 @@ from sonet.base.errors import InputError, counted, printable, quoted, warn
 from sonet.base.files import PathLike, make_folder, write_atomically
 from sonet.base.machine import usable_cores
 from sonet.comparison import plan, workers
+from sonet.comparison.pairs import paired
 from sonet.comparison.summary import Record, summarise, tidy_rows
+from sonet.heuristics.user.job import UserFunction
 from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import differing_terms
@@ -26,7 +28,7 @@ from sonet.model.settings import ConditionsAndTuning, Counting, Tuning, flags_of
 
 @dataclass(frozen=True)
 class Comparison:
-    """`runs` are the rows of runs.csv and `summary` those of summary.csv, as dicts. Both suit `pandas.DataFrame`.
+    """`runs`, `summary` and `pairs` are the rows of the CSV files of those names, as dicts for `pandas.DataFrame`.
 
     >>> sonet.compare("metro", methods=["cut"], output="study").runs[0]["method"]
     'cut'
@@ -35,6 +37,7 @@ class Comparison:
     folder: Path
     summary: list[Record]
     runs: list[Record] = field(repr=False)
+    pairs: list[Record] = field(default_factory=list, repr=False)
 
 
 @with_keywords_shown
@@ -43,10 +46,10 @@ def compare(
     problem: str | None = None,
     capacity: Amount | None = None,
     *,
-    methods: Sequence[str],
+    methods: Sequence[str | UserFunction],
     output: PathLike,
     objectives: Sequence[str] = (),
-    starts: Sequence[str] = (),
+    starts: Sequence[str | UserFunction] = (),
     seeds: Sequence[int] = (0,),
     time_limit: float = 10,
     threads: int = 1,
@@ -59,7 +62,8 @@ def compare(
     """Run methods x objectives x starts x seeds on instances, files, folders or suites.
 
     Each run is saved in the folder `output` as it ends, and a run found there is not repeated. A method gets only the
-    objectives, starts and tuning arguments of `solve` that it takes; the start "cold" means none. `reading` goes to
+    objectives, starts and tuning arguments of `solve` that it takes; the start "cold" means none. A method or a start
+    may be your own function, whose runs are repeated once its source changes. `reading` goes to
     `sonet.read`, and `progress` is called with the runs done and planned.
 
     Returns a `Comparison`, in which a run that crashed has the status "failed". Raises `InputError` for a bad argument.
@@ -82,16 +86,18 @@ def compare(
     with _locked(make_folder(folder / "runs")):
         outcomes, files = _carry_out(runs, folder / "runs", jobs, scheduler, progress or (lambda done, planned: None))
         rows = tidy_rows([(run, outcomes[run.key], files[run.key].name) for run in runs])
-        comparison = Comparison(folder, summarise(rows), rows)
+        comparison = Comparison(folder, summarise(rows), rows, paired(rows))
         from sonet.comparison.publishing import publish
 
-        publish(folder, rows, comparison.summary, _conditions(all_options, list(outcomes.values()), at_once))
+        results = {key: each for key, each in outcomes.items() if isinstance(each, Result)}
+        tracebacks = {f"runs/{files[key].name}": "\n".join(each.tracebacks) for key, each in results.items()}
+        conditions = _conditions(all_options, list(results.values()), at_once)
+        publish(folder, rows, comparison.summary, comparison.pairs, tracebacks, conditions)
     return comparison
 
 
-def _conditions(settings: Sequence[Options], outcomes: Sequence[Result | str], at_once: str) -> dict[str, str]:
+def _conditions(settings: Sequence[Options], results: Sequence[Result], at_once: str) -> dict[str, str]:
     """What a reader needs to know to repeat the runs. Some may be from an earlier day, or another machine."""
-    results = [outcome for outcome in outcomes if isinstance(outcome, Result)]
     return {
         "Time limit": f"{settings[0].time_limit:g} s for each run",
         "Threads": f"{settings[0].threads} for each run",
@@ -103,7 +109,7 @@ def _conditions(settings: Sequence[Options], outcomes: Sequence[Result | str], a
 
 
 def _listed(given: Any) -> Sequence[Any]:
-    return [given] if isinstance(given, str | os.PathLike | Instance) else list(given)
+    return [given] if isinstance(given, str | os.PathLike | Instance) or callable(given) else list(given)
 
 
 @contextmanager
@@ -131,7 +137,11 @@ def _carry_out(
                 result = Result.load(path)
             except InputError as error:
                 raise InputError(f"{error} Delete the file to run it again.") from None
-            if run.key not in outcomes and not differing_terms(result, run.question):
+            # A user's function may have failed for want of a library, which its source does not show.
+            has_failed = (
+                (run.options.method_source or run.options.start_source) and result.tracebacks and not result.rings
+            )
+            if run.key not in outcomes and not differing_terms(result, run.question) and not has_failed:
                 outcomes[run.key], files[run.key] = result, path
     progress(len(outcomes), len(runs))
     waiting = [run for run in runs if run.key not in outcomes]
@@ -148,6 +158,11 @@ def _carry_out(
         warn(
             f"{counted(len(failed), 'run')} failed and will be tried again on resuming. Their tracebacks are the .log "
             f"files in {store}. The first said: {failed[0]}"
+        )
+    if troubled := [outcome for outcome in outcomes.values() if isinstance(outcome, Result) and outcome.failures]:
+        warn(
+            f"A method had failures in {counted(len(troubled), 'run')}. index.html lists them with their tracebacks. "
+            f"The first, on {printable(troubled[0].instance_name)}: {troubled[0].failures[0]}"
         )
     return outcomes, files
 

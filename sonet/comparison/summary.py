@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
 from math import inf
 from statistics import fmean, median
 from typing import Any
@@ -9,7 +11,7 @@ from typing import Any
 from sonet.base.amounts import Cost
 from sonet.base.errors import InternalError
 from sonet.comparison.plan import Run
-from sonet.model.result import NO_DESIGN, Result
+from sonet.model.result import NO_DESIGN, Event, Result
 
 Record = dict[str, Any]
 COMPARISON_FORMAT = 1
@@ -28,7 +30,36 @@ def tidy_rows(outcomes: Sequence[tuple[Run, Result | str, str]]) -> list[Record]
             if bounds[name] > costs[name]:
                 raise InternalError(f"On {name}, one run's design refutes another run's bound.")
     known = {name: cost for name, cost in costs.items() if bounds[name] == cost}
-    return [_row(run, result, file, known.get(run.question.instance.name)) for run, result, file in outcomes]
+    rows = [_row(run, result, file, known.get(run.question.instance.name)) for run, result, file in outcomes]
+    best = best_costs(rows)
+    for row, (run, result, _) in zip(rows, outcomes, strict=True):
+        row["primal_integral"] = None
+        if isinstance(result, Result) and row["instance"] in best:
+            row["primal_integral"] = primal_integral(result.history, best[row["instance"]], run.options.time_limit)
+    return rows
+
+
+def best_costs(rows: Sequence[Record]) -> dict[str, Cost]:
+    """By instance, where some run has a design."""
+    best: dict[str, Cost] = {}
+    for row in rows:
+        if row["objective"] is not None and row["objective"] < best.get(row["instance"], inf):
+            best[row["instance"]] = row["objective"]
+    return best
+
+
+def primal_gap(cost: Cost | None, best: Cost) -> Fraction:
+    """After Berthold (2013): from 0 at the best cost known, to 1 without a design."""
+    if cost is None:
+        return Fraction(1)
+    return 1 - Fraction(best) / Fraction(cost) if cost else Fraction(0)
+
+
+def primal_integral(history: Sequence[Event], best: Cost, time_limit: float) -> float:
+    """The area under the primal gap, in seconds. A run that ends early keeps its last gap up to the limit."""
+    times = [0.0, *(min(event.seconds, time_limit) for event in history), time_limit]
+    gaps = [1.0, *(float(primal_gap(event.objective, best)) for event in history)]
+    return round(sum(gap * (end - start) for gap, (start, end) in zip(gaps, pairwise(times), strict=True)), 4)
 
 
 def _row(run: Run, outcome: Result | str, file: str, optimum: Cost | None) -> Record:
@@ -84,12 +115,10 @@ def time_ratios(rows: Sequence[Record], shortest: float) -> dict[str, list[float
     The best answer is the cheapest design of any run, or else a proof that there is none. A run that misses it has
     infinity. An instance that no run answers is left out.
     """
-    best: dict[str, Cost] = defaultdict(lambda: NO_DESIGN)
-    for row in rows:
-        best[row["instance"]] = min(best[row["instance"]], NO_DESIGN if row["objective"] is None else row["objective"])
+    best = best_costs(rows)
     times, quickest = [], defaultdict[tuple[str, int], float](lambda: inf)
     for row in rows:
-        seconds = row["seconds_to_best"] if row["objective"] == best[row["instance"]] else inf
+        seconds = row["seconds_to_best"] if row["objective"] == best.get(row["instance"], NO_DESIGN) else inf
         times.append(max(row["seconds"] if row["status"] == "infeasible" else seconds, shortest))
         quickest[row["instance"], row["seed"]] = min(quickest[row["instance"], row["seed"]], times[-1])
     answered = {instance for (instance, _), seconds in quickest.items() if seconds < inf}
@@ -110,6 +139,7 @@ def _figures(rows: list[Record]) -> Record:
     excess = [row["rings"] - row["klb"] for row in designs]
     gaps = [row["gap_percent"] for row in designs if row["gap_percent"] is not None]
     infeasible = sum(row["optimum"] == "infeasible" for row in ended)
+    integrals = [row["primal_integral"] for row in ended if row["primal_integral"] is not None]
     return {
         "runs": len(rows),
         "failed": len(rows) - len(ended),
@@ -124,6 +154,7 @@ def _figures(rows: list[Record]) -> Record:
         "proved": sum(row["status"] in ("optimal", "infeasible") for row in ended),
         "median_seconds_to_best": round(median(row["seconds_to_best"] or 0 for row in designs), 3) if designs else None,
         "mean_seconds": round(fmean(row["seconds"] for row in ended), 3) if ended else None,
+        "mean_primal_integral": round(fmean(integrals), 4) if integrals else None,
     }
 
 
@@ -143,6 +174,7 @@ def summary_table(summary: Sequence[Record]) -> tuple[list[str], list[list[str]]
         "Proved": "{proved}",
         "To best, s": "{median_seconds_to_best}",
         "Time, s": "{mean_seconds}",
+        "Integral, s": "{mean_primal_integral}",
     }
     lines = [{key: "-" if value is None else value for key, value in line.items()} for line in summary]
     return list(columns), [[cell.format(**line) for cell in columns.values()] for line in lines]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal
 from typing import Any, Unpack
 
+from sonet.api.choosing import chosen
 from sonet.api.posing import counted_in, pose
 from sonet.api.solving import Interrupted, default_threads, solve_question
 from sonet.base.amounts import EXACT, Amount, plain, tidy, to_decimal
@@ -12,12 +13,13 @@ from sonet.base.errors import InputError
 from sonet.base.files import PathLike, make_folder
 from sonet.base.units import to_unit
 from sonet.comparison.sweep_files import SweepRun, publish
+from sonet.heuristics.user.job import UserFunction
 from sonet.model.instance import Instance, instance_of
 from sonet.model.options import Options
 from sonet.model.question import Question
 from sonet.model.settings import Conditions, spelt_out
 from sonet.model.traffic import Traffic
-from sonet.registry import method_named
+from sonet.registry import method_of
 
 
 @spelt_out
@@ -28,7 +30,7 @@ def sweep(
     *,
     capacities: Sequence[Amount] = (),
     growth: Sequence[Amount] = (),
-    method: str = "auto",
+    method: str | UserFunction = "auto",
     time_limit: float = 10,
     threads: int | None = None,
     seed: int = 0,
@@ -49,8 +51,8 @@ def sweep(
     instance = counted_in(instance, conditions.get("unit"), conditions.get("cost_column"))
     cases = _cases(instance, problem, capacity, capacities, growth, conditions)
     threads = default_threads() if threads is None else threads
-    options = Options(method=method, time_limit=time_limit, threads=threads, seed=seed)
-    method_named(method).require_fit(cases[0][1], options)
+    options = Options(**chosen("method", method), time_limit=time_limit, threads=threads, seed=seed)
+    method_of(options).require_fit(cases[0][1], options)
     folder, runs, tighter = None if output is None else make_folder(output), list[SweepRun](), None
     for percent, question in cases:
         if progress:

@@ -17,6 +17,7 @@ from sonet.api.solving import solve_question
 from sonet.base.errors import InputError, warn
 from sonet.base.machine import machine_in_words
 from sonet.comparison.plan import Run
+from sonet.heuristics.user.run import reusing_processes
 from sonet.model.result import Result
 
 Outcomes = Generator[tuple[Run, Result | BaseException], None, None]
@@ -25,7 +26,9 @@ _RUNS_ON_CLUSTER = 1000
 
 
 def carry_out(run: Run) -> Result:
-    return replace(solve_question(run.question, run.options), machine=machine_in_words())
+    with reusing_processes():
+        result = solve_question(run.question, run.options, warns_of_failures=False)
+    return replace(result, machine=machine_in_words())
 
 
 def outcomes(runs: Sequence[Run], jobs: int, scheduler: str | None) -> Outcomes:

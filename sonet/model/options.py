@@ -1,9 +1,9 @@
 """How to run a method."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from sonet.base.amounts import whole_number
 from sonet.base.errors import InputError, flag, quoted
@@ -16,6 +16,15 @@ _CHECKS = flags_of(Tuning) | {
     "objective": (str, Flag(None, "", choices=("z1", "z2", "z3", "z4", "z5"))),
 }
 _COMMON = ("method", "time_limit", "threads", "seed")
+
+
+class UserCode(NamedTuple):
+    """A user's function, in a form that another process can run."""
+
+    digest: str  # changes with its source
+    entry: bytes | tuple[str, str]  # a pickle of it; or its module and its name there
+    modules: tuple[tuple[str, str, bytes], ...]  # the user's own that it needs, each with its path and its source
+    folder: str  # comes first on the import path
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,9 @@ class Options:
     mip_solver: str | None = None
     strengthen: bool | None = None
     hand_over: bool | None = None
+    # Where `method` or `start` is the name of a user's function.
+    method_source: UserCode | None = field(default=None, repr=False)
+    start_source: UserCode | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name, (kind, rule) in _CHECKS.items():
@@ -46,7 +58,12 @@ class Options:
                 object.__setattr__(self, name, checked(name, value, kind, rule))
 
     def asked_for(self) -> list[str]:
-        return [f.name for f in fields(self) if f.name not in _COMMON and getattr(self, f.name) is not None]
+        return [name for name in self.record() if name not in _COMMON and not name.endswith("_source")]
+
+    def record(self) -> dict[str, Any]:
+        """Those that are set, as a result keeps them."""
+        chosen = {each.name: value for each in fields(self) if (value := getattr(self, each.name)) is not None}
+        return {name: value.digest if isinstance(value, UserCode) else value for name, value in chosen.items()}
 
 
 def checked(name: str, value: Any, kind: type, rule: Flag) -> Any:

@@ -43,6 +43,7 @@ def _choice(help: str, *choices: str) -> Flag:
     return Flag("|".join(choices), help, choices=choices)
 
 
+START_FORMAT = _choice("The solver that is to read the start.", "highs", "cbc", "scip", "gurobi", "cplex")
 _GOALS = " ".join(f"{name} ({family.title}): {family.goal}." for name, family in PROBLEMS.items())
 
 

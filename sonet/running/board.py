@@ -3,7 +3,7 @@
 import threading
 import traceback
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from sonet.base.errors import InternalError
@@ -16,8 +16,8 @@ from sonet.running.deadline import Deadline
 
 # A method at work. It yields every few milliseconds, so that it can be stopped or made to take turns.
 Task = Generator[None, None, None]
-# Gives a design's cost and its faults.
-Inspector = Callable[[Design], tuple[int, list[str]]]
+# Gives a design's cost and its faults, which call the rings by the labels given.
+Inspector = Callable[[Design, Sequence[str]], tuple[int, list[str]]]
 
 
 class Board:
@@ -72,7 +72,7 @@ class Board:
 
     def offer(self, design: Design, by: str) -> None:
         """Keep the design if it is the best so far. The method vouches that it is feasible."""
-        cost, faults = self._inspect(design)
+        cost, faults = self._inspect(design, ())
         if faults:
             raise InternalError(f"{by} gave a design that the checker rejects: {faults[0]}")
         with self._lock:
@@ -83,8 +83,11 @@ class Board:
                 self._found_at = self.deadline.elapsed
                 self._record(by)
 
+    def faults_of(self, design: Design, labels: Sequence[str] = ()) -> list[str]:
+        return self._inspect(design, labels)[1]
+
     def offer_if_feasible(self, design: Design, by: str) -> None:
-        if not self._inspect(design)[1]:
+        if not self.faults_of(design):
             self.offer(design, by)
 
     def raise_bound(self, bound: int, by: str, certificate: dict[str, Any] | None = None) -> None:

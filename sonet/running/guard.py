@@ -1,4 +1,4 @@
-"""Kills a solver's processes and removes its folder when standard input closes, as it does if the parent dies."""
+"""Kills a child's processes and removes its folder when standard input closes, as it does if the parent dies."""
 
 import shutil
 import signal
@@ -24,13 +24,14 @@ def leave_signals_to_parent() -> None:
         signal.signal(number, signal.SIG_IGN)
 
 
-def main(folder: str, worker: str) -> None:
+def main(worker: str, folder: str | None = None) -> None:
     leave_signals_to_parent()
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(int(worker))
         sys.stdin.buffer.read()
         kill_tree(process)
-    shutil.rmtree(folder, ignore_errors=True)
+    if folder:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,168 @@
+"""Running a user's function on a board. Nothing that it says is trusted, and nothing that it does ends the solve."""
+
+import os
+import re
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+from queue import Empty
+from typing import Any
+
+import numpy as np
+
+from sonet.base.errors import counted, printable
+from sonet.heuristics.user.job import Job
+from sonet.model.design import Design
+from sonet.model.options import UserCode
+from sonet.running.board import Board
+from sonet.running.child import Child
+
+_TICK_SECONDS = 0.1
+# The clock stops for this long at most while the function's imports load.
+_LOAD_SECONDS = 10
+# A function that watches the clock needs a moment to return.
+_LEAST_GRACE_SECONDS, _GRACE_SHARE, _MOST_GRACE_SECONDS = 0.2, 0.05, 1.0
+_FAULTS_KEPT, _LONGEST_FAULT = 3, 500
+_IDLE_SECONDS = 5
+_OUR_FRAMES = re.compile(r'^  File "(.*user.worker\.py|<frozen .*>)",.*\n|^\nExtension modules: .*\n', re.MULTILINE)
+
+_is_reusing = ContextVar("is_reusing", default=False)
+_idle: dict[Child, threading.Timer] = {}
+
+
+@contextmanager
+def reusing_processes() -> Iterator[None]:
+    """A function that ends by itself leaves its process, with the libraries loaded, for a run that follows soon."""
+    before = _is_reusing.set(True)
+    try:
+        yield
+    finally:
+        _is_reusing.reset(before)
+
+
+class UserRun:
+    def __init__(self, board: Board, name: str, code: UserCode, seed: int, on_tick: Callable[[], None]) -> None:
+        self.board, self.name, self.code, self.seed, self.on_tick = board, name, code, seed, on_tick
+        self._has_design, self._faults = False, 0
+
+    def run(self, limit: float, patience: float = 0) -> None:
+        """Until `limit` on the board's clock; or until `patience`, if that is later and there is no design yet."""
+        with self.board.deadline.paused():
+            child, has_ended = _process(), False
+        with tempfile.TemporaryDirectory(prefix="sonet-", ignore_cleanup_errors=True) as folder:
+            self._stacks = Path(folder, "stacks")
+            self._stacks.touch()
+            try:
+                has_ended = self._follow(child, limit, patience)
+            finally:
+                if has_ended and _is_reusing.get():
+                    _keep(child)
+                else:
+                    child.close()
+        if self._faults > _FAULTS_KEPT:
+            self._note(f"gave {counted(self._faults - _FAULTS_KEPT, 'more faulty design')}.")
+
+    def _follow(self, child: Child, limit: float, patience: float) -> bool:
+        """Whether the function has ended, and its process can go on."""
+        board, deadline, code = self.board, self.board.deadline, self.code
+        grace = min(_LEAST_GRACE_SECONDS + _GRACE_SHARE * limit, _MOST_GRACE_SECONDS)
+        with deadline.paused():
+            child.send((code.entry, code.modules, [code.folder, *sys.path], os.getcwd(), self.seed, str(self._stacks)))
+            kind, content = self._next_report(child, _LOAD_SECONDS)
+        if kind == "overran":
+            kind, content = self._next_report(child, max(limit, patience) - deadline.elapsed)
+        while kind not in ("done", "overran", "lost"):
+            if kind == "design":
+                self._take(*content)
+            elif kind == "nonsense":
+                self._note_fault(f"gave no proper design. {content}")
+            elif kind == "raised":
+                self._note(f"failed: {content[0]}", content[1])
+            allowed = limit if self._has_design else max(limit, patience)
+            if kind == "loaded":
+                seconds = max(limit - deadline.elapsed, 0)
+                child.send((self._job(seconds), seconds + grace / 2))
+            elif kind != "raised":
+                child.send(not board.settled and deadline.elapsed < allowed)
+            kind, content = self._next_report(child, allowed + grace - deadline.elapsed)
+        if kind != "done":
+            ending = "overran its time, and was stopped" if kind == "overran" else _crash(child)
+            self._note(f"{ending}.", _OUR_FRAMES.sub("", self._stacks.read_text(errors="replace")))
+        return kind == "done"
+
+    def _next_report(self, child: Child, seconds: float) -> tuple[str, Any]:
+        until = time.monotonic() + seconds
+        while True:
+            self.on_tick()
+            with suppress(Empty):
+                return child.reports.get(timeout=max(0.0, min(until - time.monotonic(), _TICK_SECONDS)))
+            if time.monotonic() >= until:
+                return "overran", None
+
+    def _job(self, seconds: float) -> Job:
+        board, question, instance = self.board, self.board.question, self.board.question.instance
+        start = board.design or board.draft
+        return Job(
+            question.problem,
+            len(instance.names),
+            np.column_stack([instance.source, instance.target]).astype(np.int64),
+            instance.units,
+            board.scale.capacity,
+            board.scale.crossing,
+            question.max_nodes,
+            question.max_rings,
+            self.seed,
+            seconds,
+            None if start is None else start.ring,
+        )
+
+    def _take(self, ring_of: np.ndarray, labels: list[str]) -> None:
+        design = Design.whole(ring_of)
+        if faults := self.board.faults_of(design, labels):
+            self._note_fault(f"gave a design that does not fit. {faults[0]}")
+        else:
+            self.board.offer(design, self.name)
+            self._has_design = True
+
+    def _note_fault(self, fault: str) -> None:
+        self._faults += 1
+        if self._faults <= _FAULTS_KEPT:
+            self._note(fault)
+
+    def _note(self, what: str, traceback: str = "") -> None:
+        self.board.failures.append(printable(f"{self.name} {what}"[:_LONGEST_FAULT]))
+        self.board.tracebacks += [traceback] * bool(traceback)
+
+
+def _crash(child: Child) -> str:
+    child.close()
+    status = child.process.returncode
+    cause = f"{signal.strsignal(-status)} (signal {-status})" if status < 0 else f"status {status}"
+    return f"crashed: its process ended with {cause}"
+
+
+def _process() -> Child:
+    for child in list(_idle):
+        if timer := _idle.pop(child, None):
+            timer.cancel()
+            if child.process.poll() is None:
+                return child
+            child.close()
+    return Child("sonet.heuristics.user.worker")
+
+
+def _keep(child: Child) -> None:
+    timer = _idle[child] = threading.Timer(_IDLE_SECONDS, _dismiss, [child])
+    timer.daemon = True
+    timer.start()
+
+
+def _dismiss(child: Child) -> None:
+    if _idle.pop(child, None):
+        child.close()

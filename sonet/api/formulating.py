@@ -1,0 +1,178 @@
+"""`sonet.formulate`."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from sonet.api.choosing import Start
+from sonet.api.exporting import require_exact_in_floats
+from sonet.api.outcome import result_of
+from sonet.api.posing import pose
+from sonet.api.solving import open_board, start_for
+from sonet.base.amounts import Amount, whole_number
+from sonet.base.errors import InputError, counted, quoted
+from sonet.exact.assignment.model import (
+    MOST_VARIABLES,
+    AssignmentModel,
+    Known,
+    assignment_of,
+    ring_counts,
+    rings_by_tariff,
+)
+from sonet.model.design import Design
+from sonet.model.instance import Instance
+from sonet.model.network import Network
+from sonet.model.options import Options
+from sonet.model.question import Question
+from sonet.model.result import Result
+from sonet.model.scale import Scale
+from sonet.model.settings import Conditions, spelt_out
+from sonet.running.deadline import Deadline
+
+_START_SECONDS = 60
+
+
+class Formulation:
+    """A model to add your own rows to. `formulate` makes one.
+
+    model : the `CpModel` or `LpProblem`, whose objective is the cost.
+    rings : the range of ring numbers.
+    node[name, ring] : 1 if the node is on the ring; in IDP, if it has an ADM there.
+    demand[source, target, ring] : 1 if the ring carries the demand, or a part of it. The ends go in either order.
+    used[ring] : 1 if the ring has any node.
+
+    >>> formulation = sonet.formulate(sonet.read("metro"), rings=5)
+    >>> row = formulation.model.add(sum(formulation.used.values()) == 5)
+    >>> formulation.result().objective
+    5
+    """
+
+    def __init__(self, question: Question, assignment: AssignmentModel, library: str) -> None:
+        self._question, self._assignment, self._library = question, assignment, library
+        price_step = float(Scale(question).price_step)
+        self.model: Any
+        self._variables: list[Any]
+        if library == "cpsat":
+            from sonet.exact.assignment.cpsat import cpsat_model
+
+            self.model, self._variables = cpsat_model(assignment.model)
+            self.model.proto.objective.scaling_factor = price_step
+        else:
+            from sonet.exact.assignment.mip import pulp_problem
+
+            self.model, self._variables = pulp_problem(assignment.model, price_step)
+        self.rings, instance = range(assignment.rings), question.instance
+        self.used: Mapping[int, Any] = {ring: self._variables[assignment.used[ring]] for ring in self.rings}
+        self.node: Mapping[Any, Any] = self._table([(name,) for name in instance.names], assignment.node)
+        self.demand: Mapping[Any, Any] = self._table([each[:2] for each in instance.demands], assignment.edge)
+
+    def _table(self, subjects: list[Any], positions: np.ndarray) -> "_Variables":
+        rows = zip(subjects, positions.tolist(), strict=True)
+        return _Variables({(*names, ring): self._variables[at] for names, row in rows for ring, at in enumerate(row)})
+
+    def result(self, solver: Any = None) -> Result:
+        """The solution, with its design checked.
+
+        With CP-SAT, pass the `CpSolver` that you ran. With nothing to read yet, it solves first, by `solver` if given.
+        The bound is the counting bound of the problem without your rows. So the status is "unknown" if they leave no
+        solution, and may be "feasible" at their optimum.
+        """
+        values, seconds = self._cpsat_values(solver) if self._library == "cpsat" else self._pulp_values(solver)
+        board = open_board(self._question, Deadline(0))
+        if values is not None:
+            design = self._assignment.design(np.rint(values).astype(np.int64))
+            if faults := board.faults_of(design):
+                raise InputError(f"The solver's solution is no feasible design. {faults[0]}")
+            board.offer(design, self._library)
+        result = result_of(board, Options())
+        return replace(result, options={"method": self._library}, history=(), seconds=round(seconds, 4))
+
+    def _cpsat_values(self, solver: Any) -> tuple[list[float] | None, float]:
+        from ortools.sat.python import cp_model
+
+        solver = solver or cp_model.CpSolver()
+        try:
+            response = solver.response_proto
+        except RuntimeError:  # it has not been run
+            solver.solve(self.model)
+            response = solver.response_proto
+        if response.status == cp_model.MODEL_INVALID:
+            raise InputError(f"CP-SAT rejects the model: {response.solution_info}")
+        if response.status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            return None, response.wall_time
+        if len(response.solution) < len(self._variables):
+            raise InputError("That solver last solved another model.")
+        return list(response.solution), response.wall_time
+
+    def _pulp_values(self, solver: Any) -> tuple[list[float] | None, float]:
+        import pulp
+
+        if self.model.solver is None:
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # notices about PuLP 4
+                self.model.solve(solver or pulp.PULP_CBC_CMD(msg=False, warmStart=bool(self._assignment.model.start)))
+        is_found = self.model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
+        return [each.varValue or 0 for each in self._variables] if is_found else None, self.model.solutionTime
+
+
+class _Variables(dict[tuple[Any, ...], Any]):
+    def __missing__(self, key: tuple[Any, ...]) -> Any:
+        """Names are text, though a caller may have given numbers."""
+        *ends, ring = key
+        for names in (map(str, ends), map(str, ends[::-1])):
+            if (other := (*names, ring)) in self:
+                return self[other]
+        raise KeyError(key)
+
+
+@spelt_out
+def formulate(
+    instance: Instance,
+    problem: str | None = None,
+    capacity: Amount | None = None,
+    library: str = "cpsat",
+    rings: int | None = None,
+    start: Start | None = None,
+    strengthen: bool = False,
+    **variants: Unpack[Conditions],
+) -> Formulation:
+    """The assignment model in "cpsat" (OR-Tools) or "pulp", as a `Formulation`. The terms are as for `solve`.
+
+    rings : how many rings it has; with ring types, of each type. By default it has one for each node, or in IDP each
+        demand, so that no design is left out.
+    start : as for `solve`. It becomes the hint, or the initial values.
+    strengthen : order the rings and add inequalities; and unless `rings` is given, have only as many rings as some
+        optimum needs. That is far quicker to solve, but may leave out every design that meets your own rows.
+
+    Raises `InputError` if the model is too large, or the start is not feasible or has too many rings.
+
+    >>> len(sonet.formulate(sonet.read("metro"), library="pulp", rings=5).rings)
+    5
+    """
+    if library not in ("cpsat", "pulp"):
+        raise InputError(f'library is "cpsat" or "pulp", not {quoted(library)}.')
+    network = Network.of(question := pose(instance, problem, capacity, **variants))
+    if library == "pulp":
+        require_exact_in_floats(network)
+    design = None if start is None else start_for(question, start, _START_SECONDS)
+    counts = ring_counts(network, design) if strengthen and rings is None else _ring_counts(network, design, rings)
+    if (count := (network.nodes + len(network.demand)) * int(counts.sum())) > MOST_VARIABLES:
+        raise InputError(
+            f"The model would have {count:,} variables, above the limit of {MOST_VARIABLES:,}. Give rings=."
+        )
+    assignment = assignment_of(network, design, Known(), bool(strengthen), None, counts)
+    assignment.allow_nothing_idle()
+    return Formulation(question, assignment, library)
+
+
+def _ring_counts(network: Network, start: Design | None, rings: int | None) -> np.ndarray:
+    tariffs = network.all_tariffs
+    needed = np.zeros(1, np.int64) if start is None else rings_by_tariff(network, start)[: tariffs.types]
+    if rings is None:
+        pieces = int((-(-network.demand // max(network.capacity, 1))).sum()) if network.split else network.items
+        rings = max(min(pieces, network.max_rings), int(needed.max()))
+    elif (rings := whole_number(rings, "rings", 1)) < needed.max():
+        raise InputError(f"The start has {counted(int(needed.max()), 'ring')}, and rings={rings} is too few for it.")
+    return np.array([rings] * tariffs.types + [1] * tariffs.existing)

@@ -1,0 +1,70 @@
+"""From another solver's values for an exported model, to rings. Only the question says what its variables mean."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+import numpy as np
+
+from sonet.base.errors import InputError, counted
+from sonet.exact.assignment.model import ring_counts
+from sonet.instances.assignment import Assignment
+from sonet.instances.solution import Solution
+from sonet.model.instance import Demand
+from sonet.model.network import Network
+from sonet.model.question import Question
+from sonet.model.result import Ring
+
+
+def assignment_from(solution: Solution, question: Question) -> Assignment:
+    """Rings are called by their numbers in the model, and existing rings by their names."""
+    instance, places_nodes = question.instance, question.family.places_nodes
+    _require_same_model(solution, question)
+    placing, members = "node" if places_nodes else "share" if question.split else "edge", defaultdict(list)
+    for (kind, subject, ring), value in sorted(solution.values.items()):
+        if kind == placing:
+            members[ring].append((subject - 1, value))
+    tariffs, rings, labels, demands = _tariffs(question), [], [], instance.demands
+    for ring, placed in sorted(members.items()):
+        if question.family.has_tariffs and ring > len(tariffs):
+            raise InputError(f"{solution.origin} uses ring {ring}, but the model for these terms has {len(tariffs)}.")
+        ring_type, existing = tariffs[ring - 1] if tariffs else (None, None)
+        if places_nodes:
+            rings.append(Ring(tuple(instance.names[node] for node, _ in placed), Decimal(0)))
+        else:
+            carried = [
+                Demand(*demands[at][:2], instance.amount(x)) if question.split else demands[at] for at, x in placed
+            ]
+            rings.append(Ring((), Decimal(0), tuple(carried), ring_type, existing))
+        labels.append(existing or f"{'new ' * bool(question.existing)}{ring}")
+    return Assignment(places_nodes, rings, labels, {}, [solution.origin] * len(rings), [])
+
+
+def _require_same_model(solution: Solution, question: Question) -> None:
+    nodes, demands = len(question.instance.names), len(question.instance.units)
+    for kind, subject, ring in solution.values:
+        name, (most, noun) = f"{kind}_{subject}_{ring}", (nodes, "node") if kind == "node" else (demands, "demand")
+        if subject > most:
+            raise InputError(f"{solution.origin} sets {name}, but the instance has {counted(most, noun)}.")
+        if kind == "share" and not question.split:
+            raise InputError(
+                f"{solution.origin} sets {name}, so its demands may split. If that is meant, give --split."
+            )
+    # Both kinds of model have both kinds of variable, but only one kind places each of its subjects once.
+    nodes_once, edges_once = (
+        sorted(subject for kind, subject, _ in solution.values if kind == placing) == [*range(1, count + 1)]
+        for placing, count in (("node", nodes), ("edge", demands))
+    )
+    if nodes_once != edges_once and nodes_once != question.family.places_nodes and not question.split:
+        problems = "srap or federal" if nodes_once else "idp"
+        raise InputError(
+            f"{solution.origin} looks like a solution for {problems}, not {question.problem}. Give --problem."
+        )
+
+
+def _tariffs(question: Question) -> list[tuple[str | None, str | None]]:
+    """Each ring's type and existing ring, where it has them."""
+    if not question.family.has_tariffs:
+        return []
+    named: list[tuple[str | None, str | None]] = [(each.name or None, None) for each in question.types_on_sale]
+    named += [(each.type, each.name) for each in question.existing]
+    return [named[at] for at in np.repeat(np.arange(len(named)), ring_counts(Network.of(question)))]
