@@ -69,7 +69,11 @@ def _design_among(tables: dict[str, Table], origin: str) -> Listing:
     found = lists_among(tables, _key_columns)
     if ASSIGNMENT_SHEET in found:
         found = {ASSIGNMENT_SHEET: found[ASSIGNMENT_SHEET]}
-    return only_list(found, origin, "be a result, or hold one table headed ring and node, or ring, source and target")
+    return only_list(
+        found,
+        origin,
+        "be a result or a solver's solution, or hold one table headed ring and node, or ring, source and target",
+    )
 
 
 def _ends_in(header: Row) -> tuple[int, int] | None:

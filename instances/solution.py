@@ -92,7 +92,7 @@ def _highs_columns(lines: list[tuple[str, str]]) -> list[tuple[str, str]]:
     for at, (line, place) in enumerate(lines):
         if line.startswith("# Dual"):
             break
-        if found := re.fullmatch(r"# Columns -?(\d{1,9})", line):
+        if found := re.fullmatch(r"# Columns -?(\d{1,9})( sparse)?", line):
             columns = [each for each in lines[at + 1 :] if each[0]][: int(found[1])]
             if len(columns) < int(found[1]) or any(each.startswith("#") for each, _ in columns):
                 raise InputError(f"{place}: fewer than {found[1]} variables follow. The file may be cut short.")

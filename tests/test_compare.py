@@ -4,6 +4,7 @@ import os
 import threading
 from math import inf
 from pathlib import Path
+from statistics import fmean, stdev
 
 import psutil
 import pytest
@@ -13,7 +14,8 @@ from sonet.api.posing import pose
 from sonet.base.machine import machine_in_words
 from sonet.comparison import plan, workers
 from sonet.comparison.charts import charts
-from sonet.comparison.summary import time_ratios
+from sonet.comparison.pairs import holm, paired
+from sonet.comparison.summary import primal_integral, time_ratios
 from sonet.model.options import Options
 from tests.test_faults import descendants, is_gone, until
 
@@ -50,7 +52,7 @@ def test_a_comparison_is_fit_for_a_paper(tmp_path):
     page, table = ((tmp_path / name).read_text("utf-8") for name in ("index.html", "summary.tex"))
     assert all(words in text for words in ("7 s for each run", "1, 3", machine_in_words()) for text in (page, table))
     body = [line for line in table.splitlines() if line.endswith(r"\\")]
-    assert [line.count("&") for line in body] == [12] * 3 and r"Gap \%" in body[0] and body[2].startswith("auto & 2 &")
+    assert [line.count("&") for line in body] == [13] * 3 and r"Gap \%" in body[0] and body[2].startswith("auto & 2 &")
     assert (tmp_path / "profile.pdf").read_bytes().startswith(b"%PDF") and "<svg" in (tmp_path / "gap.svg").read_text()
 
 
@@ -69,6 +71,46 @@ def test_the_profile_holds_each_run_against_the_quickest_to_the_best_answer():
     ]  # fmt: skip
     rows = [dict(zip(fields, run, strict=True), seed=0) for run in runs]
     assert time_ratios(rows, 1e-3) == {"one": [4, 1], "two": [1, inf], "three": [inf]}
+
+
+def test_the_primal_integral_is_the_area_under_the_gap():
+    history = [sonet.Event(0.5, None, 2, "a"), sonet.Event(1, 10, 2, "a"), sonet.Event(3, 5, 2, "a")]
+    assert primal_integral(history, 4, 8) == pytest.approx(1 + 2 * 0.6 + 5 * 0.2)
+    assert primal_integral(history, 4, 2) == pytest.approx(1 + 0.6)
+    assert primal_integral([], 4, 8) == 8 and primal_integral([sonet.Event(1, 0, 0, "a")], 0, 8) == 1
+
+
+def test_a_pair_is_judged_once_for_each_instance():
+    costs = {f"i{at}": {"one": (10, 10), "two": (10, 11 + at), "three": (10, 10)} for at in range(6)}
+    costs |= {"none": dict.fromkeys(["one", "two", "three"], (None, None))}
+    costs |= {"lost": {"one": (None, None), "two": (7, 7), "three": ("failed", "failed")}}
+    rows = [
+        {"instance": name, "setting": setting, "status": cost, "objective": None if cost == "failed" else cost}
+        for name, own in costs.items()
+        for setting, both in own.items()
+        for cost in both
+    ]
+    counts = [(each["other"], each["wins"], each["ties"], each["losses"]) for each in paired(rows)]
+    assert counts == [("two", 6, 0, 1), ("three", 0, 6, 0), ("three", 0, 0, 6)]
+    _, tied, beaten = paired(rows)
+    # Six differences of one sign are 2 of the 64 patterns of signs.
+    assert (tied["p_holm"], beaten["p_value"], beaten["p_holm"]) == pytest.approx((1, 2 / 64, 3 * 2 / 64))
+    leads = [-50 * (1 - 10 / (11 + at)) for at in range(6)]
+    assert beaten["mean_lead_percent"] == pytest.approx(fmean(leads), abs=1e-3)
+    assert beaten["margin_percent"] == pytest.approx(2.5706 * stdev(leads) / 6**0.5, abs=1e-3)
+
+
+def test_holms_correction():
+    assert holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+
+
+def test_pairs_are_published_and_go_with_their_settings(cli):
+    status, out, _ = cli("compare grooming --method euler auto --output out")
+    [pair] = rows_of("out/pairs.csv")
+    assert status == 0 and "Losses" in out and pair["losses"] == "1" and float(pair["mean_lead_percent"]) < 0
+    assert "euler & auto & 0 & 0 & 1 & $-$" in Path("out/pairs.tex").read_text()
+    assert float(rows_of("out/summary.csv")[0]["mean_primal_integral"]) > 0.4
+    assert cli("compare grooming --method auto --output out").status == 0 and not list(Path("out").glob("pairs.*"))
 
 
 def test_a_killed_comparison_resumes_with_nothing_lost_or_repeated(spawn, tmp_path):

@@ -44,7 +44,8 @@ def export_proof(question: Question, given: Result | PathLike | None, seconds: f
     else:
         result = _checked(question, given)
     design = design_of(Costing(question), result.rings) if result.rings else None
-    proof, cost = _translatable(question, result.certificate), _cost(question, design)
+    cost = _cost(question, design)
+    proof = _translatable(question, result.certificate) if cost else _Proof({}, 0)  # no cost is negative
     if proof is None or (given is None and proof.bound < cost):
         tree, design = _with_tree(question, design, options)
         proof = max(filter(None, (proof, tree)), key=lambda each: each.bound, default=None)
@@ -64,7 +65,7 @@ def _checked(question: Question, given: Result | PathLike) -> Result:
         raise InputError(
             f"{name} is for {phrase(terms[0], result)}, but the question has {phrase(terms[0], question)}."
         )
-    if (rule := result.certificate.get("rule")) not in TRANSLATED_RULES:
+    if (rule := result.certificate.get("rule")) not in TRANSLATED_RULES and result.objective != 0:
         raise InputError(f"{name} has a certificate by the rule {quoted(rule)}, which cannot be translated. {remedy}")
     if not (verdict := judge_result(question.instance, result, inf)).valid:
         raise InputError(f"{name} fails verification. {verdict.reason}")
