@@ -14,13 +14,13 @@ _VARIABLE = re.compile(r"(used|node|edge|share|cross)_([1-9]\d{0,8})_([1-9]\d{0,
 # The solvers' tolerances are at most a tenth of this.
 _TOLERANCE = Decimal("1e-4")
 _FIRST_WORDS = re.compile(
-    r"\s*(Model status\s*$|solution status:|objective value:|no solution available|=obj=|=infeas="
+    r"\s*+(Model status\s*$|solution status:|objective value:|no solution available|=obj=|=infeas="
     r"|.* - objective value |# Solution for model|# Objective value =|# MIP start|Columns\s+Index\s+Status"
     r'|(<\?xml[^>]*>\s*)?<CPLEXSolution|\{\s*"SolutionInfo")',
     re.MULTILINE,
 )
 _BARE_PAIR = re.compile(r"^used_1_\d+[ \t]+[-+.\deE]+\s*$", re.MULTILINE)
-_SAYS_NONE = re.compile(r"\s*((Integer i|I)nfeasible - |Unbounded - |.*no integer solution|=infeas=)")
+_SAYS_NONE = re.compile(r"\s*+((Integer i|I)nfeasible - |Unbounded - |.*no integer solution|=infeas=)")
 _SKIPPED = re.compile(r"#|solution status:|objective value:|no solution available|=obj=|.* - objective value |$")
 _PAIR = re.compile(r"(\S+)\s+(\S+)(?:\s+(?:\(obj:.*\)|\d+))?")
 _CBC_LINE = re.compile(r"(?:\*\*)?\s*\d+\s+(\S+)\s+(\S+)(?:\s+\S+)?")

@@ -53,24 +53,27 @@ class Method:
                 raise InputError(f"{flag(option)} belongs to --objective {objective}.")
         if options.hand_over and options.start is None:
             raise InputError("--hand-over belongs to a run with --start.")
+        if not starts_from_design:
+            self.require_start(question, options, f"--method {name}")
+
+    def require_start(self, question: Question, options: Options, given_as: str) -> None:
         if options.start_source:
             _FUNCTION.require_variants(question, f"--start {options.start}")
-        elif options.start is not None and not starts_from_design:
-            if options.start not in self.starts:
-                names = [
-                    start
-                    for start in self.starts
-                    if start not in CONSTRUCTORS or CONSTRUCTORS[start].problem == question.problem
-                ]
-                raise InputError(
-                    f"--method {name} cannot start from {quoted(options.start)}. "
-                    f"It takes {', '.join([*names, 'a design file'])}."
-                )
-            if options.start in CONSTRUCTORS:
-                try:
-                    METHODS[options.start].require_fit(question, Options())
-                except InputError as error:
-                    raise InputError(str(error).replace("--method", "--start")) from None
+        elif options.start is not None and options.start not in self.starts:
+            names = [
+                start
+                for start in self.starts
+                if start not in CONSTRUCTORS or CONSTRUCTORS[start].problem == question.problem
+            ]
+            raise InputError(
+                f"{given_as} cannot start from {quoted(options.start)}. "
+                f"It takes {', '.join([*names, 'FILE.py:NAME', 'a design file'])}."
+            )
+        elif options.start in CONSTRUCTORS:
+            try:
+                METHODS[options.start].require_fit(question, Options())
+            except InputError as error:
+                raise InputError(str(error).replace("--method", "--start")) from None
 
     def require_variants(self, question: Question, given_as: str) -> None:
         for variant in VARIANTS:

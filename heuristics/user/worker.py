@@ -59,6 +59,8 @@ def _serve(receive: Callable[[], Any], send: Send) -> None:
     entry, modules, sys.path[:], folder, seed, stack_path = receive()
     os.chdir(folder)
     sys.meta_path.insert(0, own := _UserModules(modules))
+    for name in own.paths:
+        sys.modules.pop(name, None)
     # These stacks are written even while compiled code holds the interpreter.
     with open(stack_path, "w") as stacks:
         faulthandler.enable(stacks)
@@ -74,8 +76,6 @@ def _serve(receive: Callable[[], Any], send: Send) -> None:
         faulthandler.cancel_dump_traceback_later()
         faulthandler.disable()
     sys.meta_path.remove(own)
-    for name in own.paths:
-        sys.modules.pop(name, None)
     send("done", None)
 
 
@@ -110,7 +110,7 @@ class _NoDesign(Exception):
 
 def _numbered(design: Any, count: int, noun: str) -> tuple[np.ndarray, list[str]]:
     """Each item's ring as a number from 0, and the rings' labels."""
-    if isinstance(design, np.ndarray):
+    if hasattr(design, "tolist"):  # an array, a series or a tensor
         design = design.tolist()
     if not isinstance(design, Iterable) or isinstance(design, str | bytes | Mapping | Set):
         raise _NoDesign(f"It is {shortened(design)}.")

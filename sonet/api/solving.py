@@ -189,7 +189,8 @@ def start_for(question: Question, start: Start, time_limit: float) -> Design:
     """The feasible design that a start gives, for a solver outside this program."""
     fields, given = chosen_start(start)
     options = Options("mip", time_limit, **fields)
-    method_of(options).require_fit(question, options, given is not None)
+    if given is None:
+        method_of(options).require_start(question, options, "A model")
     board = open_board(question, Deadline(options.time_limit))
     if given is not None:
         from sonet.api.starting import take_start
