@@ -16,7 +16,7 @@ _TOLERANCE = Decimal("1e-4")
 _FIRST_WORDS = re.compile(
     r"\s*+(Model status\s*$|solution status:|objective value:|no solution available|=obj=|=infeas="
     r"|.* - objective value |# Solution for model|# Objective value =|# MIP start|Columns\s+Index\s+Status"
-    r'|(<\?xml[^>]*>\s*)?<CPLEXSolution|\{\s*"SolutionInfo")',
+    r'|(<\?xml[^>]*>\s*)?<CPLEXSolution|\{\s*"(SolutionInfo|Vars)")',
     re.MULTILINE,
 )
 _BARE_PAIR = re.compile(r"^used_1_\d+[ \t]+[-+.\deE]+\s*$", re.MULTILINE)
@@ -60,7 +60,7 @@ def read_solution(content: bytes, origin: str) -> Solution:
 
 
 def _decoded(content: bytes) -> str:
-    return content.decode(json.detect_encoding(content), "replace")
+    return re.sub("\r\n?", "\n", content.decode(json.detect_encoding(content), "replace"))
 
 
 def _number(written: str, name: str, place: str) -> Decimal:

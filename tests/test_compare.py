@@ -6,8 +6,10 @@ from math import inf
 from pathlib import Path
 from statistics import fmean, stdev
 
+import numpy as np
 import psutil
 import pytest
+from scipy import stats
 
 import sonet
 from sonet.api.posing import pose
@@ -98,6 +100,18 @@ def test_a_pair_is_judged_once_for_each_instance():
     leads = [-50 * (1 - 10 / (11 + at)) for at in range(6)]
     assert beaten["mean_lead_percent"] == pytest.approx(fmean(leads), abs=1e-3)
     assert beaten["margin_percent"] == pytest.approx(2.5706 * stdev(leads) / 6**0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize("count", [9, 13, 14, 60])
+def test_the_p_value_is_scipys(count):
+    costs = np.random.default_rng(count).choice([10, 20, 40, 40], count).tolist()
+    rows = [
+        {"instance": at, "setting": setting, "status": "feasible", "objective": cost}
+        for at, dear in enumerate(costs)
+        for setting, cost in (("one", 5 if at % 3 else dear), ("two", dear if at % 3 else 5))
+    ]
+    leads = [(1 - 5 / cost) * (1 if at % 3 else -1) for at, cost in enumerate(costs)]
+    assert paired(rows)[0]["p_value"] == pytest.approx(stats.wilcoxon(leads).pvalue)
 
 
 def test_holms_correction():

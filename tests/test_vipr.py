@@ -152,6 +152,7 @@ def test_names_stay_in_the_comments(path):
     ("solving", "exporting", "words"),
     [
         ("grooming --method dfs", "grooming", 'the rule "exhaustion", which cannot be translated'),
+        ("grooming --method cpsat", "grooming", "only the word of cpsat"),
         ("metro --capacity 200", "metro", "is for capacity 200"),
         ("metro", "crowded", "another instance"),
         ("grooming --split --time-limit 0.1", "grooming --split", "no VIPR proof yet for --split"),
@@ -179,3 +180,11 @@ def test_a_proof_beyond_the_limit_leaves_the_old_file(limit, path, monkeypatch):
     with pytest.raises(sonet.InputError, match="the limit"):
         export(pose(sonet.read("metro")), path)
     assert [each.read_text() for each in path.parent.iterdir()] == ["old"]
+
+
+def test_a_ring_of_idle_nodes_has_a_capacity_row_without_terms(path):
+    instance = sonet.Instance.from_edges([("A", "B", 1), ("B", "C", 1), ("A", "C", 1)], nodes="ABCYZ")
+    result = sonet.solve(instance, "srap", 2, method="bp")
+    tree = [{"scale": 200, "ring_price": -1, "prices": [200, 200, 200, 0, 1]}]
+    sonet.export(instance, "srap", 2, output=path, result=with_tree(result, tree))
+    assert proved_range(path) == (inf, inf)

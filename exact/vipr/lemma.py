@@ -35,7 +35,8 @@ class Lemma:
         rows: Sequence[ProofRow],
         urgency: Mapping[int, float],
     ) -> None:
-        self.derivation, self.lp, self.goal, self.rows = derivation, lp, goal, rows
+        self.derivation, self.lp, self.goal = derivation, lp, goal
+        self.rows = [row for row in rows if row.terms]  # a ring of idle nodes has an empty capacity row
         self.variables = list(dict.fromkeys(chain(goal, *(row.terms for row in rows))))
         self.urgency = np.array([urgency.get(variable, 0.0) for variable in self.variables])
         self.is_free = np.ones(len(self.variables), bool)

@@ -65,6 +65,9 @@ def _checked(question: Question, given: Result | PathLike) -> Result:
         raise InputError(
             f"{name} is for {phrase(terms[0], result)}, but the question has {phrase(terms[0], question)}."
         )
+    if not result.certified:
+        word = printable(result.bound_by or "a solver")
+        raise InputError(f"{name} has a bound that is only the word of {word}, so it cannot be translated. {remedy}")
     if (rule := result.certificate.get("rule")) not in TRANSLATED_RULES and result.objective != 0:
         raise InputError(f"{name} has a certificate by the rule {quoted(rule)}, which cannot be translated. {remedy}")
     if not (verdict := judge_result(question.instance, result, inf)).valid:

@@ -13,6 +13,8 @@ import numpy as np
 
 from sonet.comparison.summary import Record, best_costs, by_setting, primal_gap
 
+_MOST_FOR_ALL_SIGNS = 13
+
 
 def paired(rows: Sequence[Record]) -> list[Record]:
     """A run that failed is left out, as is an instance for which no run has a design."""
@@ -49,7 +51,13 @@ def _signed_rank(differences: np.ndarray) -> float:
     """Wilcoxon's test, two-sided, as Demšar (2006) advises for comparing methods over instances."""
     from scipy import stats
 
-    return float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 else 1.0
+    if len(differences) < 2:
+        return 1.0
+    if len(differences) > _MOST_FOR_ALL_SIGNS:
+        return float(stats.wilcoxon(differences).pvalue)
+    # With ties, `wilcoxon` also tries every pattern of signs, but takes twenty times as long.
+    ranks = np.sign(differences) * stats.rankdata(np.abs(differences))
+    return float(stats.permutation_test([ranks], np.sum, permutation_type="samples", vectorized=True).pvalue)
 
 
 def margin(differences: np.ndarray) -> float:
