@@ -149,6 +149,12 @@ def test_a_node_may_be_called_like_a_total(read):
     assert read("from,to,demand\nAisne,Oise,1\nSomme,Oise,1\n").total_demand == 2
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("total", ["Summe;alle;12,500", "Summe;;12,500", ";;12,500"])
+def test_a_total_has_the_decimal_mark_of_its_rows(read, total):
+    assert read(f"Quelle;Ziel;Bedarf\nA;B;10,25\nB;C;2,250\n{total}\n").total_demand == 12.5
+
+
 def test_csplib_states_its_terms_and_a_flag_overrides_them(read):
     instance = read(CSPLIB)
     assert (instance.names, instance.capacity, instance.max_rings, instance.max_nodes) == (tuple("1234"), 10, 2, 3)

@@ -90,7 +90,7 @@ class UserRun:
                 child.send((self._job(seconds), seconds + grace / 2))
             elif kind != "raised":
                 child.send(not board.settled and deadline.elapsed < allowed)
-            kind, content = self._next_report(child, allowed + grace - deadline.elapsed)
+            kind, content = self._next_report(child, max(allowed + grace - deadline.elapsed, _TICK_SECONDS))
         if kind != "done":
             ending = "overran its time, and was stopped" if kind == "overran" else _crash(child)
             self._note(f"{ending}.", _OUR_FRAMES.sub("", self._stacks.read_text(errors="replace")))

@@ -56,10 +56,12 @@ def is_number(cell: str) -> bool:
     return len(cell) < 400 and any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
 
 
-def rough_value(cell: str) -> Decimal | None:
-    """For holding totals against their rows, before the decimal mark is known. A comma before three digits groups."""
+def rough_value(cell: str, if_in_doubt: str = "point") -> Decimal | None:
+    """For holding totals against their rows, before the decimal mark is known."""
     marks = [mark for mark, pattern in _PATTERNS.items() if len(cell) < 40 and pattern.fullmatch(cell)]
-    return Decimal(cell.translate(_NOT_DIGITS[marks[0]])) if marks and not re.search(r"[eE].{3}", cell) else None
+    if not marks or re.search(r"[eE].{3}", cell):
+        return None
+    return Decimal(cell.translate(_NOT_DIGITS[if_in_doubt if if_in_doubt in marks else marks[0]]))
 
 
 class Numerals:

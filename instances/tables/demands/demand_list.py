@@ -32,7 +32,7 @@ def read_list(listing: Listing, ends: Ends, hints: Hints, traffic: Traffic) -> d
     chosen = {hints.demand_column, hints.count_column} - {None}
     listing.require_headings(positions, not chosen or str(len(listing.header) + 1) in (*chosen, *hints.ignore_column))
     if not positions:
-        check_odd_rows(table, odd, positions, ends, (), [max(ends) + 1])
+        check_odd_rows(table, odd, positions, ends, (), [max(ends) + 1], "point")
         raise InputError(f"{table.origin} has no demand below its header.")
     reading, roles = read_rows(listing, positions, ends, hints, traffic)
     first = roles.used[0]
@@ -46,7 +46,7 @@ def read_list(listing: Listing, ends: Ends, hints: Hints, traffic: Traffic) -> d
     numbers = [int(name) for name in traffic.nodes if name.isascii() and name.isdigit() and len(name) < 19]
     top = max(numbers, default=0)
     account_for(table, listing.top, {len(positions), len(traffic.nodes), top, top + (0 in numbers)})
-    check_odd_rows(table, odd, positions, ends, nodes, [each.at for each in roles.used])
+    check_odd_rows(table, odd, positions, ends, nodes, [each.at for each in roles.used], reading["decimal mark"])
     if lines := _lines_without(listing, positions):
         reading["not data"] = lines
     return {"layout": "order book" if roles.rate or len(roles.amounts) > 1 else "edge list"} | reading

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from decimal import Decimal
+from itertools import product
 
 from sonet.base.amounts import EXACT, plain
 from sonet.base.errors import quoted, warn
@@ -41,8 +42,10 @@ def _totals_among(listing: Listing, positions: list[int], ends: Ends) -> set[int
         return set()
     found = {at for at in positions if is_total(rows[at][source]) and rows[at][target] in NOTHING}
     positions = [at for at in positions if at not in found]
-    for column in set(range(min(max(len(rows[at]) for at in positions or found), 200))) - set(ends):
-        numbers = [(at, amount) for at in positions if (amount := rough_value(cell_at(rows[at], column))) is not None]
+    columns = set(range(min(max(len(rows[at]) for at in positions or found), 200))) - set(ends)
+    for column, mark in product(columns, ("point", "comma")):
+        amounts = ((at, rough_value(cell_at(rows[at], column), mark)) for at in positions)
+        numbers = [(at, amount) for at, amount in amounts if amount is not None]
         found |= _subtotals([(at, rows[at][source], rows[at][target], amount) for at, amount in numbers], labels)
         total = Decimal(0)
         for at, amount in numbers:
@@ -98,9 +101,15 @@ def check_titles(listing: Listing, ends: Ends, nodes: Collection[str]) -> None:
 
 
 def check_odd_rows(
-    table: Table, odd: Sequence[int], demands: Sequence[int], ends: Ends, nodes: Collection[str], columns: Sequence[int]
+    table: Table,
+    odd: Sequence[int],
+    demands: Sequence[int],
+    ends: Ends,
+    nodes: Collection[str],
+    columns: Sequence[int],
+    mark: str,
 ) -> None:
-    """Each must be a total or a note, and not a damaged demand. `columns` hold the traffic.
+    """Each must be a total or a note, and not a damaged demand. `columns` hold the traffic, with this decimal mark.
 
     A total may be of the rows above it, of all rows, or of those since the last such row.
     """
@@ -109,17 +118,24 @@ def check_odd_rows(
         if at in is_odd:
             above[at] = total
         else:
-            total = EXACT.add(total, rough_value(cell_at(table.rows[at], columns[0])) or 0)
+            total = EXACT.add(total, rough_value(cell_at(table.rows[at], columns[0]), mark) or 0)
     for at, earlier in zip(odd, [Decimal(0), *above.values()], strict=False):
-        _check_odd_row(table, at, ends, nodes, columns, (above[at], total, EXACT.subtract(above[at], earlier)))
+        totals = above[at], total, EXACT.subtract(above[at], earlier)
+        _check_odd_row(table, at, ends, nodes, columns, mark, totals)
 
 
 def _check_odd_row(
-    table: Table, at: int, ends: Ends, nodes: Collection[str], columns: Sequence[int], totals: tuple[Decimal, ...]
+    table: Table,
+    at: int,
+    ends: Ends,
+    nodes: Collection[str],
+    columns: Sequence[int],
+    mark: str,
+    totals: tuple[Decimal, ...],
 ) -> None:
     row, place = table.rows[at], f"{table.place} {table.lines[at]}"
     text, cell, has_end = " ".join(filled(row)), cell_at(row, columns[0]), any(cell_at(row, end) for end in ends)
-    stated = rough_value(cell)
+    stated = rough_value(cell, mark)
     if any(is_subtotal(each) and each not in nodes for each in row):
         if stated is not None and all(abs(stated - total) > total / 1000 for total in totals):
             warn(f"{place}: the total of {cell} is left out. The demands add up to {plain(totals[1])}.")
