@@ -77,7 +77,8 @@ def test_a_comparison_resumes_without_running_anything(instance, tmp_path):
     done = []
     sonet.compare(instance, methods=["lee", "auto"], output=tmp_path, progress=lambda *counts: done.append(counts))
     assert done == [(2, 2)]
-    assert (tmp_path / "runs.csv").read_text() == (STORED / "comparison" / "runs.csv").read_text()
+    now, stored = ((folder / "runs.csv").read_text().splitlines() for folder in (tmp_path, STORED / "comparison"))
+    assert [line.rpartition(",")[0] for line in now] == stored and now[0].endswith(",primal_integral")
 
 
 def test_so_does_one_with_equipment_or_with_costs(tmp_path):
