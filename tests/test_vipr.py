@@ -4,6 +4,7 @@ import random
 import re
 from dataclasses import replace
 from fractions import Fraction
+from itertools import combinations
 from math import inf
 from pathlib import Path
 
@@ -180,6 +181,14 @@ def test_a_proof_beyond_the_limit_leaves_the_old_file(limit, path, monkeypatch):
     with pytest.raises(sonet.InputError, match="the limit"):
         export(pose(sonet.read("metro")), path)
     assert [each.read_text() for each in path.parent.iterdir()] == ["old"]
+
+
+def test_demands_near_the_limit_of_floats_take_no_larger_proof(path, monkeypatch):
+    monkeypatch.setattr(limits, "PROOF_BYTES", 2_000_000)
+    for rng in map(random.Random, range(30)):
+        edges = [(u, v, rng.randint(1, 10**14)) for u, v in rng.sample(list(combinations(range(15), 2)), 22)]
+        sonet.export(sonet.Instance.from_edges(edges), "idp", rng.randint(2, 6) * 10**14 + 1, max_rings=1, output=path)
+    assert proved_range(path) == (inf, inf)
 
 
 def test_a_ring_of_idle_nodes_has_a_capacity_row_without_terms(path):

@@ -52,7 +52,8 @@ class Lemma:
         self.row_scale = np.maximum.reduceat(np.abs(factors), starts)
         limits = np.array([row.limit for row in self.rows], float) / self.row_scale
         worth = np.array([self.goal.get(variable, 0) for variable in self.variables], float)
-        self.goal_scale = np.abs(worth).max()
+        self.size = np.abs(worth)
+        self.goal_scale = self.size.max()
         self.goal_weight = 1 + int(_RESOLUTION * self.row_scale.max() / self.goal_scale)
         self.lp.clearModel()
         self.lp.addVars(count, np.zeros(count), np.ones(count))
@@ -118,5 +119,7 @@ class Lemma:
 
     def _branching_column(self) -> int:
         value = np.array(self.lp.getSolution().col_value)
-        score = (np.minimum(value, 1 - value).clip(0) + _TOLERANCE) * (self.urgency + _TOLERANCE**2)
-        return int(np.where(self.is_free, score, -1).argmax())
+        fraction = np.minimum(value, 1 - value)
+        score = fraction * (self.urgency + _TOLERANCE) * (fraction > _TOLERANCE) * self.is_free
+        # With nothing fractional, only rounding keeps the case open. It is worst in the goal's largest terms.
+        return int((score if score.any() else np.where(self.is_free, self.size, -1)).argmax())
