@@ -34,7 +34,8 @@ def run_constructor(board: Board, options: Options, on_tick: Tick) -> None:
 
 def run_function(board: Board, options: Options, on_tick: Tick) -> None:
     assert options.method_source
-    _warm_up(board, options, on_tick)
+    if board.draft is None:  # a function may repair an overloaded start
+        _warm_up(board, options, on_tick)
     if not board.settled:
         _user_run(board, options.method, options.method_source, options.seed, on_tick).run(board.deadline.limit)
 

@@ -148,6 +148,7 @@ def test_a_solution_is_checked_and_not_believed():
         ("metro --start r.json --start-output r.json --start-format cbc", "would be overwritten"),
         ("metro --capacity 140 --start r.json --start-output s.sol --start-format cbc", "is not feasible. Ring"),
         ("crowded --start cut --start-output s.sol --start-format cbc", "gives no feasible design"),
+        ("metro --start r.json --start-output s.sol --start-format cbc --time-limit 5", "none to find"),
         ("metro --result r.json", "goes with a proof"),
     ],
 )

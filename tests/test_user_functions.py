@@ -96,6 +96,16 @@ def test_a_function_can_begin_from_a_start(problem):
     assert (result.status, result.found_by, len(result.rings)) == ("optimal", "merge_all", 1)
 
 
+def test_a_function_can_repair_an_overloaded_start():
+    def spread(job):
+        assert set(job.start) == {0}
+        return range(18)
+
+    with pytest.warns(sonet.SonetWarning) as caught:
+        result = sonet.solve(GROOMING, method=spread, start=sonet.solve(GROOMING, capacity=999))
+    assert result.objective == 36 and ["only a draft" in str(each.message) for each in caught] == [True]
+
+
 @pytest.mark.parametrize(
     ("name", "cost", "said", "traced"),
     [

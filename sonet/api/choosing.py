@@ -44,6 +44,11 @@ def chosen_start(start: Start | None) -> tuple[dict[str, Any], str | os.PathLike
     return chosen("start", start), None
 
 
+def takes_time(start: Start | None) -> bool:
+    """Whether it must be run, and not only read."""
+    return callable(start) or (isinstance(start, str) and not _is_path(start))
+
+
 def files_of(*given: Start | None) -> list[str]:
     """Those that a start or a method is read from."""
     texts = [os.fspath(each) for each in given if isinstance(each, str | os.PathLike)]

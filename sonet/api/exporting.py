@@ -5,7 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Unpack
 
-from sonet.api.choosing import Start, files_of
+from sonet.api.choosing import Start, files_of, takes_time
 from sonet.api.posing import pose
 from sonet.api.solving import start_for
 from sonet.base.amounts import Amount, plain
@@ -66,7 +66,7 @@ def export(
         raise InputError("--result goes with a proof, whose name ends in .vipr. For a warm start, give --start.")
     if 0 < len(missing) < len(starting):
         raise InputError(f"A warm start also needs {' and '.join(missing)}.")
-    if time_limit is not None and (result is not None if suffix == ".vipr" else start is None):
+    if time_limit is not None and (result is not None if suffix == ".vipr" else not takes_time(start)):
         raise InputError("--time-limit is for finding a proof or a start, and here there is none to find.")
     outputs = [os.fspath(path) for path in (output, start_output) if path is not None]
     require_destinations(outputs, files_of(start, result))
