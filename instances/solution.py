@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
-from xml.etree.ElementTree import ParseError
 
 from sonet.base.errors import InputError, quoted
 from sonet.base.exact_json import from_json
@@ -112,6 +111,8 @@ def _highs_table(lines: list[tuple[str, str]]) -> Iterator[_Entry]:
 
 
 def _cplex(text: str, origin: str) -> Iterator[_Entry]:
+    from xml.etree.ElementTree import ParseError
+
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import fromstring
 

@@ -83,9 +83,8 @@ class Derivation:
 
     def join(self, one: ProofRow, if_one: ProofRow, other: ProofRow, if_other: ProofRow) -> ProofRow:
         """`one`, free of a split's two assumptions. `other` is the same row, or a contradiction."""
-        sense = f"{'L' if one.sign > 0 else 'G'} {one.sign * one.limit}"
-        text = in_format(one.terms if one.sign > 0 else negated(one.terms))
-        return one._replace(position=self._step(f"{sense} {text}", _unsplit(one, if_one, other, if_other)))
+        position = self._step(f"L {one.limit} {in_format(one.terms)}", _unsplit(one, if_one, other, if_other))
+        return ProofRow(position, one.terms, one.limit)
 
     def conclude(self, bound: Number, step: Number, above: ProofRow, refuted: ProofRow, below: ProofRow) -> None:
         """From a split on the objective, counted in `step`s, whose lower side has been refuted."""

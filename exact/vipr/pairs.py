@@ -7,7 +7,7 @@ of two items' places gives three cases: earlier, the same, and later.
 from collections.abc import Callable
 from fractions import Fraction
 
-from sonet.exact.vipr.derivation import ProofRow, Weighted, negated
+from sonet.exact.vipr.derivation import ProofRow, Weighted
 from sonet.exact.vipr.model import PlainModel
 
 # Rows that hold in a case, each for one ring.
@@ -43,25 +43,26 @@ def _apart(model: PlainModel, one: int, other: int, is_earlier: ProofRow, ring: 
 
 
 def _together(model: PlainModel, one: int, other: int, not_later: ProofRow, not_earlier: ProofRow) -> RingRows:
-    rows = []
-    for first, second, ordered, reverse in ((one, other, not_later, not_earlier), (other, one, not_earlier, not_later)):
-        before: Weighted = []
-        for ring in model.holds[other]:
-            terms = _on(model, second, [ring]) | dict(negated(_on(model, first, [ring])))
-            so_far = _by_then(model, first, second, ordered, ring)
-            rows.append((ring, model.derivation.derive(terms, 0, [(1, so_far), *before])))
-            before = [(1, _by_then(model, second, first, reverse, ring))]
+    rings, rows = list(model.holds[other]), []
+    forward = [_by_then(model, one, other, not_later, ring) for ring in rings]
+    backward = [_by_then(model, other, one, not_earlier, ring) for ring in rings]
+    for first, second, so_far, reverse in ((one, other, forward, backward), (other, one, backward, forward)):
+        for at, ring in enumerate(rings):
+            before: Weighted = [(1, reverse[at - 1])] if at else []
+            terms = _lead(model, second, first, [ring])
+            rows.append((ring, model.derivation.derive(terms, 0, [(1, so_far[at]), *before])))
     return rows
 
 
 def _by_then(model: PlainModel, first: int, second: int, is_no_later: ProofRow, ring: int) -> ProofRow:
     """If `second` is on this ring or an earlier one, then so is `first`."""
     small, place = Fraction(1, len(model.rings)), model.place[ring]
-    rings = model.rings[: place + 1]
-    terms = _on(model, second, rings) | dict(negated(_on(model, first, rings)))
+    terms = _lead(model, second, first, model.rings[: place + 1])
     weights = (small, is_no_later), (-(place + 1) * small, model.once[first]), (1 + place * small, model.once[second])
     return model.derivation.derive(terms, 0, [*weights])
 
 
-def _on(model: PlainModel, item: int, rings: list[int]) -> dict[int, int | Fraction]:
-    return {model.holds[item][ring]: 1 for ring in rings if ring in model.holds[item]}
+def _lead(model: PlainModel, one: int, other: int, rings: list[int]) -> dict[int, int]:
+    """On these rings: the one's variables, less the other's."""
+    signed = ((model.holds[one], 1), (model.holds[other], -1))
+    return {holds[ring]: sign for holds, sign in signed for ring in rings if ring in holds}

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate
 
 from sonet.exact.vipr.derivation import ProofRow, Weighted, negated
 from sonet.exact.vipr.lemma import Lemma, new_lp
 from sonet.exact.vipr.model import PlainModel
 from sonet.exact.vipr.pairs import RingRows
+from sonet.problems.idp import most_that_fit
 
 # As a certificate names it: ("rings",) or ("adms", node).
 Counted = tuple[str] | tuple[str, int]
@@ -27,6 +27,7 @@ class Pricing:
         """Rows whose sum says: the prices, and the ring price for each ring, add up to at most what all rings cost."""
         model = self.model
         rows = {ring: own.copy() for ring, own in model.ring_rows.items()}
+        has_negative_cost = min(costs.values(), default=0) < 0
         for ring, row in case or ():
             rows[ring].append(row)
         total: Weighted = [(-price, model.once[item]) for item, price in prices.items() if price]
@@ -35,7 +36,7 @@ class Pricing:
             goal[model.opened[ring]] = goal.get(model.opened[ring], 0) + ring_price
             goal |= {model.has[each][ring]: -cost for each, cost in costs.items() if ring in model.has[each]}
             if max(goal.values()) > 0:  # otherwise the variables' bounds will do
-                rows[ring] += model.needed_rows[ring] if min(costs.values(), default=0) < 0 else []
+                rows[ring] += model.needed_rows[ring] if has_negative_cost else []
                 goal = {variable: factor for variable, factor in goal.items() if factor}
                 total.append((1, Lemma(self.derivation, self._lp, goal, rows[ring], self._urgency(ring)).proved()))
         return total
@@ -69,7 +70,7 @@ class Pricing:
         """Sizes for the node's demands, each with the most that one ring can hold of them."""
         network, capacity = self.network, self.network.capacity
         sizes = {edge: int(network.demand[edge]) for edge in self.model.users[node]}
-        that_fit = sum(total <= capacity for total in accumulate(sorted(sizes.values())))
+        that_fit = most_that_fit(sorted(sizes.values()), capacity)
         return [
             (dict.fromkeys(sizes, 1), max(1, min(that_fit, network.max_nodes - 1))),
             *(({edge: 1 for edge, size in sizes.items() if (most + 1) * size > capacity}, most) for most in (1, 2)),

@@ -60,8 +60,7 @@ def rings_of(question: Question, design: Design) -> tuple[tuple[Ring, ...], Deci
         return tuple(rings), amount(federal)
     shares = instance.units[design.item] if design.share is None else design.share
     entries = np.column_stack([instance.source[design.item], instance.target[design.item], shares])
-    named = [(each.name or None, None) for each in question.types_on_sale]
-    tariffs, rings = [*named, *((each.type, each.name) for each in question.existing)], []
+    tariffs, rings = tariff_names(question), []
     for ring, at in members:
         carried = entries[at].tolist()
         nodes = sorted({node for entry in carried for node in entry[:2]})
@@ -69,6 +68,12 @@ def rings_of(question: Question, design: Design) -> tuple[tuple[Ring, ...], Deci
         tariff = () if design.tariff is None else tariffs[design.tariff[ring]]
         rings.append(Ring(tuple(names[node] for node in nodes), amount(int(load[ring])), demands, *tariff))
     return tuple(rings), None
+
+
+def tariff_names(question: Question) -> list[tuple[str | None, str | None]]:
+    """By tariff: a `Ring`'s type and existing ring."""
+    new = [(each.name or None, None) for each in question.types_on_sale]
+    return [*new, *((each.type, each.name) for each in question.existing)]
 
 
 def ring_order(question: Question, design: Design) -> list[int]:

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from sonet.api.outcome import tariff_names
 from sonet.base.errors import InputError, counted
 from sonet.exact.assignment.model import ring_counts
 from sonet.instances.assignment import Assignment
@@ -65,6 +66,5 @@ def _tariffs(question: Question) -> list[tuple[str | None, str | None]]:
     """Each ring's type and existing ring, where it has them."""
     if not question.family.has_tariffs:
         return []
-    named: list[tuple[str | None, str | None]] = [(each.name or None, None) for each in question.types_on_sale]
-    named += [(each.type, each.name) for each in question.existing]
-    return [named[at] for at in np.repeat(np.arange(len(named)), ring_counts(Network.of(question)))]
+    names = tariff_names(question)
+    return [names[at] for at in np.repeat(np.arange(len(names)), ring_counts(Network.of(question)))]

@@ -30,13 +30,10 @@ def tidy_rows(outcomes: Sequence[tuple[Run, Result | str, str]]) -> list[Record]
             if bounds[name] > costs[name]:
                 raise InternalError(f"On {name}, one run's design refutes another run's bound.")
     known = {name: cost for name, cost in costs.items() if bounds[name] == cost}
-    rows = [_row(run, result, file, known.get(run.question.instance.name)) for run, result, file in outcomes]
-    best = best_costs(rows)
-    for row, (run, result, _) in zip(rows, outcomes, strict=True):
-        row["primal_integral"] = None
-        if isinstance(result, Result) and row["instance"] in best:
-            row["primal_integral"] = primal_integral(result.history, best[row["instance"]], run.options.time_limit)
-    return rows
+    return [
+        _row(run, result, file, known.get(run.question.instance.name), costs[run.question.instance.name])
+        for run, result, file in outcomes
+    ]
 
 
 def best_costs(rows: Sequence[Record]) -> dict[str, Cost]:
@@ -62,7 +59,7 @@ def primal_integral(history: Sequence[Event], best: Cost, time_limit: float) -> 
     return round(sum(gap * (end - start) for gap, (start, end) in zip(gaps, pairwise(times), strict=True)), 4)
 
 
-def _row(run: Run, outcome: Result | str, file: str, optimum: Cost | None) -> Record:
+def _row(run: Run, outcome: Result | str, file: str, optimum: Cost | None, best: Cost) -> Record:
     question, options = run.question, run.options
     result = outcome if isinstance(outcome, Result) else None
     cost = result.objective if result else None
@@ -92,6 +89,9 @@ def _row(run: Run, outcome: Result | str, file: str, optimum: Cost | None) -> Re
         "error": " ".join(result.failures) or None if result else outcome,
         "file": f"runs/{file}" if result else None,
         "format_version": COMPARISON_FORMAT,
+        "primal_integral": primal_integral(result.history, best, options.time_limit)
+        if result and best != NO_DESIGN
+        else None,
     }
 
 

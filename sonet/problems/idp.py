@@ -59,7 +59,7 @@ def least_adms(network: Network) -> np.ndarray:
         sizes = sorted(demand[start:end])
         rings = max(-(-sum(sizes) // capacity), -(-len(sizes) // (network.max_nodes - 1)))
         if sizes and not network.split:
-            rings = max(rings, -(-len(sizes) // _most_that_fit(sizes, capacity)), _bins_for_large(sizes, capacity))
+            rings = max(rings, -(-len(sizes) // most_that_fit(sizes, capacity)), _bins_for_large(sizes, capacity))
         least.append(rings)
     return np.array(least, np.int64)
 
@@ -71,7 +71,7 @@ def adm_share(demand: int, capacity: int, widest: int) -> Fraction:
     return min(Fraction(1, width) + Fraction((width + 1) * demand, 2 * capacity) for width in widths)
 
 
-def _most_that_fit(ascending: list[int], capacity: int) -> int:
+def most_that_fit(ascending: list[int], capacity: int) -> int:
     return bisect_right(list(accumulate(ascending)), capacity)
 
 
@@ -97,7 +97,7 @@ def adm_bound(network: Network, adms: np.ndarray) -> int:
 
 def _component_bound(network: Network, nodes: int, ascending: list[int]) -> int:
     capacity, widest = network.capacity, min(nodes, network.max_nodes)
-    fit = len(ascending) if network.split else _most_that_fit(ascending, capacity)
+    fit = len(ascending) if network.split else most_that_fit(ascending, capacity)
     rings = max(-(-sum(ascending) // capacity), -(-len(ascending) // fit), -(-(nodes - 1) // (widest - 1)))
     densest = max(Fraction(min(comb(width, 2), fit), width) for width in range(2, min(widest, fit + 1) + 1))
     shares = sum(count * adm_share(demand, capacity, widest) for demand, count in Counter(ascending).items())
