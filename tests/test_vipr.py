@@ -2,6 +2,8 @@
 
 import random
 import re
+import subprocess
+import sys
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -189,6 +191,17 @@ def test_demands_near_the_limit_of_floats_take_no_larger_proof(path, monkeypatch
         edges = [(u, v, rng.randint(1, 10**14)) for u, v in rng.sample(list(combinations(range(15), 2)), 22)]
         sonet.export(sonet.Instance.from_edges(edges), "idp", rng.randint(2, 6) * 10**14 + 1, max_rings=1, output=path)
     assert proved_range(path) == (inf, inf)
+
+
+def test_a_proof_is_written_after_the_caller_has_run_highs_on_several_threads(path):
+    """HiGHS keeps its first thread count for the process, and then refuses to run with another."""
+    script = (
+        "import highspy, sonet, sonet.base.limits; sonet.base.limits.PROOF_BYTES = 2_000_000;"
+        "own = highspy.Highs(); own.setOptionValue('threads', 4); own.minimize(own.addVariable(0, 1));"
+        f"sonet.export(sonet.read('metro'), output={str(path)!r})"
+    )
+    subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert proved_range(path) == (4, 4)
 
 
 def test_a_ring_of_idle_nodes_has_a_capacity_row_without_terms(path):

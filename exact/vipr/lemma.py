@@ -17,13 +17,6 @@ _TOLERANCE = 1e-6
 _RESOLUTION = 2**24
 
 
-def new_lp() -> highspy.Highs:
-    lp = highspy.Highs()
-    for option, value in {"output_flag": False, "presolve": "off", "threads": 1}.items():
-        lp.setOptionValue(option, value)
-    return lp
-
-
 class Lemma:
     """That the `goal` is at most 0 wherever the `rows` hold. `urgency` weighs the variables to branch on."""
 

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 
+from sonet.exact.bp.master import new_solver
 from sonet.exact.vipr.derivation import ProofRow, Weighted, negated
-from sonet.exact.vipr.lemma import Lemma, new_lp
+from sonet.exact.vipr.lemma import Lemma
 from sonet.exact.vipr.model import PlainModel
 from sonet.exact.vipr.pairs import RingRows
 from sonet.problems.idp import most_that_fit
@@ -18,7 +19,7 @@ RINGS: Counted = ("rings",)
 class Pricing:
     def __init__(self, model: PlainModel) -> None:
         self.model, self.network, self.derivation = model, model.network, model.derivation
-        self._lp = new_lp()
+        self._lp = new_solver()
         self.least, self.most = cache(self._least), cache(self._most)
 
     def summed(
