@@ -16,6 +16,7 @@ from sonet.hybrid.startup import starting_up
 from sonet.model.design import Design
 from sonet.model.options import Options, UserCode
 from sonet.problems.counting import ring_caps
+from sonet.problems.fibre import at_a_node
 from sonet.problems.idp import least_adms
 from sonet.running.board import Board
 
@@ -137,7 +138,8 @@ def _handed_over(board: Board, known: Known) -> dict[str, Any]:
     said: dict[str, Any] = {} if board.design is None else {"design": board.scale.cost(board.cost)}
     if known != Known():
         said |= {"lower_bound": board.scale.cost(known.bound), "ring_cap": sum(ring_caps(network, known.cost))}
-        said |= {} if network.places_nodes else {"least_adms": int(least_adms(network).sum())}
+        by_node = at_a_node(network) if network.fibres else network
+        said |= {} if network.places_nodes else {"least_adms": int(least_adms(by_node).sum())}
     return said
 
 

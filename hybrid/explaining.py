@@ -2,19 +2,43 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
+from sonet.base.amounts import floor_units
 from sonet.base.errors import warn
 from sonet.hybrid.auto import run_auto
+from sonet.model.equipment import RingType, working_capacity
 from sonet.model.options import Options
 from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN
-from sonet.model.scale import Scale
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
 ANY_DESIGN = NO_DESIGN - 1
+
+
+class Resizing(NamedTuple):
+    """A question in which one ring type's capacity may change. Without prices it has only one."""
+
+    question: Question
+    kind: RingType
+
+    @property
+    def units(self) -> int:
+        """What each span of such a ring now carries."""
+        return floor_units(working_capacity(self.kind), self.question.instance.decimals)
+
+    def line_for(self, units: int) -> Decimal:
+        return self.question.instance.amount(units * (2 if self.kind.protection == "blsr2" else 1))
+
+    def to(self, units: int) -> Question:
+        resized = self.kind._replace(capacity=self.line_for(units), line_rate=None)
+        types = tuple(resized if each == self.kind else each for each in self.question.ring_types)
+        capacity = max(each.capacity for each in (resized, *types))
+        return replace(self.question, ring_types=types, capacity=capacity, line_rate=None)
 
 
 @dataclass
@@ -36,20 +60,20 @@ class Inquiry:
         return board
 
     def least_capacity(
-        self, question: Question, goal: int, known: Board | None, need: Callable[[Board], int]
+        self, resizing: Resizing, goal: int, known: Board | None, need: Callable[[Board], int]
     ) -> tuple[Board | None, int]:
-        """Bisect for the least capacity at which some design costs at most `goal`.
+        """Bisect for the least working capacity at which some design costs at most `goal`.
 
         `known` holds such a design, if one is known, and `need` gives the capacity that a board's design needs.
         Returns the best board, and the largest capacity proved too small, in units.
         """
-        instance = question.instance
+        question, instance = resizing.question, resizing.question.instance
         step = 1 if question.split else int(np.gcd.reduce(instance.units))
 
         def at(steps: int, share: float) -> Board:
-            return self.ask(replace(question, capacity=instance.amount(steps * step), line_rate=None), goal, share)
+            return self.ask(resizing.to(steps * step), goal, share)
 
-        too_small = 0 if known else Scale(question).capacity // step
+        too_small = 0 if known else resizing.units // step
         best = known or at(int(instance.units.sum()) // step, 0.3)
         if best.cost > goal:
             return None, (int(instance.units.sum()) if best.settled else too_small * step)

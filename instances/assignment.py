@@ -1,6 +1,7 @@
 """Reading a design that a planner can edit: one row per node (SRAP) or demand (IDP), with its ring."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ from sonet.base.amounts import whole_number
 from sonet.base.errors import InputError, printable, quoted
 from sonet.base.units import line_rate_of, to_capacity, to_unit
 from sonet.instances.ring_types import ring_types_in, type_column, type_rows
-from sonet.instances.sites import require_no_other_equipment, site_columns, site_headings, sites_in
+from sonet.instances.sites import path_in, require_no_other_equipment, route_in, site_columns, site_headings, sites_in
 from sonet.instances.tables.headings import end_columns, names_demand, words
 from sonet.instances.tables.lists.columns import Column
 from sonet.instances.tables.lists.listing import Listing, listing_with, with_row_names
@@ -17,13 +18,17 @@ from sonet.instances.tables.lists.states import INSTALLED
 from sonet.instances.tables.numerals import BY_REWRITING, Numerals
 from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name, without_escapes
 from sonet.model.families import PROBLEMS
+from sonet.model.fibres import spans_in_any_order
 from sonet.model.instance import Demand, Instance
 from sonet.model.result import Ring
 
-ASSIGNMENT_FORMAT = 2
-_LATER_TERMS = ("unit", "problem", "cost_column")
+ASSIGNMENT_FORMAT = 3
+# Each with the first format that has it.
+_LATER_TERMS = {"unit": 2, "problem": 2, "cost_column": 2, "protection": 3}
 _TERMS = ("format_version", *_LATER_TERMS, "capacity", "max_nodes", "max_rings", "split")
 ASSIGNMENT_SHEET, TYPES_SHEET, EXISTING_SHEET = "Assignment", "Ring types", "Existing"
+FIBRES_SHEET, SITES_SHEET = "Fibres", "Sites"
+_USES = ("fibre pairs", "new fibre pairs", "rings")  # what our own sheet of the map says of the design
 _YES_OR_NO = dict.fromkeys(["yes", "y", "true", "1", "ja", "wahr", "oui", "vrai"], True) | dict.fromkeys(
     ["no", "n", "false", "0", "nein", "falsch", "non", "faux", "-"], False
 )
@@ -36,6 +41,9 @@ class Assignment(NamedTuple):
     terms: dict[str, Any]  # the capacity and limits, where the file states them
     places: list[str]  # for each ring, the line that gives its type, or else its first
     type_clashes: list[str]  # faults only where types count: a planner's own "type" column may mean anything
+    route_clashes: Sequence[str] = ()  # likewise, only on a map
+    route_places: Sequence[str] = ()
+    needs_map: bool = False
 
     def problem(self, wanted: str | None) -> str:
         """The wanted problem if such a design suits it, or else the first that it does."""
@@ -46,7 +54,7 @@ class Assignment(NamedTuple):
 def read_assignment(
     content: bytes, origin: str, sheet: str | None, instance: Instance, is_installed: bool
 ) -> Assignment:
-    """A workbook that we wrote has the ring types and the existing rings on sheets of their own.
+    """A workbook that we wrote has the ring types, the existing rings and the map on sheets of their own.
 
     `is_installed`: it says what is paid for. No checker can confirm that, so every column must be accounted for.
     """
@@ -55,7 +63,12 @@ def read_assignment(
     assignment = reader.read_installed() if is_installed else reader.read()
     own = tables if ASSIGNMENT_SHEET in tables else {}
     if TYPES_SHEET in own and (types := listing_with(own[TYPES_SHEET], type_column)):
-        assignment.terms["ring_types"] = ring_types_in(types, type_rows(types), assignment.terms.get("unit"))
+        unit = assignment.terms.get("unit")
+        assignment.terms["ring_types"] = ring_types_in(types, type_rows(types), unit, assignment.needs_map)
+    if FIBRES_SHEET in own and assignment.needs_map:
+        from sonet.instances.maps.reading import map_among
+
+        assignment.terms["fibres"] = map_among({FIBRES_SHEET: own[FIBRES_SHEET]}, origin, _USES, own)
     if EXISTING_SHEET in own and (existing := listing_with(own[EXISTING_SHEET], _key_columns)):
         assignment.terms["existing"] = _Reader(existing, instance).read()
     return assignment
@@ -135,13 +148,16 @@ class _Reader:
     def _columns(self, ignored: Collection[str]) -> list[Column]:
         """With the roles that are known."""
         columns = self.listing.columns(self.body, ignored)
-        for key in ("ring", *_TERMS):
+        for key in ("ring", *(term for term in _TERMS if term != "protection")):
             if (at := column_named(self.header, key)) is not None:
                 columns[at].take(key)
         if self.amount_column is not None:
             columns[self.amount_column].take("amount")
         for end in self.ends or ():
             columns[end].take("site")
+        for key in ("route", "path") if self.ends else ("route",):
+            if (at := column_named(self.header, key)) is not None and not (columns[at].role or columns[at].is_numeric):
+                columns[at].take(key)
         if not self.ends:
             site_columns(columns, self.name_of)
         if (kinds := self._type_column(columns)) and kinds.role != "label":
@@ -177,8 +193,9 @@ class _Reader:
         whole = {frozenset(demand[:2]): demand.amount for demand in self.instance.demands}
         nodes: dict[str, list[str]] = {}
         demands: dict[str, list[Demand]] = {}
+        labels = [printable(node_name(cell)) for cell in cells["ring"]]
         for row, (at, names) in enumerate(zip(self.body, sites, strict=True)):
-            label, line = printable(node_name(cells["ring"][row])), self.table.lines[at]
+            label, line = labels[row], self.table.lines[at]
             if not (label and names and all(names)):
                 raise self.table.error(
                     at, f"the row needs a ring and {'both ends of a demand' if self.ends else 'a node'}."
@@ -200,28 +217,55 @@ class _Reader:
             Ring(tuple(nodes[label]), Decimal(0), tuple(demands.get(label, ())), types.get(label)) for label in nodes
         ]
         places = [f"{self.table.place} {lines[label]}" for label in nodes]
-        return Assignment(self.ends is None, rings, list(nodes), self.terms(), places, clashes)
+        terms, is_routed = self.terms(), self._version() > 2
+        assignment = Assignment(self.ends is None, rings, list(nodes), terms, places, clashes, needs_map=is_routed)
+        return self._with_routes(assignment, labels, cells) if "route" in cells else assignment
+
+    def _with_routes(self, plain: Assignment, labels: list[str], cells: Mapping[Any, Sequence[str]]) -> Assignment:
+        """A ring's route may stand on any of its rows. A path may be written from either end."""
+        routes, paths, clashes = dict[str, tuple[str, ...]](), {label: list[tuple[str, ...]]() for label in labels}, []
+        places = dict(zip(plain.labels, plain.places, strict=True))
+        for row, (at, label) in enumerate(zip(self.body, labels, strict=True)):
+            route = tuple(self.name_of.get(site, site) for site in route_in(cells["route"][row]))
+            if route and label not in routes:
+                routes[label], places[label] = route, f"{self.table.place} {self.table.lines[at]}"
+            elif route and spans_in_any_order(route) != spans_in_any_order(routes[label]):
+                clashes.append(
+                    str(self.table.error(at, f"the ring {quoted(label)} has another route here than above."))
+                )
+            path = path_in(cells["path"][row]) if "path" in cells else ()
+            paths[label].append(tuple(self.name_of.get(site, site) for site in path))
+        rings = []
+        for label, ring in zip(plain.labels, plain.rings, strict=True):
+            ways = (
+                way if way[:1] == each[:1] else way[::-1] for way, each in zip(paths[label], ring.demands, strict=False)
+            )
+            rings.append(replace(ring, route=routes.get(label, ()), paths=tuple(ways)))
+        return plain._replace(rings=rings, route_clashes=clashes, route_places=list(places.values()))
 
     def _is_placement(self, row: Row) -> bool:
         is_summary = not all(cell_at(row, at) for at in self._placed) and any(map(is_total, row))
         return not is_summary and not (is_comment(row) and len(row) == 1)
 
     def terms(self) -> dict[str, Any]:
-        terms: dict[str, Any] = {}
-        for key in _TERMS:
-            if key in _LATER_TERMS and terms.get("format_version", 1) < 2:
-                continue
-            column = column_named(self.header, key)
-            for at in self.body if column is not None else ():
-                if (cell := cell_at(self.table.rows[at], column or 0)) and not (
-                    key == "capacity" and line_rate_of(cell)
-                ):
-                    value = self._term(key, cell, self.table.lines[at])
-                    if terms.setdefault(key, value) != value:
-                        raise self.table.error(at, f"{key} is {quoted(cell)} here, but {terms[key]} above.")
-        if terms.pop("format_version", 1) > ASSIGNMENT_FORMAT:
+        if (version := self._version()) > ASSIGNMENT_FORMAT:
             raise InputError(f"{self.table.origin} was written by a later sonet. Upgrade sonet.")
-        return terms
+        keys = (key for key in _TERMS[1:] if _LATER_TERMS.get(key, 1) <= version)
+        return {key: value for key in keys if (value := self._stated(key)) is not None}
+
+    def _version(self) -> int:
+        return self._stated("format_version") or 1
+
+    def _stated(self, key: str) -> Any:
+        """On any of the rows."""
+        column, stated = column_named(self.header, key), None
+        for at in self.body if column is not None else ():
+            if (cell := cell_at(self.table.rows[at], column or 0)) and not (key == "capacity" and line_rate_of(cell)):
+                value = self._term(key, cell, self.table.lines[at])
+                if stated not in (None, value):
+                    raise self.table.error(at, f"{key} is {quoted(cell)} here, but {stated} above.")
+                stated = value
+        return stated
 
     def _term(self, key: str, cell: str, line: int) -> Any:
         if key == "unit":

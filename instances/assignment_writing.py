@@ -1,6 +1,7 @@
 """A design as a spreadsheet. A workbook also says what to order, and holds the ring types and the existing rings."""
 
 from decimal import Decimal
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,10 @@ from sonet.base import limits
 from sonet.base.errors import printable
 from sonet.base.files import PathLike, write_atomically
 from sonet.instances.assignment import ASSIGNMENT_SHEET, EXISTING_SHEET, TYPES_SHEET
+from sonet.instances.sites import as_cell
 from sonet.instances.writing import Cells, require_spreadsheet, write_rows
 from sonet.model.bill import bill_of
-from sonet.model.describing import ring_labels, type_of
+from sonet.model.describing import capacity_of, ring_labels, type_of
 from sonet.model.result import Result
 from sonet.model.saving import writing_design
 
@@ -34,14 +36,24 @@ def _workbook(result: Result) -> bytes:
     from sonet.instances.tables.workbook import workbook_of
 
     sheets = {ASSIGNMENT_SHEET: _placements(result), "Equipment": _equipment(result), "Rings": _rings(result)}
+    if result.fibres:
+        from sonet.instances.fibre_sheets import fibre_sheets
+
+        sheets |= fibre_sheets(result, _labels(result))
     if result.ring_types:
-        sheets[TYPES_SHEET] = [("name", "capacity", "adm_cost", "ring_cost", "max_nodes")] + [
-            (each.name, each.line_rate or each.capacity, each.adm_cost, each.ring_cost, each.max_nodes or "")
-            for each in result.ring_types
-        ]
+        types: list[Cells] = [("name", "capacity", "adm_cost", "ring_cost", "max_nodes", "km_cost", "protection")]
+        for each in result.ring_types:
+            limits_and_prices = each.line_rate or each.capacity, each.adm_cost, each.ring_cost, each.max_nodes or ""
+            types.append((each.name, *limits_and_prices, each.km_cost, each.protection))
+        sheets[TYPES_SHEET] = [row if result.fibres else row[:-2] for row in types]
     if result.existing:
-        adms = [(ring.name, ring.type or "", node) for ring in result.existing for node in ring.nodes]
-        sheets[EXISTING_SHEET] = [("ring", "type", "node"), *(tuple(map(printable, adm)) for adm in adms)]
+        adms = [("ring", "type", "node", "route")]
+        adms += [
+            (printable(old.name), printable(old.type or ""), printable(node), as_cell(old.route))
+            for old in result.existing
+            for node in old.nodes
+        ]
+        sheets[EXISTING_SHEET] = [row if result.fibres else row[:-1] for row in adms]
     return workbook_of(sheets)
 
 
@@ -59,17 +71,21 @@ def _placements(result: Result) -> list[Cells]:
         # A cell holds no more than this, and no design comes near it.
         **{key: Decimal(min(getattr(result, key) or 0, limits.TOTAL_UNITS)) for key in ("max_nodes", "max_rings")},
         "split": "yes" * result.split,
-        "format_version": 2 if result.has_later_terms else 1,
+        "protection": result.protection,
+        "format_version": 3 if result.fibres else 2 if result.has_later_terms else 1,
     }
     stated: dict[str, Any] = {key: value for key, value in terms.items() if value}
     items = ["node"] if result.family.places_nodes else ["source", "target", "demand"]
-    rows: list[Cells] = [("ring", *items, *["type"] * bool(result.ring_types), *stated)]
+    rows: list[Cells] = [
+        ("ring", *items, *["type"] * bool(result.ring_types), *["route", "path"] * bool(result.fibres), *stated)
+    ]
     for label, ring in zip(_labels(result), result.rings, strict=True):
-        rest = [*([printable(ring.type)] if ring.type else []), *stated.values()]
+        kind, route = [printable(ring.type)] if ring.type else [], as_cell(ring.route)
         if result.family.places_nodes:
-            rows += [(label, printable(node), *rest) for node in ring.nodes]
-        else:
-            rows += [(label, printable(u), printable(v), amount, *rest) for u, v, amount in ring.demands]
+            rows += [(label, printable(node), *stated.values()) for node in ring.nodes]
+        for (u, v, amount), path in zip(ring.demands, ring.paths or repeat(()), strict=False):
+            way = [route, as_cell(path)] if result.fibres else []
+            rows.append((label, printable(u), printable(v), amount, *kind, *way, *stated.values()))
     return rows
 
 
@@ -85,6 +101,7 @@ def _equipment(result: Result) -> list[Cells]:
 def _rings(result: Result) -> list[Cells]:
     unit = f" ({result.unit})" if result.unit else ""
     rows: list[Cells] = [("ring", "type", "state", f"load{unit}", f"capacity{unit}", "fill %", "ADMs", "sites")]
+    rows[0] = (*rows[0], "km", "route") if result.fibres else rows[0]
     if result.federal_load is not None:
         limit = result.federal_capacity
         fill: Decimal | str = round(100 * result.federal_load / limit, 1) if limit else ""
@@ -93,7 +110,8 @@ def _rings(result: Result) -> list[Cells]:
         )
     for label, ring in zip(_labels(result), result.rings, strict=True):
         kind, state = type_of(result, ring), "existing" if ring.existing else "new"
-        fill, sites = round(100 * ring.load / kind.capacity, 1), printable(", ".join(ring.nodes))[:30_000]
+        fill, sites = round(100 * ring.load / capacity_of(result, ring), 1), printable(", ".join(ring.nodes))[:30_000]
         name = printable(kind.name or kind.line_rate or "")
-        rows.append((label, name, state, ring.load, kind.capacity, fill, len(ring.nodes), sites))
+        way = () if ring.km is None else (ring.km, as_cell(ring.route)[:30_000])
+        rows.append((label, name, state, ring.load, capacity_of(result, ring), fill, len(ring.nodes), sites, *way))
     return rows

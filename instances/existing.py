@@ -6,14 +6,15 @@ from sonet.base.errors import InputError, counted, quoted, warn
 from sonet.base.units import line_rate_of, size_of_unit
 from sonet.instances.assignment import Assignment
 from sonet.model.describing import ring_labels, type_of
-from sonet.model.equipment import ExistingRing, RingType, existing_ring_of
+from sonet.model.equipment import ExistingRing, RingType, existing_ring_of, on_map, require_route
+from sonet.model.fibres import Span, lengths_of
 from sonet.model.instance import Instance
 from sonet.model.result import Result, Ring
 from sonet.model.traffic import warn_of_lookalikes
 
 
 def existing_in(
-    design: Result | Assignment, origin: str, types: Sequence[RingType], instance: Instance
+    design: Result | Assignment, origin: str, types: Sequence[RingType], fibres: Sequence[Span], instance: Instance
 ) -> tuple[ExistingRing, ...]:
     if not design.rings:
         raise InputError(f"{origin} holds no ring, so it cannot be the existing network.")
@@ -34,6 +35,13 @@ def existing_in(
         named = ring.type or (alike[0] if len(alike) == 1 else None)
         kind = type_named(named, types, f"{place}: the ring {quoted(label)}")
         rings.append(existing_ring_of({"name": label, "type": kind} | _equipment_of(ring), place))
+    if fibres and isinstance(design, Assignment):
+        if design.route_clashes:
+            raise InputError(design.route_clashes[0])
+        places = [*design.route_places] or places
+    lengths = lengths_of(fibres)
+    for old, place in zip(on_map(rings, fibres), places, strict=True) if fibres else ():
+        require_route(old, lengths, place)
     warn_of_lookalikes(labels, origin, "rings")
     _warn_of_strangers(rings, origin, instance)
     return tuple(rings)
@@ -53,7 +61,7 @@ def type_named(name: str | None, types: Sequence[RingType], ring: str) -> str | 
 
 
 def _equipment_of(ring: Ring) -> dict[str, object]:
-    return {"nodes": ring.nodes, "demands": [demand[:2] for demand in ring.demands]}
+    return {"nodes": ring.nodes, "demands": [demand[:2] for demand in ring.demands], "route": ring.route}
 
 
 def _warn_of_strangers(rings: Sequence[ExistingRing], origin: str, instance: Instance) -> None:

@@ -9,6 +9,7 @@ from math import ceil
 from sonet.base.amounts import EXACT, plain, tidy
 from sonet.base.errors import counted, warn
 from sonet.base.units import Unit, has_overhead, shortfall_of, size_of_unit, to_capacity, to_unit
+from sonet.model.circuits import Ordered
 from sonet.model.instance import Instance, instance_of
 from sonet.model.traffic import Traffic, warn_of_unequal
 
@@ -39,7 +40,8 @@ class Orders:
     def add_to(self, traffic: Traffic, circuits: str = "max", bit_rates: str = "max") -> dict[str, str]:
         """A pair's two directions combine as stated for each kind of service. Says how the amounts came about."""
         rounded, unequal = 0, []
-        totals: dict[tuple[tuple[str, Decimal], ...], tuple[Decimal, bool]] = {}  # many pairs order the same
+        totals: dict[tuple[tuple[str, Decimal], ...], tuple[Decimal, bool, Ordered]] = {}  # many pairs order the same
+        ordered: dict[tuple[str, str], Ordered] = {}
         for (source, target), counts in self._counts.items():
             if source != target and (back := self._counts.get((target, source))):
                 if source > target:
@@ -49,13 +51,14 @@ class Orders:
             if (key := tuple(counts.items())) not in totals:
                 exact = self._exact(counts)
                 amount = Fraction(self._whole(counts)) if self.unit.is_circuit else exact
-                totals[key] = _decimal(amount), amount != exact
-            traffic.add(source, target, totals[key][0])
-            rounded += totals[key][1] and source != target
+                totals[key] = _decimal(amount), amount != exact, tuple((self._services[s], n) for s, n in key)
+            total, is_rounded, ordered[source, target] = totals[key]
+            traffic.add(source, target, total)
+            rounded += is_rounded and source != target
         warn_of_unequal(unequal, traffic.origin)
         uncut = [each for each in self._services.values() if each.is_circuit and not self._packs_whole(each)]
         circuit = max(uncut, key=has_overhead, default=None)
-        traffic.stated |= {"unit": self.unit.name, "uncut_circuit": circuit and circuit.name}
+        traffic.stated |= {"unit": self.unit.name, "uncut_circuit": circuit and circuit.name, "ordered": ordered}
         foreign = [each for each in self._services.values() if self._is_converted(each)][:_SERVICES_SHOWN]
         reading = {"converted": ", ".join(map(self._rule, foreign))} if foreign else {}
         if self.unit.is_circuit:
@@ -165,6 +168,7 @@ def _converted(instance: Instance, own: Unit, wanted: Unit) -> Instance:
         **{key: getattr(fresh, key) for key in ("units", "decimals", "unit")},
         rounded_to=fresh.rounded_to,
         uncut_circuit=instance.uncut_circuit or fresh.uncut_circuit,
+        ordered=instance.ordered or fresh.ordered,
         capacity=instance.capacity if own == wanted else None,
         reading=reading,
     )

@@ -13,21 +13,13 @@ from typing import Any, Unpack
 from sonet.base.errors import InputError, printable, warn
 from sonet.base.files import file_and_sheet, read_bytes, read_stream
 from sonet.instances.costs import with_costs
+from sonet.instances.formats.foreign import require_no_other_file
 from sonet.instances.hints import IGNORED, Hints
 from sonet.instances.tables.table import is_as_we_write, is_workbook
 from sonet.instances.text import decode
 from sonet.model.instance import Instance, instance_of
 from sonet.model.settings import Reading, spelt_out
 from sonet.model.traffic import Traffic
-
-_OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook",
-    b"\x1f\x8b": "compressed",
-    b"%PDF": "a PDF",
-    b"PAR1": "a Parquet file",
-    b"MATLAB 5": "a MATLAB file",
-    b"\x89HDF": "an HDF5 file",
-}
 
 
 @spelt_out
@@ -119,9 +111,7 @@ def _as_stated(source: Any, hints: Hints, file: Callable[[str], bytes], piped: C
 
 def _from_bytes(content: bytes, origin: str, name: str, hints: Hints) -> Instance:
     """Each reader is imported only if it is needed."""
-    for mark, kind in _OTHER_FILES.items():
-        if content.startswith(mark):
-            raise InputError(f"{origin} is {kind}, which sonet cannot read. Save it as CSV or xlsx.")
+    require_no_other_file(content, origin)
     traffic = Traffic(origin)
     stated: dict[str, Any]
     if content.startswith(b"\x93NUMPY") or re.match(rb"PK.{28}[^\0/]{1,200}?\.npy", content, re.DOTALL):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sonet.base.errors import InputError, quoted
+from sonet.base.errors import InputError, quoted, warn
 from sonet.instances.tables.headings import UNITS, names_identifier, other_quantity, vocabulary, words
 from sonet.instances.tables.lists.capacities import read_capacities
 from sonet.instances.tables.lists.columns import Column, either
@@ -22,7 +22,7 @@ from sonet.instances.tables.lists.states import ON_SALE, has_ended
 from sonet.instances.tables.numerals import BY_REWRITING, NOTHING, PIECES, Numerals, Priced, is_number
 from sonet.instances.tables.services import is_bare_unit, service_in_heading
 from sonet.instances.tables.table import Row, is_comment, node_name
-from sonet.model.equipment import RingType, require_consistent, ring_type_of
+from sonet.model.equipment import RingType, protection_named, require_consistent, ring_type_of
 
 _PRICES, _ADMS = ("cost", "price"), ("adm", "node", "site")
 # Each heading is a set of words. For the name and the capacity, an earlier one wins.
@@ -31,15 +31,18 @@ _HEADINGS = {
     "capacity": ["capacity", "ring capacity", "line rate", "rate", "speed"],
     "adm_cost": [f"{thing} {price}" for thing in _ADMS for price in _PRICES],
     "ring_cost": [f"ring {price}" for price in _PRICES],
+    "km_cost": [f"{km} {price}" for km in ("km", "kilometre", "kilometer") for price in _PRICES],
+    "protection": ["protection", "protection type", "protection scheme", "ring protection"],
     "max_nodes": [f"{most} {things}s" for most in ("max", "maximum") for things in _ADMS],
 }
 _KNOWN, _NEEDED = ", ".join(_HEADINGS), {"name", "capacity", "adm_cost"}
 _CURRENCIES = vocabulary("currency ccy curr währung devise moneda валюта")
+_BIDIRECTIONAL = re.compile(r"(?i)blsr|ms[- ]?sp")
 _REMARK = re.compile(r"\s*[(\[].*")
 
 
 def read_ring_types(
-    content: bytes, origin: str, sheet: str | None, unit: str | None, ignored: Collection[str]
+    content: bytes, origin: str, sheet: str | None, unit: str | None, ignored: Collection[str], has_map: bool
 ) -> tuple[RingType, ...]:
     """`unit` is the demands'."""
     lists = lists_among(tables_in(content, origin, sheet, type_column), type_column)
@@ -49,7 +52,7 @@ def read_ring_types(
     for at, name in zip(positions, _having(columns, "name")[0].cells, strict=True):
         if has_ended("".join(_REMARK.findall(name))):
             raise listing.table.error(at, f"{quoted(name)} may not be on sale. Delete the row, or the remark.")
-    return ring_types_in(listing, rows_in_force(listing.table, positions, columns, ON_SALE), unit, ignored)
+    return ring_types_in(listing, rows_in_force(listing.table, positions, columns, ON_SALE), unit, has_map, ignored)
 
 
 def type_column(header: Row) -> list[int] | None:
@@ -66,7 +69,7 @@ def type_rows(listing: Listing) -> list[int]:
 
 
 def ring_types_in(
-    listing: Listing, positions: Sequence[int], unit: str | None, ignored: Collection[str] = ()
+    listing: Listing, positions: Sequence[int], unit: str | None, has_map: bool, ignored: Collection[str] = ()
 ) -> tuple[RingType, ...]:
     table, columns = listing.table, _with_roles(listing, positions, ignored)
     if not positions:
@@ -74,7 +77,7 @@ def ring_types_in(
     listing.require_headings(positions)
     _require_no_other_terms(columns, table.origin)
     named, lines = {each.role: each for each in columns}, [table.lines[at] for at in positions]
-    priced = _having(columns, "adm_cost", "ring_cost")
+    priced = _having(columns, "adm_cost", "ring_cost", "km_cost")
     prices = read_prices(listing, positions, priced, named.get("currency"))
     # The prices may show the decimal mark too, but a doubt about it matters here only if another number has one.
     sized = _having(columns, "capacity", "max_nodes")
@@ -89,11 +92,25 @@ def ring_types_in(
         if (widest := named.get("max_nodes")) and widest.cells[row] not in NOTHING:
             most = numerals.read(widest.cells[row], line, widest.heading, "Give the number alone.", "max_nodes")
             fields["max_nodes"] = int(most) if most == int(most) else most
+        fields["protection"] = _protection(columns, row, has_map, f"{table.place} {line}")
         ring_type = ring_type_of(fields, unit, f"{table.place} {line}")
         if types.setdefault(ring_type.name, ring_type) is not ring_type:
             raise table.error(at, f"the type {quoted(ring_type.name)} stands twice.")
     require_consistent(list(types.values()), (), table.origin)
     return tuple(types.values())
+
+
+def _protection(columns: Sequence[Column], row: int, has_map: bool, place: str) -> str | None:
+    """Without a map all rings are unidirectional, and words such as "1+1" are only a remark."""
+    cell = next((each.cells[row] for each in _having(columns, "protection") if each.cells[row] not in NOTHING), None)
+    if cell is None:
+        hinted = (each.cells[row] for each in columns if each.role in (None, "name"))
+        if has_map and (hint := next(filter(_BIDIRECTIONAL.search, hinted), None)):
+            raise InputError(f'{place}: {quoted(hint)} may be a BLSR. Say which in a column "protection".')
+    elif not has_map and not protection_named(cell) and not _BIDIRECTIONAL.search(cell):
+        warn(f"{place}: the protection {quoted(cell)} is not known, and is taken to be a UPSR's.")
+        return None
+    return cell
 
 
 def _having(columns: Sequence[Column], *roles: str) -> list[Column]:
@@ -152,8 +169,8 @@ def _require_no_other_terms(columns: Sequence[Column], origin: str) -> None:
         if is_cost or (is_scale and not column.is_numeric) or (column.has_numbers and (is_limit or has_money)):
             raise left_out(column, origin, _KNOWN)
     require_labels(columns, origin, _KNOWN)
-    priced = _having(columns, "adm_cost", "ring_cost")
-    remarks = {money_in("".join(_REMARK.findall(each.heading))).rest - HARMLESS - {*_ADMS, "ring"} for each in priced}
+    priced, things = _having(columns, "adm_cost", "ring_cost", "km_cost"), {*_ADMS, "ring", "km"}
+    remarks = {money_in("".join(_REMARK.findall(each.heading))).rest - HARMLESS - things for each in priced}
     if len(remarks) > 1:
         raise InputError(
             f"{origin}: {either(priced, 'and')} may not be prices of one kind. If they are, head them alike."

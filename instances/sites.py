@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from sonet.base.errors import InputError, quoted
+from sonet.base.errors import InputError, printable, quoted
 from sonet.instances.tables.headings import NAMES, NUMBERS, vocabulary, words
 from sonet.instances.tables.lists.columns import Column, ignoring
 from sonet.instances.tables.lists.side_tables import require_labels
@@ -52,6 +52,25 @@ def sites_in(cell: str, name_of: Mapping[str, str]) -> list[str]:
         if sum(part in name_of for part in parts) >= max(2, share * len(parts)):
             return [name_of.get(part, part) for part in parts]
     return [name]
+
+
+def route_in(cell: str) -> list[str]:
+    """From "A > B > C", which may end with its first site again."""
+    sites = path_in(cell)
+    return sites[:-1] if len(sites) > 1 and sites[0] == sites[-1] else sites
+
+
+def path_in(cell: str) -> list[str]:
+    """Commas, dashes and arrows will do in place of >. A name that holds a > stands in double quotes."""
+    text = node_name(cell)
+    marks = r"\s-+>|>" if ">" in text else r"[,;|\n\u2192]|\s[-\u2013]\s"
+    parts = re.findall(rf'\s*(?:"((?:[^"]|"")+)"\s*|(.*?))(?:{marks}|\Z)', text, re.DOTALL)
+    return [name for within, bare in parts if (name := within.replace('""', '"') or bare.strip())]
+
+
+def as_cell(sites: Sequence[str]) -> str:
+    names = map(printable, sites)
+    return " > ".join('"' + name.replace('"', '""') + '"' if re.search(r'>|^"', name) else name for name in names)
 
 
 def require_no_other_equipment(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sonet.base.errors import InputError, quoted
 from sonet.base.exact_json import from_json
 
-_VARIABLE = re.compile(r"(used|node|edge|share|cross)_([1-9]\d{0,8})_([1-9]\d{0,8})", re.ASCII)
+_VARIABLE = re.compile(r"(used|node|edge|share|cross|arc|forward)_([1-9]\d{0,8})_([1-9]\d{0,8})", re.ASCII)
 # The solvers' tolerances are at most a tenth of this.
 _TOLERANCE = Decimal("1e-4")
 _FIRST_WORDS = re.compile(

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from sonet.instances.reading import read as read
     from sonet.instances.writing import write as write
     from sonet.model.equipment import ExistingRing as ExistingRing, RingType as RingType
+    from sonet.model.fibres import Span as Span
     from sonet.model.instance import Demand as Demand, Instance as Instance
     from sonet.model.result import Event as Event, Result as Result, Ring as Ring
     from sonet.reporting.pictures import plot as plot
@@ -49,6 +50,7 @@ _HOMES = {
     "instances.writing": "write",
     "base.errors": "InputError InternalError SonetWarning",
     "model.equipment": "ExistingRing RingType",
+    "model.fibres": "Span",
     "model.instance": "Demand Instance",
     "model.result": "Event Result Ring",
     "reporting.report": "report",

@@ -95,15 +95,16 @@ def _tabu(name: str, summary: str, pooled: bool = False, objectives: str = "z1 z
     )
 
 
-def _solver(name: str, summary: str, *more: str) -> Method:
+def _solver(name: str, summary: str, variants: tuple[str, ...], *more: str) -> Method:
     options = ("start", "strengthen", "hand_over", *more)
-    return Method(name, "exact", summary, alone.run_solver, variants=VARIANTS, options=options, starts=("auto", *_WARM))
+    return Method(name, "exact", summary, alone.run_solver, variants=variants, options=options, starts=("auto", *_WARM))
 
 
 _WARM = ("search", *CONSTRUCTORS)
 _search = partial(Method, variants=VARIANTS)
 _prover = partial(Method, options=("start",), starts=_WARM)
-_WHOLE, _UNPRICED = tuple(name for name in VARIANTS if name != "split"), PROBLEMS["idp"].terms
+_UNMAPPED = tuple(name for name in VARIANTS if name not in ("fibres", "protection"))
+_WHOLE, _UNPRICED = tuple(name for name in _UNMAPPED if name != "split"), PROBLEMS["idp"].terms
 METHODS = {
     method.name: method
     for method in (
@@ -113,8 +114,8 @@ METHODS = {
         _prover(
             "dfs", "exact", "depth-first search over ADM counts, with certificates", alone.run_dfs, ("idp",), _UNPRICED
         ),
-        _solver("cpsat", "the assignment model on CP-SAT"),
-        _solver("mip", "the assignment model on HiGHS or CBC", "mip_solver"),
+        _solver("cpsat", "the assignment model on CP-SAT", VARIANTS),
+        _solver("mip", "the assignment model on HiGHS or CBC", _UNMAPPED, "mip_solver"),
         _tabu("bts", "basic tabu search"),
         _tabu("pr1", "path relinking towards an elite design", pooled=True),
         _tabu("pr2", "path relinking between elite designs", pooled=True),

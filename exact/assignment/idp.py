@@ -4,6 +4,7 @@ import numpy as np
 
 from sonet.exact.assignment.model import AssignmentModel, Known
 from sonet.model.design import Design
+from sonet.model.network import Network
 from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems.idp import least_adms, loads
 
@@ -43,17 +44,23 @@ class IdpModel(AssignmentModel):
         costs = zip(np.append(self.node, self.used), np.append(adm_cost, tariffs.ring_cost[self.tariff]), strict=True)
         model.objective = {int(variable): int(cost) for variable, cost in costs if cost} or {int(self.used[0]): 0}
 
+    def _at_a_node(self) -> Network:
+        """With the capacities that limit what one ADM can serve."""
+        return self.network
+
     def _strengthen(self) -> None:
         """After Lee, Sherali, Han and Kim: what one ADM can serve, and so how many a node needs."""
-        network, model = self.network, self.model
+        network, model = self._at_a_node(), self.model
         if not network.capacity or (not network.split and network.demand.max() > network.capacity):
             return  # The capacity rows are infeasible as they stand.
-        capacities, widths = self.tariffs.capacity[self.tariff].tolist(), self.tariffs.max_nodes[self.tariff].tolist()
+        capacities, widths = (
+            each[self.tariff].tolist() for each in (network.all_tariffs.capacity, self.tariffs.max_nodes)
+        )
         for node, least in enumerate(least_adms(network).tolist()):
             edges = network.edges_at(node)
             model.require((1, self.node[node]), sense=">=", limit=least)
             for ring, adm in enumerate(self.node[node].tolist()):
-                carried, capacity, widest = self.edge[edges, ring], self.ring_capacity[ring], widths[ring]
+                carried, capacity, widest = self.edge[edges, ring], capacities[ring] // self.unit, widths[ring]
                 model.require((1, carried), (-1, adm), sense=">=", limit=0)
                 if network.traffic[node] > capacities[ring]:
                     model.require(
@@ -67,7 +74,7 @@ class IdpModel(AssignmentModel):
     def _take_for_granted(self, known: Known, resolution: int | None) -> None:
         """A node has its least ADM count, and at most the ADMs that the others leave of the known cost."""
         super()._take_for_granted(known, resolution)
-        least = least_adms(self.network)
+        least = least_adms(self._at_a_node())
         spare = self.rings if self.network.tariffs else known.cost - int(least.sum())
         for adms, count in zip(self.node, least.tolist(), strict=True):
             self.model.require((1, adms), sense=">=", limit=count)

@@ -26,14 +26,19 @@ class Known(NamedTuple):
 
 
 def variable_count(network: Network, cost: int = NO_DESIGN) -> int:
-    return (network.nodes + len(network.demand)) * sum(ring_caps(network, cost))
+    return variables_per_ring(network) * sum(ring_caps(network, cost))
+
+
+def variables_per_ring(network: Network) -> int:
+    on_map = 2 * (len(network.demand) + network.fibres.sites + 2 * len(network.fibres.spans())) if network.fibres else 0
+    return network.nodes + len(network.demand) + on_map
 
 
 def require_small_enough(network: Network) -> None:
     if (count := variable_count(network)) > MOST_VARIABLES:
         raise InputError(
             f"The assignment model would have {count:,} variables, above the limit of {MOST_VARIABLES:,}. "
-            "Use --method auto, search or bp."
+            f"Use --method {'auto or search' if network.fibres else 'auto, search or bp'}."
         )
 
 
@@ -83,7 +88,7 @@ class AssignmentModel(ABC):
         self.tariffs = network.all_tariffs
         self.tariff = np.repeat(np.arange(len(counts)), counts)
         self.rings = len(self.tariff)
-        unit = 1 if resolution is None or network.split else -(-network.capacity // resolution)
+        self.unit = unit = 1 if resolution is None or network.split else -(-network.capacity // resolution)
         self.demand, self.capacity = network.demand // unit, network.capacity // unit
         self.ring_capacity = (self.tariffs.capacity // unit)[self.tariff].tolist()
         self.busiest = np.argsort(-network.traffic, kind="stable")

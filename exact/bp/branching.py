@@ -63,13 +63,13 @@ def _probed(master: Master, score: np.ndarray, value: np.ndarray, gain: np.ndarr
     return int(places[merit.prod(axis=0).argmax()])
 
 
-def rounded_design(master: Master) -> Design:
+def rounded_design(master: Master) -> Design | None:
     """Each block on the most used ring that holds it, or else alone. It may be infeasible."""
     order = np.argsort(-master.usage)[: np.count_nonzero(master.usage > 1e-7) + 1]
-    (rings, tariff), case = master.rings.only(order), master.case
-    alone = len(rings) + np.arange(len(case.size))
-    ring_of = np.where(rings.any(axis=0), rings.argmax(axis=0) if len(rings) else 0, alone)
-    return case.form.design(ring_of[case.block_of], tariff)
+    rings, case = master.rings.only(order), master.case
+    alone = len(order) + np.arange(len(case.size))
+    ring_of = np.where(rings.holds.any(axis=0), rings.holds.argmax(axis=0) if len(order) else 0, alone)
+    return case.form.design(ring_of[case.block_of], rings.tariff, rings.layout)
 
 
 def _fraction(value: np.ndarray) -> np.ndarray:

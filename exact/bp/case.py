@@ -51,20 +51,32 @@ class Limits(NamedTuple):
 class Rings(NamedTuple):
     holds: np.ndarray  # [ring, block], or [ring, item]
     tariff: np.ndarray
+    layout: np.ndarray  # [ring]: on a map, what its route costs, and then how it lies. Otherwise nothing
 
     @classmethod
-    def of_one_tariff(cls, holds: np.ndarray, tariff: int) -> "Rings":
-        return cls(holds, np.full(len(holds), tariff))
+    def without_routes(cls, holds: np.ndarray, tariff: np.ndarray | int) -> "Rings":
+        return cls(holds, np.full(len(holds), tariff), np.zeros((len(holds), 0), np.int64))
+
+    @classmethod
+    def empty(cls, count: int, blocks: int, form: RingFormulation) -> "Rings":
+        return cls(
+            np.zeros((count, blocks), bool), np.zeros(count, np.int64), np.zeros((count, form.layout_size), np.int64)
+        )
+
+    @property
+    def route_cost(self) -> np.ndarray | int:
+        return self.layout[:, 0] if self.layout.shape[1] else 0
 
     @classmethod
     def joined(cls, parts: list["Rings"]) -> "Rings":
         return parts[0] if len(parts) == 1 else cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def only(self, picked: np.ndarray | list[int] | slice) -> "Rings":
-        return Rings(self.holds[picked], self.tariff[picked])
+        return Rings(self.holds[picked], self.tariff[picked], self.layout[picked])
 
     def identities(self) -> Iterator[tuple[int, bytes]]:
-        return zip(self.tariff.tolist(), map(np.ndarray.tobytes, self.holds), strict=True)
+        kinds = self.tariff + (self.route_cost << 16)
+        return zip(kinds.tolist(), map(np.ndarray.tobytes, self.holds), strict=True)
 
 
 class Case:

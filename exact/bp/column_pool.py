@@ -7,6 +7,7 @@ import numpy as np
 
 from sonet.compiling.functions import kernel, unsigned
 from sonet.exact.bp.case import Blocks, Case, Rings
+from sonet.exact.bp.formulation import RingFormulation
 from sonet.exact.bp.master import Duals
 
 # In rings times items, and in a view's entries. Either keeps a look at the pool cheaper than a solve of the master.
@@ -19,44 +20,47 @@ class PoolView(NamedTuple):
     tariff: np.ndarray
     first: np.ndarray
     entry: np.ndarray
+    layout: np.ndarray
 
 
 class ColumnPool:
     """Thread-safe. Once it is full, each new ring takes the place of the oldest."""
 
-    def __init__(self, items: int) -> None:
-        size = _LARGEST_POOL // items
-        self._rings = Rings(np.zeros((size, items), bool), np.zeros(size, np.int64))
+    def __init__(self, form: RingFormulation) -> None:
+        self._rings = Rings.empty(_LARGEST_POOL // form.network.items, form.network.items, form)
         self._place_of: dict[tuple[int, bytes], int] = {}
         self._lock = threading.Lock()
 
     def add(self, case: Case, rings: Rings) -> None:
-        by_item, place_of = Rings(rings.holds[:, case.block_of], rings.tariff), self._place_of
+        by_item, place_of = rings._replace(holds=rings.holds[:, case.block_of]), self._place_of
         with self._lock:
             for at, key in enumerate(by_item.identities()):
                 if key not in place_of:
                     is_full = len(place_of) == len(self._rings.tariff)
                     place = place_of[key] = place_of.pop(next(iter(place_of))) if is_full else len(place_of)
-                    self._rings.holds[place], self._rings.tariff[place] = by_item.holds[at], by_item.tariff[at]
+                    for stored, given in zip(self._rings, by_item, strict=True):
+                        stored[place] = given[at]
 
     def view(self, case: Case) -> PoolView:
         with self._lock:
             rings = restricted(self._rings.only(slice(len(self._place_of))), case)
         size, marks = len(rings.tariff), np.zeros(len(case.blocks.resource_weight), np.int64)
-        view = PoolView(np.zeros(size, np.int64), np.zeros(2 * size + 1, np.uint32), np.empty(_LARGEST_VIEW, np.uint32))
+        first, entry = np.zeros(2 * size + 1, np.uint32), np.empty(_LARGEST_VIEW, np.uint32)
+        view = PoolView(np.zeros(size, np.int64), first, entry, rings.layout)
         return view._replace(tariff=view.tariff[: _fill(view, rings, case.blocks, marks)])
 
 
 def restricted(rings: Rings, case: Case) -> Rings:
     """By block from by item. Each ring loses what the case forbids."""
-    kept = Rings(np.zeros((len(rings.tariff), len(case.size)), bool), rings.tariff.copy())
+    kept = Rings(np.zeros((len(rings.tariff), len(case.size)), bool), rings.tariff.copy(), rings.layout.copy())
     _restrict(np.ascontiguousarray(rings.holds), case.blocks, case.block_of, case.admits, kept)
     return kept
 
 
 def best_on(view: PoolView, duals: Duals, most: int, least_excess: float) -> tuple[Rings, np.ndarray]:
     """The rings that pass their threshold furthest, and by how much."""
-    rings, excess = Rings(np.zeros((most, duals.profit.shape[1]), bool), np.zeros(most, np.int64)), np.zeros(most)
+    holds, layout = np.zeros((most, duals.profit.shape[1]), bool), np.zeros((most, view.layout.shape[1]), np.int64)
+    rings, excess = Rings(holds, np.zeros(most, np.int64), layout), np.zeros(most)
     count = _pick(view, duals, least_excess, rings, excess)
     return rings.only(slice(count)), excess[:count]
 
@@ -92,6 +96,8 @@ def _fill(view: PoolView, rings: Rings, blocks: Blocks, last_needed_by: np.ndarr
                 last_needed_by[resource] = ring + 1
         if middle > start:
             view.tariff[count], view.first[2 * count + 1], view.first[2 * count + 2] = tariff, middle, end
+            for at in range(view.layout.shape[1]):
+                view.layout[count, at] = view.layout[ring, at]
             count += 1
     return count
 
@@ -102,6 +108,7 @@ def _pick(view: PoolView, duals: Duals, least_excess: float, rings: Rings, exces
     count, places = 0, rings.tariff
     for place, tariff in enumerate(view.tariff):
         value, profit, cost = -duals.threshold[tariff], duals.profit[tariff], duals.cost[tariff]
+        value -= duals.per_step * view.layout[place, 0] if view.layout.shape[1] else 0.0
         for at in range(view.first[2 * place], view.first[2 * place + 1]):
             value += profit[view.entry[at]]
         for at in range(view.first[2 * place + 1], view.first[2 * place + 2]):
@@ -117,5 +124,7 @@ def _pick(view: PoolView, duals: Duals, least_excess: float, rings: Rings, exces
         place = places[rank]
         for at in range(view.first[2 * place], view.first[2 * place + 1]):
             rings.holds[rank, view.entry[at]] = True
+        for at in range(view.layout.shape[1]):
+            rings.layout[rank, at] = view.layout[place, at]
         rings.tariff[rank] = view.tariff[place]
     return count

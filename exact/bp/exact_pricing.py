@@ -15,12 +15,12 @@ from sonet.exact.bp.case import Blocks
 
 EXHAUSTED, FOUND, PAUSED = range(3)
 OUT, OPEN, IN = -1, 0, 1
-_DEPTH, _VISITED = range(2)
+DEPTH, VISITED = range(2)
 _SWEEPS, _FIRST_SWEEPS = 3, 40
 
 
 class PricingSearch(NamedTuple):
-    """A search in progress. The first `counters[_DEPTH]` rows of `status`, `paid` and `multiplier` are its stack."""
+    """A search in progress. The first `counters[DEPTH]` rows of `status`, `paid` and `multiplier` are its stack."""
 
     profit: np.ndarray
     cost: np.ndarray
@@ -48,9 +48,9 @@ class Subproblem(NamedTuple):
     resources: int
 
 
-def new_search(blocks: Blocks, profit: np.ndarray, cost: np.ndarray) -> PricingSearch:
+def new_search(blocks: Blocks, profit: np.ndarray, cost: np.ndarray, other_branches: int = 0) -> PricingSearch:
     count, resources, slots = len(profit), len(cost), len(blocks.user)
-    depths = count + 2 + (0 if blocks.resource_weight.any() else resources)
+    depths = count + other_branches + 2 + (0 if blocks.resource_weight.any() else resources)
     weight = blocks.weight.sum(dtype=float, where=blocks.weight <= blocks.capacity)
     weight += blocks.resource_weight.sum(dtype=float)
     lists = [np.zeros(length + 1, np.uint32) for length in (count, resources, resources, slots, slots)]
@@ -59,7 +59,7 @@ def new_search(blocks: Blocks, profit: np.ndarray, cost: np.ndarray) -> PricingS
         cost,
         np.zeros((depths, count), np.int8),
         np.zeros((depths, resources), bool),
-        np.full(depths, max(profit.sum() - cost.sum(), 0.05 * profit.sum(), 1) / weight),
+        np.full(depths, max(profit.sum() - cost.sum(), 0.05 * profit.sum(), 1) / max(weight, 1)),
         np.array([1, 0]),
         np.zeros(slots),
         np.zeros(count),
@@ -68,7 +68,7 @@ def new_search(blocks: Blocks, profit: np.ndarray, cost: np.ndarray) -> PricingS
 
 
 @inlined
-def _take(blocks: Blocks, search: PricingSearch, top: int, block: int) -> None:
+def take(blocks: Blocks, search: PricingSearch, top: int, block: int) -> None:
     search.status[top, block] = IN
     for at in range(blocks.need_first[block], blocks.need_first[block + 1]):
         search.paid[top, blocks.need[at]] = True
@@ -77,7 +77,7 @@ def _take(blocks: Blocks, search: PricingSearch, top: int, block: int) -> None:
 
 
 @inlined
-def _survey(blocks: Blocks, search: PricingSearch, top: int) -> Subproblem:
+def survey(blocks: Blocks, search: PricingSearch, top: int) -> Subproblem:
     """Add up what is settled, rule out the blocks that no longer fit, and list the rest."""
     value, room, places, chosen, count = 0.0, blocks.capacity, blocks.max_resources, 0, 0
     for resource in range(len(search.cost)):
@@ -114,7 +114,7 @@ def _survey(blocks: Blocks, search: PricingSearch, top: int) -> Subproblem:
 
 
 @inlined
-def _share_out(search: PricingSearch, start: int, end: int, cost: float) -> None:
+def share_out(search: PricingSearch, start: int, end: int, cost: float) -> None:
     """Take the cost from the users with most to gain, down to a common level."""
     total, count = -cost, end - start
     for at in range(start, end):
@@ -147,7 +147,7 @@ def _sweep(blocks: Blocks, search: PricingSearch, fixed: Subproblem, multiplier:
     for at in range(fixed.resources):
         resource = search.open_resource[at]
         cost = search.cost[resource] + multiplier * blocks.resource_weight[resource]
-        _share_out(search, signed(search.slot_first[at]), signed(search.slot_first[at + 1]), cost)
+        share_out(search, signed(search.slot_first[at]), signed(search.slot_first[at + 1]), cost)
     bound, used = fixed.value + multiplier * fixed.room, 0.0
     for at in range(fixed.blocks):
         block = search.open_block[at]
@@ -165,7 +165,7 @@ def _bound(blocks: Blocks, search: PricingSearch, top: int, fixed: Subproblem, t
     """Steps towards the best multiplier. Once it lies between two tries, goes to where their tangents meet."""
     multiplier, stride, least, bound = search.multiplier[top], 0.1, np.inf, np.inf
     below, below_height, below_slope = above, above_height, above_slope = -1.0, 0.0, 0.0
-    for _ in range(_SWEEPS if search.counters[_VISITED] > 1 else _FIRST_SWEEPS):
+    for _ in range(_SWEEPS if search.counters[VISITED] > 1 else _FIRST_SWEEPS):
         bound, used = _sweep(blocks, search, fixed, multiplier)
         if bound < least:
             least, search.multiplier[top] = bound, multiplier
@@ -213,30 +213,30 @@ def _branch(blocks: Blocks, search: PricingSearch, top: int, fixed: Subproblem) 
     for each in range(len(search.cost)):
         search.paid[top + 1, each] = search.paid[top, each]
     search.multiplier[top + 1] = multiplier
-    search.counters[_DEPTH] += 1
+    search.counters[DEPTH] += 1
     if resource >= 0 and resource_score > search.gain[block]:
         search.paid[top + 1, resource] = True
         for at in range(blocks.user_first[resource], blocks.user_first[resource + 1]):
             search.status[top, blocks.user[at]] = OUT
     else:
         search.status[top, block] = OUT
-        _take(blocks, search, unsigned(top + 1), block)
+        take(blocks, search, unsigned(top + 1), block)
 
 
 @kernel
 def search_on(blocks: Blocks, search: PricingSearch, threshold: float, steps: int) -> int:
     """Search on for `steps` subproblems. After FOUND, the ring is on top of the stack."""
     for _ in range(steps):
-        if not search.counters[_DEPTH]:
+        if not search.counters[DEPTH]:
             return EXHAUSTED
-        search.counters[_VISITED] += 1
-        top = unsigned(search.counters[_DEPTH] - 1)
-        fixed = _survey(blocks, search, top)
+        search.counters[VISITED] += 1
+        top = unsigned(search.counters[DEPTH] - 1)
+        fixed = survey(blocks, search, top)
         if fixed.room >= 0 and fixed.chosen and fixed.value > threshold:
             return FOUND
         bound = _bound(blocks, search, top, fixed, threshold) if fixed.room >= 0 and fixed.blocks else -np.inf
         if bound <= threshold:
-            search.counters[_DEPTH] -= 1
+            search.counters[DEPTH] -= 1
             continue
         changed = False
         for at in range(fixed.blocks):
@@ -244,7 +244,7 @@ def search_on(blocks: Blocks, search: PricingSearch, threshold: float, steps: in
             if bound + search.gain[block] <= threshold:
                 search.status[top, block], changed = OUT, True
             elif bound - search.gain[block] <= threshold and search.status[top, block] == OPEN:
-                _take(blocks, search, top, block)
+                take(blocks, search, top, block)
                 changed = True
         if not changed:
             _branch(blocks, search, top, fixed)
@@ -259,4 +259,4 @@ def look_for_ring(
     while (outcome := search_on(blocks, search, threshold, 1 + work // len(blocks.user))) == PAUSED:
         yield None
     if outcome == FOUND:
-        yield search.status[search.counters[_DEPTH] - 1] == IN
+        yield search.status[search.counters[DEPTH] - 1] == IN

@@ -19,6 +19,8 @@ from sonet.model.result import certificate
 
 # A fine bound that does not end its case is claimed this share short, and only once it has risen by this share.
 _FORGONE, _LEAST_RISE = 0.003, 0.007
+# Where pricing is costly, it also falls short by this share of what is left to close.
+_FORGONE_OF_GAP = 0.15
 
 
 class RingFormulation(ABC):
@@ -30,6 +32,11 @@ class RingFormulation(ABC):
     has_fine_steps = False
     # Whether exact pricing may go by width, and whether that was the quicker last time.
     is_dense = last_went_by_width = False
+    # The numbers that say how a ring lies on a map.
+    layout_size = 0
+    pricing = "sonet.exact.bp.pricing:Pricing"
+    # Exact pricing takes far longer for the last few per cent of a bound, so bounds are raised by bisection.
+    bisects_bounds = False
     # What a leaf makes of the master's 1.
     resolution = 2**24
     # Each pair is an item and a resource that it needs.
@@ -44,10 +51,13 @@ class RingFormulation(ABC):
 
     def __init__(self, network: Network) -> None:
         self.network, self.tariffs = network, network.all_tariffs
-        self.cost_unit = self.tariffs.dearest_adm
+        self.cost_unit = self._cost_unit()
         self.ring_cost = self.tariffs.ring_cost / self.cost_unit
         self._ends = np.concatenate([network.source, network.target]).astype(np.int64)
         self._edges = np.tile(np.arange(len(network.demand)), 2)
+
+    def _cost_unit(self) -> int:
+        return self.tariffs.dearest_adm
 
     @abstractmethod
     def cost_limit(self, bound: int) -> Fraction:
@@ -62,8 +72,8 @@ class RingFormulation(ABC):
         reach = self.reach(value, wanted)
         if reach == wanted or not self.has_fine_steps:
             return reach
-        claim = ceil(reach * (1 - _FORGONE))
-        return claim if claim > proved * (1 + _LEAST_RISE) else proved
+        claim = ceil(reach - max(reach * _FORGONE, (wanted - reach) * _FORGONE_OF_GAP * self.bisects_bounds))
+        return claim if is_worth_proving(claim, proved) else proved
 
     def cost_at(self, value: float) -> float:
         """The master's value in price steps."""
@@ -88,9 +98,12 @@ class RingFormulation(ABC):
     def certificate(self, bound: int, tree: list[dict[str, Any]]) -> dict[str, Any]:
         return certificate("tree", bound=bound, tree=tree)
 
-    def design(self, ring_of: np.ndarray, tariff_of: np.ndarray) -> Design:
-        """Labels past the end of `tariff_of` are rings with no tariff yet."""
+    def design(self, ring_of: np.ndarray, tariff_of: np.ndarray, layouts: np.ndarray) -> Design | None:
+        """Labels past the end of `tariff_of` are rings with no tariff yet. None if that leaves them no route."""
         return Design.whole(ring_of)
+
+    def layouts_of(self, design: Design) -> np.ndarray:
+        return np.zeros((design.ring_count, self.layout_size), np.int64)
 
     def rematched(self, design: Design) -> Design:
         """With the tariffs that suit its rings best."""
@@ -99,6 +112,10 @@ class RingFormulation(ABC):
     def is_ruled_out(self, bound: int, block_of: np.ndarray, apart: np.ndarray) -> bool:
         """Whether no design below the bound can keep these pairs of blocks apart."""
         return False
+
+
+def is_worth_proving(claim: int, proved: int) -> bool:
+    return claim > proved * (1 + _LEAST_RISE)
 
 
 def formulation_of(network: Network) -> RingFormulation:

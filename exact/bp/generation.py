@@ -8,15 +8,17 @@ import numpy as np
 
 from sonet.exact.bp.case import Rings
 from sonet.exact.bp.column_pool import ColumnPool, best_on
+from sonet.exact.bp.formulation import is_worth_proving
 from sonet.exact.bp.leaf import draft_leaf
 from sonet.exact.bp.master import Duals, Master
-from sonet.exact.bp.pricing_portfolio import PricingPortfolio
-from sonet.exact.bp.quick_pricing import choose_starts, improve_rings, new_ring_state
+from sonet.exact.bp.pricing import Pricing
 from sonet.running.board import Task
 
 _SLICE_SECONDS = 0.05
-# Exact pricing is paced by subproblems times their size.
-_SLICE_WORK, _BRIEF_WORK = 200_000, 3_000_000
+# Exact pricing gets so many slices for a brief try, and so many more than there have been rounds for a bisection's.
+_BRIEF_SLICES, _BISECTION_SLICES = 15, 80
+# The root's prices take long to settle, so it proves what it can after this round, and ever more seldom from there.
+_FIRST_BISECTION, _BISECTION_STEPS = 30, 4
 # The walks are shared among the tariffs.
 _WALKS, _FEWEST_WALKS = 20, 6
 # A round takes at most so many rings from the pool, and walks only if it got too few.
@@ -37,15 +39,21 @@ class Generation:
     """
 
     def __init__(
-        self, master: Master, pool: ColumnPool, bound: int, wanted: Callable[[], int], on_proof: OnProof, is_root: bool
+        self,
+        master: Master,
+        pricing: Pricing,
+        pool: ColumnPool,
+        bound: int,
+        wanted: Callable[[], int],
+        on_proof: OnProof,
+        is_root: bool,
     ):
         self.master, self.bound, self.wanted, self.on_proof, self.is_root = master, bound, wanted, on_proof, is_root
-        self._ring_state = new_ring_state(master.case.blocks)
-        case = master.case
+        self._pricing, case = pricing, master.case
+        self._rounds, self._next_bisection = 0, _FIRST_BISECTION
         self._pool, self._view = pool, pool.view(case)
         self._is_open, self._fruitless = case.admits.any(axis=1), np.zeros(len(case.admits), np.int64)
         self._tariffs = np.flatnonzero(self._is_open).tolist()  # the one that last stood in a proof's way comes first
-        self._may_seed = case.admits & (np.diff(case.blocks.need_first) <= case.form.most_resources[:, None])
 
     def run(self, prices: np.ndarray, rng: np.random.Generator, generator: np.ndarray) -> Task:
         """Leaves the master solved and `self.prices` set, unless the wanted bound was proved."""
@@ -82,6 +90,10 @@ class Generation:
             if small_gap is None and reach <= self.bound:
                 return
             rings, gap = self._quick_rings()
+            self._rounds += 1
+            if self.is_root and master.case.form.bisects_bounds and self._rounds > self._next_bisection:
+                self._next_bisection += self._next_bisection // 2
+                rings = Rings.joined([(yield from self._bisect(reach)), rings])
             if reach < self.wanted() and small_gap is not None and gap < small_gap:
                 return
             if self._reach(master.value - 2 * gap) >= reach > self.bound:
@@ -122,23 +134,19 @@ class Generation:
         used = master.rings.only(self._rng.permutation(np.flatnonzero(master.usage > 1e-7)))
         walks = np.maximum(max(_WALKS // max(len(self._tariffs), 1), _FEWEST_WALKS), usage.astype(int))
         walks = np.maximum(walks >> self._fruitless, 2) * self._is_open
-        rings = Rings(np.zeros((walks.sum(), len(master.case.size)), bool), np.repeat(np.arange(len(walks)), walks))
-        choose_starts(used, self._may_seed, rings, self._generator)
-        excess = self._improve(rings, duals)
+        rings = self._pricing.starts(used, np.repeat(np.arange(len(walks)), walks), self._generator)
+        excess = self._pricing.improve(rings, duals, self._generator)
         rings, excess = rings.only(excess > _WORTH_ADDING), excess[excess > _WORTH_ADDING]
         self._fruitless = np.minimum(self._fruitless + 1, 2 * (len(walks) > 1))
         self._fruitless[rings.tariff] = 0
         return rings, excess
 
-    def _improve(self, rings: Rings, duals: Duals) -> np.ndarray:
-        case, excess = self.master.case, np.zeros(len(rings.tariff))
-        improve_rings(case.blocks, case.limits, self._ring_state, duals, rings, excess, self._generator)
-        return excess
-
     def _certify(self, reach: int, patient: bool) -> Generator[None, None, Rings]:
         """Prove `reach`, or as much of it as is affordable. Returns the rings that stood in the way, if any."""
         must = patient and reach >= self.wanted() and not (self.is_root and self.master.case.form.minimises_cost)
-        rings = yield from self._attempt(reach, None if must else _BRIEF_WORK)
+        rings = yield from self._attempt(reach, None if must else _BRIEF_SLICES)
+        if rings is None and patient and self.master.case.form.bisects_bounds:
+            return (yield from self._bisect(reach))
         while rings is None and patient and self.is_root:
             # Weaker bounds are cheaper, and one of them may be all there is time for.
             claim = self.bound + ceil((reach - self.bound) / 4)
@@ -148,7 +156,18 @@ class Generation:
             rings = None
         return self.master.rings.only(slice(0)) if rings is None else rings
 
-    def _attempt(self, claim: int, work: int | None) -> Generator[None, None, Rings | None]:
+    def _bisect(self, reach: int) -> Generator[None, None, Rings]:
+        """Prove as much as these duals allow in a limited time. Returns the rings that refuted more."""
+        refuting, slices = self.master.rings.only(slice(0)), _BISECTION_SLICES + self._rounds
+        for _ in range(_BISECTION_STEPS):
+            claim = self.bound + ceil((reach - self.bound) * 0.6)
+            if not is_worth_proving(claim, self.bound) or (rings := (yield from self._attempt(claim, slices))) is None:
+                break
+            if self.bound < claim:
+                reach, refuting = claim, Rings.joined([refuting, rings])
+        return refuting
+
+    def _attempt(self, claim: int, slices: int | None) -> Generator[None, None, Rings | None]:
         """No rings: the claim is proved. Some: they refute these duals. None: no verdict."""
         master, spent = self.master, 0
         draft = draft_leaf(master, claim)
@@ -156,26 +175,21 @@ class Generation:
             return None
         leaf, duals = draft
         for tariff in self._tariffs:
-            profit, cost, threshold = (each[tariff] for each in duals)
-            portfolio = PricingPortfolio(
-                master.case.form, master.case.blocks_on(tariff), profit, cost, float(threshold), _SLICE_WORK
-            )
-            while not portfolio.advance():
-                spent += _SLICE_WORK
-                if work is not None and spent >= work:
+            for ring in self._pricing.search(tariff, duals):
+                if ring is not None:
+                    return self._with_neighbours(ring, tariff)
+                if (spent := spent + 1) == slices:
                     return None
                 yield
-            if portfolio.ring is not None:
-                return self._with_neighbours(portfolio.ring, tariff)
-            leaf |= {"by_width": True} if portfolio.is_by_width else {}
+            leaf |= self._pricing.leaf_fields
         self.bound = claim
         self.on_proof(claim, leaf)
         self._fill_pool()
         return master.rings.only(slice(0))
 
-    def _with_neighbours(self, ring: np.ndarray, tariff: int) -> Rings:
+    def _with_neighbours(self, ring: Rings, tariff: int) -> Rings:
         self._tariffs.sort(key=tariff.__ne__)
-        self._pool.add(self.master.case, Rings.of_one_tariff(ring[None], tariff))
-        self._fruitless[tariff], nearby = 0, Rings.of_one_tariff(np.tile(ring, (6, 1)), tariff)
-        nearby = nearby.only(self._improve(nearby, self.master.duals()) > _WORTH_ADDING)
-        return Rings.joined([Rings.of_one_tariff(ring[None], tariff), nearby])
+        self._pool.add(self.master.case, ring)
+        self._fruitless[tariff], nearby = 0, ring.only([0] * 6)
+        excess = self._pricing.improve(nearby, self.master.duals(), self._generator)
+        return Rings.joined([ring, nearby.only(excess > _WORTH_ADDING)])

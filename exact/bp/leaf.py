@@ -37,11 +37,11 @@ def draft_leaf(master: Master, bound: int) -> tuple[dict[str, Any], Duals] | Non
     earned, steps = round(master.dual_value(whole.astype(float))), limit * form.cost_unit
     scale = 16 * full_unit // form.cost_unit
     scale = max(0, min(scale, ceil(earned / steps) - 1)) if steps else scale
-    duals = Duals.of(case, whole, form.scaled_costs(scale), float(scale) * form.tariffs.ring_cost)
+    duals = Duals.of(case, whole, form.scaled_costs(scale), float(scale))
     if earned <= scale * steps or duals.cost.min() < 0:
         return None
     prices, by_count = np.zeros(case.network.items, np.int64), count_prices(case, whole)
     prices[case.leader], by_count[0, RINGS] = whole[:blocks], 0
     leaf = {"scale": scale, "ring_price": int(whole[blocks]), "prices": prices.tolist()} | form.leaf_fields(by_count)
     # Values are whole, so the half absorbs floating-point error in the bounds of the search.
-    return leaf, Duals(duals.profit.astype(float), duals.cost, duals.threshold + 0.5)
+    return leaf, duals._replace(profit=duals.profit.astype(float), threshold=duals.threshold + 0.5)

@@ -22,15 +22,17 @@ class Duals(NamedTuple):
     profit: np.ndarray
     cost: np.ndarray
     threshold: np.ndarray
+    per_step: float  # what a price step of a ring's route costs
 
     @classmethod
-    def of(cls, case: Case, row_duals: np.ndarray, cost: np.ndarray, ring_cost: np.ndarray) -> "Duals":
+    def of(cls, case: Case, row_duals: np.ndarray, cost: np.ndarray, per_step: float) -> "Duals":
         """The counts' prices are taken off the costs."""
         blocks = len(case.size)
         rebate = case.form.counts.weights.T @ count_prices(case, row_duals)
         if case.form.counts_adms:
             cost = (cost - rebate[:, NODES:] - rebate[:, BOUGHT, None]) * case.for_sale
-        return cls(np.maximum(row_duals[:blocks], 0) * case.admits, cost, ring_cost - rebate[:, RINGS])
+        threshold = per_step * case.form.tariffs.ring_cost - rebate[:, RINGS]
+        return cls(np.maximum(row_duals[:blocks], 0) * case.admits, cost, threshold, per_step)
 
 
 def count_prices(case: Case, row_duals: np.ndarray) -> np.ndarray:
@@ -56,7 +58,7 @@ class Master:
         self.case, self.solver = case, solver
         self.lower = np.concatenate([np.ones(blocks), case.least.flat[case.watched]])
         self.upper = np.concatenate([np.full(blocks, _INFINITY), case.most.flat[case.watched]])
-        self.rings = Rings.of_one_tariff(np.zeros((0, blocks), bool), 0)
+        self.rings = Rings.empty(0, blocks, case.form)
         self.value = 0.0
         self._known: set[tuple[int, bytes]] = set()
         solver.clearModel()
@@ -95,6 +97,7 @@ class Master:
             resources = case.resources_of(rings.holds)
             counted = case.subjects_of(rings, resources)[:, case.watched_subject] * case.watched_weight[rings.tariff]
             cost = (resources @ case.form.resource_cost.T + case.form.ring_cost)[np.arange(len(fresh)), rings.tariff]
+            cost += rings.route_cost / case.form.cost_unit
             self._add_table(cost, np.concatenate([rings.holds, counted], axis=1, dtype=np.float32))
             self.rings = Rings.joined([self.rings, rings])
         return len(fresh)
@@ -145,7 +148,7 @@ class Master:
         self.rings = self.rings.only(np.delete(np.arange(len(reduced)), dropped))
 
     def duals(self) -> Duals:
-        return Duals.of(self.case, self.row_duals, self.case.form.resource_cost, self.case.form.ring_cost)
+        return Duals.of(self.case, self.row_duals, self.case.form.resource_cost, 1 / self.case.form.cost_unit)
 
     def dual_value(self, row_duals: np.ndarray) -> float:
         """The bound that these duals give if no ring passes their threshold."""

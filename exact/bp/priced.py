@@ -18,9 +18,9 @@ _HEAVIEST = 16
 class PricedFormulation(IdpFormulation):
     has_fine_steps = True
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, weights: np.ndarray | None = None) -> None:
         super().__init__(network)
-        self.counts = _counts(network, self.counts)
+        self.counts = _counts(network, self.counts, _weightings(self.tariffs) if weights is None else weights)
 
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
         guess = shared_costs / max(shared_costs.sum(), 1e-9) + weight / weight.sum()
@@ -33,7 +33,7 @@ class PricedFormulation(IdpFormulation):
     def certificate(self, bound: int, tree: list[dict[str, Any]]) -> dict[str, Any]:
         return certificate("priced-tree", bound=bound, weights=self.counts.weights[1:].tolist(), tree=tree)
 
-    def design(self, ring_of: np.ndarray, tariff_of: np.ndarray) -> Design:
+    def design(self, ring_of: np.ndarray, tariff_of: np.ndarray, layouts: np.ndarray) -> Design | None:
         tariffs = self.tariffs
         slot = tariffs.existing + np.arange(max(ring_of.max() + 1, len(tariff_of)))
         existing = np.flatnonzero(tariff_of >= tariffs.types)
@@ -53,9 +53,9 @@ def _weightings(tariffs: Tariffs) -> np.ndarray:
     return np.array(list(dict.fromkeys(tuple(row.astype(np.int64).tolist()) for row in rows)))
 
 
-def _counts(network: Network, plain: Counts) -> Counts:
+def _counts(network: Network, plain: Counts, weights: np.ndarray) -> Counts:
     tariffs = network.all_tariffs
-    weights, types, installed = _weightings(tariffs), tariffs.types, tariffs.installed.sum(axis=0)
+    types, installed = tariffs.types, tariffs.installed.sum(axis=0)
     least, most, implied = np.zeros((3, len(weights), NODES + network.nodes), np.int64)
     for number, weight in enumerate(weights):
         least[number, RINGS], least[number, NODES:] = least_rings(network, weight), least_bought(network, weight)

@@ -105,6 +105,8 @@ def choose_starts(used: Rings, may_seed: np.ndarray, starts: Rings, generator: n
         if following < len(used.tariff) and below(generator, 7):
             for block in range(blocks):
                 starts.holds[each, block] = used.holds[following, block]
+            for at in range(used.layout.shape[1]):
+                starts.layout[each, at] = used.layout[following, at]
             following += 1
             continue
         for _ in range(20):

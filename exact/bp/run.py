@@ -9,10 +9,9 @@ import numpy as np
 from sonet.base.errors import InputError
 from sonet.exact.bp.case import Case, Rings
 from sonet.exact.bp.column_pool import ColumnPool, best_on
-from sonet.exact.bp.exact_pricing import new_search, search_on
 from sonet.exact.bp.formulation import formulation_of
 from sonet.exact.bp.master import Duals, new_solver
-from sonet.exact.bp.quick_pricing import choose_starts, improve_rings, new_ring_state
+from sonet.exact.bp.pricing import pricing_of
 from sonet.exact.bp.tree import Tree
 from sonet.exact.bp.width_pricing import new_widths, try_widths
 from sonet.model.network import Network, toy_network
@@ -65,19 +64,17 @@ class BranchAndPrice:
 
 
 def load_kernels(network: Network) -> None:
-    _load_pricing()
+    _load_pricing(network.family.has_routes)
     if network.places_nodes and formulation_of(network).is_dense:
         table = np.zeros((3, 1, 1))
         try_widths(new_widths(1, np.zeros(3), table[:, 0], table, table[0] > 0, np.ones(1, bool)), 0)
 
 
 @cache
-def _load_pricing() -> None:
-    case = Case(formulation_of(toy_network()), 3, ())
-    prices, generator = np.ones(3), np.ones(1, np.uint64)
-    none = Rings.of_one_tariff(np.zeros((0, 3), bool), 0)
-    choose_starts(none, case.admits, none, generator)
-    duals = Duals(prices[None], prices[None], prices)
-    improve_rings(case.blocks, case.limits, new_ring_state(case.blocks), duals, none, prices, generator)
-    best_on(ColumnPool(3).view(case), duals, 1, 0.0)
-    search_on(case.blocks, new_search(case.blocks, prices, prices), 0.0, 0)
+def _load_pricing(has_routes: bool) -> None:
+    case = Case(formulation_of(toy_network(has_routes)), 3, ())
+    pricing, prices, generator = pricing_of(case), np.ones(3), np.ones(1, np.uint64)
+    duals = Duals(prices[None], prices[None], prices, 1.0)
+    pricing.improve(pricing.starts(Rings.empty(0, 3, case.form), np.zeros(0, np.int64), generator), duals, generator)
+    best_on(ColumnPool(case.form).view(case), duals, 1, 0.0)
+    list(pricing.search(0, duals))

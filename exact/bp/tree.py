@@ -16,9 +16,10 @@ from sonet.exact.bp.basis import Basis, begin, best_first
 from sonet.exact.bp.case import Case, Decision, Rings
 from sonet.exact.bp.column_pool import ColumnPool, restricted
 from sonet.exact.bp.counts import Count
-from sonet.exact.bp.formulation import formulation_of
+from sonet.exact.bp.formulation import RingFormulation, formulation_of
 from sonet.exact.bp.generation import Generation
 from sonet.exact.bp.master import Master
+from sonet.exact.bp.pricing import Pricing, pricing_of
 from sonet.model.design import Design
 from sonet.model.result import NO_DESIGN
 from sonet.problems.counting import cost_ceiling
@@ -52,7 +53,7 @@ class Tree:
         self.ceiling = ceiling or cost_ceiling(self.network)
         self.form = formulation_of(self.network)
         self.branching = branching.Branching(self.form)
-        self.pool = ColumnPool(self.network.items)
+        self.pool = ColumnPool(self.form)
         self.root = Node((), board.certified_bound, None)
         self.root_bound = self.root.bound
         self.frontier = Counter([self.root.bound])  # how many childless nodes have each bound
@@ -91,10 +92,11 @@ class Tree:
             self._proved(node, wanted, {})
             return
         master = Master(solver, case, _PENALTY * max(float(self.form.cost_limit(self.wanted())), 1))
-        begin(master, self._first_rings(node, case), node.basis)
+        pricing = pricing_of(case)
+        begin(master, self._first_rings(node, pricing), node.basis)
         node.basis = None
         on_proof = partial(self._proved, node)
-        generation = Generation(master, self.pool, node.bound, self.wanted, on_proof, node is self.root)
+        generation = Generation(master, pricing, self.pool, node.bound, self.wanted, on_proof, node is self.root)
         yield from generation.run(self._first_prices(node, master), rng, generator)
         # An infeasible case ends at any value, which says no more than that it is past the wanted bound.
         enough = float(self.form.cost_limit(self.wanted()) + self.form.cost_limit(self.wanted() + 1)) / 2
@@ -104,9 +106,10 @@ class Tree:
         if node.bound < self.wanted():
             design, (order, basis) = branching.rounded_design(master), best_first(master)
             choice = self.branching.choose(master, enough - master.value)
-            self.board.rounded_solutions.append(design)
-            # Once all pairs are decided, only the rings' tariffs are left to choose.
-            self.board.offer_if_feasible(design if choice else self.form.rematched(design), NAME)
+            if design is not None:
+                self.board.rounded_solutions.append(design)
+                # Once all pairs are decided, only the rings' tariffs are left to choose.
+                self.board.offer_if_feasible(design if choice else self.form.rematched(design), NAME)
         if node.bound < self.wanted():
             with self._lock:
                 if choice is None or self.frontier.total() * self.network.items > _LARGEST_TREE:
@@ -114,21 +117,18 @@ class Tree:
                 else:
                     self._branch(node, master, generation.prices, order, basis, *choice)
 
-    def _first_rings(self, node: Node, case: Case) -> Rings:
-        blocks, alone = case.blocks, np.eye(len(case.size), dtype=bool)
-        needs = case.resources_of(alone)
-        weight, width = blocks.weight + needs @ blocks.resource_weight, needs.sum(1)
-        fits = case.admits & (weight <= blocks.capacity) & (width <= self.form.most_resources[:, None])
-        placed, cheapest = fits.any(axis=0), np.where(fits, self.form.resource_cost @ needs.T, np.inf).argmin(axis=0)
+    def _first_rings(self, node: Node, pricing: Pricing) -> Rings:
+        case, blocks = pricing.case, pricing.case.blocks
         if node.rings is not None:
-            (bits, tariff), node.rings = node.rings, None
-            inherited = Rings(np.unpackbits(bits, axis=1, count=self.network.items).view(bool), tariff)
+            bits, node.rings = node.rings, None
+            inherited = bits._replace(holds=np.unpackbits(bits.holds, axis=1, count=self.network.items).view(bool))
         else:
             designs = [*self.board.seen.copy(), *([] if self.board.design is None else [self.board.design])]
-            none = Rings.of_one_tariff(np.zeros((0, self.network.items), bool), 0)
-            inherited = Rings.joined([none, *map(_rings_of, designs)])
+            inherited = Rings.joined(
+                [Rings.empty(0, self.network.items, self.form), *(_rings_of(each, self.form) for each in designs)]
+            )
             inherited = inherited.only(case.resources_of(inherited.holds) @ blocks.resource_weight <= blocks.capacity)
-        return Rings.joined([restricted(inherited, case), Rings(alone, cheapest).only(placed)])
+        return Rings.joined([restricted(inherited, case), pricing.blocks_alone()])
 
     def _first_prices(self, node: Node, master: Master) -> np.ndarray:
         case, blocks = master.case, master.case.blocks
@@ -151,7 +151,7 @@ class Tree:
         value: float,
     ) -> None:
         best = master.rings.only(order[: _INHERITED_PER_ROW * len(master.lower)])
-        rings = Rings(np.packbits(best.holds[:, master.case.block_of], axis=1), best.tariff)
+        rings = best._replace(holds=np.packbits(best.holds[:, master.case.block_of], axis=1))
         by_item = (prices / master.case.size)[master.case.block_of].astype(np.float32)
         sides = ((*node.decisions, Decision(counted, int(value), above)) for above in (False, True))
         node.children = tuple(Node(side, node.bound, rings, by_item, master.value, value, basis) for side in sides)
@@ -183,6 +183,6 @@ class Tree:
         return entries
 
 
-def _rings_of(design: Design) -> Rings:
-    holds = design.ring == np.arange(design.ring_count)[:, None]
-    return Rings.of_one_tariff(holds, 0) if design.tariff is None else Rings(holds, design.tariff)
+def _rings_of(design: Design, form: RingFormulation) -> Rings:
+    tariff = np.zeros(design.ring_count, np.int64) if design.tariff is None else design.tariff
+    return Rings(design.ring == np.arange(design.ring_count)[:, None], tariff, form.layouts_of(design))

@@ -4,7 +4,11 @@ import csv
 from importlib import resources
 from importlib.resources.abc import Traversable
 
-_SHEETS = ("Orders", "Types", "Installed")
+# By what a workbook adds to the example's name: its sheets, each with its table.
+_WORKBOOKS = {
+    "": {"Orders": "orders", "Types": "types", "Installed": "installed"},
+    "-map": {"Fibres": "map", "Sites": "map-sites", "Types": "map-types", "Installed": "map-installed"},
+}
 
 
 def examples() -> dict[str, Traversable]:
@@ -12,12 +16,15 @@ def examples() -> dict[str, Traversable]:
     return {entry.name.removesuffix(".json"): entry for entry in entries if not entry.name.startswith(("_", "."))}
 
 
-def as_one_workbook(folder: Traversable) -> bytes:
-    """Each of an example's tables on a sheet, as a planner would keep them."""
+def as_workbooks(folder: Traversable) -> dict[str, bytes]:
+    """An example's tables on sheets, as a planner would keep them. By file name."""
     from sonet.instances.tables.workbook import workbook_of
 
-    sheets = {}
-    for name in _SHEETS:
-        rows = csv.reader(folder.joinpath(f"{name.lower()}.csv").read_text("utf-8").splitlines())
-        sheets[name] = [[int(cell) if cell.isdigit() else cell for cell in row] for row in rows]
-    return workbook_of(sheets)
+    def rows_of(table: str) -> list[list[str | int]]:
+        rows = csv.reader(folder.joinpath(f"{table}.csv").read_text("utf-8").splitlines())
+        return [[int(cell) if cell.isdigit() else cell for cell in row] for row in rows]
+
+    return {
+        f"{folder.name}{ending}.xlsx": workbook_of({title: rows_of(table) for title, table in sheets.items()})
+        for ending, sheets in _WORKBOOKS.items()
+    }

@@ -18,7 +18,21 @@ _TEXT = {
     "XML of another program": r"\A\s*<(\?xml|!--|!DOCTYPE)",
     "JSON of another program": r'\A\s*(\[\s*)?\{\s*"',
 }
+_FIRST_BYTES = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook",
+    b"\x1f\x8b": "compressed",
+    b"%PDF": "a PDF",
+    b"PAR1": "a Parquet file",
+    b"MATLAB 5": "a MATLAB file",
+    b"\x89HDF": "an HDF5 file",
+}
 _HEAD_CHARACTERS = 200_000
+
+
+def require_no_other_file(content: bytes, origin: str) -> None:
+    for mark, kind in _FIRST_BYTES.items():
+        if content.startswith(mark):
+            raise InputError(f"{origin} is {kind}, which sonet cannot read. Save it as CSV or xlsx.")
 
 
 def refuse_text(text: str, origin: str) -> None:

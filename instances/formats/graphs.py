@@ -9,7 +9,7 @@ from typing import Any
 
 from sonet.base.errors import InputError, printable, quoted
 from sonet.base.exact_json import from_json
-from sonet.instances.formats.records import names_by_key, read_records
+from sonet.instances.formats.records import Record, names_by_key, read_records
 from sonet.instances.formats.safe_xml import elements, root_of, undeclared
 from sonet.instances.hints import Hints
 from sonet.instances.tables.table import node_name
@@ -41,25 +41,31 @@ def is_node_link(text: str) -> bool:
 
 
 def read_graphml(text: str, traffic: Traffic, hints: Hints) -> dict[str, Any]:
-    import networkx
-
-    # This pass also refuses entities, which NetworkX would expand.
-    if sum(path[-1] == "graph" for path, _ in elements(text, traffic.origin)) > 1:
-        raise InputError(f"{traffic.origin} holds several graphs. Keep only the one of the demands.")
-    with _faults_named(traffic.origin, "GraphML"):
-        graph = networkx.parse_graphml(undeclared(text).strip(), force_multigraph=True)
-    return _read_graph(graph, traffic, hints)
+    return _read_graph(graphml_graph(text, traffic.origin), traffic, hints)
 
 
 def read_gml(text: str, traffic: Traffic, hints: Hints) -> dict[str, Any]:
+    return _read_graph(gml_graph(text, traffic.origin), traffic, hints)
+
+
+def graphml_graph(text: str, origin: str) -> Any:
+    import networkx
+
+    # This pass also refuses entities, which NetworkX would expand.
+    if sum(path[-1] == "graph" for path, _ in elements(text, origin)) > 1:
+        raise InputError(f"{origin} holds several graphs. Keep only the one that is meant.")
+    with _faults_named(origin, "GraphML"):
+        return networkx.parse_graphml(undeclared(text).strip(), force_multigraph=True)
+
+
+def gml_graph(text: str, origin: str) -> Any:
     import networkx
 
     # Many files repeat an edge without saying so, which NetworkX refuses.
     if not re.search(r"\bmultigraph\s+[01]", text):
         text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
-    with _faults_named(traffic.origin, "GML"):
-        graph = networkx.parse_gml(text, label=None)
-    return _read_graph(graph, traffic, hints)
+    with _faults_named(origin, "GML"):
+        return networkx.parse_gml(text, label=None)
 
 
 def read_node_link(text: str, traffic: Traffic, hints: Hints) -> dict[str, Any]:
@@ -108,12 +114,17 @@ def _faults_named(origin: str, title: str) -> Iterator[None]:
 
 
 def _read_graph(graph: Any, traffic: Traffic, hints: Hints) -> dict[str, Any]:
-    names = names_by_key({node: data.get("label", data.get("name")) for node, data in graph.nodes(data=True)})
-    if len(set(names.values())) < len(names):
-        raise InputError(f"{traffic.origin}: two nodes have the same id as text. Rename one.")
+    names, records = named_edges(graph, traffic.origin)
     for name in names.values():
         traffic.add_node(name)
+    return {"reading": read_records(records, traffic, hints)}
+
+
+def named_edges(graph: Any, origin: str) -> tuple[dict[Any, str], list[Record]]:
+    """And the name of each node."""
+    names = names_by_key({node: data.get("label", data.get("name")) for node, data in graph.nodes(data=True)})
+    if len(set(names.values())) < len(names):
+        raise InputError(f"{origin}: two nodes have the same id as text. Rename one.")
     defaults = graph.graph.get("edge_default")
     defaults = defaults if isinstance(defaults, dict) else {}
-    records = [(names[u], names[v], defaults | data) for u, v, data in graph.edges(data=True)]
-    return {"reading": read_records(records, traffic, hints)}
+    return names, [(names[u], names[v], defaults | data) for u, v, data in graph.edges(data=True)]

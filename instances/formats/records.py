@@ -13,6 +13,8 @@ from sonet.instances.tables.numerals import cell_of
 from sonet.instances.tables.table import Table, guarded, node_name
 from sonet.model.traffic import Traffic
 
+Record = tuple[str, str, Mapping[str, Any]]
+
 
 def names_by_key(labels: Mapping[Any, object]) -> dict[Any, str]:
     """The nodes' labels if they tell them all apart, and otherwise their keys."""
@@ -22,12 +24,17 @@ def names_by_key(labels: Mapping[Any, object]) -> dict[Any, str]:
     return {key: node_name(str(key)) for key in labels}
 
 
-def read_records(
-    records: Sequence[tuple[str, str, Mapping[str, Any]]], traffic: Traffic, hints: Hints
-) -> dict[str, str]:
-    origin, keys = traffic.origin, list({key: None for *_, attributes in records for key in attributes})
+def listing_of_records(records: Sequence[Record], keys: Sequence[Any], origin: str) -> Listing:
+    """The two ends, and then a column for each key."""
     if len(keys) * len(records) > limits.TABLE_CELLS:
         raise InputError(f"{origin}: its edges times its attributes are above the limit of {limits.TABLE_CELLS:,}.")
+    rows = [(guarded(u), guarded(v), *(cell_of(attributes.get(key)) for key in keys)) for u, v, attributes in records]
+    table = Table(origin, rows, list(range(1, len(rows) + 1)), line_name="edge")
+    return Listing(table, ("", "", *map(str, keys)), 0, 0)
+
+
+def read_records(records: Sequence[Record], traffic: Traffic, hints: Hints) -> dict[str, str]:
+    origin, keys = traffic.origin, list({key: None for *_, attributes in records for key in attributes})
     if not records:
         raise InputError(f"{origin} has no edge, so it has no demand.")
     # A graph is more often a map of links, with lengths and capacities, than a list of demands.
@@ -37,6 +44,4 @@ def read_records(
         held = f"Name one of {', '.join(map(quoted, keys[:10]))} with --demand-column." if keys else "Add one."
         raise InputError(f"{origin}: its edges have no attribute called demand, traffic or weight. {held}")
     keys = [key for key in keys if is_chosen or str(key) not in capacities or str(key) in "".join(hints.where)]
-    rows = [(guarded(u), guarded(v), *(cell_of(attributes.get(key)) for key in keys)) for u, v, attributes in records]
-    table = Table(origin, rows, list(range(1, len(rows) + 1)), line_name="edge")
-    return read_rows(Listing(table, ("", "", *map(str, keys)), 0, 0), list(range(len(rows))), (0, 1), hints, traffic)[0]
+    return read_rows(listing_of_records(records, keys, origin), list(range(len(records))), (0, 1), hints, traffic)[0]

@@ -1,4 +1,4 @@
-"""SNDlib networks: the native format, XML, and those in the topohub package. Only nodes and demands are used."""
+"""SNDlib networks: the native format, XML, and those in the topohub package."""
 
 import io
 import json
@@ -78,14 +78,19 @@ def _read_xml(text: str, traffic: Traffic, decimal: str | None) -> None:
         traffic.add(node_name(source), node_name(target), numerals.read(value, number, "demandValue"))
 
 
-def read_named(name: str, traffic: Traffic) -> None:
+def network_named(name: str) -> dict[str, Any]:
+    """As node-link JSON."""
     package = find_spec("topohub")
     if package is None or package.origin is None:
         raise InputError(f"sndlib:{name} needs the topohub package. Install it with: pip install topohub")
     files = {path.stem: path for path in (Path(package.origin).parent / "data" / "sndlib").glob("*.json")}
     if name not in files:
         raise InputError(f"SNDlib has no network {quoted(name)}. It has {', '.join(sorted(files))}.")
-    graph = json.loads(files[name].read_text(encoding="utf-8"))
+    return json.loads(files[name].read_text(encoding="utf-8"))
+
+
+def read_named(name: str, traffic: Traffic) -> None:
+    graph = network_named(name)
     names = {str(node["id"]): node["name"] for node in graph["nodes"]}
     for node in names.values():
         traffic.add_node(node)

@@ -1,25 +1,34 @@
 """`sonet.explain`."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from typing import Any, Unpack
 
-from sonet.api.outcome import result_of
-from sonet.api.phrasing import capacity_in_words
+import numpy as np
+
+from sonet.api.new_spans import Survey
+from sonet.api.outcome import result_of, tariff_names
+from sonet.api.phrasing import rings_in_words
 from sonet.api.posing import pose
 from sonet.api.solving import default_threads, open_board
 from sonet.api.wording import cause
 from sonet.base.amounts import Amount, plain
-from sonet.base.errors import counted, for_caller
+from sonet.base.errors import counted, for_caller, quoted
 from sonet.base.exact_json import to_json
+from sonet.base.units import measured
 from sonet.checker.design import loads
-from sonet.hybrid.explaining import ANY_DESIGN, Inquiry
+from sonet.checker.restated import Costing
+from sonet.hybrid.explaining import ANY_DESIGN, Inquiry, Resizing
 from sonet.model.describing import cost_in_words
+from sonet.model.equipment import RingType, working_capacity
+from sonet.model.fibres import Span
 from sonet.model.instance import Demand, Instance
 from sonet.model.options import Options
 from sonet.model.question import Question
-from sonet.model.result import Result
-from sonet.model.settings import BareConditions, spelt_out
+from sonet.model.result import NO_DESIGN, Result
+from sonet.model.settings import Conditions, spelt_out
+from sonet.problems.mending import absent_spans, mending_spans
 from sonet.registry import method_of
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
@@ -30,8 +39,9 @@ class Explanation:
     """`feasible` is None if time ran out before that was known.
 
     `min_capacity` is the least capacity found that admits a design (if infeasible) or keeps the cost (if feasible),
-    and `design` is a design for it. `core` is a set of demands that is infeasible alone, and feasible once any one
-    is dropped. `unproved` says in words which of these claims time did not allow to prove.
+    and `design` is a design for it. With prices, it is the capacity of `ring_type`. On a map, `new_spans` are what it
+    lacks, with guessed lengths. `core` is a set of demands that is infeasible alone, and feasible once any one is
+    dropped. `unproved` says in words which of these claims time did not allow to prove.
 
     >>> sonet.explain(sonet.read("crowded")).feasible
     False
@@ -44,11 +54,28 @@ class Explanation:
     unproved: tuple[str, ...] = ()
     result: Result = field(repr=False)
     design: Result | None = field(default=None, repr=False)
+    ring_type: str | None = None
+    new_spans: tuple[Span, ...] = ()
 
     def to_json(self) -> str:
         record: dict[str, Any] = {**vars(self), "core": [demand._asdict() for demand in self.core]}
+        record["new_spans"] = [span._asdict() for span in self.new_spans]
         record |= {"result": self.result.record(), "design": self.design and self.design.record()}
         return to_json(record)
+
+
+def remedy_in_words(explanation: Explanation) -> str:
+    """What would make an infeasible question feasible. It may be empty."""
+    said, result = [], explanation.result
+    if spans := explanation.new_spans:
+        named = [f"{quoted(a)} - {quoted(z)}" + f" (about {plain(km)} km)" * bool(km) for a, z, km in spans]
+        said.append(f"{'a new span' if len(spans) == 1 else 'the new spans'} {', '.join(named)}")
+    if explanation.min_capacity is not None:
+        whose = f" for the type {quoted(explanation.ring_type)}" * bool(explanation.ring_type)
+        said.append(f"a capacity of {measured(explanation.min_capacity, result.unit)}{whose}")
+    if explanation.design is None:
+        return f"The map needs {said[0]}, but that may not be enough." if said else ""
+    return f"It would be mended by {', with '.join(said)}."
 
 
 @spelt_out
@@ -60,7 +87,7 @@ def explain(
     time_limit: float = 60,
     threads: int | None = None,
     seed: int = 0,
-    **variants: Unpack[BareConditions],
+    **variants: Unpack[Conditions],
 ) -> Explanation:
     """Say why an instance is infeasible and what would mend it, or how much capacity a feasible one could spare.
 
@@ -80,85 +107,112 @@ def explained(question: Question, options: Options) -> Explanation:
     board = inquiry.ask(question, None, 0.4)
     result = result_of(board, options)
     if result.status == "infeasible":
-        return _of_infeasible(inquiry, question, result)
+        return _of_infeasible(inquiry, board, result)
     if result.objective is not None:
-        return _of_feasible(inquiry, question, board, result)
-    best, _ = inquiry.least_capacity(question, ANY_DESIGN, None, _capacity_needed)
-    design = _at_least_capacity(best, options)
-    return Explanation(
-        feasible=None,
-        reason="No design was found in time, and none was ruled out.",
-        min_capacity=design.capacity if design else None,
-        design=design,
-        result=result,
-        unproved=(f"Whether any design exists at capacity {capacity_in_words(question)}.",),
+        return _of_feasible(inquiry, board, result)
+    remedy, _ = _least_capacity(inquiry, _resizing(question, result), ANY_DESIGN, None)
+    reason, doubt = (
+        "No design was found in time, and none was ruled out.",
+        f"Whether any design exists {rings_in_words(result)}.",
     )
+    remedy["unproved"] = (doubt,)
+    return Explanation(feasible=None, reason=reason, result=result, **remedy)
 
 
-def _of_infeasible(inquiry: Inquiry, question: Question, result: Result) -> Explanation:
-    instance, unproved = question.instance, []
+def _of_infeasible(inquiry: Inquiry, board: Board, result: Result) -> Explanation:
+    question, reason = board.question, for_caller(cause(board.question.instance, result))
     with inquiry.deadline.shortened(inquiry.deadline.elapsed + inquiry.deadline.remaining / 2):
-        best, too_small = inquiry.least_capacity(question, ANY_DESIGN, None, _capacity_needed)
-    reason = for_caller(cause(instance, result))
-    if best is None and too_small >= instance.units.sum():
-        reason += " No capacity would help: the limits on rings and nodes rule out every design."
-    elif best is None:
-        unproved.append("Whether any capacity admits a design.")
-    else:
-        unproved += _doubt_about_capacity(question, best, too_small)
+        remedy, nothing_helps = _remedy(inquiry, board, result)
+    if nothing_helps:
+        larger = (
+            f"capacity of the type {quoted(_resizing(question, result).kind.name)}"
+            if question.ring_types
+            else "capacity"
+        )
+        limits = "the map and the limits" if question.fibres else "the limits"
+        reason += f" No {larger} would help: {limits} on rings and nodes rule out every design."
     core, untested = inquiry.core(question)
     if untested:
-        unproved.append(
+        doubt = (
             f"That the core is irreducible: it is infeasible, but {counted(untested, 'demand')} in it may be needless."
         )
-    design, demands = _at_least_capacity(best, inquiry.options), instance.demands
+        remedy["unproved"] = (*remedy.get("unproved", ()), doubt)
+    demands = question.instance.demands
     return Explanation(
-        feasible=False,
-        reason=reason,
-        min_capacity=design.capacity if design else None,
-        core=tuple(demands[edge] for edge in core.tolist()),
-        design=design,
-        result=result,
-        unproved=tuple(unproved),
+        feasible=False, reason=reason, core=tuple(demands[edge] for edge in core.tolist()), result=result, **remedy
     )
 
 
-def _of_feasible(inquiry: Inquiry, question: Question, board: Board, result: Result) -> Explanation:
-    best, too_small = inquiry.least_capacity(question, board.cost, board, _capacity_needed)
-    assert best is not None
-    design, cost = _at_least_capacity(best, inquiry.options), cost_in_words(question, board.scale.cost(board.cost))
-    assert design is not None
-    unproved = (
-        [] if result.status == "optimal" else [f"That {cost} is the optimum. It is at least {result.lower_bound}."]
-    )
+def _remedy(inquiry: Inquiry, board: Board, result: Result) -> tuple[dict[str, Any], bool]:
+    """The fields of an explanation that say what would work; and whether it is proved that no capacity would."""
+    question, spans = board.question, tuple[Span, ...]()
+    if not question.fibres:
+        return _least_capacity(inquiry, _resizing(question, result), ANY_DESIGN, None)
+    survey = Survey(question)
+    if spans := survey.spans(mending_spans(board.network, survey.distance)):
+        mended = inquiry.ask(question := survey.with_spans(spans), None, 0.3)
+        if mended.bound < NO_DESIGN:
+            return _on_mended_map(mended, spans, inquiry.options), False
+        result = result_of(mended, inquiry.options)
+    remedy, nothing_helps = _least_capacity(inquiry, _resizing(question, result), ANY_DESIGN, None)
+    # A limit on rings may call for a cycle through more sites than the map has one for.
+    for pair in absent_spans(board.network, survey.distance) if nothing_helps and not spans else ():
+        mended = inquiry.ask(survey.with_spans(one := survey.spans([pair])), ANY_DESIGN, 0.1)
+        if mended.design is not None:
+            return _on_mended_map(mended, one, inquiry.options), True
+        if inquiry.deadline.passed:
+            return remedy | {"unproved": ("Whether one new span would admit a design.",)}, True
+    return remedy | {"new_spans": spans}, nothing_helps
+
+
+def _on_mended_map(mended: Board, spans: tuple[Span, ...], options: Options) -> dict[str, Any]:
+    if mended.design is None:
+        return {"new_spans": spans, "unproved": ("Whether the new spans admit a design within the limits.",)}
+    return {"new_spans": spans, "design": result_of(mended, options)}
+
+
+def _of_feasible(inquiry: Inquiry, board: Board, result: Result) -> Explanation:
+    remedy, _ = _least_capacity(inquiry, _resizing(board.question, result), board.cost, board)
+    cost = cost_in_words(result, board.scale.cost(board.cost))
+    if result.status != "optimal":
+        remedy["unproved"] = (f"That {cost} is the optimum. It is at least {result.lower_bound}.", *remedy["unproved"])
     return Explanation(
-        feasible=True,
-        reason=f"A design with {cost} exists at capacity {capacity_in_words(question)}.",
-        min_capacity=design.capacity,
-        design=design,
-        result=result,
-        unproved=(*unproved, *_doubt_about_capacity(question, best, too_small)),
+        feasible=True, reason=f"A design with {cost} exists {rings_in_words(result)}.", result=result, **remedy
     )
 
 
-def _capacity_needed(board: Board) -> int:
+def _resizing(question: Question, result: Result) -> Resizing:
+    """Of the ring whose kept demands do not fit; or else the roomiest type, of those in use if there is a design."""
+    rule, types = (result.certificate or {}).get("rule"), question.types_on_sale
+    if result.certificate and rule in ("kept-demands", "kept-spans"):
+        names = [question.existing[result.certificate["tariff"] - len(types)].type]
+    else:
+        names = [ring.type for ring in result.rings]
+    return Resizing(question, max([each for each in types if each.name in names] or types, key=working_capacity))
+
+
+def _least_capacity(
+    inquiry: Inquiry, resizing: Resizing, goal: int, known: Board | None
+) -> tuple[dict[str, Any], bool]:
+    """As `_remedy`."""
+    best, too_small = inquiry.least_capacity(resizing, goal, known, partial(_capacity_needed, resizing.kind))
+    if best is None or best.design is None:
+        nothing_helps = too_small >= resizing.question.instance.units.sum()
+        return {"unproved": ("Whether any capacity admits a design.",) * (not nothing_helps)}, nothing_helps
+    tight = open_board(resizing.to(units := _capacity_needed(resizing.kind, best)), Deadline(0))
+    tight.offer(best.design, best.found_by or "search")
+    needed, least = resizing.line_for(units), resizing.line_for(too_small + 1)
+    doubts = (f"That {plain(needed)} is the least capacity. It is at least {plain(least)}.",) * (least < needed)
+    design, name = result_of(tight, inquiry.options), resizing.kind.name or None
+    return {"min_capacity": needed, "ring_type": name, "design": design, "unproved": doubts}, False
+
+
+def _capacity_needed(kind: RingType, board: Board) -> int:
+    """By the design's rings of that type. It is never 0, which no type may hold."""
     assert board.design is not None
-    load, federal = loads(board.question, board.design)
-    return max(int(load.max()), 0 if board.question.family.weighs_federal else federal)
-
-
-def _doubt_about_capacity(question: Question, best: Board, too_small: int) -> list[str]:
-    if too_small + 1 >= _capacity_needed(best):
-        return []
-    needed, least = (plain(question.instance.amount(units)) for units in (_capacity_needed(best), too_small + 1))
-    return [f"That {needed} is the least capacity. It is at least {least}."]
-
-
-def _at_least_capacity(board: Board | None, options: Options) -> Result | None:
-    """The board's design as a result for just the capacity that it needs."""
-    if board is None or board.design is None:
-        return None
-    question = replace(board.question, capacity=board.question.instance.amount(_capacity_needed(board)), line_rate=None)
-    tight = open_board(question, Deadline(0))
-    tight.offer(board.design, board.found_by or "search")
-    return result_of(tight, options)
+    load, federal = loads(Costing(board.question), board.design)
+    if board.design.tariff is not None:
+        load = load[
+            np.array([name == (kind.name or None) for name, _ in tariff_names(board.question)])[board.design.tariff]
+        ]
+    return max(int(load.max(initial=1)), 0 if board.question.family.weighs_federal else federal)

@@ -21,6 +21,7 @@ from sonet.exact.assignment.model import (
     assignment_of,
     ring_counts,
     rings_by_tariff,
+    variables_per_ring,
 )
 from sonet.model.design import Design
 from sonet.model.instance import Instance
@@ -158,7 +159,7 @@ def formulate(
         require_exact_in_floats(network)
     design = None if start is None else start_for(question, start, _START_SECONDS)
     counts = ring_counts(network, design) if strengthen and rings is None else _ring_counts(network, design, rings)
-    if (count := (network.nodes + len(network.demand)) * int(counts.sum())) > MOST_VARIABLES:
+    if (count := variables_per_ring(network) * int(counts.sum())) > MOST_VARIABLES:
         raise InputError(
             f"The model would have {count:,} variables, above the limit of {MOST_VARIABLES:,}. Give rings=."
         )

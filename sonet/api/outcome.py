@@ -1,13 +1,20 @@
 """From the board to a result in the user's names and units."""
 
 from copy import copy
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 
 import numpy as np
 
+from sonet.base.units import to_unit
 from sonet.checker.design import loads
+from sonet.checker.restated import Costing
+from sonet.model.circuits import circuits_in
+from sonet.model.describing import type_of
 from sonet.model.design import Design
+from sonet.model.equipment import UPSR
+from sonet.model.fibres import lengths_of, listed_from, path_along, spans_along, total_km
 from sonet.model.instance import Demand
 from sonet.model.options import Options
 from sonet.model.question import Question, terms_of
@@ -48,7 +55,7 @@ def result_of(board: Board, options: Options, interrupted: bool = False) -> Resu
 def rings_of(question: Question, design: Design) -> tuple[tuple[Ring, ...], Decimal | None]:
     """The rings, and the federal load if there is a federal ring."""
     instance, names = question.instance, question.instance.names
-    load, federal = loads(question, design)
+    load, federal = loads(Costing(question), design)
     amount = cache(instance.amount)
     entries_of = design.by_ring()
     members = [(ring, entries_of[ring]) for ring in ring_order(question, design)]
@@ -67,7 +74,27 @@ def rings_of(question: Question, design: Design) -> tuple[tuple[Ring, ...], Deci
         demands = tuple(Demand(names[u], names[v], amount(share)) for u, v, share in carried)
         tariff = () if design.tariff is None else tariffs[design.tariff[ring]]
         rings.append(Ring(tuple(names[node] for node in nodes), amount(int(load[ring])), demands, *tariff))
-    return tuple(rings), None
+    return (_on_map(question, design, rings) if question.fibres else tuple(rings)), None
+
+
+def _on_map(question: Question, design: Design, rings: list[Ring]) -> tuple[Ring, ...]:
+    """The rings with their routes, and with what a plan of time slots needs."""
+    assert design.routes is not None and design.forward is not None
+    lengths, entries_of, routed = lengths_of(question.fibres), design.by_ring(), []
+    own_route = {ring.name: ring.route for ring in question.existing}
+    ordered, unit = question.instance.ordered, question.unit and to_unit(question.unit)
+    for number, ring in zip(ring_order(question, design), rings, strict=True):
+        route, old = tuple(question.sites[site] for site in design.routes[number]), own_route.get(ring.existing or "")
+        km = total_km(lengths[frozenset(span)] for span in spans_along(route))
+        ring = replace(ring, route=old or listed_from(route, ring.nodes[0]), km=km)
+        if type_of(question, ring).protection != UPSR:
+            ways = zip(ring.demands, design.forward[entries_of[number]].tolist(), strict=True)
+            ring = replace(ring, paths=tuple(path_along(route, u, v, is_forward) for (u, v, _), is_forward in ways))
+        if ordered and unit and unit.is_circuit:
+            orders = ((ordered.get((u, v)) or ordered.get((v, u), ()), amount) for u, v, amount in ring.demands)
+            ring = replace(ring, circuits=tuple(circuits_in(each, int(amount), unit) for each, amount in orders))
+        routed.append(ring)
+    return tuple(routed)
 
 
 def tariff_names(question: Question) -> list[tuple[str | None, str | None]]:

@@ -7,14 +7,18 @@ from sonet.base.errors import counted, printable, quoted
 from sonet.base.units import gross_rate_note, measured, to_unit
 from sonet.model.equipment import RingType
 from sonet.model.families import problems_with
+from sonet.model.fibres import total_km
 from sonet.model.instance import Instance
 from sonet.model.question import TERMS, Terms, terms_of
-from sonet.model.result import LATER_TERMS
+from sonet.model.result import LATER_TERMS, RECORD_TERMS
+
+_BLSRS = {"blsr2": "two-fibre BLSR", "blsr4": "four-fibre BLSR"}
 
 
 def listed_terms(instance: Instance, terms: Terms) -> dict[str, Any]:
     listed = {name: value for name, value in terms_of(terms).items() if value or name not in LATER_TERMS}
-    listed |= {name: [each._asdict() for each in listed[name]] for name in ("ring_types", "existing") if name in listed}
+    listed |= {name: [each._asdict() for each in listed[name]] for name in RECORD_TERMS if name in listed}
+    listed.pop("positions", None)
     return listed | {"split_grain": instance.amount(1) if terms.split else None, "rounded_to": instance.rounded_to}
 
 
@@ -39,6 +43,12 @@ def shown_reading(instance: Instance) -> dict[str, str]:
 
 def capacity_in_words(terms: Terms) -> str:
     return measured(terms.capacity, terms.unit, terms.line_rate)
+
+
+def rings_in_words(terms: Terms) -> str:
+    """It follows "a design exists"."""
+    rings = "with these ring types" if terms.ring_types else f"at capacity {capacity_in_words(terms)}"
+    return rings + " on this map" * bool(terms.fibres)
 
 
 def in_words(instance: Instance, terms: Terms) -> str:
@@ -67,6 +77,7 @@ def phrase(name: str, terms: Terms) -> str:
         types = ", ".join(_type_phrase(each, terms.unit) for each in terms.ring_types)
         return f"the ring types {types}" if types else f"capacity {capacity_in_words(terms)}"
     adms = counted(sum(len(ring.nodes) for ring in terms.existing), "ADM")
+    km = total_km(span.km for span in terms.fibres)
     absent, present = {
         "max_nodes": ("any number of nodes on a ring", f"at most {value} nodes on a ring"),
         "max_rings": ("any number of rings", f"at most {counted(terms.max_rings or 0, 'ring')}"),
@@ -74,6 +85,11 @@ def phrase(name: str, terms: Terms) -> str:
         "unit": ("demands without a unit", f"demands in the unit {value}"),
         "existing": ("no existing rings", f"{counted(len(terms.existing), 'existing ring')} with {adms}"),
         "keep_demands": ("demands that may move", "demands that stay on their rings"),
+        "fibres": (
+            "no fibre map",
+            f"a map of {counted(len(terms.fibres), 'span')}" + f" and {plain(km)} km" * bool(km),
+        ),
+        "protection": ("unidirectional rings", f"{_BLSRS.get(terms.protection or '')} rings"),
         "cost_column": ("demands that cost their amounts", f"the costs in the column {quoted(terms.cost_column)}"),
     }[name]
     return present if value else absent
@@ -82,5 +98,7 @@ def phrase(name: str, terms: Terms) -> str:
 def _type_phrase(kind: RingType, unit: str | None) -> str:
     said = [f"holds {measured(kind.capacity, unit)}", f"{plain(kind.adm_cost)} an ADM"]
     said += [f"{plain(kind.ring_cost)} a ring"] * bool(kind.ring_cost)
+    said += [f"{plain(kind.km_cost)} a km"] * bool(kind.km_cost)
+    said += [_BLSRS[kind.protection]] if kind.protection in _BLSRS else []
     said += [f"at most {kind.max_nodes} nodes"] * bool(kind.max_nodes)
     return f"{printable(kind.name)} ({'; '.join(said)})"

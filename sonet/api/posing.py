@@ -10,8 +10,9 @@ from sonet.base.errors import InputError, printable, quoted, warn
 from sonet.base.files import file_and_sheet, read_bytes
 from sonet.base.units import line_rate_of, to_capacity, to_unit, warn_of_odd_line_rate
 from sonet.instances.solution import Solution
-from sonet.model.equipment import ExistingRing, RingType, existing_ring_of, ring_type_of
+from sonet.model.equipment import UPSR, ExistingRing, RingType, existing_ring_of, on_map, ring_type_of, to_protection
 from sonet.model.families import OPTIONAL_TERMS, PROBLEMS, problems_with
+from sonet.model.fibres import Position, Span, spans_of
 from sonet.model.instance import Instance, require_instance
 from sonet.model.options import checked
 from sonet.model.question import TERMS, Question
@@ -26,7 +27,7 @@ def pose(instance: Instance, problem: str | None = None, capacity: Amount | None
 
 
 def question_of(instance: Instance, given: Mapping[str, Any]) -> Question:
-    has_equipment = given.get("ring_types") or given.get("existing")
+    has_equipment = given.get("ring_types") or given.get("existing") or given.get("fibres")
     problem = given.get("problem") or instance.problem or ("idp" if has_equipment else None)
     if problem is None:
         choices = " or ".join(PROBLEMS)
@@ -39,8 +40,7 @@ def question_of(instance: Instance, given: Mapping[str, Any]) -> Question:
     terms = {**stated, **given, "problem": problem}
     if "capacity" not in terms:
         raise InputError(f"{instance.name} states no ring capacity. Give one with --capacity.")
-    if not terms.get("keep_demands"):
-        terms["existing"] = without_demands(terms.get("existing", ()))
+    terms["existing"] = as_they_count(terms.get("existing", ()), terms.get("keep_demands"), terms.get("fibres", ()))
     return Question(instance=instance, **terms)
 
 
@@ -51,10 +51,10 @@ def stated_terms(instance: Instance, problem: str) -> dict[str, Any]:
     return stated | (_capacity_terms(instance.line_rate or instance.capacity, instance) if instance.capacity else {})
 
 
-def given_terms(instance: Instance, settings: Mapping[str, Any], types: Sequence[RingType] = ()) -> dict[str, Any]:
+def given_terms(instance: Instance, settings: Mapping[str, Any], beside: Mapping[str, Any] = {}) -> dict[str, Any]:
     """The terms among the settings, in the instance's unit and with their files read.
 
-    `types` are those that the existing rings may have, if the settings name none.
+    The terms `beside` them give the existing rings their types and their map, if the settings name none.
     """
     rules, given = flags_of(Assertions), {}
     for name in TERMS:
@@ -64,10 +64,16 @@ def given_terms(instance: Instance, settings: Mapping[str, Any], types: Sequence
         given["unit"] = to_unit(given["unit"]).name
     if "cost_column" in given:
         given["cost_column"] = instance.cost_column
+    if "protection" in given:
+        given["protection"] = None if (named := to_protection(given["protection"], "--protection")) == UPSR else named
+    if "fibres" in given:
+        given["fibres"], given["positions"] = _map_of(given["fibres"], instance)
+    fibres = given.get("fibres", beside.get("fibres", ()))
     if "ring_types" in given:
-        types = given["ring_types"] = _ring_types_of(given["ring_types"], instance)
+        given["ring_types"] = _ring_types_of(given["ring_types"], instance, bool(fibres))
+    types = given.get("ring_types", beside.get("ring_types", ()))
     if "existing" in given:
-        given["existing"] = _existing_of(given["existing"], types, instance)
+        given["existing"] = _existing_of(given["existing"], types, fibres, instance)
     if not given.get("ring_types"):
         return given | (_capacity_terms(given["capacity"], instance) if "capacity" in given else {})
     if "capacity" in given:
@@ -75,8 +81,10 @@ def given_terms(instance: Instance, settings: Mapping[str, Any], types: Sequence
     return given | {"capacity": max(each.capacity for each in types), "line_rate": None}
 
 
-def without_demands(existing: Sequence[ExistingRing]) -> tuple[ExistingRing, ...]:
-    return tuple(ring._replace(demands=()) for ring in existing)
+def as_they_count(
+    existing: Sequence[ExistingRing], keep_demands: bool | None, fibres: Sequence[Span]
+) -> tuple[ExistingRing, ...]:
+    return on_map((ring if keep_demands else ring._replace(demands=()) for ring in existing), fibres)
 
 
 def _capacity_terms(capacity: object, instance: Instance) -> dict[str, Any]:
@@ -98,17 +106,30 @@ def counted_in(instance: Instance, unit: str | None, cost_column: str | None = N
     return in_unit(instance, unit)
 
 
-def _ring_types_of(given: Any, instance: Instance) -> tuple[RingType, ...]:
+def _map_of(given: Any, instance: Instance) -> tuple[tuple[Span, ...], tuple[Position, ...]]:
+    if hasattr(given, "fibres"):  # a result, or a map that has been read
+        return given.fibres, given.positions
+    if isinstance(given, str | os.PathLike) or hasattr(given, "edges") or hasattr(given, "itertuples"):
+        from sonet.instances.maps.reading import read_map
+
+        return read_map(given, instance)
+    return spans_of(_records(given, Span._fields, "fibres")), ()
+
+
+def _ring_types_of(given: Any, instance: Instance, has_map: bool) -> tuple[RingType, ...]:
     if isinstance(given, str | os.PathLike):
         from sonet.instances.ring_types import read_ring_types
 
         path, sheet = file_and_sheet(given)
-        return read_ring_types(read_bytes(path), printable(path), sheet, instance.unit, instance.ignored_columns)
+        content, ignored = read_bytes(path), instance.ignored_columns
+        return read_ring_types(content, printable(path), sheet, instance.unit, ignored, has_map)
     records = _records(given, RingType._fields, "ring_types")
     return tuple(ring_type_of(record, instance.unit, place) for record, place in records)
 
 
-def _existing_of(given: Any, types: Sequence[RingType], instance: Instance) -> tuple[ExistingRing, ...]:
+def _existing_of(
+    given: Any, types: Sequence[RingType], fibres: Sequence[Span], instance: Instance
+) -> tuple[ExistingRing, ...]:
     if isinstance(given, str | os.PathLike | Result) or hasattr(given, "labels"):
         from sonet.instances.existing import existing_in
 
@@ -116,8 +137,8 @@ def _existing_of(given: Any, types: Sequence[RingType], instance: Instance) -> t
             design, name = load_design(given, instance, is_installed=True), printable(str(given))
             if isinstance(design, Solution):
                 raise InputError(f"{name} is a solver's solution. Make an assignment of it with `sonet report`.")
-            return existing_in(design, name, types, instance)
-        return existing_in(given, "The earlier design", types, instance)
+            return existing_in(design, name, types, fibres, instance)
+        return existing_in(given, "The earlier design", types, fibres, instance)
     return tuple(existing_ring_of(*entry) for entry in _records(given, ExistingRing._fields, "existing"))
 
 

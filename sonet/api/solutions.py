@@ -1,6 +1,7 @@
 """From another solver's values for an exported model, to rings. Only the question says what its variables mean."""
 
 from collections import defaultdict
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -10,10 +11,13 @@ from sonet.base.errors import InputError, counted
 from sonet.exact.assignment.model import ring_counts
 from sonet.instances.assignment import Assignment
 from sonet.instances.solution import Solution
+from sonet.model.fibre_map import FibreMap
+from sonet.model.fibres import path_along, route_of_arcs
 from sonet.model.instance import Demand
 from sonet.model.network import Network
 from sonet.model.question import Question
 from sonet.model.result import Ring
+from sonet.model.scale import Scale
 
 
 def assignment_from(solution: Solution, question: Question) -> Assignment:
@@ -36,15 +40,38 @@ def assignment_from(solution: Solution, question: Question) -> Assignment:
                 Demand(*demands[at][:2], instance.amount(x)) if question.split else demands[at] for at, x in placed
             ]
             rings.append(Ring((), Decimal(0), tuple(carried), ring_type, existing))
+        if question.fibres:
+            rings[-1] = _routed(rings[-1], [at for at, _ in placed], ring, solution, question)
         labels.append(existing or f"{'new ' * bool(question.existing)}{ring}")
     return Assignment(places_nodes, rings, labels, {}, [solution.origin] * len(rings), [])
 
 
+def _routed(ring: Ring, edges: list[int], number: int, solution: Solution, question: Question) -> Ring:
+    from sonet.exact.assignment.fibre import arcs_of
+
+    arcs = enumerate(arcs_of(FibreMap.of(question, Scale(question))).tolist(), 1)
+    route = [
+        question.sites[site]
+        for site in route_of_arcs(ends for at, ends in arcs if ("arc", at, number) in solution.values)
+    ]
+    ways = (
+        (u, v, ("forward", edge + 1, number) in solution.values)
+        for edge, (u, v, _) in zip(edges, ring.demands, strict=True)
+    )
+    paths = [path_along(route, u, v, is_forward) if u in route and v in route else () for u, v, is_forward in ways]
+    return replace(ring, route=tuple(route), paths=tuple(paths))
+
+
 def _require_same_model(solution: Solution, question: Question) -> None:
     nodes, demands = len(question.instance.names), len(question.instance.units)
+    if any(kind == "arc" for kind, *_ in solution.values) != bool(question.fibres):
+        fault = (
+            "has no routes, so it is not for a map" if question.fibres else "has routes. Give their map with --fibres"
+        )
+        raise InputError(f"{solution.origin} {fault}.")
     for kind, subject, ring in solution.values:
         name, (most, noun) = f"{kind}_{subject}_{ring}", (nodes, "node") if kind == "node" else (demands, "demand")
-        if subject > most:
+        if subject > most and kind != "arc":
             raise InputError(f"{solution.origin} sets {name}, but the instance has {counted(most, noun)}.")
         if kind == "share" and not question.split:
             raise InputError(

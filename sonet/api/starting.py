@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from sonet.api.designs import load_design
+from sonet.api.outcome import tariff_names
 from sonet.api.solutions import assignment_from
 from sonet.base.errors import InputError, counted, warn
 from sonet.base.files import PathLike
@@ -16,16 +18,19 @@ from sonet.checker.design import design_of, placement_faults
 from sonet.checker.outcome import Rejected, Undecided
 from sonet.checker.restated import Costing
 from sonet.checker.verdict import rejecting
+from sonet.heuristics.constructors.fibre import Outline, greedy_design
 from sonet.heuristics.constructors.growth import grown
 from sonet.heuristics.constructors.priced import UNPLACED
 from sonet.instances.solution import Solution
 from sonet.model.describing import ring_labels
 from sonet.model.design import Design
 from sonet.model.families import PROBLEMS
+from sonet.model.fibres import lengths_of, path_along, route_fault
 from sonet.model.question import Question, differing_terms
 from sonet.model.result import NO_DESIGN, Result, Ring
 from sonet.problems.priced import with_best_tariffs
 from sonet.running.board import Board
+from sonet.running.deadline import Deadline
 
 _CHECKING_SHARE = 0.25
 
@@ -48,8 +53,11 @@ def take_start(
     if (ring_of == UNPLACED).all():
         raise InputError(f"{name} does not fit the instance. It has none of its {_noun(question)}s.")
     if changes:
-        design = grown(board.network, ring_of)
         warn(f"{name} is for other traffic, so it was adapted: {changes}.")
+    if question.fibres:
+        design = _on_map(board, given.rings, labels, ring_of, None if changes else name)
+    elif changes:
+        design = grown(board.network, ring_of)
     else:
         design = _as_given(board, given.rings, name)
     if faults := board.faults_of(design, () if changes else labels):
@@ -78,7 +86,11 @@ def _take_bound(board: Board, given: Result, name: str) -> None:
 def start_from(board: Board, rings: Sequence[Ring]) -> None:
     """From our own design for the same pairs, with less capacity or more traffic. So it still fits."""
     ring_of, changes = _carried_over(board.question, rings)
-    if not board.question.split:
+    if board.bound == NO_DESIGN:
+        return
+    if board.question.fibres:
+        design = _on_map(board, rings, (), ring_of, None)
+    elif not board.question.split:
         design = Design.whole(ring_of)
         design = with_best_tariffs(board.network, design) if board.question.family.has_tariffs else design
     else:
@@ -97,6 +109,44 @@ def _as_given(board: Board, rings: Sequence[Ring], name: str) -> Design:
         raise InputError(f"{name} does not fit the instance. {rejecting(*faults).reason}")
     design = design if bare.split else design._replace(share=None)
     return with_best_tariffs(board.network, design) if board.question.family.has_tariffs else design
+
+
+def _on_map(
+    board: Board, rings: Sequence[Ring], labels: Sequence[str], ring_of: np.ndarray, name: str | None
+) -> Design:
+    """Rings keep their types, routes and paths as far as those still do. With a `name`, a change is warned of."""
+    question, costing = board.question, Costing(board.question)
+    old = {ring.name: ring for ring in question.existing}
+    rings = [
+        replace(ring, existing=label, type=old[label].type, route=ring.route or old[label].route)
+        if label in old
+        else ring
+        for ring, label in zip(rings, labels or [each.existing or "" for each in rings], strict=True)
+    ]
+    try:
+        design = design_of(costing, rings, labels)
+        faults = board.faults_of(design, labels)
+    except Rejected as rejection:
+        faults = [*rejection.args]
+    if not faults:
+        return design._replace(share=None)
+    if name:
+        warn(f"{name} does not suit these terms, so it was adapted. {faults[0]}")
+    outlines = [_outline(question, ring, np.flatnonzero(ring_of == at).tolist()) for at, ring in enumerate(rings)]
+    adapted = greedy_design(board.network, Deadline(inf), outlines)
+    assert adapted is not None  # the counting bound has found a route for each demand
+    return adapted
+
+
+def _outline(question: Question, ring: Ring, edges: list[int]) -> Outline:
+    names, sites = tariff_names(question), question.sites
+    known = [at for at, each in enumerate(names) if each in ((ring.type, ring.existing), (ring.type, None))]
+    if route_fault(ring.route, lengths_of(question.fibres)):
+        return Outline(edges, max(known, default=None))
+    ways = {way for path in ring.paths for way in (path, path[::-1])}
+    ends = [(sites[question.instance.source[edge]], sites[question.instance.target[edge]]) for edge in edges]
+    forward = [{u, v} <= {*ring.route} and path_along(ring.route, u, v, True) in ways for u, v in ends if ways]
+    return Outline(edges, max(known, default=None), tuple(map(sites.index, ring.route)), forward)
 
 
 def _noun(question: Question) -> str:

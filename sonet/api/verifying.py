@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Unpack
 
 from sonet.api.designs import load_design
 from sonet.api.phrasing import in_words, listed_terms, phrase
-from sonet.api.posing import counted_in, given_terms, pose, question_of, stated_terms, without_demands
+from sonet.api.posing import as_they_count, counted_in, given_terms, pose, question_of, stated_terms
 from sonet.base.errors import InputError, flag, for_caller, quoted
 from sonet.base.files import PathLike
 from sonet.base.units import to_capacity
@@ -14,6 +14,7 @@ from sonet.checker.verdict import Verdict, judge_design, judge_result, rejecting
 from sonet.instances.assignment import Assignment
 from sonet.instances.existing import type_named
 from sonet.instances.solution import Solution
+from sonet.model.fibres import only_route
 from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import TERMS, Question, Terms, differing_terms
@@ -81,11 +82,17 @@ def claim_of(own: Instance | None, instance: Instance, source: Result | PathLike
     own = own and counted_in(own, terms.get("unit"), terms.get("cost_column"))
     asker = own or replace(instance, unit=None)
     has_same_traffic = own is not None and own.digest == instance.digest
-    given = given_terms(asker if isinstance(design, Result) else instance, terms, answered.get("ring_types", ()))
+    given = given_terms(asker if isinstance(design, Result) else instance, terms, _beside(answered))
     if isinstance(design, Result):
         return Claim(instance, design, *_compared(design, asker, given, has_same_traffic))
     plan = _plan_of(instance, design, given)
     return Claim(instance, plan, *_compared(plan.question, asker, given, has_same_traffic))
+
+
+def _beside(answered: Mapping[str, Any]) -> dict[str, Any]:
+    """An assignment keeps its map as it was read."""
+    fibres = answered.get("fibres", ())
+    return {"ring_types": answered.get("ring_types", ()), "fibres": getattr(fibres, "fibres", fibres)}
 
 
 def judged(claim: Claim, time_limit: float | None = None) -> Verdict:
@@ -111,8 +118,7 @@ def _compared(
     if not given and not file_states_terms:
         return (), ()
     asked = Terms(**{name: getattr(answered, name) for name in _REQUIRED} | stated | given)
-    if not answered.keep_demands:
-        asked = replace(asked, existing=without_demands(asked.existing))
+    asked = replace(asked, existing=as_they_count(asked.existing, answered.keep_demands, answered.fibres))
     names = differing_terms(answered, asked)
     if "ring_types" in names and "capacity" in names:
         names.remove("capacity")
@@ -138,17 +144,23 @@ def _compared(
 def _plan_of(instance: Instance, assignment: Assignment, given: dict[str, Any]) -> Plan:
     """A ring that bears an existing ring's name is that ring."""
     overridden = {*given, *(["capacity", "ring_types"] if "capacity" in given else []), "unit"}
+    overridden |= {"protection"} if given.get("ring_types") else set()
     own = {name: value for name, value in assignment.terms.items() if name not in overridden}
-    terms = given_terms(instance, own, given.get("ring_types", ())) | given
+    terms = given_terms(instance, own, given) | given
+    if assignment.needs_map and not terms.get("fibres"):
+        raise InputError(f"{assignment.places[0]}: the rings follow a map. Give it with --fibres.")
     typed = [(ring, place) for ring, place in zip(assignment.rings, assignment.places, strict=True) if ring.type]
     if typed and "capacity" not in terms and instance.capacity is None:
         raise InputError(f"{typed[0][1]}: a ring has the type {quoted(typed[0][0].type)}. Give --ring-types.")
     question = question_of(instance, terms | {"problem": assignment.problem(terms.get("problem", instance.problem))})
     if question.ring_types and assignment.type_clashes:
         raise InputError(assignment.type_clashes[0])
-    existing, rings = {ring.name: ring for ring in question.existing}, []
+    if question.fibres and assignment.route_clashes:
+        raise InputError(assignment.route_clashes[0])
+    loop, existing, rings = only_route(question.fibres), {ring.name: ring for ring in question.existing}, []
     for ring, label, place in zip(assignment.rings, assignment.labels, assignment.places, strict=True):
         old, which = existing.get(label), f"{place}: the ring {quoted(label)}"
         kind = type_named(ring.type or (old.type if old else None), question.ring_types, which)
-        rings.append(replace(ring, type=kind, existing=old.name if old else None))
+        route = (ring.route or (old.route if old else loop)) if question.fibres else ()
+        rings.append(replace(ring, type=kind, existing=old.name if old else None, route=route))
     return Plan(question, rings, assignment.labels)

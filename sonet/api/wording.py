@@ -1,15 +1,18 @@
 """A result in plain words, for the terminal and the report."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
-from sonet.api.phrasing import capacity_in_words, caveats
+from sonet.api.phrasing import capacity_in_words, caveats, rings_in_words
 from sonet.base.amounts import plain, tidy
 from sonet.base.errors import counted, printable, quoted
 from sonet.base.units import measured
-from sonet.model.bill import bill_of, changes_of, orders_of
+from sonet.model.bill import FIBRE, bill_of, changes_of, orders_of
 from sonet.model.describing import at_least_in_words, cost_in_words, type_of
+from sonet.model.equipment import UPSR, ExistingRing, working_capacity
+from sonet.model.fibres import spans_along
 from sonet.model.instance import Instance
-from sonet.model.question import circuit_at_risk
+from sonet.model.question import Question, circuit_at_risk, terms_of
 from sonet.model.result import Result, Ring
 
 _PROVERS = {"cpsat": "CP-SAT", "highs": "HiGHS", "cbc": "CBC", "counting": "counting"}
@@ -24,8 +27,7 @@ _HANDED = {
 
 def headline(result: Result) -> str:
     if result.status == "infeasible":
-        rings = "with these ring types" if result.ring_types else f"at capacity {capacity_in_words(result)}"
-        return f"Infeasible: no design exists {rings}."
+        return f"Infeasible: no design exists {rings_in_words(result)}."
     if result.objective is None:
         return "Unknown: no design was found, and none was ruled out."
     cost = cost_in_words(result, result.objective)
@@ -41,7 +43,10 @@ def purchases(result: Result) -> list[str]:
     if not (result.rings and result.family.has_tariffs):
         return []
     orders = [
-        counted(line.to_buy, f"{printable(line.type)} {line.item}".strip()) for line in orders_of(bill_of(result))
+        f"{plain(Decimal(line.to_buy))} km of fibre for {printable(line.type)}"
+        if line.item == FIBRE
+        else counted(int(line.to_buy), f"{printable(line.type)} {line.item}".strip())
+        for line in orders_of(bill_of(result))
     ]
     said = [f"To buy: {', '.join(orders)}." if orders else "Nothing needs buying."]
     if changes := changes_of(result):
@@ -101,12 +106,23 @@ def cause(instance: Instance, result: Result) -> str:
             return f"Demands split in whole units of {plain(instance.amount(1))}, and a ring holds only {capacity}."
         may_split = "split" in result.family.terms and not circuit_at_risk(instance, result.unit)
         remedy = " With --split, several rings could share it." * may_split
+        holds = f"{'the largest ring type' if result.ring_types else 'a ring'} holds only {capacity}"
+        if (roomiest := max(map(working_capacity, result.types_on_sale))) < result.capacity:
+            holds = (
+                f"no span holds more than {measured(roomiest, result.unit)}, since a two-fibre BLSR keeps half spare"
+            )
+        demand = f"The demand between {quoted(source)} and {quoted(target)}"
+        return f"{demand} is {measured(amount, result.unit)}, and {holds}.{remedy}"
+    if rule == "no-route":
+        return _no_route(Question(instance=instance, **terms_of(result)), certificate["demand"], certificate["lost"])
+    if rule == "fibre-count":
+        return f"The traffic needs more rings than the limit of {result.max_rings}, whichever way it is routed."
+    if rule in ("kept-demands", "kept-spans"):
+        ring = result.existing[certificate["tariff"] - len(result.types_on_sale)]
+        fault = _fault_of_kept(instance, result, ring, certificate.get("spans", ()))
         return (
-            f"The demand between {quoted(source)} and {quoted(target)} is {measured(amount, result.unit)}, "
-            f"and {'the largest ring type' if result.ring_types else 'a ring'} holds only {capacity}.{remedy}"
+            f"The demands that must stay on the ring {quoted(ring.name)} {fault}. Without --keep-demands they may move."
         )
-    if rule == "kept-demands":
-        return _kept_demands(instance, result, certificate["tariff"] - max(len(result.ring_types), 1))
     if rule == "busy-node":
         return (
             f"The demands of node {quoted(instance.names[certificate['node']])} alone need more rings than the "
@@ -121,14 +137,33 @@ def cause(instance: Instance, result: Result) -> str:
     return f"{said} {prover[0].upper()}{prover[1:]} ruled them all out."
 
 
-def _kept_demands(instance: Instance, result: Result, position: int) -> str:
-    ring = result.existing[position]
+def _no_route(question: Question, demand: int, lost: Sequence[int]) -> str:
+    source, target = map(quoted, question.instance.demands[demand][:2])
+    names = [quoted(question.sites[site]) for site in lost]
+    why = (
+        f"the loss of the {'span' if len(names) > 1 else 'site'} {' - '.join(names)} would part them"
+        if names
+        else "no fibre joins them"
+    )
+    return f"No ring can carry the demand between {source} and {target}. They lie on no common cycle of the map: {why}."
+
+
+def _fault_of_kept(instance: Instance, result: Result, ring: ExistingRing, cut: Sequence[int]) -> str:
     pairs, kind = set(map(frozenset, ring.demands)), type_of(result, Ring((), Decimal(0), type=ring.type))
-    load = sum((demand.amount for demand in instance.demands if frozenset(demand[:2]) in pairs), Decimal(0))
-    fault = "have more nodes than it may have"
-    if load > kind.capacity:
-        fault = f"now come to {plain(load)}, and it holds only {measured(kind.capacity, result.unit, kind.line_rate)}"
-    return f"The demands that must stay on the ring {quoted(ring.name)} {fault}. Without --keep-demands they may move."
+    kept, holds = [demand for demand in instance.demands if frozenset(demand[:2]) in pairs], working_capacity(kind)
+    if len(cut) == 2:
+        side, spans = (
+            ring.route[cut[0] + 1 : cut[1] + 1],
+            [" - ".join(map(quoted, spans_along(ring.route)[at])) for at in cut],
+        )
+        across = sum((amount for u, v, amount in kept if (u in side) != (v in side)), Decimal(0))
+        each = measured(holds, result.unit)
+        return f"put {plain(across)} across the spans {' and '.join(spans)}, which hold only {each} each"
+    if kind.protection == UPSR and (load := sum((demand.amount for demand in kept), Decimal(0))) > holds:
+        return f"now come to {plain(load)}, and it holds only {measured(holds, result.unit, kind.line_rate)}"
+    if (largest := max(demand.amount for demand in kept)) > holds:
+        return f"include one of {plain(largest)}, and a span holds only {measured(holds, result.unit)}"
+    return "have more nodes than it may have"
 
 
 def _argument(instance: Instance, result: Result) -> str:
@@ -138,7 +173,7 @@ def _argument(instance: Instance, result: Result) -> str:
         return f"the total traffic is {total}, and a ring holds {plain(result.capacity)}."
     if rule == "adm-count":
         return "a node needs one on each of its rings, and a ring can carry only so much between a few nodes."
-    if rule == "cost-count":
+    if rule in ("cost-count", "fibre-count"):
         return "each node must buy enough for its own traffic, and a ring can carry only so much between a few nodes."
     if rule == "crossing-count":
         return "a ring has room for only so many of each node's neighbours, and its traffic with the rest must cross."

@@ -21,6 +21,7 @@ RING_TYPES = 64
 PRICE_STEPS = 10**9
 # Ring types and existing rings, times nodes.
 TARIFF_CELLS = 2_000_000
+SPANS = 20_000
 # Of a proof in the VIPR format: its steps, and its model.
 PROOF_BYTES = 1_000_000_000
 PROOF_VARIABLES = 250_000

@@ -42,6 +42,7 @@ _CIRCUITS = {
     )
     for name, mbps in rates.items()
 }
+_MEMBERS = {"10BASE-T": 7, "FE": 2, "GbE": 7, "100GbE": 10}
 _ETHERNET = {
     "10BASE-T": r"10BASE\w*|10M(BE|E|ETH|ETHERNET)|(ETH|ETHERNET)10M?",
     "FE": r"FASTE(THERNET)?|100BASE\w*|100M(BE|E|ETH|ETHERNET)|(ETH|ETHERNET)100M?",
@@ -112,6 +113,16 @@ def circuit_at(size: Decimal, rate: Unit, counted_in: Unit) -> Unit:
 def has_overhead(circuit: Unit) -> bool:
     """Whether it takes up more of a line than its own bit rate, or less. An OC-3 takes exactly its own."""
     return circuit.slots is not None and circuit.slots * Fraction(_SLOT_MBPS) != Fraction(circuit.mbps)
+
+
+def run_of(circuit: Unit) -> Fraction:
+    """The slots that must lie side by side: all of its own, or one member's if it is virtually concatenated."""
+    assert circuit.slots
+    name = standard.name if (standard := " " in circuit.name and standard_circuit(circuit.mbps)) else circuit.name
+    if (group := _CONCATENATED.fullmatch(name)) and group[3] == "v":
+        return circuit.slots / int(group[2])
+    # A rate that no standard has takes any slots.
+    return circuit.slots / _MEMBERS.get(name, 1) if unit_named(name) else Fraction(1, 28)
 
 
 def shortfall_of(circuit: Unit) -> Decimal | None:

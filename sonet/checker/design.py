@@ -1,7 +1,7 @@
 """Is a design feasible, and what does it cost?"""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from itertools import compress
 
@@ -12,6 +12,7 @@ from sonet.base.errors import counted, quoted
 from sonet.base.units import measured
 from sonet.checker.outcome import Rejected
 from sonet.checker.restated import Costing, Tariff
+from sonet.checker.routes import fault_of_route, length_of, span_loads, steps_of, with_routes
 from sonet.model.design import Design
 from sonet.model.question import Question
 from sonet.model.result import Ring
@@ -20,8 +21,8 @@ from sonet.model.result import Ring
 def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tuple[int, list[str]]:
     """The design's cost in price steps, and every fault in it. Rings go by `labels`, or else by number from 1."""
     question, family, instance = costing.question, costing.question.family, costing.question.instance
-    if design.routes is not None:
-        return 0, ["The design has routes, and the question has no map for them to follow."]
+    if (design.routes is not None) != family.has_routes:
+        return 0, ["A design has routes if the question has a map for them to follow, and only then."]
     if faults := placement_faults(question, design):
         return 0, faults
 
@@ -29,11 +30,15 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
         return f"Ring {labels[ring] if labels else ring + 1}"
 
     tariff_of = np.zeros(design.ring_count, np.int64) if design.tariff is None else design.tariff
-    tariffs, (load, federal) = costing.tariffs, loads(question, design)
+    if design.routes is not None and (faults := _route_faults(costing, design, name)):
+        return 0, faults
+    tariffs, (load, federal) = costing.tariffs, loads(costing, design)
     limits_and_prices = [(each.capacity, each.max_nodes, each.adm_cost, each.ring_cost) for each in tariffs]
     capacity, widest, adm_cost, ring_cost = np.array(limits_and_prices)[tariff_of].T
     for ring in np.flatnonzero(load > capacity).tolist():
-        faults.append(_overload(question, name(ring), int(load[ring]), tariffs[tariff_of[ring]].stated_capacity))
+        tariff = tariffs[tariff_of[ring]]
+        place = _busiest_span(costing, design, ring) if tariff.is_blsr else ""
+        faults.append(_overload(question, name(ring), int(load[ring]), tariff.stated_capacity, place))
     if family.weighs_federal:
         home = design.ring[np.argsort(design.item)]
         cost = sum(compress(costing.crossing, (home[instance.source] != home[instance.target]).tolist()))
@@ -47,6 +52,8 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
         for ring in np.flatnonzero(width > widest).tolist():
             faults.append(f"{name(ring)} has {width[ring]} nodes, above the limit of {widest[ring]}.")
         cost = int(width @ adm_cost + ring_cost.sum())
+        for route, each in zip(design.routes or (), tariff_of.tolist(), strict=False):
+            cost += tariffs[each].length_cost * length_of(costing, route)
         if question.existing:
             own = [tariffs[each] for each in tariff_of.tolist()]
             placed = zip(rings.tolist(), nodes.tolist(), strict=True)
@@ -55,6 +62,22 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
     if question.max_rings and design.ring_count > question.max_rings:
         faults.append(f"There are {design.ring_count} rings, above the limit of {question.max_rings}.")
     return cost, faults
+
+
+def _route_faults(costing: Costing, design: Design, name: Callable[[int], str]) -> list[str]:
+    assert design.routes is not None and design.tariff is not None
+    instance, faults = costing.question.instance, []
+    for ring, (route, entries) in enumerate(zip(design.routes, design.by_ring(), strict=True)):
+        nodes = {*instance.source[design.item[entries]].tolist(), *instance.target[design.item[entries]].tolist()}
+        if fault := fault_of_route(costing, route, costing.tariffs[design.tariff[ring]], nodes):
+            faults.append(f"{name(ring)} {fault}.")
+    return faults
+
+
+def _busiest_span(costing: Costing, design: Design, ring: int) -> str:
+    assert design.routes is not None
+    ends = steps_of(design.routes[ring])[int(np.argmax(span_loads(costing, design)[ring]))]
+    return " between " + " and ".join(quoted(costing.question.sites[site]) for site in ends)
 
 
 def _existing_faults(costing: Costing, design: Design, tariff_of: list[Tariff]) -> list[str]:
@@ -68,9 +91,11 @@ def _existing_faults(costing: Costing, design: Design, tariff_of: list[Tariff]) 
     ]
 
 
-def loads(question: Question, design: Design) -> tuple[np.ndarray, int]:
-    """Each ring's load and the federal load, in the instance's units. Every item must be placed."""
-    instance = question.instance
+def loads(costing: Costing, design: Design) -> tuple[np.ndarray, int]:
+    """Each ring's load on its busiest span, and the federal load, in the instance's units. Every item is placed."""
+    question, instance = costing.question, costing.question.instance
+    if design.routes is not None:
+        return np.array(list(map(max, span_loads(costing, design)))), 0
     load = np.zeros(design.ring_count, np.int64)
     if not question.family.places_nodes:
         np.add.at(load, design.ring, instance.units[design.item] if design.share is None else design.share)
@@ -91,7 +116,7 @@ def adms(question: Question, design: Design) -> tuple[np.ndarray, np.ndarray]:
     return np.divmod(places[np.diff(places, prepend=-1) > 0], nodes)
 
 
-def design_of(costing: Costing, rings: Sequence[Ring]) -> Design:
+def design_of(costing: Costing, rings: Sequence[Ring], labels: Sequence[str] = ()) -> Design:
     """Turn rings that name their nodes and demands back into positions."""
     instance, family = costing.question.instance, costing.question.family
     places_nodes = family.places_nodes
@@ -106,6 +131,8 @@ def design_of(costing: Costing, rings: Sequence[Ring]) -> Design:
             raise Rejected(f"Ring {number + 1} is empty.")
         if places_nodes and ring.demands:
             raise Rejected(f"Ring {number + 1} lists demands, but this problem puts nodes on rings.")
+        if ring.route and not family.has_routes:
+            raise Rejected(f"Ring {number + 1} has a route, and the question has no map for it to follow.")
         if places_nodes:
             entries += [(node_at[name], number, 0) for name in ring.nodes]
             continue
@@ -123,7 +150,8 @@ def design_of(costing: Costing, rings: Sequence[Ring]) -> Design:
             entries.append((edge, number, share))
     item, ring_of, shares = np.array(sorted(entries), np.int64).reshape(-1, 3).T
     tariff = _tariffs_named(costing, rings)
-    return Design(item, ring_of, None if places_nodes else shares, tariff if family.has_tariffs else None)
+    design = Design(item, ring_of, None if places_nodes else shares, tariff if family.has_tariffs else None)
+    return with_routes(costing, design, rings, labels) if family.has_routes else design
 
 
 def _tariffs_named(costing: Costing, rings: Sequence[Ring]) -> np.ndarray:
@@ -165,7 +193,11 @@ def placement_faults(question: Question, design: Design) -> list[str]:
     ]
 
 
-def _overload(question: Question, ring: str, units: int, capacity: Decimal) -> str:
-    load, limit = question.instance.amount(units), measured(capacity, question.unit, question.line_rate)
+def _overload(question: Question, ring: str, units: int, capacity: Decimal, place: str = "") -> str:
+    load, limit = (
+        question.instance.amount(units),
+        measured(capacity, question.unit, None if place else question.line_rate),
+    )
     excess = tidy(EXACT.subtract(load, capacity))
-    return f"{ring} carries {plain(load)}, which is {plain(excess)} over the capacity of {limit}."
+    kind = "working capacity" if place else "capacity"
+    return f"{ring} carries {plain(load)}{place}, which is {plain(excess)} over the {kind} of {limit}."

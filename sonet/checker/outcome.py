@@ -23,6 +23,12 @@ def integer(value: Any, what: str, least: int, most: int) -> int:
     return value
 
 
+def truth(record: dict[str, Any], key: str) -> bool:
+    if type(record.get(key)) is not bool:
+        raise Rejected(f"The certificate's {key} must be true or false.")
+    return record[key]
+
+
 def listed(value: Any, what: str, least: int, most: int) -> list[Any]:
     if type(value) is not list or not least <= len(value) <= most:
         count = least if least == most else f"{least} to {most}"

@@ -1,7 +1,7 @@
 """The question in whole numbers. The checker derives them here, and takes none from a solver."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
@@ -24,18 +24,24 @@ class Tariff(NamedTuple):
     ring_cost: int
     installed: frozenset[int] = frozenset()
     kept: frozenset[int] = frozenset()  # the demands that must be on it
+    # On a map. `capacity` is then what each span may carry.
+    is_blsr: bool = False
+    length_cost: int = 0
+    route: tuple[int, ...] = ()  # an existing ring's
 
 
 class Costing:
     """What rings hold, in the instance's units, and what things cost, in the largest `step` that divides all costs.
 
     `tariffs` has the types and then the existing rings. Without prices there is one, and its ADMs cost 1.
+    `spans` has the map's lengths, by the sites at both ends in either order, in the largest `km` that divides them all.
     """
 
     def __init__(self, question: Question) -> None:
         self.question, instance, types = question, question.instance, question.types_on_sale
-        prices = [Fraction(price) for each in types for price in (each.adm_cost, each.ring_cost)]
-        price_step = Fraction(gcd(*(x.numerator for x in prices)) or 1, lcm(*(x.denominator for x in prices)))
+        self.km = _divisor([Fraction(span.km) for span in question.fibres])
+        prices = [[Fraction(t.adm_cost), Fraction(t.ring_cost), Fraction(t.km_cost) * self.km] for t in types]
+        price_step = _divisor([price for row in prices for price in row]) or Fraction(1)
         self.step, self.crossing = price_step, list[int]()
         if question.family.weighs_federal:
             costs = instance.costs if question.cost_column and instance.costs else instance
@@ -43,12 +49,20 @@ class Costing:
             self.step, self.crossing = Fraction(divisor, 10**costs.decimals), (costs.units // divisor).tolist()
         # No ring can carry more than everything, or have more than all the nodes.
         total, nodes, new = int(instance.units.sum()), len(instance.names), {}
-        for each in types:
-            capacity = min(int(Fraction(each.capacity) * 10**instance.decimals), total)
-            widest = min(each.max_nodes or nodes, question.max_nodes or nodes, nodes)
-            steps = int(Fraction(each.adm_cost) / price_step), int(Fraction(each.ring_cost) / price_step)
-            new[each.name or None] = Tariff(each.name or None, None, each.capacity, capacity, widest, *steps)
+        for each, row in zip(types, prices, strict=True):
+            working = tidy(EXACT.divide(each.capacity, 2)) if each.protection == "blsr2" else each.capacity
+            capacity, is_blsr = min(int(Fraction(working) * 10**instance.decimals), total), each.protection != "upsr"
+            widest = min(each.max_nodes or nodes, question.max_nodes or nodes, nodes, 16 if is_blsr else nodes)
+            adm_cost, ring_cost, length_cost = (int(price / price_step) for price in row)
+            tariff = Tariff(each.name or None, None, working, capacity, widest, adm_cost, ring_cost)
+            new[tariff.type] = tariff._replace(is_blsr=is_blsr, length_cost=length_cost)
         node_at = {name: node for node, name in enumerate(instance.names)}
+        self.site_at = {name: site for site, name in enumerate(question.sites)}
+        self.spans = {
+            (self.site_at[one], self.site_at[other]): int(Fraction(km) / (self.km or 1))
+            for a, z, km in question.fibres
+            for one, other in ((a, z), (z, a))
+        }
         demands = instance.demands if question.keep_demands else ()
         edge_at = {frozenset(demand[:2]): edge for edge, demand in enumerate(demands)}
         self.tariffs = [*new.values()] + [
@@ -57,6 +71,8 @@ class Costing:
                 ring_cost=0,
                 installed=frozenset(node_at[name] for name in ring.nodes if name in node_at),
                 kept=frozenset(edge_at[pair] for pair in map(frozenset, ring.demands) if pair in edge_at),
+                length_cost=0,
+                route=tuple(self.site_at[name] for name in ring.route),
             )
             for ring in question.existing
         ]
@@ -81,6 +97,7 @@ class Restated:
     rings_are_limited: bool
     tariffs: Sequence[Tariff] = ()
     crossing: Sequence[int] = ()  # by demand: its cost on the federal ring, where that is minimised
+    spans: Mapping[tuple[int, int], int] = field(default_factory=dict)
 
     @classmethod
     def of(cls, question: Question) -> "Restated":
@@ -101,6 +118,7 @@ class Restated:
             question.max_rings is not None,
             tariffs,
             costing.crossing,
+            costing.spans,
         )
 
     @property
@@ -141,6 +159,10 @@ def merged(count: int, pairs: list[tuple[int, int]]) -> list[int]:
             members[large] += members[small]
     number: dict[int, int] = {}
     return [number.setdefault(each, len(number)) for each in group]
+
+
+def _divisor(amounts: list[Fraction]) -> Fraction:
+    return Fraction(gcd(*(each.numerator for each in amounts)), lcm(*(each.denominator for each in amounts)))
 
 
 def ceil_div(top: int, bottom: int) -> int:

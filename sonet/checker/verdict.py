@@ -13,6 +13,7 @@ from sonet.checker.certificate import proved_bound
 from sonet.checker.design import adms, design_of, inspect, loads
 from sonet.checker.outcome import Rejected, Undecided
 from sonet.checker.restated import Costing
+from sonet.checker.routes import length_of
 from sonet.model.describing import at_least_in_words, cost_in_words
 from sonet.model.design import Design
 from sonet.model.instance import Instance
@@ -91,7 +92,7 @@ def _question_of(instance: Instance, result: Result) -> Question:
 
 
 def _feasible_design(costing: Costing, rings: Sequence[Ring], labels: Sequence[str] = ()) -> tuple[Design, int]:
-    design = design_of(costing, rings)
+    design = design_of(costing, rings, labels)
     cost, faults = inspect(costing, design, labels)
     if faults:
         raise Rejected(*faults)
@@ -103,10 +104,13 @@ def _checked_design(costing: Costing, result: Result) -> int:
     question, (design, cost) = costing.question, _feasible_design(costing, result.rings)
     if costing.cost(cost) != result.objective:
         raise Rejected(f"The design costs {costing.cost(cost)}, but the result says {result.objective}.")
-    instance, (load, federal) = question.instance, loads(question, design)
+    instance, (load, federal) = question.instance, loads(costing, design)
     for number, (ring, units) in enumerate(zip(result.rings, load.tolist(), strict=True), 1):
         if ring.load != instance.amount(units):
             raise Rejected(f"Ring {number} carries {instance.amount(units):f}, but the result says {ring.load:f}.")
+    for number, (ring, route) in enumerate(zip(result.rings, design.routes or (), strict=False), 1):
+        if ring.km is None or Fraction(ring.km) != costing.km * length_of(costing, route):
+            raise Rejected(f"Ring {number} is not {ring.km} km long, as the result says.")
     if not question.family.places_nodes:
         listed = sorted((number, name) for number, ring in enumerate(result.rings) for name in ring.nodes)
         if listed != sorted((ring, instance.names[node]) for ring, node in zip(*adms(question, design), strict=True)):

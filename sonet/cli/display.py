@@ -13,11 +13,11 @@ from rich.text import Text
 from sonet.api.phrasing import capacity_in_words, caveats, reading_in_words
 from sonet.api.wording import grounds, headline, purchases
 from sonet.base.amounts import plain
-from sonet.base.errors import counted, flag, printable
+from sonet.base.errors import counted, flag, printable, quoted
 from sonet.base.units import measured
-from sonet.model.describing import cost_label, ring_labels, type_of
+from sonet.model.describing import capacity_of, cost_label, ring_labels, type_of
 from sonet.model.instance import Instance
-from sonet.model.result import Result
+from sonet.model.result import Result, Ring
 
 if TYPE_CHECKING:
     from sonet.api.explaining import Explanation
@@ -33,8 +33,9 @@ def show_result(instance: Instance, result: Result) -> None:
     _print(Text(headline(result), style=f"bold {_COLOURS[result.status]}"))
     for sentence in (*grounds(instance, result), *purchases(result)):
         _print(sentence)
-    if result.status == "infeasible" and not result.family.has_tariffs:
-        _print("sonet explain gives the least capacity that works, and the demands at fault.")
+    if result.status == "infeasible":
+        remedy = "the new spans or the capacity that would work" if result.fibres else "the least capacity that works"
+        _print(f"sonet explain gives {remedy}, and the demands at fault.")
     if result.tracebacks:
         _print("A method failed. --traceback shows where, and the result keeps that too.")
     _show_rings(result)
@@ -43,16 +44,23 @@ def show_result(instance: Instance, result: Result) -> None:
 
 
 def show_explanation(explanation: "Explanation") -> None:
+    from sonet.api.explaining import remedy_in_words
+
     _print(Text(headline(explanation.result), style=f"bold {_COLOURS[explanation.result.status]}"))
     _print(explanation.reason)
+    least, result = explanation.min_capacity, explanation.result
+    whose = f" of the type {quoted(explanation.ring_type)}" * bool(explanation.ring_type)
+    if explanation.new_spans or least is None:
+        _print(remedy_in_words(explanation))
+    elif not explanation.feasible:
+        _print(f"\nThe least capacity{whose} found to work is {measured(least, result.unit)}:")
+    elif least < type_of(result, Ring((), least, type=explanation.ring_type)).capacity:
+        _print(
+            f"\n{'The c' if whose else 'C'}apacity{whose} can fall to {measured(least, result.unit)} at no more cost:"
+        )
+    else:
+        _print(f"\nNo design as cheap was found for any less capacity{whose}:")
     if explanation.design is not None:
-        capacity = capacity_in_words(explanation.design)
-        if not explanation.feasible:
-            _print(f"\nThe least capacity found to work is {capacity}:")
-        elif explanation.design.capacity < explanation.result.capacity:
-            _print(f"\nCapacity can fall to {capacity} at no more cost:")
-        else:
-            _print("\nNo design as cheap was found for any less capacity:")
         _show_rings(explanation.design)
     if explanation.core:
         _print(f"\nA core of {counted(len(explanation.core), 'demand')} is infeasible even without the others:")
@@ -61,7 +69,7 @@ def show_explanation(explanation: "Explanation") -> None:
         )
     for claim in explanation.unproved:
         _print(f"Not proved in time: {claim[0].lower()}{claim[1:]}")
-    if not explanation.unproved:
+    if not explanation.unproved and not explanation.new_spans:
         irreducible = ", and dropping any one demand from the core makes the rest of it feasible" * bool(
             explanation.core
         )
@@ -118,21 +126,21 @@ def show_sweep(runs: Sequence["SweepRun"], folder: str | None) -> None:
 
 def _show_rings(result: Result) -> None:
     installed, rows = {ring.name: set(ring.nodes) for ring in result.existing}, []
+    has_lengths = any(span.km for span in result.fibres)
     if result.federal_load is not None:
         full = f"{result.federal_load / limit:.0%}" if (limit := result.federal_capacity) else ""
         rows.append(["federal", plain(result.federal_load), full, ""])
     for label, ring in zip(ring_labels(result), result.rings, strict=True):
-        nodes = [
-            "+" * bool(installed and name not in installed.get(ring.existing or "", ())) + name for name in ring.nodes
-        ]
-        shown = ", ".join(nodes[:_NODES_SHOWN]) + ", ..." * (len(nodes) > _NODES_SHOWN)
-        full = f"{ring.load / type_of(result, ring).capacity:.0%}"
-        rows.append([label, *filter(None, [ring.type]), plain(ring.load), full, shown])
-    load, nodes_heading = (
-        f"Load ({result.unit})" if result.unit else "Load",
-        "Nodes" + " (+ is an ADM to buy)" * bool(installed),
-    )
-    headings = ["Ring", *["Type"] * bool(result.ring_types), load, "Full", nodes_heading]
+        own = installed.get(ring.existing or "", ())
+        marked = {name: "+" * bool(installed and name not in own) + name for name in ring.nodes}
+        sites = [marked.get(site, f"({site})") for site in ring.route or ring.nodes]
+        shown = (" > " if ring.route else ", ").join(sites[:_NODES_SHOWN] + ["..."] * (len(sites) > _NODES_SHOWN))
+        full, km = f"{ring.load / capacity_of(result, ring):.0%}", [plain(ring.km or Decimal(0))] * has_lengths
+        rows.append([label, *filter(None, [ring.type]), plain(ring.load), full, *km, shown])
+    load = f"Load ({result.unit})" if result.unit else "Load"
+    keys = ["+ is an ADM to buy"] * bool(installed) + ["a site in brackets has no ADM"] * bool(result.fibres)
+    last = ("Route" if result.fibres else "Nodes") + f" ({'; '.join(keys)})" * bool(keys)
+    headings = ["Ring", *["Type"] * bool(result.ring_types), load, "Full", *["km"] * has_lengths, last]
     if rows:
         _show_table(headings, rows, numeric=range(len(headings) - 1))
 

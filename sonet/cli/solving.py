@@ -9,7 +9,7 @@ import sonet
 from sonet.base.errors import InputError, printable
 from sonet.cli import flags
 from sonet.cli.progress import live_progress
-from sonet.model.settings import BareTermSettings, Flag, Reading, TermSettings, Tuning
+from sonet.model.settings import Flag, Reading, TermSettings, Tuning
 
 
 def solve(
@@ -75,7 +75,7 @@ def solve(
 def explain(
     *,
     source: flags.Source,
-    terms: BareTermSettings,
+    terms: TermSettings,
     time_limit: flags.TimeLimit = 60,
     threads: flags.Threads = None,
     seed: flags.Seed = 0,
@@ -88,7 +88,7 @@ def explain(
     from sonet.api.designs import save_result
     from sonet.cli import display
 
-    _check_destinations([source], output)
+    _check_destinations(flags.inputs(source, terms), output)
     instance = sonet.read(source, **reading)
     logging.getLogger("sonet").setLevel(logging.WARNING if quiet else logging.INFO)
     with live_progress(time_limit, shown=not quiet):

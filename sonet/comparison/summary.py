@@ -143,7 +143,7 @@ def _figures(rows: list[Record]) -> Record:
     return {
         "runs": len(rows),
         "failed": len(rows) - len(ended),
-        "at_klb": excess.count(0),
+        "at_klb": sum(rings <= 0 for rings in excess),  # BLSRs can be fewer
         "at_klb_plus_1": excess.count(1),
         "above": sum(rings > 1 for rings in excess),
         "no_design": len(ended) - len(designs) - infeasible,

@@ -7,12 +7,15 @@ from typing import NamedTuple
 from sonet.base.amounts import EXACT, tidy
 from sonet.model.describing import type_of
 from sonet.model.equipment import ExistingRing
+from sonet.model.fibres import total_km
 from sonet.model.result import Result, Ring
 from sonet.model.traffic import name_order
 
+FIBRE = "fibre km"
+
 
 class Line(NamedTuple):
-    """The ADMs of one type at one site, or with no site the rings of one type.
+    """The ADMs of one type at one site, or with no site the rings of one type, or the km of their routes.
 
     Equipment is freed if the design has no use for it. It is not moved, so a site may both free and buy.
     """
@@ -21,7 +24,7 @@ class Line(NamedTuple):
     site: str
     type: str
     installed: int
-    to_buy: int
+    to_buy: int | Decimal
     freed: int
     cost: Decimal
 
@@ -46,11 +49,12 @@ def changes_of(result: Result) -> list[Change]:
 
 def orders_of(bill: list[Line]) -> list[Line]:
     """What is to be bought, over all the sites."""
-    totals: dict[tuple[str, str], tuple[int, Decimal]] = {}
+    totals: dict[tuple[str, str], tuple[int | Decimal, Decimal]] = {}
     for line in bill:
         count, cost = totals.get((line.item, line.type), (0, Decimal(0)))
         totals[line.item, line.type] = count + line.to_buy, tidy(EXACT.add(cost, line.cost))
-    return [Line(item, "", kind, 0, count, 0, cost) for (item, kind), (count, cost) in sorted(totals.items()) if count]
+    in_order = sorted(totals.items(), key=lambda entry: (entry[0][0] == FIBRE, entry[0]))
+    return [Line(item, "", kind, 0, count, 0, cost) for (item, kind), (count, cost) in in_order if count]
 
 
 def bill_of(result: Result) -> list[Line]:
@@ -71,4 +75,7 @@ def bill_of(result: Result) -> list[Line]:
         cost = tidy(EXACT.multiply(kind.adm_cost if site else kind.ring_cost, count["to_buy"]))
         numbers = int(count["installed"]), count["to_buy"], int(count["freed"])
         lines.append(Line("ADM" if site else "ring", site, name or kind.line_rate or "", *numbers, cost))
+    for kind in (each for each in result.ring_types if each.km_cost):
+        if km := total_km(ring.km for ring in result.rings if ring.km and ring.type == kind.name and not ring.existing):
+            lines.append(Line(FIBRE, "", kind.name, 0, km, 0, tidy(EXACT.multiply(kind.km_cost, km))))
     return lines

@@ -6,7 +6,7 @@ from itertools import count
 from sonet.base.amounts import Cost, plain
 from sonet.base.errors import counted
 from sonet.base.units import measured
-from sonet.model.equipment import RingType
+from sonet.model.equipment import RingType, working_capacity
 from sonet.model.question import Terms
 from sonet.model.result import Result, Ring
 
@@ -18,9 +18,14 @@ def ring_labels(result: Result) -> list[str]:
     return [ring.existing or next(fresh) for ring in result.rings]
 
 
-def type_of(result: Result, ring: Ring) -> RingType:
+def type_of(terms: Terms, ring: Ring) -> RingType:
     """Without ring types, there is one that has no name, and an ADM costs 1."""
-    return next((each for each in result.ring_types if each.name == ring.type), result.types_on_sale[0])
+    return next((each for each in terms.ring_types if each.name == ring.type), terms.types_on_sale[0])
+
+
+def capacity_of(terms: Terms, ring: Ring) -> Decimal:
+    """What its load is held against."""
+    return working_capacity(type_of(terms, ring))
 
 
 def cost_in_words(terms: Terms, cost: Cost) -> str:

@@ -1,15 +1,12 @@
 """A design: which ring each item is on."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-
-class Route(NamedTuple):
-    """The sites that a ring passes, in order, and its load on the span from each to the next."""
-
-    sites: tuple[int, ...]
-    span_loads: tuple[int, ...]
+# The sites that a ring passes, in order, by their positions in `Question.sites`.
+Route = tuple[int, ...]
 
 
 class Design(NamedTuple):
@@ -17,7 +14,7 @@ class Design(NamedTuple):
 
     Rings are numbered from 0 without gaps. Unless demands are split, entry i places item i and `share` is None.
     In a priced problem, `tariff` gives each ring's position among the ring types and then the existing rings.
-    Without `routes`, a ring follows no particular fibre, and every span of it carries all its demands.
+    On a map, each ring has one of `routes`. A demand on a BLSR is `forward` if it runs from its source in that order.
     """
 
     item: np.ndarray
@@ -25,12 +22,21 @@ class Design(NamedTuple):
     share: np.ndarray | None = None
     tariff: np.ndarray | None = None
     routes: tuple[Route, ...] | None = None
+    forward: np.ndarray | None = None
 
     @classmethod
     def whole(cls, ring_of: np.ndarray | list[int], tariff_of: np.ndarray | None = None) -> "Design":
         """From any ring label for each item, and if it is priced a tariff for each label."""
         labels, ring = np.unique(ring_of, return_inverse=True)
         return cls(np.arange(len(ring_of)), ring, None, None if tariff_of is None else tariff_of[labels])
+
+    @classmethod
+    def routed(
+        cls, ring_of: np.ndarray, tariff_of: np.ndarray, route_of: Sequence[Route], forward: np.ndarray
+    ) -> "Design":
+        """As `whole`, with a route for each label too."""
+        routes = tuple(route_of[label] for label in np.unique(ring_of).tolist())
+        return cls.whole(ring_of, tariff_of)._replace(routes=routes, forward=forward)
 
     @classmethod
     def shared(cls, item: np.ndarray, ring_of: np.ndarray, share: np.ndarray) -> "Design":

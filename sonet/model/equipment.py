@@ -1,18 +1,32 @@
 """What can be bought, and what is installed."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from math import gcd
 from typing import Any, NamedTuple
 
 from sonet.base import limits
-from sonet.base.amounts import floor_units, from_units, plain, tidy, to_decimal, whole_number
+from sonet.base.amounts import EXACT, floor_units, from_units, plain, tidy, to_decimal, whole_number
 from sonet.base.errors import InputError, quoted
+from sonet.base.tuples import first_released_with
 from sonet.base.units import line_rate_of, to_capacity
+from sonet.model.fibres import Span, only_route, route_fault, total_km
+from sonet.model.traffic import checked_name
+
+UPSR, BLSR_NODES = "upsr", 16
+_SPELLINGS = {
+    UPSR: r"(2f)?(upsr|sncp)",
+    "blsr2": r"(2f(ibre|iber)?)?(blsr|msspring)|(blsr|msspring)2f?",
+    "blsr4": r"4f(ibre|iber)?(blsr|msspring)|(blsr|msspring)4f?",
+}
 
 
+@first_released_with(6)
 class RingType(NamedTuple):
     """A new ring of this type costs `ring_cost`, and `adm_cost` for each of its nodes.
+
+    On a fibre map it also costs `km_cost` for each km of its route, and `protection` is "upsr", "blsr2" or "blsr4".
 
     >>> types = [sonet.RingType("small", 155, adm_cost=10), sonet.RingType("large", "OC-12", 25, ring_cost=5)]
     """
@@ -23,10 +37,15 @@ class RingType(NamedTuple):
     ring_cost: Decimal = Decimal(0)
     max_nodes: int | None = None
     line_rate: str | None = None  # the capacity's name
+    km_cost: Decimal = Decimal(0)
+    protection: str = UPSR
 
 
+@first_released_with(4)
 class ExistingRing(NamedTuple):
     """A ring that is paid for, with an ADM at each of `nodes`. `demands` are the pairs that must stay on it.
+
+    On a fibre map, `route` has the sites that it passes, in order.
 
     >>> existing = [sonet.ExistingRing("West", "small", ("Ashford", "Bayside"))]
     """
@@ -35,6 +54,23 @@ class ExistingRing(NamedTuple):
     type: str | None
     nodes: tuple[str, ...]
     demands: tuple[tuple[str, str], ...] = ()
+    route: tuple[str, ...] = ()
+
+
+def protection_named(text: object) -> str | None:
+    letters = re.sub(r"[-_/() ]", "", str(text).casefold())
+    return next((name for name, spellings in _SPELLINGS.items() if re.fullmatch(spellings, letters)), None)
+
+
+def to_protection(text: object, what: str) -> str:
+    if (name := protection_named(text)) is None:
+        raise InputError(f"{what} is upsr (or sncp), blsr2 (or blsr, ms-spring) or blsr4, not {quoted(text)}.")
+    return name
+
+
+def working_capacity(kind: RingType) -> Decimal:
+    """What each span may carry. A two-fibre BLSR keeps half its line for protection."""
+    return tidy(EXACT.divide(kind.capacity, 2)) if kind.protection == "blsr2" else kind.capacity
 
 
 def ring_type_of(fields: Mapping[str, Any], unit: str | None, place: str) -> RingType:
@@ -44,12 +80,14 @@ def ring_type_of(fields: Mapping[str, Any], unit: str | None, place: str) -> Rin
             raise InputError(f"{place}: a ring type needs its {key}.")
     widest = fields.get("max_nodes")
     return RingType(
-        _name(fields["name"], place),
+        checked_name(fields["name"], place),
         to_capacity(fields["capacity"], f"{place}: the capacity", unit),
         tidy(to_decimal(fields["adm_cost"], f"{place}: the adm_cost")),
         tidy(to_decimal(fields.get("ring_cost") or 0, f"{place}: the ring_cost")),
         max_nodes=None if widest is None else whole_number(widest, f"{place}: max_nodes", 2),
         line_rate=line_rate_of(fields["capacity"]) or line_rate_of(fields.get("line_rate")),
+        km_cost=tidy(to_decimal(fields.get("km_cost") or 0, f"{place}: the km_cost")),
+        protection=to_protection(fields.get("protection") or UPSR, f"{place}: the protection"),
     )
 
 
@@ -58,15 +96,34 @@ def existing_ring_of(fields: Mapping[str, Any], place: str) -> ExistingRing:
     is_listed = all(isinstance(each, list | tuple) for each in (nodes, demands))
     if not is_listed or not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in demands):
         raise InputError(f"{place}: an existing ring needs a list of nodes, and its demands are pairs of nodes.")
+    if not isinstance(route := fields.get("route") or (), list | tuple):
+        raise InputError(f"{place}: an existing ring's route is a list of sites.")
     return ExistingRing(
-        _name(fields.get("name"), place),
-        None if kind is None else _name(kind, place),
-        tuple(dict.fromkeys(_name(node, place) for node in nodes or ())),
-        tuple((_name(one, place), _name(other, place)) for one, other in demands),
+        checked_name(fields.get("name"), place),
+        None if kind is None else checked_name(kind, place),
+        tuple(dict.fromkeys(checked_name(node, place) for node in nodes or ())),
+        tuple((checked_name(one, place), checked_name(other, place)) for one, other in demands),
+        tuple(checked_name(site, place) for site in route),
     )
 
 
-def require_consistent(types: Sequence[RingType], existing: Sequence[ExistingRing], origin: str) -> None:
+def on_map(existing: Iterable[ExistingRing], fibres: Sequence[Span]) -> tuple[ExistingRing, ...]:
+    """Without a map their routes have no bearing. A single loop leaves only one route, which need not be stated."""
+    loop = only_route(fibres)
+    return tuple(ring._replace(route=(ring.route or loop) if fibres else ()) for ring in existing)
+
+
+def require_route(ring: ExistingRing, lengths: Mapping[frozenset[str], Decimal], place: str) -> None:
+    fault = route_fault(ring.route, lengths)
+    if not fault and (strays := [node for node in ring.nodes if node not in ring.route]):
+        fault = f"has an ADM at {quoted(strays[0])}, which its route does not pass"
+    if fault:
+        raise InputError(f"{place}: the existing ring {quoted(ring.name)} {fault}.")
+
+
+def require_consistent(
+    types: Sequence[RingType], existing: Sequence[ExistingRing], origin: str, fibres: Sequence[Span] = ()
+) -> None:
     if len(types) > limits.RING_TYPES:
         raise InputError(f"{origin} has more than the limit of {limits.RING_TYPES} ring types.")
     for what, names in (("ring type", [each.name for each in types]), ("ring", [each.name for each in existing])):
@@ -82,23 +139,24 @@ def require_consistent(types: Sequence[RingType], existing: Sequence[ExistingRin
                 raise InputError(f"{origin}: {demand} is on two rings, so --keep-demands cannot keep it whole.")
             if not all(node in ring.nodes for node in pair):
                 raise InputError(f"{origin}: the ring {quoted(ring.name)} lacks an end of {demand}.")
-    step, dearest = price_step(types), max((max(each.adm_cost, each.ring_cost) for each in types), default=0)
+    step, km = price_step(types, fibres), total_km(span.km for span in fibres)
+    dearest = max((max(each.adm_cost, each.ring_cost, EXACT.multiply(each.km_cost, km)) for each in types), default=0)
     if dearest / step > limits.PRICE_STEPS:
         raise InputError(
-            f"{origin}: the prices have too many digits, for {plain(Decimal(dearest))} is over {limits.PRICE_STEPS:,} "
-            f"steps of {plain(step)}. Round them."
+            f"{origin}: the prices{' and lengths' * bool(km)} have too many digits, for {plain(Decimal(dearest))} is "
+            f"over {limits.PRICE_STEPS:,} steps of {plain(step)}. Round them."
         )
 
 
-def price_step(types: Sequence[RingType]) -> Decimal:
-    """The largest amount that divides every price. Inside, and in certificates, costs count these steps."""
-    prices = [price for each in types for price in (each.adm_cost, each.ring_cost)]
-    decimals = max((-int(price.as_tuple().exponent) for price in prices), default=0)
-    return from_units(gcd(*(floor_units(price, decimals) for price in prices)) or 10**decimals, decimals)
+def price_step(types: Sequence[RingType], fibres: Sequence[Span] = ()) -> Decimal:
+    """The largest amount that divides every price, and each span's. Inside, and in certificates, costs count these."""
+    km = common_step(span.km for span in fibres)
+    prices = (price for each in types for price in (each.adm_cost, each.ring_cost, EXACT.multiply(each.km_cost, km)))
+    return common_step(prices) or Decimal(1)
 
 
-def _name(value: object, place: str) -> str:
-    text = str(value) if isinstance(value, str | int) else ""
-    if not 0 < len(text) <= limits.NAME_LENGTH or any("\ud800" <= c <= "\udfff" for c in text):
-        raise InputError(f"{place}: the name {quoted(value)} must be text of 1 to {limits.NAME_LENGTH:,} characters.")
-    return text
+def common_step(amounts: Iterable[Decimal]) -> Decimal:
+    """The largest amount that divides them all, or 0 if they are all 0."""
+    distinct = set(amounts)
+    decimals = max([0, *(-int(amount.as_tuple().exponent) for amount in distinct)])
+    return from_units(gcd(*(floor_units(amount, decimals) for amount in distinct)), decimals)

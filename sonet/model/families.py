@@ -16,6 +16,7 @@ class Family:
     places_nodes: bool = False
     weighs_federal: bool = False  # the federal ring has no limit, and its traffic is the cost
     has_tariffs: bool = False  # a ring's limits and prices depend on which ring it is
+    has_routes: bool = False  # a ring follows a cycle of a fibre map
     # For the checker, which refuses a certificate that names any other rule.
     rules: tuple[str, ...]
     checks: str
@@ -91,6 +92,25 @@ FAMILIES = (
         "The aim is to spend the least on what must be bought.",
         cost_noun="ADM",
         no_design="No choice of rings carries all the demands{ring_limit}.",
+    ),
+    Family(
+        problem="idp",
+        terms=("max_nodes", "max_rings", "ring_types", "existing", "keep_demands", "fibres", "protection"),
+        has_tariffs=True,
+        has_routes=True,
+        rules=("heavy-demand", "no-route", "kept-spans", "fibre-count", "fibre-tree"),
+        checks="sonet.checker.rules.fibre:FibreChecks",
+        provers=("bp", "cpsat"),
+        counting="sonet.problems.fibre",
+        search="sonet.heuristics.search.fibre.run:FibreSearch",
+        formulation="sonet.exact.bp.fibre.formulation:FibreFormulation",
+        model="sonet.exact.assignment.fibre:FibreModel",
+        title="IDP on a fibre map",
+        goal="the least to buy",
+        statement="Each demand goes on one ring, and each ring follows a cycle of the fibre map. A site needs an "
+        "add-drop multiplexer (ADM) on each ring that has some of its traffic. The aim is to spend the least.",
+        cost_noun="ADM",
+        no_design="No choice of rings on this map carries all the demands{ring_limit}.",
     ),
     Family(
         problem="federal",

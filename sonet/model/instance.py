@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -12,6 +12,7 @@ import numpy as np
 
 from sonet.base.amounts import from_units, to_decimal
 from sonet.base.errors import InputError, counted, quoted
+from sonet.model.circuits import Ordered
 from sonet.model.traffic import CrossingCosts, Traffic
 
 
@@ -55,6 +56,7 @@ class Instance:
     line_rate: str | None = None  # the name of `capacity`
     uncut_circuit: str | None = None  # a circuit among the demands that splitting them into units would cut
     costs: CrossingCosts | None = None
+    ordered: Mapping[tuple[str, str], Ordered] = field(default_factory=dict)  # by pair, where an order book says
     # Reads the source again with a cost column. It is set if the source has columns that were not used.
     reread: Callable[[str], "Instance"] | None = None
     ignored_columns: tuple[str, ...] = ()  # also in a price list or a table of rings that is read for it

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.model.families import FAMILIES, PROBLEMS, Family
+from sonet.model.fibre_map import FibreMap
 from sonet.model.instance import traffic_by_node
 from sonet.model.question import Question
 from sonet.model.scale import Scale
@@ -37,6 +38,7 @@ class Network(NamedTuple):
     neighbour: np.ndarray
     tariffs: Tariffs | None
     crossing: np.ndarray | None  # by demand: its cost on the federal ring, where that is minimised
+    fibres: FibreMap | None = None  # compiled code takes no network that has one
 
     @classmethod
     def of(cls, question: Question) -> "Network":
@@ -46,17 +48,19 @@ class Network(NamedTuple):
         total = int(demand.sum())
         most_rings = nodes if question.family.places_nodes else total if question.split else len(demand)
         max_nodes = min(question.max_nodes or nodes, nodes)
+        tariffs = Tariffs.of(question, scale, unit, total, max_nodes) if question.family.has_tariffs else None
         return cls(
             FAMILIES.index(question.family),
             question.family.places_nodes,
             question.split,
             nodes,
-            min(scale.capacity // unit, total),
+            min(scale.capacity // unit, total) if tariffs is None else int(tariffs.capacity.max()),
             max_nodes,
             min(question.max_rings or most_rings, most_rings),
             *_adjacency(nodes, instance.source, instance.target, demand),
-            tariffs=Tariffs.of(question, scale, unit, total, max_nodes) if question.family.has_tariffs else None,
+            tariffs=tariffs,
             crossing=scale.crossing,
+            fibres=FibreMap.of(question, scale) if question.family.has_routes else None,
         )
 
     def with_edges(self, source: np.ndarray, target: np.ndarray, demand: np.ndarray) -> "Network":
@@ -70,6 +74,11 @@ class Network(NamedTuple):
     def all_tariffs(self) -> Tariffs:
         """Its own, or the one that a network without prices has."""
         return self.tariffs or Tariffs.plain(self.capacity, self.max_nodes, self.nodes, len(self.demand))
+
+    @property
+    def fibre_map(self) -> FibreMap:
+        assert self.fibres is not None
+        return self.fibres
 
     @property
     def cost_grain(self) -> int:
@@ -90,7 +99,7 @@ class Network(NamedTuple):
 
     @property
     def least_rings(self) -> int:
-        """klb, or more where the divisor leaves part of the capacity unusable."""
+        """klb, or more where the divisor leaves part of the capacity unusable. It does not hold for a BLSR."""
         return -(-self.total // self.capacity)
 
     def edges(self) -> list[tuple[int, int, int]]:
@@ -146,7 +155,12 @@ class Groups:
         return np.unique([self.find(member) for member in range(len(self.parent))], return_inverse=True)[1]
 
 
-def toy_network() -> Network:
+def toy_network(has_routes: bool = False) -> Network:
     """A triangle, on which a first call makes Numba load or compile a kernel."""
     arrays = _adjacency(3, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3, int))
-    return Network(FAMILIES.index(PROBLEMS["idp"]), False, False, 3, 2, 3, 3, *arrays, tariffs=None, crossing=None)
+    toy = Network(FAMILIES.index(PROBLEMS["idp"]), False, False, 3, 2, 3, 3, *arrays, tariffs=None, crossing=None)
+    if not has_routes:
+        return toy
+    fibres = FibreMap([{1: 1, 2: 1}, {0: 1, 2: 1}, {0: 1, 1: 1}], np.zeros(1, np.int64), np.ones(1, bool), [()])
+    family = next(number for number, each in enumerate(FAMILIES) if each.has_routes)
+    return toy._replace(family_number=family, tariffs=toy.all_tariffs, fibres=fibres)

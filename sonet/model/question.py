@@ -12,9 +12,11 @@ from sonet.base import limits
 from sonet.base.amounts import plain
 from sonet.base.errors import InputError, flag, quoted
 from sonet.base.units import has_overhead, line_rate_of, size_of_unit, to_capacity, to_unit, unit_named
-from sonet.model.equipment import ExistingRing, RingType, require_consistent
+from sonet.model.equipment import UPSR, ExistingRing, RingType, require_consistent, require_route
 from sonet.model.families import FAMILIES, OPTIONAL_TERMS, Family, problems_with
+from sonet.model.fibres import Position, Span, lengths_of, require_on_map, sites_of, spans_along
 from sonet.model.instance import Instance
+from sonet.model.traffic import name_order
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +34,9 @@ class Terms:
     existing: tuple[ExistingRing, ...] = field(default=(), repr=False)
     keep_demands: bool = field(default=False, repr=False)
     cost_column: str | None = field(default=None, repr=False)
+    fibres: tuple[Span, ...] = field(default=(), repr=False)
+    protection: str | None = field(default=None, repr=False)  # without ring types: which BLSR, or None for a UPSR
+    positions: tuple[Position, ...] = field(default=(), repr=False)  # only for drawing `fibres`
 
     @property
     def family(self) -> Family:
@@ -41,7 +46,8 @@ class Terms:
 
     @property
     def types_on_sale(self) -> tuple[RingType, ...]:
-        return self.ring_types or (RingType("", self.capacity, Decimal(1), line_rate=self.line_rate),)
+        only = RingType("", self.capacity, Decimal(1), line_rate=self.line_rate, protection=self.protection or UPSR)
+        return self.ring_types or (only,)
 
     @property
     def has_decimal_cost(self) -> bool:
@@ -58,19 +64,28 @@ def terms_of(terms: Terms) -> dict[str, Any]:
 
 def differing_terms(one: Terms, other: Terms) -> list[str]:
     ours, theirs = _essence(one), _essence(other)
-    return [name for name in ours if ours[name] != theirs[name]]
+    return [name for name in TERMS if ours.get(name) != theirs.get(name)]
 
 
 def _essence(terms: Terms) -> dict[str, Any]:
     """Neither the order of a list nor the spelling of an amount or a unit changes what is asked."""
     essence = terms_of(terms) | {"capacity": Fraction(terms.capacity), "unit": size_of_unit(terms.unit)}
-    essence["ring_types"] = sorted((each.name, *map(Fraction, each[1:4]), each.max_nodes) for each in terms.ring_types)
-    essence["existing"] = sorted(
-        (ring.name, ring.type, sorted(ring.nodes), sorted({tuple(sorted(pair)) for pair in ring.demands}))
-        for ring in terms.existing
-    )
-    del essence["line_rate"]
-    return essence
+    essence["ring_types"] = sorted(map(_type_essence, terms.ring_types))
+    essence["existing"] = sorted(map(_ring_essence, terms.existing))
+    essence["fibres"] = sorted((*sorted(span[:2]), Fraction(span.km)) for span in terms.fibres)
+    # What a question without a map lacks is left out, since stored comparisons go by its digest.
+    absent = ["line_rate", "positions", *(name for name in ("fibres", "protection") if not essence[name])]
+    return {name: value for name, value in essence.items() if name not in absent}
+
+
+def _type_essence(kind: RingType) -> tuple[Any, ...]:
+    on_fibre = (Fraction(kind.km_cost), kind.protection) if kind.km_cost or kind.protection != UPSR else ()
+    return kind.name, *map(Fraction, kind[1:4]), kind.max_nodes, *on_fibre
+
+
+def _ring_essence(ring: ExistingRing) -> tuple[Any, ...]:
+    pairs = sorted({tuple(sorted(pair)) for pair in ring.demands})
+    return ring.name, ring.type, sorted(ring.nodes), pairs, *sorted(map(sorted, spans_along(ring.route)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -99,7 +114,11 @@ class Question(Terms):
             raise InputError(f"{instance.name} has no costs in a column {quoted(self.cost_column)}.")
         if (len(self.ring_types) + len(self.existing)) * len(instance.names) > limits.TARIFF_CELLS:
             raise InputError(f"The existing rings times the nodes are above the limit of {limits.TARIFF_CELLS:,}.")
-        require_consistent(self.ring_types, self.existing, "The equipment")
+        require_consistent(self.ring_types, self.existing, "The equipment", self.fibres)
+        if self.fibres:
+            self._require_map()
+        else:
+            self._require_no_need_of_map()
         if self.capacity != max(each.capacity for each in self.types_on_sale):
             raise InputError("The capacity is not that of the largest ring type.")
         named: tuple[Terms | RingType, ...] = (self, *self.ring_types)
@@ -116,6 +135,32 @@ class Question(Terms):
                 own = [family.terms for family in FAMILIES if family.problem == self.problem and name in family.terms]
                 clashes = [flag(other) for other in stated if other not in own[0]]
                 raise InputError(f"{flag(name)} does not go with {' or '.join(clashes)}.")
+
+    def _require_no_need_of_map(self) -> None:
+        if self.protection:
+            raise InputError('A BLSR needs a map. Give --fibres, such as "loop" for one loop through all the nodes.')
+        for kind in self.ring_types:
+            if kind.protection != UPSR or kind.km_cost:
+                need = "has a km_cost" if kind.protection == UPSR else "is a BLSR"
+                raise InputError(f"The ring type {quoted(kind.name)} {need}, so it needs a map. Give --fibres.")
+        if any(ring.route for ring in self.existing):
+            raise InputError("The existing rings have routes, so they need a map. Give --fibres.")
+
+    def _require_map(self) -> None:
+        busy = zip(self.instance.names, self.instance.node_traffic().tolist(), strict=True)
+        require_on_map([name for name, traffic in busy if traffic], self.fibres)
+        if self.protection and self.ring_types:
+            raise InputError("--ring-types gives each type its protection, so leave out --protection.")
+        lengths = lengths_of(self.fibres)
+        if any(each.km_cost for each in self.ring_types) and not any(lengths.values()):
+            raise InputError("The ring types have a km_cost, but the map in --fibres has no lengths. Give it some.")
+        for ring in self.existing:
+            require_route(ring, lengths, "The equipment")
+
+    @cached_property
+    def sites(self) -> tuple[str, ...]:
+        """The nodes, and then the map's other sites. Routes and certificates refer to them by position."""
+        return (*self.instance.names, *sorted({*sites_of(self.fibres)} - {*self.instance.names}, key=name_order))
 
     @cached_property
     def digest(self) -> str:

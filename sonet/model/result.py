@@ -1,7 +1,7 @@
 """The answer to a solve, and its file format."""
 
 import json
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,18 +12,22 @@ from sonet.base.exact_json import field_of, from_json, require_version, to_json
 from sonet.base.files import PathLike, read_bytes, write_atomically
 from sonet.base.units import to_capacity, to_unit
 from sonet.base.version import VERSION
-from sonet.model.equipment import existing_ring_of, require_consistent, ring_type_of
+from sonet.model.circuits import Circuit, circuit_of
+from sonet.model.equipment import UPSR, existing_ring_of, require_consistent, ring_type_of, to_protection
 from sonet.model.families import PROBLEMS
+from sonet.model.fibres import Position, spans_of
 from sonet.model.instance import Demand
 from sonet.model.question import TERMS, Terms
 from sonet.model.saving import writing_design
 
 # The latest formats. A file is written in the earliest that can hold it, so that older releases read what they can.
-RESULT_FORMAT = 3
-CERTIFICATE_FORMAT = 3
+RESULT_FORMAT = 4
+CERTIFICATE_FORMAT = 4
 FIRST_FORMAT_OF_RULE = {"cover": 2} | dict.fromkeys(
     ("kept-demands", "cost-count", "priced-tree", "priced-cover", "crossing-count", "federal-tree", "dense-tree"), 3
 )
+FIRST_FORMAT_OF_RULE |= dict.fromkeys(("no-route", "kept-spans", "fibre-count", "fibre-tree"), 4)
+RECORD_TERMS = ("ring_types", "existing", "fibres")  # each a list of named tuples
 # Written only where they are set.
 LATER_TERMS = TERMS[TERMS.index("unit") :]
 _OPTIONAL_FIELDS = (*LATER_TERMS, "handed_over", "machine", "tracebacks")
@@ -45,6 +49,9 @@ def certificate(rule: str, **witness: Any) -> dict[str, Any]:
 class Ring:
     """One ring of a design. Only IDP rings list their demands. `existing` names the existing ring that it is.
 
+    On a fibre map it follows `route`, which is `km` long. On a BLSR, `paths` has the sites that each demand passes,
+    and `load` is that of the busiest span.
+
     >>> max(ring.load for ring in sonet.solve(sonet.read("metro")).rings) <= 155
     True
     """
@@ -54,6 +61,10 @@ class Ring:
     demands: tuple[Demand, ...] = ()
     type: str | None = None
     existing: str | None = None
+    route: tuple[str, ...] = ()
+    km: Decimal | None = None
+    paths: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
+    circuits: tuple[tuple[Circuit, ...], ...] = field(default=(), repr=False)  # by demand, if an order book named any
 
 
 class Event(NamedTuple):
@@ -115,17 +126,18 @@ class Result(Terms):
     def record(self) -> dict[str, Any]:
         """The file's content as dicts and lists."""
         rule = self.certificate.get("rule") if isinstance(self.certificate, dict) else None
-        version = 3 if self.has_later_terms else FIRST_FORMAT_OF_RULE.get(str(rule), 1)
+        version = 4 if self.fibres else 3 if self.has_later_terms else FIRST_FORMAT_OF_RULE.get(str(rule), 1)
         record: dict[str, Any] = {"format_version": version}
         record |= {key: getattr(self, key) for key in (*_LEADING_FIELDS, *(each.name for each in fields(self)))}
-        record |= {key: [each._asdict() for each in record[key]] for key in ("ring_types", "existing")}
+        record |= {key: [each._asdict() for each in record[key]] for key in (*RECORD_TERMS, "positions")}
         record = {key: value for key, value in record.items() if value or key not in _OPTIONAL_FIELDS}
         lists_demands = not self.family.places_nodes
         record["rings"] = [
             ({"type": ring.type} if self.ring_types else {})
             | ({"existing": ring.existing} if self.existing else {})
             | {"nodes": ring.nodes, "load": ring.load}
-            | ({"demands": [demand._asdict() for demand in ring.demands]} if lists_demands else {})
+            | ({"route": ring.route, "km": ring.km} if self.fibres else {})
+            | ({"demands": _demand_records(ring)} if lists_demands else {})
             for ring in self.rings
         ]
         record["history"] = [event._asdict() for event in self.history]
@@ -144,6 +156,15 @@ class Result(Terms):
     def load(cls, path: PathLike) -> "Result":
         """Read a result of this release or any earlier one. Raises `InputError` if the file is none."""
         return parse_result(read_bytes(path, limits.DESIGN_BYTES), str(path))
+
+
+def _demand_records(ring: Ring) -> list[dict[str, Any]]:
+    records = [demand._asdict() for demand in ring.demands]
+    for record, path in zip(records, ring.paths, strict=False):
+        record["path"] = path
+    for record, circuits in zip(records, ring.circuits, strict=False):
+        record["circuits"] = [circuit._asdict() for circuit in circuits]
+    return records
 
 
 def status_of(cost: int, bound: int) -> str:
@@ -230,18 +251,42 @@ def _parse_equipment(record: dict[str, Any], origin: str) -> dict[str, Any]:
     unit = None if unit is None else to_unit(unit, f"{origin}: the unit").name
     types = tuple(ring_type_of(entry, unit, place) for entry, place in entries("ring_types"))
     existing = tuple(existing_ring_of(entry, place) for entry, place in entries("existing"))
-    require_consistent(types, existing, origin)
-    return {"unit": unit, "ring_types": types, "existing": existing}
+    fibres, named = spans_of(entries("fibres")), field_of(record, "protection", (str, _NULL), origin)
+    protection = to_protection(named or UPSR, f"{origin}: the protection")
+    positions = tuple(
+        Position(field_of(entry, "site", (str,), place), *(float(field_of(entry, key, _NUMBER, place)) for key in "xy"))
+        for entry, place in entries("positions")
+    )
+    require_consistent(types, existing, origin, fibres)
+    on_fibre = {"fibres": fibres, "protection": None if protection == UPSR else protection, "positions": positions}
+    return {"unit": unit, "ring_types": types, "existing": existing} | on_fibre
+
+
+def _names_in(record: Any, key: str, origin: str, *kinds: type) -> tuple[str, ...]:
+    names = field_of(record, key, (list, *kinds), origin) or ()
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"{origin}: node names must be strings.")
+    return tuple(names)
 
 
 def _parse_ring(record: Any, origin: str) -> Ring:
-    nodes = field_of(record, "nodes", (list,), origin)
-    if not all(isinstance(node, str) for node in nodes):
-        raise InputError(f"{origin}: node names must be strings.")
+    nodes = _names_in(record, "nodes", origin)
     load = to_decimal(field_of(record, "load", _NUMBER, origin), f"{origin}: the load")
     demands = field_of(record, "demands", (list, _NULL), origin) or []
     names = (field_of(record, key, (str, _NULL), origin) for key in ("type", "existing"))
-    return Ring(tuple(nodes), load, tuple(parse_demand(demand, origin) for demand in demands), *names)
+    ring = Ring(nodes, load, tuple(parse_demand(demand, origin) for demand in demands), *names)
+    if record.get("route") is None:
+        return ring
+    paths = tuple(_names_in(demand, "path", origin, _NULL) for demand in demands)
+    listed = (field_of(demand, "circuits", (list, _NULL), origin) or () for demand in demands)
+    circuits = tuple(tuple(circuit_of(entry, origin) for entry in entries) for entries in listed)
+    return replace(
+        ring,
+        route=_names_in(record, "route", origin),
+        km=to_decimal(field_of(record, "km", _NUMBER, origin), f"{origin}: the length"),
+        paths=paths if any(paths) else (),
+        circuits=circuits if any(circuits) else (),
+    )
 
 
 def _parse_event(record: Any, is_decimal: bool, origin: str) -> Event:

@@ -12,6 +12,7 @@ from typing import Annotated, Any, NamedTuple, ParamSpec, TypedDict, TypeVar, ge
 from sonet.base.amounts import Amount
 from sonet.model.equipment import ExistingRing, RingType
 from sonet.model.families import PROBLEMS
+from sonet.model.fibres import Span
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -68,6 +69,13 @@ class Equipment(TypedDict, total=False):
         Flag("FILE", "IDP: rings that are paid for. A table of ring, type and node, or an earlier design."),
     ]
     keep_demands: Annotated[bool | None, Flag(None, "IDP: the earlier design's demands stay on their rings.")]
+    fibres: Annotated[
+        str | os.PathLike | Sequence[Span] | Any,
+        Flag("FILE", "IDP: the map that rings must follow. A table of a, z and km, a graph, sndlib:NAME, or loop."),
+    ]
+    protection: Annotated[
+        str | None, Flag("upsr|blsr2|blsr4", "IDP: with --fibres and --capacity, the kind of ring. [default: upsr]")
+    ]
 
 
 class Counting(TypedDict, total=False):
@@ -75,20 +83,12 @@ class Counting(TypedDict, total=False):
     cost_column: Annotated[str | None, Flag("NAME", "federal: what a demand costs if it crosses between rings.")]
 
 
-class BareTermSettings(Basics, Variants):
-    pass
-
-
-class TermSettings(BareTermSettings, Equipment):
+class TermSettings(Basics, Variants, Equipment):
     pass
 
 
 # A command takes the unit and the costs as it reads. A function also takes them for an instance that has been read.
-class BareConditions(Variants, Counting):
-    pass
-
-
-class Conditions(BareConditions, Equipment):
+class Conditions(Variants, Counting, Equipment):
     pass
 
 

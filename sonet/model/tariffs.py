@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.base.amounts import floor_units
+from sonet.model.equipment import BLSR_NODES, UPSR, working_capacity
 from sonet.model.question import Question
 from sonet.model.scale import Scale
 
@@ -15,7 +16,7 @@ class Tariffs(NamedTuple):
     """Each ring of a design has a tariff, which sets its limits and its prices.
 
     The first `types` tariffs are for new rings. Each of the others is an existing ring, so it serves at most once.
-    Plain IDP is the case of one type, with an ADM cost of 1.
+    Plain IDP is the case of one type, with an ADM cost of 1. A capacity is what each span of such a ring may carry.
     """
 
     types: int
@@ -37,8 +38,8 @@ class Tariffs(NamedTuple):
         instance, types = question.instance, question.types_on_sale
         rows = {
             each.name: [
-                min(floor_units(each.capacity, instance.decimals) // divisor, total),
-                min(each.max_nodes or max_nodes, max_nodes),
+                min(floor_units(working_capacity(each), instance.decimals) // divisor, total),
+                min(each.max_nodes or max_nodes, max_nodes, max_nodes if each.protection == UPSR else BLSR_NODES),
                 scale.steps(each.adm_cost),
                 scale.steps(each.ring_cost),
             ]

@@ -31,6 +31,13 @@ def name_order(name: str) -> tuple[int, int, str]:
     return (0, len(name), name) if name.isascii() and name.isdigit() else (1, 0, name)
 
 
+def checked_name(value: object, place: str) -> str:
+    text = str(value) if isinstance(value, str | int) else ""
+    if not 0 < len(text) <= limits.NAME_LENGTH or any("\ud800" <= c <= "\udfff" for c in text):
+        raise InputError(f"{place}: the name {quoted(value)} must be text of 1 to {limits.NAME_LENGTH:,} characters.")
+    return text
+
+
 def warn_of_lookalikes(names: Iterable[str], origin: str, things: str) -> None:
     spellings: dict[str, str] = {}
     for name in names:

@@ -122,10 +122,15 @@ def cost_of(network: Network, design: Design) -> int:
     """NO_DESIGN if a ring breaks its limits."""
     tariffs = network.all_tariffs
     assert design.tariff is not None
-    ring, node = _adms(network, design)
-    tariff, fits = design.tariff[ring], idp.loads(network, design) <= tariffs.capacity[design.tariff]
-    if not (fits.all() and (np.bincount(ring) <= tariffs.max_nodes[design.tariff]).all()):
-        return NO_DESIGN
+    fits, width = idp.loads(network, design) <= tariffs.capacity[design.tariff], np.bincount(_adms(network, design)[0])
+    return price_of(network, design) if fits.all() and (width <= tariffs.max_nodes[design.tariff]).all() else NO_DESIGN
+
+
+def price_of(network: Network, design: Design) -> int:
+    """Of its ADMs and its rings."""
+    assert design.tariff is not None
+    tariffs, (ring, node) = network.all_tariffs, _adms(network, design)
+    tariff = design.tariff[ring]
     return int(tariffs.adm_cost[tariff] @ ~tariffs.installed[tariff, node] + tariffs.ring_cost[design.tariff].sum())
 
 

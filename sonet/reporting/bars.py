@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from sonet.base.amounts import plain
-from sonet.model.describing import type_of
+from sonet.model.describing import capacity_of
 from sonet.model.result import Result
 from sonet.reporting.canvas import BLUE, GREY, INK, RED, ring_names
 
@@ -26,7 +26,7 @@ def bars_of(result: Result) -> list[Bar]:
     load, limit = result.federal_load, result.federal_capacity
     federal = [Bar("Federal", load, limit)] if load is not None and limit else []
     named = zip(ring_names(result), result.rings, strict=True)
-    return federal + [Bar(name, ring.load, type_of(result, ring).capacity) for name, ring in named]
+    return federal + [Bar(name, ring.load, capacity_of(result, ring)) for name, ring in named]
 
 
 def height_of(bars: int) -> float:

@@ -1,5 +1,7 @@
 """`sonet.plot`: the pictures of the report."""
 
+from collections.abc import Callable
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -11,16 +13,23 @@ from sonet.reporting.bars import MOST_BARS, draw_loads, height_of
 from sonet.reporting.canvas import BLUE, ORANGE, RED
 from sonet.reporting.grid import draw_grid, size_of_grid
 from sonet.reporting.rings import draw_rings, shape_of
+from sonet.reporting.routes import draw_map, places_of, size_of_map
 
 
 def plot(result: Result, kind: str = "rings", *, ax: Axes | None = None) -> Axes:
-    """Draw the "rings", a "grid" of sites against rings, the "loads", or the "history" of design and bound.
+    """Draw the "rings", a "grid" of sites against rings, the "loads", the "history" of design and bound, or the "map".
 
     Returns the axes: `ax`, or else those of a new pyplot figure. Any other `kind` raises `InputError`.
 
     >>> sonet.plot(sonet.solve(sonet.read("metro")), "loads").figure.savefig("loads.png")
     """
-    drawings = {"rings": draw_rings, "grid": draw_grid, "loads": draw_loads, "history": _draw_history}
+    drawings: dict[str, Callable[[Result, Axes], None]] = {
+        "rings": draw_rings,
+        "grid": draw_grid,
+        "loads": draw_loads,
+        "history": _draw_history,
+    }
+    drawings |= {"map": draw_map} if result.fibres else {}
     if kind not in drawings:
         raise InputError(f"kind is one of {', '.join(drawings)}, not {quoted(kind)}.")
     if ax is None:
@@ -35,6 +44,8 @@ def size_of(result: Result, kind: str) -> tuple[float, float]:
     """In inches."""
     if kind == "rings" and result.rings:
         return 9, 9 * shape_of(result)
+    if kind == "map":
+        return size_of_map(places_of(result), len(result.rings))
     if kind == "grid":
         return size_of_grid(result)
     if kind == "loads" and len(result.rings) < MOST_BARS:

@@ -6,27 +6,30 @@ from decimal import Decimal
 
 import numpy as np
 
-from sonet.api.explaining import Explanation, explained
+from sonet.api.explaining import Explanation, explained, remedy_in_words
 from sonet.api.phrasing import capacity_in_words, reading_in_words, shown_reading
 from sonet.api.wording import grounds, headline, purchases
 from sonet.base.files import PathLike
 from sonet.base.machine import usable_cores
 from sonet.base.units import measured
 from sonet.model.bill import bill_of, changes_of, orders_of
-from sonet.model.describing import ring_labels, type_of
+from sonet.model.describing import capacity_of, ring_labels
+from sonet.model.equipment import working_capacity
 from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import Question, terms_of
 from sonet.model.result import Result
 from sonet.model.saving import writing_design
+from sonet.model.span_use import loads_by_span, uses_of
 from sonet.reporting.bars import Bar, bars_of, draw_bars, height_of
-from sonet.reporting.canvas import data_url, label_of, new_axes
+from sonet.reporting.canvas import data_url, label_of, new_axes, ring_names
 from sonet.reporting.grid import suits_a_grid
 from sonet.reporting.pages import write_page
 from sonet.reporting.pictures import plot, size_of
+from sonet.reporting.routes import MOST_TOGETHER, draw_map, places_of, size_of_map
 
 EXPLAIN_SECONDS = 10.0
-_MOST_BARS = 12
+_MOST_BARS, _MOST_MAPS, _MOST_BLSRS = 12, 15, 30
 
 
 def write_result_page(
@@ -46,7 +49,10 @@ def write_result_page(
             capacity=capacity_in_words(result),
             pictures={kind: _picture(result, kind) for kind in kinds} | _causes(instance, result, explanation),
             explanation=explanation,
-            rings=[(label, ring, type_of(result, ring)) for label, ring in zip(labels, result.rings, strict=True)],
+            rings=[(label, ring, capacity_of(result, ring)) for label, ring in zip(labels, result.rings, strict=True)],
+            maps=_maps(result, explanation),
+            blsrs=_blsrs(result),
+            uses=[use for use in uses_of(result) if use.pairs],
             sites=_sites(instance, result, labels),
             bill=bill,
             orders=orders_of(bill),
@@ -78,32 +84,56 @@ def _picture(result: Result, kind: str) -> str:
     return data_url(figure)
 
 
+def _maps(result: Result, explanation: Explanation | None) -> list[str]:
+    """Each has a few of the rings. With no design, it has the spans that would mend the map."""
+    if not result.fibres:
+        return []
+    places, pictures = places_of(result), []
+    for first in range(0, max(len(result.rings), 1), MOST_TOGETHER)[:_MOST_MAPS]:
+        figure, ax = new_axes(*size_of_map(places, len(result.rings)))
+        draw_map(result, ax, first, places, explanation.new_spans if explanation else ())
+        pictures.append(data_url(figure))
+    return pictures
+
+
+def _blsrs(result: Result) -> list[tuple[str, str]]:
+    """Each one's name, and a picture of its spans' loads."""
+    named, pictures = [each for each in zip(ring_names(result), result.rings, strict=True) if each[1].paths], []
+    for name, ring in named[:_MOST_BLSRS]:
+        spans = [(f"{label_of(a)} \u2013 {label_of(z)}", load) for a, z, load in loads_by_span(ring)]
+        pictures.append((name, _against_capacity(spans, capacity_of(result, ring), result.unit)))
+    return pictures
+
+
 def _causes(instance: Instance, result: Result, explanation: Explanation | None) -> dict[str, str]:
     """What does not fit: a site, a demand, or else the rings of the design that comes closest."""
     pictures, design = {}, explanation.design if explanation else None
+    capacity = max(map(working_capacity, result.types_on_sale))
     rule = (result.certificate or {}).get("rule") if result.status == "infeasible" else None
     if rule == "heavy-node":
         traffic = instance.node_traffic()
         busiest = np.argsort(-traffic, kind="stable")[:_MOST_BARS].tolist()
         amounts = [(label_of(instance.names[node]), instance.amount(int(traffic[node]))) for node in busiest]
-        pictures["busiest"] = _against_capacity(amounts, result)
+        pictures["busiest"] = _against_capacity(amounts, capacity, result.unit)
     elif rule == "heavy-demand":
         largest = sorted(instance.demands, key=lambda demand: -demand.amount)[:_MOST_BARS]
         amounts = [(f"{label_of(u)} \u2013 {label_of(v)}", amount) for u, v, amount in largest]
-        pictures["largest"] = _against_capacity(amounts, result)
-    elif design:
+        pictures["largest"] = _against_capacity(amounts, capacity, result.unit)
+    elif design and not result.family.has_tariffs:
         fullest = sorted(bars_of(design), key=lambda bar: -bar.amount)[:_MOST_BARS]
-        pictures["closest"] = _against_capacity([(bar.name, bar.amount) for bar in fullest], result)
+        pictures["closest"] = _against_capacity([(bar.name, bar.amount) for bar in fullest], capacity, result.unit)
     return pictures | ({"remedy": _picture(design, _drawing(design))} if design else {})
 
 
-def _against_capacity(amounts: list[tuple[str, Decimal]], result: Result) -> str:
+def _against_capacity(amounts: list[tuple[str, Decimal]], capacity: Decimal, unit: str | None) -> str:
     figure, ax = new_axes(9, height_of(len(amounts)))
-    draw_bars(ax, [Bar(name, amount, result.capacity) for name, amount in amounts], result.unit)
+    draw_bars(ax, [Bar(name, amount, capacity) for name, amount in amounts], unit)
     return data_url(figure)
 
 
 def _remedy(result: Result, explanation: Explanation | None) -> list[str]:
+    if explanation and result.family.has_tariffs:
+        return [*filter(None, [remedy_in_words(explanation)])]
     if explanation is None or explanation.min_capacity is None:
         return []
     least = explanation.min_capacity
@@ -112,7 +142,7 @@ def _remedy(result: Result, explanation: Explanation | None) -> list[str]:
 
 
 def _explanation(instance: Instance, result: Result, seconds: float) -> Explanation | None:
-    if result.status != "infeasible" or result.family.has_tariffs or seconds <= 0:
+    if result.status != "infeasible" or seconds <= 0:
         return None
     question = Question(instance=instance, **terms_of(result))
     explanation = explained(question, Options(time_limit=seconds, threads=_threads_of(result)))

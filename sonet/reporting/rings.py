@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from sonet.base.units import measured
-from sonet.model.describing import type_of
+from sonet.model.describing import capacity_of
 from sonet.model.result import Result
 from sonet.reporting.canvas import BLUE, INK, ORANGE, RED, label_of, ring_names
 
@@ -54,7 +54,7 @@ def draw_rings(result: Result, ax: Axes) -> None:
     rings_at = Counter(name for ring in result.rings for name in ring.nodes)
     for title, ring, centre in zip(ring_names(result), rings, centres, strict=False):
         ax.add_patch(Circle((centre.real, centre.imag), 1, fill=False, color=BLUE, lw=min(2, points / 15)))
-        fill = ring.load / type_of(result, ring).capacity
+        fill = ring.load / capacity_of(result, ring)
         caption = f"{title}\n{fill:.0%}" if points > 18 else title.removeprefix("Ring ")
         style = {"ha": "center", "va": "center", "color": INK, "parse_math": False}
         ax.text(centre.real, centre.imag, caption, style, fontsize=np.clip(points / 3, 6, 11))

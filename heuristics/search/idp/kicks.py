@@ -3,7 +3,7 @@
 A kick breaks up a ring and anneals the damage away. What is little worse is kept.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,9 @@ class Candidate(NamedTuple):
     design: Design
 
 
+Kick = Callable[[Design], Generator[None, None, Candidate]]
+
+
 def round_steps(demands: int) -> int:
     """Many short rounds beat a few long ones."""
     return demands * min(max(10 * demands, 1200), 4000)
@@ -41,14 +44,14 @@ def typical_adm_cost(network: Network, rng: np.random.Generator) -> int:
     return max(int(rng.choice(tariffs.adm_cost[: tariffs.types])), 1)
 
 
-def kicked(worker: Worker, candidate: Candidate, patience: float) -> Generator[None, None, Candidate]:
+def kicked(worker: Worker, candidate: Candidate, patience: float, kick: Kick) -> Generator[None, None, Candidate]:
     """Until `patience` kicks for each ring have brought no gain."""
     board, idle, current = worker.board, 0, candidate
     tolerance = _TOLERANCE * board.network.all_tariffs.cheapest_adm
     if (board.network.all_tariffs.kept_on != FREE_TO_MOVE).all():
         worker.spend(worker.steps_left)  # there is only one design
     while not worker.is_spent and idle < patience * candidate.design.ring_count:
-        rival = yield from _kick(worker, current.design)
+        rival = yield from kick(current.design)
         idle = 0 if rival.cost < candidate.cost else idle + 1
         candidate = rival if rival.cost <= candidate.cost else candidate
         if rival.cost <= current.cost + tolerance * worker.rng.exponential():
@@ -59,12 +62,12 @@ def kicked(worker: Worker, candidate: Candidate, patience: float) -> Generator[N
     return candidate
 
 
-def _kick(worker: Worker, design: Design) -> Generator[None, None, Candidate]:
+def priced_kick(worker: Worker, design: Design) -> Generator[None, None, Candidate]:
     network, rng = worker.board.network, worker.rng
     wanted = _FEWEST_DEMANDS * (_MOST_DEMANDS / _FEWEST_DEMANDS) ** rng.random()
     is_free = related_entries(network, design, network.all_tariffs.kept_on == FREE_TO_MOVE, wanted, 2, rng)
     part, slots, start = part_of(network, design, is_free)
-    this_round = Round(worker, part, _broken(start, len(slots), rng), len(slots), typical_adm_cost(network, rng))
+    this_round = Round(worker, part, broken(start, len(slots), rng), len(slots), typical_adm_cost(network, rng))
     steps = int(rng.uniform(*_LENGTHS) * round_steps(len(start)))
     yield from this_round.run(rng.uniform(*_TEMPERATURES), steps)
     if this_round.best_cost == NO_DESIGN:
@@ -75,7 +78,7 @@ def _kick(worker: Worker, design: Design) -> Generator[None, None, Candidate]:
     return Candidate(cost_of(network, rival) if rival.ring_count <= network.max_rings else NO_DESIGN, rival)
 
 
-def _broken(slot_of: np.ndarray, slots: int, rng: np.random.Generator) -> np.ndarray:
+def broken(slot_of: np.ndarray, slots: int, rng: np.random.Generator) -> np.ndarray:
     """One ring's demands join another ring, or go to the rings in use, or go anywhere."""
     dice, slot_of = rng.random(), slot_of.copy()
     leaving = slot_of == rng.choice(np.unique(slot_of) if 0.4 < dice < 0.7 else slot_of)

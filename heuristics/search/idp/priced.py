@@ -4,13 +4,14 @@ Dear rings freeze long before cheap ones, so annealing settles early on a mix of
 designs therefore race, and each is improved by kicks that change the mix.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import suppress
+from functools import partial
 from itertools import count
 
 import numpy as np
 
-from sonet.heuristics.search.idp.kicks import Candidate, kicked, round_steps, typical_adm_cost
+from sonet.heuristics.search.idp.kicks import Candidate, Kick, kicked, priced_kick, round_steps, typical_adm_cost
 from sonet.heuristics.search.idp.pieces import Pieces
 from sonet.heuristics.search.idp.round import COLD, HOT, WARM, Round, is_too_large, reported, ring_slots
 from sonet.heuristics.search.worker import Worker
@@ -26,18 +27,21 @@ _ENTRANTS, _MOST_CANDIDATES = (2, 8, 32, 64), 8
 _FIRST_PATIENCE, _LAST_PATIENCE = 0.3, 4
 # The chances that a round starts from the latest rounding, and that one from a random start has a type narrowed.
 _FROM_ROUNDING, _NARROWED = 0.5, 0.5
+# A design from one round, given the race's number and perhaps a draft to start from.
+Entrant = Callable[[int, Design | None], Generator[None, None, Candidate | None]]
 
 
 def search_priced(worker: Worker) -> Task:
     board, rings = worker.board, ring_slots(worker.board.network)
     slots = board.network.all_tariffs.existing + max(rings, 0 if board.design is None else board.design.ring_count)
+    kick = partial(priced_kick, worker)
     if not is_too_large(board.network, slots):
-        yield from _races(worker, rings)
+        yield from races(worker, partial(_annealed, worker, rings), kick, cost_of)
     while not worker.is_spent and (design := board.design) is not None:
-        yield from kicked(worker, Candidate(cost_of(board.network, design), design), _FIRST_PATIENCE)
+        yield from kicked(worker, Candidate(cost_of(board.network, design), design), _FIRST_PATIENCE, kick)
 
 
-def _races(worker: Worker, least_slots: int) -> Task:
+def races(worker: Worker, entrant: Entrant, kick: Kick, cost_of: Callable[[Network, Design], int]) -> Task:
     """Each has more entrants than the last. The dearer half drops out after each stage."""
     board = worker.board
     for turn in count():
@@ -48,20 +52,23 @@ def _races(worker: Worker, least_slots: int) -> Task:
             if worker.is_spent:
                 return
             draft = board.draft if turn + number == 0 else None
-            if candidate := (yield from _annealed(worker, least_slots + turn * (board.design is None), draft)):
+            if (candidate := (yield from entrant(turn, draft))) and candidate.cost < NO_DESIGN:
                 by_cost[candidate.cost] = candidate
         candidates, patience = [by_cost[cost] for cost in sorted(by_cost)[: 2 * _MOST_CANDIDATES]], _FIRST_PATIENCE
         while len(candidates := sorted(candidates, key=lambda each: each.cost)[: (len(candidates) + 1) // 2]) > 1:
             for at, candidate in enumerate(candidates):
-                candidates[at] = yield from kicked(worker, candidate, patience)
+                candidates[at] = yield from kicked(worker, candidate, patience, kick)
             patience *= 2
         if board.design is not None and turn % 2 == 0 and all(candidate.cost > board.cost for candidate in candidates):
             candidates.append(Candidate(board.cost, board.design))
         for candidate in candidates:
-            yield from kicked(worker, candidate, _LAST_PATIENCE)
+            yield from kicked(worker, candidate, _LAST_PATIENCE, kick)
 
 
-def _annealed(worker: Worker, least_slots: int, draft: Design | None) -> Generator[None, None, Candidate | None]:
+def _annealed(
+    worker: Worker, least_slots: int, turn: int, draft: Design | None
+) -> Generator[None, None, Candidate | None]:
+    least_slots += turn * (worker.board.design is None)
     board, network, rng = worker.board, worker.board.network, worker.rng
     tariffs, edges, best = network.all_tariffs, len(network.demand), board.design or board.draft
     new = min(max(least_slots, 3 + 3 * (best.ring_count if best else 0) // 2), edges, network.max_rings)

@@ -22,6 +22,7 @@ class LeafCosts(NamedTuple):
     resource_weight: list[int]
     most_resources: int
     ring_cost: int = 0
+    tariff: int = 0
 
 
 class FamilyChecks(ABC):

@@ -79,7 +79,7 @@ class PricedChecks(IdpChecks):
                 for edge, (u, v, demand) in enumerate(question.edges)
             ]
             by_tariff.append(
-                LeafCosts(tariff.capacity, weights, needs, cost, [0] * question.nodes, tariff.max_nodes, ring_cost)
+                LeafCosts(tariff.capacity, weights, needs, cost, [0] * question.nodes, tariff.max_nodes, ring_cost, at)
             )
         return by_tariff, scale * (bound - 1) - earned
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from sonet.checker.outcome import LARGEST_PRICE, Clock, Rejected, integer, integers, listed
+from sonet.checker.outcome import LARGEST_PRICE, Clock, Rejected, integer, integers, listed, truth
 from sonet.checker.restated import Restated, merged
 from sonet.checker.rules.family import Case, FamilyChecks, LeafCosts, checks_of
 from sonet.checker.searches import ring_search, width_search
 from sonet.checker.searches.ring_search import RingProblem
+from sonet.checker.searches.route_search import RouteSearch
 
 # Keeps every sum in the compiled search below 2^63.
 _MOST_THINGS = 2**15
@@ -36,13 +38,15 @@ def check_tree(question: Restated, certificate: dict[str, Any], clock: Clock) ->
     rules = checks_of(question)
     context = _Context(question, bound, rules, root := rules.root(question, bound, certificate, clock))
     may_go_by_width = certificate["rule"] in ("dense-tree", "federal-tree")
+    on_map = RouteSearch(question, truth(certificate, "lists_routes"), clock) if question.family.has_routes else None
     # All the cheap checks come first, so that a damaged certificate fails at once.
     for searching in (False, True):
         for number, leaf, case in _leaves(context, entries):
             clock.check()
             problems = _problems(context, leaf, root | case, number)
             search = width_search if may_go_by_width and leaf.get("by_width") is True else ring_search
-            if searching and any(search.some_ring_passes(problem, clock) for problem in problems):
+            passes = partial(on_map.some_ring_passes, leaf.get("scale")) if on_map else search.some_ring_passes
+            if searching and any(passes(problem, clock) for problem in problems):
                 raise Rejected(f"Entry {number} of the certificate's tree is wrong: a ring earns more than it costs.")
     return bound
 
@@ -122,4 +126,6 @@ def _problem(
         costs.cost,
         costs.resource_weight,
         [[place[home] for home in sorted(pair)] for pair in apart if pair <= place.keys()],
+        costs.tariff,
+        {item: place[home] for item, home in enumerate(block) if home in place},
     )

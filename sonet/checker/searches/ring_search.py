@@ -6,6 +6,7 @@ and resources must fit the capacity, it may hold only so many resources, and it 
 Soundness rests on `_bound` and on each split covering both cases. Every other choice affects only the speed.
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,10 @@ from sonet.compiling.functions import inlined, kernel
 
 OUT, OPEN, IN = 0, 1, 2
 # The multiplier is for the whole capacity, and coarse weights count 2^40ths of that.
-_BITS, _HALF_BITS, _LARGEST_MULTIPLIER = 40, 20, 2**40
+BITS, _HALF_BITS, _LARGEST_MULTIPLIER = 40, 20, 2**40
 # Rows of the table of blocks, and of the table of resources.
-_VALUE, _WEIGHT, _COARSE, _GAIN, _LOAD, _FRESH = range(6)
-_USERS = _GAIN
+VALUE, _WEIGHT, _COARSE, GAIN, _LOAD, _FRESH = range(6)
+USERS = GAIN
 
 
 class RingProblem(NamedTuple):
@@ -33,6 +34,9 @@ class RingProblem(NamedTuple):
     cost: list[int]
     resource_weight: list[int]
     rivals: list[list[int]]
+    # For a search on a map.
+    tariff: int = 0
+    block_of: Mapping[int, int] = {}  # by item, without those that it cannot hold
 
 
 class _RingTables(NamedTuple):
@@ -54,13 +58,18 @@ class _RingTables(NamedTuple):
 
 
 def some_ring_passes(problem: RingProblem, clock: Clock) -> bool:
+    tables = tables_of(problem)
+    return not clock.refutes(lambda steps: _search(tables, steps), 1 + 500_000 // len(tables.user))
+
+
+def tables_of(problem: RingProblem, other_splits: int = 0) -> _RingTables:
     def table(values: list[int], weights: list[int]) -> np.ndarray:
-        coarse = [(min(weight, problem.capacity) << _BITS) // problem.capacity for weight in weights]
+        coarse = [(min(weight, problem.capacity) << BITS) // problem.capacity for weight in weights]
         return np.array([values, weights, coarse, *[[0] * len(values)] * 3], np.int64)
 
     uses = sorted((resource, block) for block, needs in enumerate(problem.needs) for resource in needs)
     blocks, resources = len(problem.profit), len(problem.cost)
-    height = blocks + 2 + (0 if any(problem.resource_weight) else resources)
+    height = blocks + other_splits + 2 + (0 if any(problem.resource_weight) else resources)
     total_weight = max(sum(problem.weight) + sum(problem.resource_weight), problem.capacity)
     profit = sum(problem.profit)
     multiplier = max(profit - sum(problem.cost), profit // 20) * problem.capacity // total_weight
@@ -78,22 +87,22 @@ def some_ring_passes(problem: RingProblem, clock: Clock) -> bool:
         np.ones(1, np.int64),
     )
     tables.status[0] = OPEN
-    return not clock.refutes(lambda steps: _search(tables, steps), 1 + 500_000 // len(uses))
+    return tables
 
 
 @inlined
-def _scaled(coarse: int, multiplier: int) -> int:
-    """coarse * multiplier >> _BITS, taken in two halves so that nothing overflows."""
+def scaled(coarse: int, multiplier: int) -> int:
+    """coarse * multiplier >> BITS, taken in two halves so that nothing overflows."""
     upper, lower = multiplier >> _HALF_BITS, multiplier & (2**_HALF_BITS - 1)
     return (coarse * upper + (coarse * lower >> _HALF_BITS)) >> _HALF_BITS
 
 
 @inlined
-def _settle(t: Any, top: int) -> tuple[int, int, int, int]:
+def settle(t: Any, top: int) -> tuple[int, int, int, int]:
     """Draw the consequences of the blocks that are in. Returns their value, the coarse room left (negative if
     they break a limit), how many they are, and how many blocks are still open."""
     status, block, resource = t.status[top], t.block, t.resource
-    value, room, coarse, places, chosen, still_open = 0, t.capacity, 1 << _BITS, t.most_resources, 0, 0
+    value, room, coarse, places, chosen, still_open = 0, t.capacity, 1 << BITS, t.most_resources, 0, 0
     for pair in range(len(t.rivals)):
         for side in range(2):
             if status[t.rivals[pair, side]] == IN:
@@ -103,13 +112,13 @@ def _settle(t: Any, top: int) -> tuple[int, int, int, int]:
     for b in range(len(status)):
         block[_LOAD, b], block[_FRESH, b] = block[_WEIGHT, b], 0
         if status[b] == IN:
-            value, room = value + block[_VALUE, b], room - block[_WEIGHT, b]
+            value, room = value + block[VALUE, b], room - block[_WEIGHT, b]
             coarse, chosen = coarse - block[_COARSE, b], chosen + 1
     for r in range(resource.shape[1]):
         for at in range(t.first[r], t.first[r + 1]):
             t.paid[top, r] |= status[t.user[at]] == IN
         if t.paid[top, r]:
-            value, room = value - resource[_VALUE, r], room - resource[_WEIGHT, r]
+            value, room = value - resource[VALUE, r], room - resource[_WEIGHT, r]
             coarse, places = coarse - resource[_COARSE, r], places - 1
         else:
             for at in range(t.first[r], t.first[r + 1]):
@@ -120,31 +129,24 @@ def _settle(t: Any, top: int) -> tuple[int, int, int, int]:
             status[b] = OUT
         still_open += status[b] == OPEN
     for r in range(resource.shape[1]):
-        resource[_USERS, r] = 0
+        resource[USERS, r] = 0
         for at in range(t.first[r], t.first[r + 1]):
             is_user = (status[t.user[at]] == OPEN) & (t.paid[top, r] == 0)
-            resource[_USERS, r] += is_user
+            resource[USERS, r] += is_user
             t.charge[at] *= is_user
     return value, coarse if room >= 0 and places >= 0 else -1, chosen, still_open
 
 
 @inlined
-def _bound(t: Any, top: int, room: int, multiplier: int) -> tuple[int, int]:
-    """The most that open blocks can add, and the coarse capacity that this would use.
-
-    This is a Lagrangian relaxation. Capacity costs the multiplier, and each unpaid resource charges its open users at
-    most what it then costs. A block's gain is its profit less what it is charged. Roundings only ever raise the bound.
-    """
-    status, gain = t.status[top], t.block[_GAIN]
-    for b in range(len(status)):
-        gain[b] = t.block[_VALUE, b] - _scaled(t.block[_COARSE, b], multiplier)
+def charge_users(t: Any, top: int, multiplier: int) -> None:
+    """Each unpaid resource takes from its open users' gains at most what it costs, its weight included."""
+    status, gain = t.status[top], t.block[GAIN]
     for at in range(len(t.user)):
         gain[t.user[at]] -= t.charge[at]
-    used = 0
     for r in range(t.resource.shape[1]):
-        if t.resource[_USERS, r]:
+        if t.resource[USERS, r]:
             # Charge the users that gain most, down to a level at which the charges come to no more than is owed.
-            owed, level, count = t.resource[_VALUE, r] + _scaled(t.resource[_COARSE, r], multiplier), -(2**62), -1
+            owed, level, count = t.resource[VALUE, r] + scaled(t.resource[_COARSE, r], multiplier), -(2**62), -1
             for at in range(t.first[r], t.first[r + 1]):
                 gain[t.user[at]] += t.charge[at]
             while True:
@@ -158,14 +160,27 @@ def _bound(t: Any, top: int, room: int, multiplier: int) -> tuple[int, int]:
             for at in range(t.first[r], t.first[r + 1]):
                 t.charge[at] = max(gain[t.user[at]] - level, 0) * (status[t.user[at]] == OPEN)
                 gain[t.user[at]] -= t.charge[at]
-    bound = _scaled(room, multiplier) + 1
+
+
+@inlined
+def _bound(t: Any, top: int, room: int, multiplier: int) -> tuple[int, int]:
+    """The most that open blocks can add, and the coarse capacity that this would use.
+
+    This is a Lagrangian relaxation. Capacity costs the multiplier, and a block's gain is its profit less that and its
+    charges. Roundings only ever raise the bound.
+    """
+    status, gain = t.status[top], t.block[GAIN]
+    for b in range(len(status)):
+        gain[b] = t.block[VALUE, b] - scaled(t.block[_COARSE, b], multiplier)
+    charge_users(t, top, multiplier)
+    bound, used = scaled(room, multiplier) + 1, 0
     for b in range(len(status)):
         gains = (status[b] == OPEN) & (gain[b] > 0)
         bound, used = bound + gain[b] * gains, used + t.block[_COARSE, b] * gains
     for r in range(t.resource.shape[1]):
-        for at in range(t.first[r], t.first[r + 1] if t.resource[_COARSE, r] and t.resource[_USERS, r] else 0):
+        for at in range(t.first[r], t.first[r + 1] if t.resource[_COARSE, r] and t.resource[USERS, r] else 0):
             gains = (status[t.user[at]] == OPEN) & (gain[t.user[at]] > 0)
-            used += gains * (t.resource[_COARSE, r] >> (t.resource[_USERS, r] > 1))
+            used += gains * (t.resource[_COARSE, r] >> (t.resource[USERS, r] > 1))
     return bound, used
 
 
@@ -189,7 +204,7 @@ def _margin(t: Any, top: int, room: int, value: int) -> int:
         low, high = (tried, high) if used > room else (low, tried)
         if 0 <= low[0] < high[0]:
             between = high[0] - low[0]
-            crossing = ((low[1] - high[1]) * 2.0**_BITS + high[2] * float(between)) / (high[2] - low[2])
+            crossing = ((low[1] - high[1]) * 2.0**BITS + high[2] * float(between)) / (high[2] - low[2])
             multiplier = low[0] + (int(crossing) if 0 < crossing < between else between // 2)
         else:
             raised = max(multiplier, t.multiplier[-1] / 20) * (1 + stride)
@@ -201,18 +216,18 @@ def _margin(t: Any, top: int, room: int, value: int) -> int:
 @inlined
 def _split(t: Any, top: int, room: int) -> None:
     """Replace the case by two: a resource is unused or paid for, or else a block is out or in."""
-    status, score, multiplier = t.status[top], t.block[_GAIN], t.multiplier[top]
+    status, score, multiplier = t.status[top], t.block[GAIN], t.multiplier[top]
     best_block, best_resource, resource_score = -1, -1, 0
     for b in range(len(status)):
         share = min(t.block[_COARSE, b] / (room + 1), 1.0)
-        score[b] = min(score[b], 0) + int(5 * _scaled(t.block[_COARSE, b], multiplier) * share)
+        score[b] = min(score[b], 0) + int(5 * scaled(t.block[_COARSE, b], multiplier) * share)
     for r in range(t.resource.shape[1]):
         t.paid[top + 1, r] = t.paid[top, r]
-        if t.resource[_WEIGHT, r] and t.resource[_USERS, r] > 1:
+        if t.resource[_WEIGHT, r] and t.resource[USERS, r] > 1:
             for at in range(t.first[r], t.first[r + 1]):
-                score[t.user[at]] += t.resource[_VALUE, r] + _scaled(t.resource[_COARSE, r], multiplier)
-        elif t.resource[_VALUE, r] * (t.resource[_USERS, r] - 1) > resource_score:
-            best_resource, resource_score = r, t.resource[_VALUE, r] * (t.resource[_USERS, r] - 1)
+                score[t.user[at]] += t.resource[VALUE, r] + scaled(t.resource[_COARSE, r], multiplier)
+        elif t.resource[VALUE, r] * (t.resource[USERS, r] - 1) > resource_score:
+            best_resource, resource_score = r, t.resource[VALUE, r] * (t.resource[USERS, r] - 1)
     for b in range(len(status)):
         t.status[top + 1, b] = status[b]
         if status[b] == OPEN and (best_block < 0 or score[b] > score[best_block]):
@@ -233,7 +248,7 @@ def _search(t: Any, steps: int) -> int:
         top = t.height[0] - 1
         if top < 0:
             return REFUTED
-        value, room, chosen, still_open = _settle(t, top)
+        value, room, chosen, still_open = settle(t, top)
         if room >= 0 and chosen and value > t.threshold:
             return SURVIVES
         margin = _margin(t, top, room, value) if room >= 0 and still_open else 0
@@ -243,8 +258,8 @@ def _search(t: Any, steps: int) -> int:
         # Taking a block with a loss, or leaving one with a gain, lowers the bound by that much.
         settled_any = False
         for b in range(t.status.shape[1]):
-            if t.status[top, b] == OPEN and abs(t.block[_GAIN, b]) >= margin:
-                t.status[top, b], settled_any = IN if t.block[_GAIN, b] > 0 else OUT, True
+            if t.status[top, b] == OPEN and abs(t.block[GAIN, b]) >= margin:
+                t.status[top, b], settled_any = IN if t.block[GAIN, b] > 0 else OUT, True
         if not settled_any:
             _split(t, top, room)
     return UNFINISHED

@@ -1,0 +1,1 @@
+"""`search` for rings on a fibre map."""

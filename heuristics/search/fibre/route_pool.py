@@ -1,0 +1,85 @@
+"""The routes that a round may choose from: all of a small map's, or else variations on those in use."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from sonet.heuristics.search.fibre.detours import Paths, vary
+from sonet.model.design import Route
+from sonet.model.fibre_map import FibreMap
+from sonet.model.network import Network, toy_network
+from sonet.problems.routes import all_routes
+
+# Variations for each demand of a round, and the most detours that one is from a ring's own route.
+_VARIATIONS, _DEPTH = 5, 5
+# So many more are each the one before with another detour, which gives some that pass most of the map.
+_LONG_ROUTES = 300
+
+
+class RouteTable:
+    """The shortest come first. A row of `sites` has their number, and then the sites."""
+
+    def __init__(self, fibres: FibreMap, own: Sequence[Route], others: np.ndarray) -> None:
+        """`own_at` has the positions of the `own` routes. Of the others, those with the same spans count once."""
+        rows = np.concatenate([rows_of(own, fibres), others])
+        row, at = (np.arange(rows.shape[1] - 1) < rows[:, :1]).nonzero()
+        site, following = rows[row, 1 + at], rows[row, 1 + (at + 1) % rows[row, 0]]
+        spans, starts = np.array(fibres.spans()), row.searchsorted(np.arange(len(rows)))
+        span = (spans[:, 0] * fibres.sites + spans[:, 1]).searchsorted(
+            np.minimum(site, following) * fibres.sites + np.maximum(site, following)
+        )
+        length = np.add.reduceat(spans[span, 2], starts)
+        mark = np.add.reduceat(np.random.default_rng(0).integers(2**48, size=len(spans))[span], starts)
+        kept = np.union1d(np.arange(len(own)), np.unique(mark, return_index=True)[1])
+        kept = kept[np.lexsort((rows[kept, 0], length[kept]))]
+        place = np.full((len(rows), fibres.sites), -1, np.int32)
+        place[row, site] = at
+        self._sites, self.length, self.place = rows[kept], length[kept], place[kept]
+        self.own_at = np.argsort(kept, kind="stable")[: len(own)]
+
+    def route(self, at: int) -> Route:
+        return tuple(self._sites[at, 1 : 1 + self._sites[at, 0]].tolist())
+
+    def passing(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`Market.place` and `Market.routes_at`, for these nodes."""
+        place = np.ascontiguousarray(self.place[:, nodes])
+        passes = np.pad(place >= 0, ((0, -len(place) % 64), (0, 0))).reshape(-1, 64, len(nodes))
+        return place, (passes << np.arange(64, dtype=np.uint64)[:, None]).sum(axis=1, dtype=np.uint64)
+
+
+class RoutePool:
+    def __init__(self, fibres: FibreMap, generator: np.ndarray) -> None:
+        self._fibres, self._paths, self._generator = fibres, Paths.on(fibres), generator
+        self._listed = None if (listed := all_routes(fibres)) is None else rows_of(listed, fibres)
+
+    def table_for(self, own: Sequence[Route], part: Network, nodes: np.ndarray, slot_of: np.ndarray) -> RouteTable:
+        """`own` has the slots' routes, and `nodes` the sites of the part's nodes."""
+        if self._listed is not None:
+            return RouteTable(self._fibres, own, self._listed)
+        rows, ends = [], np.array([part.source, part.target])
+        for slot, route in enumerate(own[: slot_of.max() + 1]):
+            has_adm = np.bincount(ends[:, slot_of == slot].ravel(), minlength=len(nodes)) > 0
+            wanted, count = nodes[ends[:, has_adm[ends].any(axis=0)].ravel()], int(np.count_nonzero(slot_of == slot))
+            rows.append(self.variations(route, nodes[has_adm], wanted, _VARIATIONS * (count + 2), _DEPTH))
+        rows.append(self.variations(max(own, key=len), nodes[:0], nodes[ends.ravel()], _LONG_ROUTES, _LONG_ROUTES))
+        return RouteTable(self._fibres, own, np.concatenate(rows))
+
+    def variations(self, route: Route, adms: np.ndarray, wanted: np.ndarray, count: int, depth: int) -> np.ndarray:
+        rows = np.repeat(rows_of([route], self._fibres), 1 + count, axis=0)
+        vary(self._paths, rows, adms, wanted, np.zeros(self._fibres.sites, bool), depth, self._generator)
+        return rows
+
+
+def rows_of(routes: Sequence[Route], fibres: FibreMap) -> np.ndarray:
+    """With room for a detour to close on its first site."""
+    rows = np.zeros((len(routes), fibres.sites + 2), np.int64)
+    for row, route in zip(rows, routes, strict=True):
+        row[: 1 + len(route)] = len(route), *route
+    return rows
+
+
+@cache
+def load_kernels() -> None:
+    toy = toy_network(has_routes=True)
+    RoutePool(toy.fibre_map, np.ones(1, np.uint64)).variations((0, 1, 2), toy.source, toy.source, 0, 1)

@@ -1,0 +1,360 @@
+"""Rings on a map under annealing, and the ways to change them and to undo that.
+
+Each ring has a slot. It keeps its ADMs in the order of its route, and the load on the way from each to the next. Its
+tariff is whichever is cheapest just now, counting the penalties for what does not fit. So no move changes a type.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sonet.compiling.functions import inlined, signed, unsigned
+from sonet.compiling.numba_private import trailing_zeros
+
+MOST_SLOTS = 64
+# Columns of `Layout.ring`. The first four are also added up in `Layout.totals`, where the log's state follows them.
+COST, OVERLOAD, OVERWIDTH, USED, ROUTE, TARIFF, WIDTH, BOUGHT, TRAFFIC = range(9)
+LOGGED, TOUCHED = 4, 5
+ADM = 0  # in `Layout.penalty`
+# Columns of `Market.offers`.
+CAPACITY, MAX_NODES, ADM_COST, RING_COST, LENGTH_COST, IS_BLSR = range(6)
+# So many routes are tried for one that keeps a BLSR's ADMs in their order.
+_ROUTES_TRIED = 8
+
+
+class Market(NamedTuple):
+    """The demands, the tariffs, and the routes that rings may take, the shortest first."""
+
+    source: np.ndarray
+    target: np.ndarray
+    demand: np.ndarray
+    first: np.ndarray
+    edge_at: np.ndarray
+    is_kept: np.ndarray
+    max_rings: int
+    types: int
+    offers: np.ndarray  # by tariff
+    existing: np.ndarray  # by slot: its tariff if it is an existing ring, and otherwise 0
+    installed: np.ndarray  # [slot, node]
+    length: np.ndarray
+    place: np.ndarray  # [route, node]: its position on the route, or -1
+    routes_at: np.ndarray  # [word, node]: the routes that pass it, as a bit set
+
+
+class Layout(NamedTuple):
+    """Invariant: all else follows from `slot_of`, `forward`, `penalty`, and each ring's route and `order`."""
+
+    slot_of: np.ndarray
+    forward: np.ndarray  # by edge: whether it runs from its source in the ring's `order`
+    ends: np.ndarray  # [slot, node]: the node's edges on the ring
+    rings_at: np.ndarray  # by node: the slots in which it has an ADM, even an idle one, as a bit set
+    position: np.ndarray  # [slot, node]: in `order`
+    # Each ring's edges form a circular list. An empty ring's head is -1.
+    head: np.ndarray
+    after: np.ndarray
+    before: np.ndarray
+    # By slot, and from MOST_SLOTS on as they were before the move that is being tried.
+    ring: np.ndarray
+    order: np.ndarray
+    load: np.ndarray
+    totals: np.ndarray
+    penalty: np.ndarray  # a typical ADM's price; and for a unit of OVERLOAD, and a node or a ring too many
+    # The edges that the move has changed, and by edge the slot that it had, or -1, and its direction.
+    log: np.ndarray
+    old_slot: np.ndarray
+    old_forward: np.ndarray
+
+
+@inlined
+def bit(position: int) -> np.uint64:
+    return np.uint64(1) << np.uint64(position)
+
+
+@inlined
+def lowest(bits: np.uint64) -> int:
+    return unsigned(trailing_zeros(bits))
+
+
+@inlined
+def is_blsr(market: Market, state: Layout, slot: int) -> bool:
+    return market.offers[state.ring[slot, TARIFF], IS_BLSR] > 0
+
+
+@inlined
+def rebill(market: Market, state: Layout, slot: int) -> None:
+    ring, offers, own = state.ring[slot], market.offers, market.existing[slot]
+    width, is_used, least = ring[WIDTH], signed(ring[WIDTH] > 0), np.inf
+    for part in range(ROUTE):
+        state.totals[part] -= ring[part]
+    for tariff in range(own, own + 1 if own else market.types):
+        offer, overwidth = offers[tariff], max(width - offers[tariff, MAX_NODES], 0)
+        cost = (
+            offer[ADM_COST] * ring[BOUGHT]
+            + (offer[RING_COST] + offer[LENGTH_COST] * market.length[ring[ROUTE]]) * is_used
+        )
+        if cost >= least:
+            continue
+        overload = max(ring[TRAFFIC] - offer[CAPACITY], 0)
+        if offer[IS_BLSR] and overload:
+            overload = 0
+            for gap in range(width):
+                overload += max(state.load[slot, unsigned(gap)] - offer[CAPACITY], 0)
+        penalised = cost + state.penalty[OVERLOAD] * overload + state.penalty[OVERWIDTH] * overwidth
+        if penalised < least:
+            least, ring[TARIFF], ring[COST], ring[OVERLOAD], ring[OVERWIDTH] = (
+                penalised,
+                tariff,
+                cost,
+                overload,
+                overwidth,
+            )
+    ring[USED] = is_used
+    for part in range(ROUTE):
+        state.totals[part] += ring[part]
+
+
+@inlined
+def arc(market: Market, state: Layout, slot: int, edge: int) -> tuple[int, int, bool]:
+    """The gaps from the first up to the second lie between the edge's ends. Do they lie forward of its source?"""
+    one, other = signed(state.position[slot, market.source[edge]]), signed(state.position[slot, market.target[edge]])
+    return min(one, other), max(one, other), one < other
+
+
+@inlined
+def lay(market: Market, state: Layout, slot: int, edge: int, amount: int) -> None:
+    low, high, is_forward = arc(market, state, slot, edge)
+    is_inside = is_forward == state.forward[edge]
+    for gap in range(state.ring[slot, WIDTH]):
+        state.load[slot, unsigned(gap)] += amount * (((low <= gap) & (gap < high)) == is_inside)
+
+
+@inlined
+def _better_way(market: Market, state: Layout, slot: int, edge: int) -> bool:
+    """Whether to go forward: the way with less overload, and then with the lighter spans."""
+    low, high, is_forward = arc(market, state, slot, edge)
+    demand, overload, crowding = market.demand[edge], 0, 0.0
+    room = market.offers[state.ring[slot, TARIFF], CAPACITY] - demand
+    for gap in range(state.ring[slot, WIDTH]):
+        load, sign = state.load[slot, unsigned(gap)], 1 if (low <= gap) & (gap < high) else -1
+        overload += sign * min(max(load - room, 0), demand)
+        crowding += sign * (float(load) + demand)
+    return is_forward == (overload < 0 if overload and is_blsr(market, state, slot) else crowding < 0)
+
+
+@inlined
+def _copy_ring(state: Layout, source: int, target: int) -> None:
+    for column in range(state.ring.shape[1]):
+        state.ring[target, column] = state.ring[source, column]
+    for gap in range(state.ring[source, WIDTH]):
+        state.order[target, gap], state.load[target, gap] = state.order[source, gap], state.load[source, gap]
+
+
+@inlined
+def touch(state: Layout, slot: int) -> None:
+    """Before any change to a ring."""
+    if not np.uint64(state.totals[TOUCHED]) & bit(slot):
+        state.totals[TOUCHED] = signed(np.uint64(state.totals[TOUCHED]) | bit(slot))
+        _copy_ring(state, slot, MOST_SLOTS + slot)
+
+
+@inlined
+def _remember(state: Layout, edge: int) -> None:
+    if state.old_slot[edge] < 0:
+        state.old_slot[edge], state.old_forward[edge] = state.slot_of[edge], state.forward[edge]
+        state.log[state.totals[LOGGED]] = edge
+        state.totals[LOGGED] += 1
+
+
+@inlined
+def _count(market: Market, state: Layout, edge: int, slot: int, change: int) -> None:
+    for node in (market.source[edge], market.target[edge]):
+        state.ends[slot, node] += change
+        has_adm = state.ends[slot, node] > 0 or market.installed[slot, node]
+        state.rings_at[node] = state.rings_at[node] | bit(slot) if has_adm else state.rings_at[node] & ~bit(slot)
+
+
+@inlined
+def link(market: Market, state: Layout, edge: int, slot: int) -> None:
+    state.slot_of[edge] = slot
+    _count(market, state, edge, slot, 1)
+    if state.head[slot] < 0:
+        state.head[slot] = state.after[edge] = state.before[edge] = edge
+    else:
+        first = unsigned(state.head[slot])
+        last = state.before[first]
+        state.after[last] = state.before[first] = edge
+        state.before[edge], state.after[edge] = last, first
+
+
+@inlined
+def _unlink(market: Market, state: Layout, edge: int) -> None:
+    slot, following, preceding = state.slot_of[edge], state.after[edge], state.before[edge]
+    _count(market, state, edge, slot, -1)
+    state.after[preceding], state.before[following] = following, preceding
+    state.head[slot] = -1 if following == edge else signed(following)
+
+
+@inlined
+def descents(market: Market, state: Layout, slot: int, route: int) -> int:
+    """1 if the route passes the ring's ADMs in their order, and one less than their number if it does so backwards."""
+    width, count = state.ring[slot, WIDTH], 0
+    for gap in range(width):
+        earlier = state.order[slot, unsigned(gap - 1 if gap else width - 1)]
+        count += market.place[route, state.order[slot, unsigned(gap)]] < market.place[route, earlier]
+    return count
+
+
+@inlined
+def _keeps_order(market: Market, state: Layout, slot: int, route: int) -> bool:
+    count = descents(market, state, slot, route)
+    return count <= 1 or count == state.ring[slot, WIDTH] - 1
+
+
+@inlined
+def route_for(market: Market, state: Layout, slot: int, one: int, other: int, skipped: int) -> int:
+    """A short route through the ring's ADMs and these two nodes, or -1. It passes over the `skipped` shortest."""
+    shortest, tried = -1, 0
+    for word in range(len(market.routes_at)):
+        routes = market.routes_at[word, one] & market.routes_at[word, other]
+        for gap in range(state.ring[slot, WIDTH]):
+            routes &= market.routes_at[word, state.order[slot, unsigned(gap)]]
+        while routes:
+            route, routes = signed(64 * word + lowest(routes)), routes & (routes - np.uint64(1))
+            tried += 1
+            shortest = route if tried <= skipped + 1 else shortest
+            if skipped or not is_blsr(market, state, slot):
+                if tried > skipped:
+                    return route
+            elif _keeps_order(market, state, slot, route):
+                return route
+            elif tried == _ROUTES_TRIED:
+                return shortest
+    return shortest
+
+
+@inlined
+def follow(market: Market, state: Layout, slot: int, route: int) -> None:
+    """If the route has the ADMs in another order, each demand then takes the way with fewer of them."""
+    order, place, width = state.order[slot], market.place[route], state.ring[slot, WIDTH]
+    state.ring[slot, ROUTE] = route
+    if _keeps_order(market, state, slot, route):
+        return
+    for gap in range(width):
+        node, at = order[gap], gap
+        while at and place[order[at - 1]] > place[node]:
+            order[at], at = order[at - 1], at - 1
+        order[at] = node
+    for gap in range(width):
+        state.position[slot, order[gap]], state.load[slot, gap] = gap, 0
+    first = edge = unsigned(state.head[slot])
+    while True:
+        _remember(state, edge)
+        low, high, is_forward = arc(market, state, slot, edge)
+        is_inside, amount = 2 * (high - low) <= width, market.demand[edge]
+        state.forward[edge] = is_forward == is_inside
+        state.load[slot, low] += amount if is_inside else -amount
+        state.load[slot, high] -= amount if is_inside else -amount
+        state.load[slot, 0] += 0 if is_inside else amount
+        edge = state.after[edge]
+        if edge == first:
+            break
+    for gap in range(1, width):
+        state.load[slot, gap] += state.load[slot, gap - 1]
+
+
+@inlined
+def _add_adm(market: Market, state: Layout, slot: int, node: int) -> None:
+    """The ring's route must pass the node."""
+    order, ring, place = state.order[slot], state.ring[slot], market.place[state.ring[slot, ROUTE]]
+    width, is_ascending = ring[WIDTH], descents(market, state, slot, ring[ROUTE]) <= 1
+    at = width
+    while at > 1:
+        left, right = place[order[at - 1]], place[order[at if at < width else 0]]
+        if ((left < place[node]) + (place[node] < right) + (right < left) == 2) == is_ascending:
+            break
+        at -= 1
+    for gap in range(width, at, -1):
+        order[gap], state.load[slot, gap] = order[gap - 1], state.load[slot, gap - 1]
+        state.position[slot, order[gap]] = gap
+    order[at], state.position[slot, node], state.load[slot, at] = node, at, state.load[slot, at - 1] if at else 0
+    ring[WIDTH] += 1
+    ring[BOUGHT] += not market.installed[slot, node]
+
+
+@inlined
+def _drop_adm(market: Market, state: Layout, slot: int, node: int) -> None:
+    order, ring = state.order[slot], state.ring[slot]
+    ring[WIDTH] -= 1
+    ring[BOUGHT] -= not market.installed[slot, node]
+    for gap in range(signed(state.position[slot, node]), ring[WIDTH]):
+        order[gap], state.load[slot, gap] = order[gap + 1], state.load[slot, gap + 1]
+        state.position[slot, order[gap]] = gap
+
+
+@inlined
+def _reroute(market: Market, state: Layout, slot: int, one: int, other: int, is_needed: bool) -> None:
+    """To a short route through its ADMs and these two nodes. A BLSR changes their order only if that is needed."""
+    route = -1 if market.existing[slot] else route_for(market, state, slot, one, other, 0)
+    if route >= 0 and (is_needed or not is_blsr(market, state, slot) or _keeps_order(market, state, slot, route)):
+        follow(market, state, slot, route)
+
+
+@inlined
+def _passes(market: Market, state: Layout, slot: int, u: int, v: int) -> bool:
+    return min(market.place[state.ring[slot, ROUTE], u], market.place[state.ring[slot, ROUTE], v]) >= 0
+
+
+@inlined
+def shift(market: Market, state: Layout, edge: int, slot: int) -> bool:
+    """To another ring, or the other way round its own. False if no route allows it, and the move must be undone."""
+    home, u, v, demand = state.slot_of[edge], market.source[edge], market.target[edge], market.demand[edge]
+    touch(state, home)
+    touch(state, slot)
+    _remember(state, edge)
+    lay(market, state, home, edge, -demand)
+    state.forward[edge] = not state.forward[edge]
+    if slot != home:
+        _unlink(market, state, edge)
+        width = state.ring[home, WIDTH]
+        for node in (u, v):
+            if not state.ends[home, node]:
+                _drop_adm(market, state, home, node)
+        if 0 < state.ring[home, WIDTH] < width:
+            _reroute(market, state, home, state.order[home, 0], state.order[home, 0], False)
+        if not (state.ring[slot, WIDTH] and _passes(market, state, slot, u, v)):
+            _reroute(market, state, slot, u, v, True)
+        is_possible = _passes(market, state, slot, u, v)
+        for node in (u, v):
+            if is_possible and not state.ends[slot, node]:
+                _add_adm(market, state, slot, node)
+        link(market, state, edge, slot)
+        if not is_possible:
+            return False
+        state.ring[home, TRAFFIC] -= demand
+        state.ring[slot, TRAFFIC] += demand
+        state.forward[edge] = _better_way(market, state, slot, edge)
+        rebill(market, state, home)
+    lay(market, state, slot, edge, demand)
+    rebill(market, state, slot)
+    return True
+
+
+@inlined
+def settle(market: Market, state: Layout, is_kept: bool) -> None:
+    """End the move, and undo it unless it is kept."""
+    for edge in state.log[: state.totals[LOGGED]]:
+        if not is_kept:
+            state.forward[edge] = state.old_forward[edge]
+            if state.slot_of[edge] != state.old_slot[edge]:
+                _unlink(market, state, edge)
+                link(market, state, edge, unsigned(state.old_slot[edge]))
+        state.old_slot[edge] = -1
+    touched = np.uint64(0 if is_kept else state.totals[TOUCHED])
+    state.totals[LOGGED] = state.totals[TOUCHED] = 0
+    while touched:
+        slot, touched = lowest(touched), touched & (touched - np.uint64(1))
+        for part in range(ROUTE):
+            state.totals[part] += state.ring[MOST_SLOTS + slot, part] - state.ring[slot, part]
+        _copy_ring(state, MOST_SLOTS + slot, slot)
+        for gap in range(state.ring[slot, WIDTH]):
+            state.position[slot, state.order[slot, gap]] = gap

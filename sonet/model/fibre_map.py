@@ -1,0 +1,56 @@
+"""The fibre map as the solvers see it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sonet.base.amounts import EXACT
+from sonet.model.design import Route
+from sonet.model.equipment import UPSR, common_step
+from sonet.model.fibres import spans_along
+from sonet.model.question import Question
+from sonet.model.scale import Scale
+
+
+@dataclass(frozen=True, eq=False)
+class FibreMap:
+    """The first sites are the nodes. Lengths count the largest amount that divides them all."""
+
+    spans_at: list[dict[int, int]]  # by site: each neighbour, with the span's length
+    # By tariff.
+    length_cost: np.ndarray  # 0 for an existing ring
+    is_blsr: np.ndarray
+    own_route: list[Route]  # empty for a ring type
+
+    @classmethod
+    def of(cls, question: Question, scale: Scale) -> "FibreMap":
+        site_at, types = {name: site for site, name in enumerate(question.sites)}, question.types_on_sale
+        step, spans_at = common_step(span.km for span in question.fibres), [dict[int, int]() for _ in site_at]
+        for a, z, km in question.fibres:
+            spans_at[site_at[a]][site_at[z]] = spans_at[site_at[z]][site_at[a]] = int(EXACT.divide(km, step or 1))
+        is_blsr = {each.name or None: each.protection != UPSR for each in types}
+        length_cost = [scale.steps(EXACT.multiply(each.km_cost, step)) for each in types]
+        # Without a price on them, lengths may have any number of digits, and only guide the choice of routes.
+        coarse = 1 if any(length_cost) else 1 + sum(sum(spans.values()) for spans in spans_at) // 2**40
+        return cls(
+            [{site: spans[site] // coarse for site in sorted(spans)} for spans in spans_at],
+            np.array(length_cost + [0] * len(question.existing), np.int64),
+            np.array([*is_blsr.values(), *(is_blsr[ring.type] for ring in question.existing)]),
+            [()] * len(types) + [tuple(map(site_at.__getitem__, ring.route)) for ring in question.existing],
+        )
+
+    @property
+    def sites(self) -> int:
+        return len(self.spans_at)
+
+    def spans(self) -> list[tuple[int, int, int]]:
+        """Each with its lower site first, and its length."""
+        return [(a, z, length) for a, spans in enumerate(self.spans_at) for z, length in spans.items() if a < z]
+
+    @property
+    def total_length(self) -> int:
+        return sum(length for *_, length in self.spans())
+
+    def length_of(self, route: Sequence[int]) -> int:
+        return sum(self.spans_at[one][other] for one, other in spans_along(route))

@@ -1,0 +1,152 @@
+"""The fibre map: its spans, and the routes that rings follow on it."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from functools import reduce
+from itertools import pairwise
+from math import cos, radians
+from typing import Any, NamedTuple, TypeVar
+
+from sonet.base import limits
+from sonet.base.amounts import EXACT, plain, tidy, to_decimal
+from sonet.base.errors import InputError, counted, quoted
+from sonet.model.traffic import checked_name, name_order
+
+Site = TypeVar("Site")
+
+
+class Span(NamedTuple):
+    """Two-way fibre between the sites `a` and `z`. On a map without lengths, each `km` is 0.
+
+    >>> fibres = [sonet.Span("A", "B", 12), sonet.Span("B", "C", 7.5), sonet.Span("C", "A", 9)]
+    """
+
+    a: str
+    z: str
+    km: Decimal = Decimal(0)
+
+
+class Position(NamedTuple):
+    """Where a site is drawn: its longitude and latitude, or its place on a plane. No answer depends on it."""
+
+    site: str
+    x: float
+    y: float
+
+
+def spans_of(records: Iterable[tuple[Mapping[str, Any], str]]) -> tuple[Span, ...]:
+    """Each record comes with its place, for the error. A span may be given twice, with one length."""
+    spans: dict[frozenset[str], tuple[Span, str]] = {}
+    for fields, place in records:
+        a, z = (checked_name(fields.get(end), place) for end in "az")
+        km = tidy(to_decimal(0 if fields.get("km") is None else fields["km"], f"{place}: the length"))
+        if a == z:
+            raise InputError(f"{place}: the span leads from {quoted(a)} to itself.")
+        first, first_place = spans.setdefault(frozenset((a, z)), (Span(a, z, km), place))
+        if first.km != km:
+            raise InputError(
+                f"{place}: the span {quoted(a)} - {quoted(z)} is {plain(km)} km, but {plain(first.km)} km before "
+                f"({first_place.rpartition(', ')[2]}). Give one length, or put a site on the second duct."
+            )
+        if len(spans) > limits.SPANS:
+            raise InputError(f"{place}: the map has more than the limit of {limits.SPANS:,} spans.")
+    return tuple(span for span, _ in spans.values())
+
+
+def sites_of(fibres: Sequence[Span]) -> list[str]:
+    return list(dict.fromkeys(site for span in fibres for site in span[:2]))
+
+
+def lengths_of(fibres: Sequence[Span]) -> dict[frozenset[str], Decimal]:
+    return {frozenset(span[:2]): span.km for span in fibres}
+
+
+def total_km(lengths: Iterable[Decimal]) -> Decimal:
+    return tidy(reduce(EXACT.add, lengths, Decimal(0)))
+
+
+def on_a_plane(positions: Sequence[Position]) -> dict[str, tuple[float, float]]:
+    """Coordinates that could be degrees are narrowed, as the meridians are at their mean latitude."""
+    are_degrees = bool(positions) and all(abs(x) <= 360 and abs(y) < 90 for _, x, y in positions)
+    narrowing = cos(radians(sum(y for *_, y in positions) / len(positions))) if are_degrees else 1
+    return {site: (x * narrowing, y) for site, x, y in positions}
+
+
+def spans_along(route: Sequence[Site]) -> list[tuple[Site, Site]]:
+    """The last leads back to the first site."""
+    return list(pairwise([*route, *route[:1]]))
+
+
+def spans_in_any_order(route: Sequence[Site]) -> frozenset[frozenset[Site]]:
+    """The same for every listing of one cycle."""
+    return frozenset(map(frozenset, spans_along(route)))
+
+
+def path_along(route: Sequence[Site], source: Site, target: Site, is_forward: bool) -> tuple[Site, ...]:
+    """Forward is the order in which the route lists its sites."""
+    turned = [*route] if is_forward else [*reversed(route)]
+    turned = turned[turned.index(source) :] + turned[: turned.index(source)]
+    return tuple(turned[: turned.index(target) + 1])
+
+
+def listed_from(route: Sequence[str], first: str) -> tuple[str, ...]:
+    """The same cycle, towards whichever neighbour comes first by name."""
+    rest = (*route[route.index(first) + 1 :], *route[: route.index(first)])
+    return (first, *(rest if name_order(rest[0]) < name_order(rest[-1]) else rest[::-1]))
+
+
+def is_same_way(route: Sequence[Site], other: Sequence[Site]) -> bool:
+    """For two listings of one cycle."""
+    return other[other.index(route[1]) - 1] == route[0]
+
+
+def route_of_arcs(arcs: Iterable[Sequence[int]]) -> tuple[int, ...]:
+    """The sites met by following the arcs from the lowest, until they end or come back."""
+    following, route = {arc[0]: arc[1] for arc in arcs}, list[int]()
+    site = min(following, default=-1)
+    while site in following:
+        route.append(site)
+        site = following.pop(site)
+    return tuple(route)
+
+
+def route_fault(route: Sequence[str], lengths: Mapping[frozenset[str], object]) -> str | None:
+    """Why it is no cycle of the map. The words follow a ring's name."""
+    if len(route) < 3:
+        return 'needs a route of three sites or more, such as "A > B > C"'
+    if len(set(route)) < len(route):
+        return f"has a route that passes {quoted(Counter(route).most_common(1)[0][0])} twice"
+    for one, other in spans_along(route):
+        if frozenset((one, other)) not in lengths:
+            return f"has a route from {quoted(one)} to {quoted(other)}, where the map has no span"
+    return None
+
+
+def only_route(fibres: Sequence[Span]) -> tuple[str, ...]:
+    """The sites in order if the map is a single loop, and otherwise nothing."""
+    neighbours: dict[str, list[str]] = {}
+    for a, z, _ in fibres:
+        neighbours.setdefault(a, []).append(z)
+        neighbours.setdefault(z, []).append(a)
+    if not fibres or any(len(each) != 2 for each in neighbours.values()):
+        return ()
+    route = [*fibres[0][:2]]
+    while (following := next(each for each in neighbours[route[-1]] if each != route[-2])) != route[0]:
+        route.append(following)
+    return tuple(route) if len(route) == len(neighbours) else ()
+
+
+def require_on_map(names: Sequence[str], fibres: Sequence[Span]) -> None:
+    """`names` are the sites with traffic."""
+    from difflib import SequenceMatcher
+
+    sites = sites_of(fibres)
+    if missing := sorted(set(names) - set(sites)):
+        wanted, unclaimed = missing[0].casefold(), sorted(set(sites) - set(names))
+        nearest = max([*unclaimed, *sites], key=lambda site: SequenceMatcher(None, wanted, site.casefold()).ratio())
+        others = f" It also lacks {counted(len(missing) - 1, 'other site')}." * (len(missing) > 1)
+        raise InputError(
+            f"The site {quoted(missing[0])} has traffic, but is not on the map in --fibres. "
+            f"The nearest spelling there is {quoted(nearest)}.{others}"
+        )

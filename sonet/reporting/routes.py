@@ -1,0 +1,127 @@
+"""The drawing of a fibre map, with each ring's route on it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from math import ceil
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from sonet.model.fibres import Span, on_a_plane, only_route, sites_of, spans_along
+from sonet.model.result import Result, Ring
+from sonet.reporting.canvas import GREY, INK, RED, label_of, ring_names
+
+Places = dict[str, complex]
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b5ea7", "#8c8c1a")
+MOST_TOGETHER, _MOST_NAMED = len(_COLOURS), 70
+_LANE_POINTS, _WIDTH = 3.2, 9
+
+
+def places_of(result: Result) -> Places:
+    """By their coordinates. Sites without any are laid out by the lengths of the spans."""
+    sites, known = sites_of(result.fibres), on_a_plane(result.positions)
+    if not known and (loop := only_route(result.fibres)):
+        return {site: 1j * np.exp(-2j * np.pi * at / len(loop)) for at, site in enumerate(loop)}
+    if len(known) < len(sites):
+        known = _laid_out(result.fibres, known)
+    return {site: complex(*known[site]) for site in sites}
+
+
+def _laid_out(fibres: Sequence[Span], known: dict[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
+    import networkx
+
+    mean = float(sum(span.km for span in fibres)) / len(fibres) or 1
+    graph = networkx.Graph((a, z, {"length": 0.5 + float(km) / mean}) for a, z, km in fibres)
+    if len(known) > 2:
+        spacing = np.ptp([*known.values()], axis=0).max() / len(graph) ** 0.5 / 3 or 1
+        return networkx.spring_layout(graph, spacing, known, list(known), seed=0)
+    if networkx.is_connected(graph) and len(graph) <= 300:
+        return networkx.kamada_kawai_layout(graph, weight="length")
+    return networkx.spring_layout(graph, seed=0)
+
+
+def size_of_map(places: Places, rings: int) -> tuple[float, float]:
+    points = np.array([*places.values()])
+    shape = (np.ptp(points.imag) + 1e-9) / (np.ptp(points.real) + 1e-9)
+    return _WIDTH, float(np.clip(_WIDTH * shape, 3, 7)) + 0.25 * ceil(min(rings, MOST_TOGETHER) / 3)
+
+
+def draw_map(
+    result: Result, ax: Axes, first: int = 0, places: Places | None = None, marked: Sequence[Span] = ()
+) -> None:
+    """With a few of the rings, from the `first` on. The `marked` spans are dashed."""
+    places = places or places_of(result)
+    chosen = slice(first, first + MOST_TOGETHER)
+    rings, names, points = result.rings[chosen], ring_names(result)[chosen], np.array([*places.values()])
+    extent = max(np.ptp(points.real), np.ptp(points.imag)) or 1
+    ax.set_axis_off()
+    ax.set(aspect="equal", xlim=_around(points.real, 0.12 * extent), ylim=_around(points.imag, 0.07 * extent))
+    box = ax.get_window_extent().transformed(ax.figure.dpi_scale_trans.inverted())
+    per_point = max(np.ptp(ax.get_xlim()) / box.width, np.ptp(ax.get_ylim()) / box.height) / 72
+    for spans, style in (
+        (result.fibres, {"colors": GREY}),
+        (marked, {"colors": RED, "linestyles": "dashed", "zorder": 3}),
+    ):
+        ax.add_collection(LineCollection([_line(places[a], places[z]) for a, z, _ in spans], linewidths=1.5, **style))
+    lanes, taken = (
+        Counter(frozenset(span) for ring in rings for span in spans_along(ring.route)),
+        Counter[frozenset[str]](),
+    )
+    for ring, colour in zip(rings, _COLOURS, strict=False):
+        lines = []
+        for span in spans_along(ring.route):
+            one, other = (places[site] for site in sorted(span))
+            aside = (taken[frozenset(span)] - (lanes[frozenset(span)] - 1) / 2) * _LANE_POINTS * per_point
+            shift = aside * 1j * np.exp(1j * np.angle(other - one))
+            lines.append(_line(one + shift, other + shift))
+            taken[frozenset(span)] += 1
+        ax.add_collection(LineCollection(lines, colors=colour, linewidths=2.2, capstyle="round"))
+    _draw_sites(ax, places, rings)
+    keys = [Line2D([], [], color=colour, lw=2.2) for colour in _COLOURS[: len(rings)]]
+    if keys:
+        legend = ax.legend(keys, names, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False, fontsize=9)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+    if len(rings) < len(result.rings):
+        ax.set_title(f"Rings {first + 1} to {first + len(rings)} of {len(result.rings):,}", fontsize=10)
+
+
+def _draw_sites(ax: Axes, places: Places, rings: Sequence[Ring]) -> None:
+    """A site is a pie with a slice for each ring that has an ADM there."""
+    is_crowded = len(places) > _MOST_NAMED / 2
+    for site, place in places.items():
+        colours = [colour for ring, colour in zip(rings, _COLOURS, strict=False) if site in ring.nodes]
+        size = (10 if is_crowded else 15) if colours else 6
+        ax.plot(place.real, place.imag, "o", ms=size + 1, mfc="white", mec=INK, mew=0.8, zorder=4)
+        for at, colour in enumerate(colours):
+            arc = 1j * np.exp(2j * np.pi * np.linspace(at, at + 1, 20) / len(colours))
+            outline = np.column_stack([np.append(arc.real, 0), np.append(arc.imag, 0)])
+            ax.plot(place.real, place.imag, marker=outline, ms=size * abs(outline).max(), mfc=colour, mew=0, zorder=5)
+        if colours or len(places) <= _MOST_NAMED:
+            backing = {"boxstyle": "round,pad=0.1", "fc": "white", "lw": 0, "alpha": 0.75}
+            style: dict[str, Any] = {
+                "fontsize": 7 if is_crowded else 9,
+                "color": INK,
+                "bbox": backing,
+                "parse_math": False,
+                "zorder": 6,
+            }
+            ax.annotate(
+                label_of(site),
+                (place.real, place.imag),
+                (0, size / 2 + 3),
+                textcoords="offset points",
+                ha="center",
+                **style,
+            )
+
+
+def _line(one: complex, other: complex) -> list[tuple[float, float]]:
+    return [(one.real, one.imag), (other.real, other.imag)]
+
+
+def _around(values: np.ndarray, margin: float) -> tuple[float, float]:
+    return values.min() - margin, values.max() + margin
