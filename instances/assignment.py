@@ -68,7 +68,8 @@ def read_assignment(
     if FIBRES_SHEET in own and assignment.needs_map:
         from sonet.instances.maps.reading import map_among
 
-        assignment.terms["fibres"] = map_among({FIBRES_SHEET: own[FIBRES_SHEET]}, origin, _USES, own)
+        found = map_among({FIBRES_SHEET: own[FIBRES_SHEET]}, origin, _USES, own)
+        assignment.terms["fibres"] = found.renamed(reader.as_written)
     if EXISTING_SHEET in own and (existing := listing_with(own[EXISTING_SHEET], _key_columns)):
         assignment.terms["existing"] = _Reader(existing, instance).read()
     return assignment
@@ -110,8 +111,9 @@ class _Reader:
         names = instance.names if instance else ()
         self.name_of = {name.lstrip("0"): name for name in names if name.isdigit()}
         self.name_of |= {f"{name}.0": name for name in names if name.isdigit()}
-        self.name_of |= {node_name(without_escapes(printable(name)).strip()): name for name in names}
-        self.name_of |= {name: name for name in names}
+        self.as_written = {node_name(without_escapes(printable(name)).strip()): name for name in names}
+        self.as_written |= {name: name for name in names}
+        self.name_of |= self.as_written
         self.listing, self.instance = self._in_line(listing), instance
         self.table, self.header = listing.table, self.listing.header
         self.ends = _ends_in(self.header)

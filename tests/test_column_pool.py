@@ -15,7 +15,7 @@ from tests.truth import PRICED, small_problem
 
 def everything_on(pool, case):
     tariffs, blocks = case.admits.shape
-    free = Duals(np.zeros((tariffs, blocks)), np.zeros(case.form.resource_cost.shape), np.zeros(tariffs))
+    free = Duals(np.zeros((tariffs, blocks)), np.zeros(case.form.resource_cost.shape), np.zeros(tariffs), 1.0)
     return best_on(pool.view(case), free, 100, -1.0)[0]
 
 
@@ -24,7 +24,7 @@ def adapted(case, rings):
     whole &= case.admits[rings.tariff]
     for one, other in np.sort(case.apart).tolist():
         whole[:, other] &= ~whole[:, one]
-    return Rings(whole, rings.tariff)
+    return rings._replace(holds=whole)
 
 
 @pytest.mark.parametrize("kind", ["srap", "idp", "federal", *PRICED])
@@ -35,12 +35,13 @@ def test_a_case_is_offered_the_best_of_the_pool_less_what_it_forbids(kind):
         if network.demand.max() > network.capacity or network.items < 4:
             continue
         form, order = formulation_of(network), rng.permutation(network.items).tolist()
-        root, pool = Case(form, 9, ()), ColumnPool(network.items)
+        root, pool = Case(form, 9, ()), ColumnPool(form)
         joined, parted = Count("together", tuple(order[:2])), Count("together", tuple(sorted(order[2:4])))
         case = Case(form, 9, (Decision(joined, 0, True), Decision(parted, 0, False)))
         if case.is_empty_below(10**6) or len(root.size) < network.items:
             continue
-        pool.add(root, Rings(rng.random((30, network.items)) < 0.6, rng.integers(len(root.admits), size=30)))
+        holds = rng.random((30, network.items)) < 0.6
+        pool.add(root, Rings.without_routes(holds, rng.integers(len(root.admits), size=30)))
         pooled = everything_on(pool, root)
         expected = adapted(case, pooled)
         cut += (expected.holds[:, case.block_of] != pooled.holds).sum()
@@ -48,11 +49,11 @@ def test_a_case_is_offered_the_best_of_the_pool_less_what_it_forbids(kind):
         assert sorted(everything_on(pool, case).identities()) == sorted(expected.identities()), seed
 
         duals = Duals(
-            3 * rng.random(case.admits.shape), rng.random(form.resource_cost.shape), rng.random(len(case.admits))
+            3 * rng.random(case.admits.shape), rng.random(form.resource_cost.shape), rng.random(len(case.admits)), 1.0
         )
 
         def excess_of(rings, case=case, duals=duals):
-            profit, cost, threshold = (each[rings.tariff] for each in duals)
+            profit, cost, threshold = (each[rings.tariff] for each in duals[:3])
             return (rings.holds * profit).sum(axis=1) - (case.resources_of(rings.holds) * cost).sum(axis=1) - threshold
 
         best, excess = best_on(pool.view(case), duals, 5, 0.0)
@@ -65,8 +66,8 @@ def test_a_full_pool_drops_its_oldest_and_a_full_view_takes_no_more(monkeypatch)
     network = next(each for seed in range(99) if (each := Network.of(small_problem("srap", seed))).items >= 5)
     case, alone = Case(formulation_of(network), 9, ()), np.eye(network.items, dtype=bool)
     monkeypatch.setattr(pool_module, "_LARGEST_POOL", 3 * network.items)
-    pool = ColumnPool(network.items)
-    pool.add(case, Rings.of_one_tariff(alone[[0, 1, 1, 2, 3, 2, 4]], 0))
+    pool = ColumnPool(case.form)
+    pool.add(case, Rings.without_routes(alone[[0, 1, 1, 2, 3, 2, 4]], 0))
     assert sorted(everything_on(pool, case).holds.argmax(axis=1)) == [2, 3, 4]
     monkeypatch.setattr(pool_module, "_LARGEST_VIEW", network.items + len(network.demand))
     assert len(everything_on(pool, case).tariff) == 1

@@ -23,7 +23,7 @@ from tests.truth import DEPTH, EVERY_KIND, KINDS, PRICED, answer, optimum, small
 
 CERTIFYING = (
     [("auto", kind) for kind in EVERY_KIND]
-    + [("bp", kind) for kind in EVERY_KIND if kind != "split"]
+    + [("bp", kind) for kind in EVERY_KIND if kind not in ("split", "mapped")]
     + [("dfs", kind) for kind in KINDS[1:]]
 )
 EQUIPMENT = {
@@ -39,7 +39,7 @@ def known_of(problem, seed):
 
 
 def test_the_small_problems_include_every_sort():
-    for kind in ("srap", "limited", "split", "federal", *PRICED):
+    for kind in ("srap", "limited", "split", "federal", "mapped", *PRICED):
         problems = [small_problem(kind, seed) for seed in range(100)]
         beyond_counting = [each for each in problems if counting_bound(Network.of(each))[0] < NO_DESIGN]
         assert any(optimum(each) == inf for each in beyond_counting)
@@ -176,11 +176,8 @@ def test_highs_reads_an_export_back(suffix, kind, tmp_path):
         problem = small_problem(kind, seed)
         edges = [(names[int(u)], names[int(v)], amount) for u, v, amount in problem.instance.demands]
         path = tmp_path / f"model.{suffix}"
-        sonet.export(
-            problem.instance if problem.existing or problem.cost_column else sonet.Instance.from_edges(edges),
-            **terms(problem),
-            output=path,
-        )
+        is_named = problem.existing or problem.cost_column or problem.fibres
+        sonet.export(problem.instance if is_named else sonet.Instance.from_edges(edges), **terms(problem), output=path)
         highs = highspy.Highs()
         highs.silent()
         highs.readModel(str(path))

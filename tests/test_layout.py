@@ -13,7 +13,7 @@ import sonet
 from sonet.checker.certificate import RULES
 from sonet.checker.design import inspect as inspect_design
 from sonet.checker.restated import Costing
-from sonet.model.design import Design, Route
+from sonet.model.design import Design
 from sonet.model.families import FAMILIES, loaded
 from sonet.model.result import FIRST_FORMAT_OF_RULE, certificate
 from sonet.model.scale import Scale
@@ -49,10 +49,10 @@ def test_the_checker_and_the_solvers_derive_the_same_whole_numbers(kind):
         assert costing.crossing == ([] if scale.crossing is None else scale.crossing.tolist())
 
 
-def test_no_family_takes_a_design_with_routes():
+def test_a_design_with_routes_needs_a_map():
     question = small_problem("idp", 1)
     design = Design.whole(range(len(question.instance.units)))
-    routed = design._replace(routes=(Route((0, 1, 2), (0, 0, 0)),) * design.ring_count)
+    routed = design._replace(routes=((0, 1, 2),) * design.ring_count)
     assert (
         not inspect_design(Costing(question), design)[1] and "routes" in inspect_design(Costing(question), routed)[1][0]
     )

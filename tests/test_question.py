@@ -20,6 +20,8 @@ TYPES = [("S", 155, 10, 5), ("L", 622, 25)]
 WEST = ("West", None, ["A", "B"], [("A", "B")])
 IDP, FEDERAL = {"problem": "idp", "capacity": 155}, {"problem": "federal", "capacity": 155}
 TYPED, BUILT = {"ring_types": TYPES}, IDP | {"existing": [WEST]}
+LOOP = [("A", "B", 1), ("B", "C", 1), ("C", "D", 1), ("D", "A", 1)]
+MAPPED = IDP | {"fibres": LOOP}
 # For each term: some question, and changes to that term alone.
 CHANGES = {
     "problem": (IDP, ["srap", "federal"]),
@@ -33,6 +35,10 @@ CHANGES = {
     ])]),
     "existing": (BUILT, [[], [WEST, ("East", None, ["C"])], [("W", *WEST[1:])], [("West", None, ["A", "B", "C"])]]),
     "keep_demands": (BUILT, [True]),
+    "fibres": (MAPPED, [
+        "A > C > B > D", [("A", "B", 2), *LOOP[1:]], [*LOOP, ("A", "C", 1)], [*LOOP[:3], ("D", "E", 0), ("E", "A", 1)]
+    ]),
+    "protection": (MAPPED, ["blsr2", "blsr4"]),
     "cost_column": (FEDERAL | {"cost_column": "cost"}, ["price"]),
 }  # fmt: skip
 STATED = {"format_version": 1, "capacity": "OC-3", "demands": [{"source": 1, "target": 2, "amount": 99}]}
@@ -45,7 +51,7 @@ def traffic(read, seed=0):
 
 
 def test_every_term_has_a_flag_and_a_change_below():
-    assert set(TERMS) - {"line_rate"} == CHANGES.keys() == flags_of(Assertions).keys()
+    assert set(TERMS) - {"line_rate", "positions"} == CHANGES.keys() == flags_of(Assertions).keys()
 
 
 @pytest.mark.parametrize("name", CHANGES)
@@ -74,11 +80,20 @@ def test_the_traffic_its_costs_and_the_kept_demands_are_part_of_the_question(rea
     assert len({pose(traffic(read), **IDP, existing=each, keep_demands=True) for each in kept}) == 2
 
 
+def test_so_are_the_routes_and_protections_on_a_map(read):
+    mesh = {"fibres": [*LOOP, ("A", "C", 1)]}
+    built = [IDP | {"existing": [(*WEST, route)]} for route in (["A", "B", "C"], ["A", "B", "C", "D"])]
+    kinds = [{}, {"km_cost": 1}, {"protection": "blsr2"}, {"protection": "blsr4"}]
+    typed = [{"ring_types": [sonet.RingType("T", 155, 1, **kind)]} for kind in kinds]
+    assert len({pose(traffic(read), **mesh, **each).digest for each in built + typed}) == 6
+
+
 def test_order_and_spelling_are_not(read):
     instance = traffic(read)
     assert pose(instance, "idp", "STM-1", unit="E1") == pose(instance, "idp", "63.0", unit="VC-12")
     assert pose(instance, ring_types=TYPES) == pose(instance, ring_types=TYPES[::-1])
     assert pose(instance, **BUILT) == pose(instance, **IDP, existing=[("West", None, ["B", "A"])])
+    assert pose(instance, **MAPPED) == pose(instance, **IDP, fibres=[(z, a, "1.0") for a, z, _ in LOOP[::-1]])
 
 
 def test_a_question_cannot_change_and_no_copy_escapes_validation(read):

@@ -16,18 +16,21 @@ from sonet.api.posing import pose
 from sonet.model.equipment import ExistingRing, RingType
 from sonet.model.scale import Scale
 from sonet.model.traffic import CrossingCosts
+from tests.map_truth import problem_on_map, rings_on_map
 
 # `make soundness` raises this, to run thousands of instances where the default is hundreds.
 DEPTH = int(os.environ.get("SONET_TEST_DEPTH", "1"))
 KINDS = ("srap", "idp", "limited", "split")
 PRICED = ("typed", "existing")
-EVERY_KIND = (*KINDS, *PRICED, "federal")
+EVERY_KIND = (*KINDS, *PRICED, "federal", "mapped")
 
 
 @cache
 def small_problem(kind, seed):
     """Often disconnected, with idle nodes, with a capacity that some ring meets exactly, or with demands near 1e12."""
     rng = random.Random(f"{kind} {seed}")
+    if kind == "mapped":
+        return problem_on_map(seed)
     if kind == "federal":
         return _with_crossing_costs(small_problem("srap", seed), rng)
     if kind in PRICED:
@@ -128,7 +131,7 @@ def optimum(problem):
 
 def terms(problem):
     """As keywords."""
-    names = ("max_nodes", "max_rings", "split", "ring_types", "existing", "keep_demands")
+    names = ("max_nodes", "max_rings", "split", "ring_types", "existing", "keep_demands", "fibres", "protection")
     stated = {"problem": problem.problem, "capacity": None if problem.ring_types else problem.capacity}
     return stated | {name: getattr(problem, name) or None for name in names}
 
@@ -189,11 +192,10 @@ def _idp_optimum(edges, capacity, max_nodes, max_rings):
     return best(2 ** len(edges) - 1, max_rings)
 
 
-def _priced_optimum(edges, problem):
+def _priced_rings(edges, problem):
     types = {each.name: each for each in problem.ring_types} or {None: RingType("", problem.capacity, 1)}
     offers = [(kind, None) for kind in types.values()] + [(types[ring.type], ring) for ring in problem.existing]
     home = {frozenset(pair): ring for ring in problem.existing for pair in ring.demands}
-    rings = []
     for subset in range(1, 2 ** len(edges)):
         carried = [edge for at, edge in enumerate(edges) if subset >> at & 1]
         nodes, load = {node for edge in carried for node in edge[:2]}, sum(amount for *_, amount in carried)
@@ -203,7 +205,11 @@ def _priced_optimum(edges, problem):
                 cost = (
                     kind.adm_cost * len(nodes - set(old.nodes)) if old else kind.adm_cost * len(nodes) + kind.ring_cost
                 )
-                rings.append((subset, frozenset([old.name] if old else []), cost))
+                yield subset, frozenset([old.name] if old else []), cost
+
+
+def _priced_optimum(edges, problem):
+    rings = [ring[:3] for ring in (rings_on_map(problem) if problem.fibres else _priced_rings(edges, problem))]
 
     @cache
     def best(left, used, most):

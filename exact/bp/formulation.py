@@ -72,7 +72,8 @@ class RingFormulation(ABC):
         reach = self.reach(value, wanted)
         if reach == wanted or not self.has_fine_steps:
             return reach
-        claim = ceil(reach - max(reach * _FORGONE, (wanted - reach) * _FORGONE_OF_GAP * self.bisects_bounds))
+        gap = min(wanted - reach, reach / 2) * self.bisects_bounds  # with no design yet, it is all but endless
+        claim = ceil(reach - max(reach * _FORGONE, gap * _FORGONE_OF_GAP))
         return claim if is_worth_proving(claim, proved) else proved
 
     def cost_at(self, value: float) -> float:

@@ -112,7 +112,9 @@ class Tree:
                 self.board.offer_if_feasible(design if choice else self.form.rematched(design), NAME)
         if node.bound < self.wanted():
             with self._lock:
-                if choice is None or self.frontier.total() * self.network.items > _LARGEST_TREE:
+                if choice is None and self.wanted() < wanted:  # a design came too late to be proved the best
+                    heapq.heappush(self._waiting, (master.value, next(self._order), node))
+                elif choice is None or self.frontier.total() * self.network.items > _LARGEST_TREE:
                     self._waiting.clear()
                 else:
                     self._branch(node, master, generation.prices, order, basis, *choice)

@@ -16,7 +16,7 @@ Counted = tuple[str] | tuple[str, int]
 RINGS: Counted = ("rings",)
 
 
-class Pricing:
+class PricingLemmas:
     def __init__(self, model: PlainModel) -> None:
         self.model, self.network, self.derivation = model, model.network, model.derivation
         self._lp = new_solver()

@@ -12,7 +12,7 @@ from sonet.base.files import PathLike, write_atomically
 from sonet.exact.vipr.derivation import ProofRow, Weighted, in_format
 from sonet.exact.vipr.model import PlainModel
 from sonet.exact.vipr.pairs import RingRows, refute_both_ways
-from sonet.exact.vipr.pricing import RINGS, Counted, Pricing
+from sonet.exact.vipr.pricing import RINGS, Counted, PricingLemmas
 from sonet.model.design import Design
 from sonet.model.network import Groups
 from sonet.model.question import Question
@@ -63,7 +63,7 @@ class Assumed(NamedTuple):
 
 class Translation:
     def __init__(self, model: PlainModel, certificate: dict[str, Any]) -> None:
-        self.model, self.certificate, self.pricing = model, certificate, Pricing(model)
+        self.model, self.certificate, self.pricing = model, certificate, PricingLemmas(model)
         self.network, self.derivation = model.network, model.derivation
 
     def prove(self, bound: int) -> None:

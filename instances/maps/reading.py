@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sonet.base.errors import InputError, printable
@@ -29,6 +29,12 @@ _NEEDED = "be GML or GraphML, or hold one table with the columns a, z and km"
 class Map(NamedTuple):
     fibres: tuple[Span, ...]
     positions: tuple[Position, ...] = ()
+
+    def renamed(self, name_of: Mapping[str, str]) -> "Map":
+        return Map(
+            tuple(Span(name_of.get(a, a), name_of.get(z, z), km) for a, z, km in self.fibres),
+            tuple(Position(name_of.get(site, site), x, y) for site, x, y in self.positions),
+        )
 
 
 def read_map(source: Any, instance: Instance) -> Map:
@@ -64,12 +70,13 @@ def map_among(
     tables: dict[str, Table], origin: str, ignored: Sequence[str], beside: dict[str, Table] | None = None
 ) -> Map:
     """Any of the sheets, or of those `beside` them, may give the sites' coordinates."""
-    lists = lists_among(tables, span_ends)
+    located, lists = lists_among(beside or tables, place_columns), lists_among(tables, span_ends)
+    lists = {name: each for name, each in lists.items() if each.header == located.get(name, each).header}
     measured = {name: each for name, each in lists.items() if any(map(names_length, each.header))}
     named = {name: each for name, each in lists.items() if _SHEETS.intersection(words(name))}
     likeliest = {name: named[name] for name in measured if name in named} or named or measured or lists
     listing, places = only_list(likeliest, origin, _NEEDED), Places()
-    for name, sites in lists_among(beside or tables, place_columns).items():
+    for name, sites in located.items():
         if name not in lists and (axes := axes_in(sites.header)) and (columns := place_columns(sites.header)):
             places.add_rows(sites, sites.body(), columns[0], axes)
     return _located(spans_in(listing, span_ends(listing.header) or (), places, ignored), places, origin)

@@ -9,6 +9,7 @@ from sonet.api.choosing import Start, chosen, chosen_start
 from sonet.api.designs import require_result_name, save_result
 from sonet.api.outcome import result_of
 from sonet.api.posing import pose
+from sonet.api.precompiling import precompiling_checker
 from sonet.base.amounts import Amount
 from sonet.base.errors import InputError, warn
 from sonet.base.files import PathLike, is_stream, require_writable
@@ -79,6 +80,8 @@ def solve(
     ring_types : in place of `capacity`, what can be bought. A path, or a list of `RingType`.
     existing, keep_demands : what is installed, as a path, a `Result` or a list of `ExistingRing`; whether its demands
         must stay where they are.
+    fibres : the map that rings must follow, as a path, "sndlib:NAME", "loop", a graph, or a list of `Span`.
+    protection : on a map without `ring_types`, "upsr", "blsr2" or "blsr4".
     unit, cost_column : as for `read`.
 
     The run
@@ -168,7 +171,7 @@ def solve_question(
         start_from_function(board, options, watcher.tick)
         if not board.settled:
             wrapping_up = min(_WRAP_UP_SECONDS_PER_DEMAND * len(question.instance.units), options.time_limit / 4)
-            with board.deadline.shortened(options.time_limit - wrapping_up):
+            with precompiling_checker(board), board.deadline.shortened(options.time_limit - wrapping_up):
                 method.run(board, options, watcher.tick)
     except KeyboardInterrupt:
         interrupted = True

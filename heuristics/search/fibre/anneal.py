@@ -23,7 +23,7 @@ from sonet.heuristics.search.fibre.state import (
     TRAFFIC,
     USED,
     WIDTH,
-    Layout,
+    MapState,
     Market,
     arc,
     bit,
@@ -62,7 +62,7 @@ class Best(NamedTuple):
 
 
 @inlined
-def _penalised(market: Market, state: Layout) -> tuple[float, float]:
+def _penalised(market: Market, state: MapState) -> tuple[float, float]:
     """Without the overload, and with it."""
     totals = state.totals
     value = totals[COST] + state.penalty[OVERWIDTH] * (totals[OVERWIDTH] + max(totals[USED] - market.max_rings, 0))
@@ -70,12 +70,12 @@ def _penalised(market: Market, state: Layout) -> tuple[float, float]:
 
 
 @inlined
-def _adm_price(market: Market, state: Layout, slot: int, node: int) -> int:
+def _adm_price(market: Market, state: MapState, slot: int, node: int) -> int:
     return market.offers[state.ring[slot, TARIFF], ADM_COST] * (not market.installed[slot, node])
 
 
 @inlined
-def _added(market: Market, state: Layout, edge: int, slot: int) -> int:
+def _added(market: Market, state: MapState, edge: int, slot: int) -> int:
     u, v = market.source[edge], market.target[edge]
     return _adm_price(market, state, slot, u) * (state.ends[slot, u] == 0) + _adm_price(market, state, slot, v) * (
         state.ends[slot, v] == 0
@@ -83,7 +83,7 @@ def _added(market: Market, state: Layout, edge: int, slot: int) -> int:
 
 
 @inlined
-def _freed(market: Market, state: Layout, edge: int) -> int:
+def _freed(market: Market, state: MapState, edge: int) -> int:
     u, v, slot = market.source[edge], market.target[edge], state.slot_of[edge]
     freed = _adm_price(market, state, slot, u) * (state.ends[slot, u] == 1) + _adm_price(market, state, slot, v) * (
         state.ends[slot, v] == 1
@@ -92,7 +92,7 @@ def _freed(market: Market, state: Layout, edge: int) -> int:
 
 
 @inlined
-def _overload_by_way(market: Market, state: Layout, edge: int, slot: int, is_laid: bool) -> tuple[int, int]:
+def _overload_by_way(market: Market, state: MapState, edge: int, slot: int, is_laid: bool) -> tuple[int, int]:
     """What the edge adds to a BLSR's overload if it goes forward, and backward."""
     low, high, is_forward = arc(market, state, slot, edge)
     demand, inside, both = market.demand[edge], 0, 0
@@ -107,7 +107,7 @@ def _overload_by_way(market: Market, state: Layout, edge: int, slot: int, is_lai
 
 
 @inlined
-def _caused(market: Market, state: Layout, edge: int, slot: int) -> int:
+def _caused(market: Market, state: MapState, edge: int, slot: int) -> int:
     """The overload that the edge would add to another ring, as far as can be told without moving it."""
     demand, excess = market.demand[edge], state.ring[slot, TRAFFIC] - market.offers[state.ring[slot, TARIFF], CAPACITY]
     if excess + demand <= 0 or not state.ring[slot, WIDTH]:
@@ -120,7 +120,7 @@ def _caused(market: Market, state: Layout, edge: int, slot: int) -> int:
 
 
 @inlined
-def _best_place(market: Market, state: Layout, edge: int, offered: int) -> tuple[int, float]:
+def _best_place(market: Market, state: MapState, edge: int, offered: int) -> tuple[int, float]:
     """The best of the offered slot and the other rings that have both ends, and about what the edge costs there."""
     slots = (state.rings_at[market.source[edge]] & state.rings_at[market.target[edge]]) | bit(offered)
     slots &= ~bit(state.slot_of[edge])
@@ -134,7 +134,7 @@ def _best_place(market: Market, state: Layout, edge: int, offered: int) -> tuple
 
 
 @inlined
-def _best_ejection(market: Market, state: Layout, slot: int, vacated: int, needed: float) -> tuple[int, int]:
+def _best_ejection(market: Market, state: MapState, slot: int, vacated: int, needed: float) -> tuple[int, int]:
     """An edge of the overloaded ring and its new slot, which may be the same one. Or else -1."""
     best_edge, best_slot, least = -1, unsigned(slot), _BENEFIT_OF_DOUBT * state.penalty[ADM]
     first = edge = unsigned(state.head[slot])
@@ -163,7 +163,7 @@ def _best_ejection(market: Market, state: Layout, slot: int, vacated: int, neede
 
 
 @inlined
-def _gather(market: Market, state: Layout, moved: np.ndarray, node: int, home: int, slot: int, allowed: float) -> int:
+def _gather(market: Market, state: MapState, moved: np.ndarray, node: int, home: int, slot: int, allowed: float) -> int:
     """List the node's edges on `home`. Returns how many, or 0 if moving them would clearly cost too many ADMs."""
     size, cost, needs_node = 0, -_adm_price(market, state, home, node), False
     for edge in market.edge_at[market.first[node] : market.first[node + 1]]:
@@ -179,7 +179,7 @@ def _gather(market: Market, state: Layout, moved: np.ndarray, node: int, home: i
 
 
 @inlined
-def _attempt(market: Market, state: Layout, moved: np.ndarray, size: int, slot: int, allowed: float) -> bool:
+def _attempt(market: Market, state: MapState, moved: np.ndarray, size: int, slot: int, allowed: float) -> bool:
     """Move the listed edges towards `slot`, and eject if need be. Returns whether that costs no more than allowed."""
     limit, done, vacated = _penalised(market, state)[1] + allowed, 0, state.slot_of[moved[0]]
     edge, place, doubt = moved[0], slot, _BENEFIT_OF_DOUBT * state.penalty[ADM]
@@ -209,7 +209,7 @@ def _attempt(market: Market, state: Layout, moved: np.ndarray, size: int, slot: 
 
 
 @inlined
-def _pick_slot(market: Market, state: Layout, generator: np.ndarray, edge: int, end: int) -> int:
+def _pick_slot(market: Market, state: MapState, generator: np.ndarray, edge: int, end: int) -> int:
     dice = bits(generator) >> 24
     if dice < _TO_ANY_RING:
         return below(generator, len(state.head))
@@ -221,7 +221,7 @@ def _pick_slot(market: Market, state: Layout, generator: np.ndarray, edge: int, 
 
 
 @inlined
-def _keep_best(market: Market, state: Layout, best: Best) -> None:
+def _keep_best(market: Market, state: MapState, best: Best) -> None:
     best.cost[0], backwards = state.totals[COST], np.uint64(0)
     for slot in range(len(state.head)):
         best.route[slot], best.tariff[slot] = state.ring[slot, ROUTE], state.ring[slot, TARIFF]
@@ -231,7 +231,7 @@ def _keep_best(market: Market, state: Layout, best: Best) -> None:
 
 
 @inlined
-def _try_route(market: Market, state: Layout, slot: int, node: int, skipped: int, allowed: float) -> None:
+def _try_route(market: Market, state: MapState, slot: int, node: int, skipped: int, allowed: float) -> None:
     limit, route = _penalised(market, state)[1] + allowed, route_for(market, state, slot, node, node, skipped)
     touch(state, slot)
     follow(market, state, slot, route)
@@ -240,7 +240,7 @@ def _try_route(market: Market, state: Layout, slot: int, node: int, skipped: int
 
 
 @inlined
-def _may_turn(market: Market, state: Layout, edge: int, is_repaired: bool) -> bool:
+def _may_turn(market: Market, state: MapState, edge: int, is_repaired: bool) -> bool:
     """A UPSR's edges take the shorter way, in case it becomes a BLSR."""
     home = state.slot_of[edge]
     low, high, is_forward = arc(market, state, home, edge)
@@ -255,7 +255,7 @@ def _may_turn(market: Market, state: Layout, edge: int, is_repaired: bool) -> bo
 
 @inlined
 def _may_move(
-    market: Market, state: Layout, edge: int, slot: int, allowed: float, doubt: float, is_repaired: bool
+    market: Market, state: MapState, edge: int, slot: int, allowed: float, doubt: float, is_repaired: bool
 ) -> bool:
     change = _added(market, state, edge, slot) - _freed(market, state, edge)
     if change < 0 or is_repaired or change > allowed + doubt:
@@ -267,7 +267,7 @@ def _may_move(
 @kernel
 def anneal_on_map(
     market: Market,
-    state: Layout,
+    state: MapState,
     best: Best,
     moved: np.ndarray,
     forced: np.ndarray,
@@ -312,7 +312,7 @@ def anneal_on_map(
 
 
 @kernel
-def lay_out(market: Market, state: Layout) -> None:
+def lay_out(market: Market, state: MapState) -> None:
     """Put the edges on rings that have their routes and their ADMs."""
     for edge, slot in enumerate(state.slot_of):
         link(market, state, edge, slot)

@@ -19,7 +19,7 @@ from sonet.heuristics.search.fibre.state import (
     ROUTE,
     USED,
     WIDTH,
-    Layout,
+    MapState,
     Market,
 )
 from sonet.heuristics.search.worker import Worker
@@ -150,7 +150,7 @@ class MapRound:
         return Design.routed(ring_of, np.append(design.tariff, self._tariffs[best.tariff]), routes, forward)
 
 
-def _layout(market: Market, slot_of: np.ndarray, forward: np.ndarray, route_of: np.ndarray) -> Layout:
+def _layout(market: Market, slot_of: np.ndarray, forward: np.ndarray, route_of: np.ndarray) -> MapState:
     (slots, nodes), edges = market.installed.shape, len(slot_of)
     has_adm = np.zeros((slots, nodes), bool)
     has_adm[slot_of, market.source] = has_adm[slot_of, market.target] = True
@@ -158,7 +158,7 @@ def _layout(market: Market, slot_of: np.ndarray, forward: np.ndarray, route_of: 
     ring[:slots, ROUTE], ring[:slots, WIDTH] = route_of, has_adm.sum(axis=1)
     ring[:slots, BOUGHT] = (has_adm & ~market.installed).sum(axis=1)
     order[:slots] = np.lexsort((market.place[route_of], ~has_adm))
-    state = Layout(
+    state = MapState(
         slot_of.astype(np.uint32),
         forward,
         np.zeros((slots, nodes), np.uint32),

@@ -12,10 +12,10 @@ from sonet.compiling.functions import inlined, signed, unsigned
 from sonet.compiling.numba_private import trailing_zeros
 
 MOST_SLOTS = 64
-# Columns of `Layout.ring`. The first four are also added up in `Layout.totals`, where the log's state follows them.
+# Columns of `MapState.ring`. The first four are also added up in `MapState.totals`, where the log's state follows them.
 COST, OVERLOAD, OVERWIDTH, USED, ROUTE, TARIFF, WIDTH, BOUGHT, TRAFFIC = range(9)
 LOGGED, TOUCHED = 4, 5
-ADM = 0  # in `Layout.penalty`
+ADM = 0  # in `MapState.penalty`
 # Columns of `Market.offers`.
 CAPACITY, MAX_NODES, ADM_COST, RING_COST, LENGTH_COST, IS_BLSR = range(6)
 # So many routes are tried for one that keeps a BLSR's ADMs in their order.
@@ -41,7 +41,7 @@ class Market(NamedTuple):
     routes_at: np.ndarray  # [word, node]: the routes that pass it, as a bit set
 
 
-class Layout(NamedTuple):
+class MapState(NamedTuple):
     """Invariant: all else follows from `slot_of`, `forward`, `penalty`, and each ring's route and `order`."""
 
     slot_of: np.ndarray
@@ -76,12 +76,12 @@ def lowest(bits: np.uint64) -> int:
 
 
 @inlined
-def is_blsr(market: Market, state: Layout, slot: int) -> bool:
+def is_blsr(market: Market, state: MapState, slot: int) -> bool:
     return market.offers[state.ring[slot, TARIFF], IS_BLSR] > 0
 
 
 @inlined
-def rebill(market: Market, state: Layout, slot: int) -> None:
+def rebill(market: Market, state: MapState, slot: int) -> None:
     ring, offers, own = state.ring[slot], market.offers, market.existing[slot]
     width, is_used, least = ring[WIDTH], signed(ring[WIDTH] > 0), np.inf
     for part in range(ROUTE):
@@ -114,14 +114,14 @@ def rebill(market: Market, state: Layout, slot: int) -> None:
 
 
 @inlined
-def arc(market: Market, state: Layout, slot: int, edge: int) -> tuple[int, int, bool]:
+def arc(market: Market, state: MapState, slot: int, edge: int) -> tuple[int, int, bool]:
     """The gaps from the first up to the second lie between the edge's ends. Do they lie forward of its source?"""
     one, other = signed(state.position[slot, market.source[edge]]), signed(state.position[slot, market.target[edge]])
     return min(one, other), max(one, other), one < other
 
 
 @inlined
-def lay(market: Market, state: Layout, slot: int, edge: int, amount: int) -> None:
+def lay(market: Market, state: MapState, slot: int, edge: int, amount: int) -> None:
     low, high, is_forward = arc(market, state, slot, edge)
     is_inside = is_forward == state.forward[edge]
     for gap in range(state.ring[slot, WIDTH]):
@@ -129,7 +129,7 @@ def lay(market: Market, state: Layout, slot: int, edge: int, amount: int) -> Non
 
 
 @inlined
-def _better_way(market: Market, state: Layout, slot: int, edge: int) -> bool:
+def _better_way(market: Market, state: MapState, slot: int, edge: int) -> bool:
     """Whether to go forward: the way with less overload, and then with the lighter spans."""
     low, high, is_forward = arc(market, state, slot, edge)
     demand, overload, crowding = market.demand[edge], 0, 0.0
@@ -142,7 +142,7 @@ def _better_way(market: Market, state: Layout, slot: int, edge: int) -> bool:
 
 
 @inlined
-def _copy_ring(state: Layout, source: int, target: int) -> None:
+def _copy_ring(state: MapState, source: int, target: int) -> None:
     for column in range(state.ring.shape[1]):
         state.ring[target, column] = state.ring[source, column]
     for gap in range(state.ring[source, WIDTH]):
@@ -150,7 +150,7 @@ def _copy_ring(state: Layout, source: int, target: int) -> None:
 
 
 @inlined
-def touch(state: Layout, slot: int) -> None:
+def touch(state: MapState, slot: int) -> None:
     """Before any change to a ring."""
     if not np.uint64(state.totals[TOUCHED]) & bit(slot):
         state.totals[TOUCHED] = signed(np.uint64(state.totals[TOUCHED]) | bit(slot))
@@ -158,7 +158,7 @@ def touch(state: Layout, slot: int) -> None:
 
 
 @inlined
-def _remember(state: Layout, edge: int) -> None:
+def _remember(state: MapState, edge: int) -> None:
     if state.old_slot[edge] < 0:
         state.old_slot[edge], state.old_forward[edge] = state.slot_of[edge], state.forward[edge]
         state.log[state.totals[LOGGED]] = edge
@@ -166,7 +166,7 @@ def _remember(state: Layout, edge: int) -> None:
 
 
 @inlined
-def _count(market: Market, state: Layout, edge: int, slot: int, change: int) -> None:
+def _count(market: Market, state: MapState, edge: int, slot: int, change: int) -> None:
     for node in (market.source[edge], market.target[edge]):
         state.ends[slot, node] += change
         has_adm = state.ends[slot, node] > 0 or market.installed[slot, node]
@@ -174,7 +174,7 @@ def _count(market: Market, state: Layout, edge: int, slot: int, change: int) -> 
 
 
 @inlined
-def link(market: Market, state: Layout, edge: int, slot: int) -> None:
+def link(market: Market, state: MapState, edge: int, slot: int) -> None:
     state.slot_of[edge] = slot
     _count(market, state, edge, slot, 1)
     if state.head[slot] < 0:
@@ -187,7 +187,7 @@ def link(market: Market, state: Layout, edge: int, slot: int) -> None:
 
 
 @inlined
-def _unlink(market: Market, state: Layout, edge: int) -> None:
+def _unlink(market: Market, state: MapState, edge: int) -> None:
     slot, following, preceding = state.slot_of[edge], state.after[edge], state.before[edge]
     _count(market, state, edge, slot, -1)
     state.after[preceding], state.before[following] = following, preceding
@@ -195,7 +195,7 @@ def _unlink(market: Market, state: Layout, edge: int) -> None:
 
 
 @inlined
-def descents(market: Market, state: Layout, slot: int, route: int) -> int:
+def descents(market: Market, state: MapState, slot: int, route: int) -> int:
     """1 if the route passes the ring's ADMs in their order, and one less than their number if it does so backwards."""
     width, count = state.ring[slot, WIDTH], 0
     for gap in range(width):
@@ -205,13 +205,13 @@ def descents(market: Market, state: Layout, slot: int, route: int) -> int:
 
 
 @inlined
-def _keeps_order(market: Market, state: Layout, slot: int, route: int) -> bool:
+def _keeps_order(market: Market, state: MapState, slot: int, route: int) -> bool:
     count = descents(market, state, slot, route)
     return count <= 1 or count == state.ring[slot, WIDTH] - 1
 
 
 @inlined
-def route_for(market: Market, state: Layout, slot: int, one: int, other: int, skipped: int) -> int:
+def route_for(market: Market, state: MapState, slot: int, one: int, other: int, skipped: int) -> int:
     """A short route through the ring's ADMs and these two nodes, or -1. It passes over the `skipped` shortest."""
     shortest, tried = -1, 0
     for word in range(len(market.routes_at)):
@@ -233,7 +233,7 @@ def route_for(market: Market, state: Layout, slot: int, one: int, other: int, sk
 
 
 @inlined
-def follow(market: Market, state: Layout, slot: int, route: int) -> None:
+def follow(market: Market, state: MapState, slot: int, route: int) -> None:
     """If the route has the ADMs in another order, each demand then takes the way with fewer of them."""
     order, place, width = state.order[slot], market.place[route], state.ring[slot, WIDTH]
     state.ring[slot, ROUTE] = route
@@ -263,7 +263,7 @@ def follow(market: Market, state: Layout, slot: int, route: int) -> None:
 
 
 @inlined
-def _add_adm(market: Market, state: Layout, slot: int, node: int) -> None:
+def _add_adm(market: Market, state: MapState, slot: int, node: int) -> None:
     """The ring's route must pass the node."""
     order, ring, place = state.order[slot], state.ring[slot], market.place[state.ring[slot, ROUTE]]
     width, is_ascending = ring[WIDTH], descents(market, state, slot, ring[ROUTE]) <= 1
@@ -282,7 +282,7 @@ def _add_adm(market: Market, state: Layout, slot: int, node: int) -> None:
 
 
 @inlined
-def _drop_adm(market: Market, state: Layout, slot: int, node: int) -> None:
+def _drop_adm(market: Market, state: MapState, slot: int, node: int) -> None:
     order, ring = state.order[slot], state.ring[slot]
     ring[WIDTH] -= 1
     ring[BOUGHT] -= not market.installed[slot, node]
@@ -292,7 +292,7 @@ def _drop_adm(market: Market, state: Layout, slot: int, node: int) -> None:
 
 
 @inlined
-def _reroute(market: Market, state: Layout, slot: int, one: int, other: int, is_needed: bool) -> None:
+def _reroute(market: Market, state: MapState, slot: int, one: int, other: int, is_needed: bool) -> None:
     """To a short route through its ADMs and these two nodes. A BLSR changes their order only if that is needed."""
     route = -1 if market.existing[slot] else route_for(market, state, slot, one, other, 0)
     if route >= 0 and (is_needed or not is_blsr(market, state, slot) or _keeps_order(market, state, slot, route)):
@@ -300,12 +300,12 @@ def _reroute(market: Market, state: Layout, slot: int, one: int, other: int, is_
 
 
 @inlined
-def _passes(market: Market, state: Layout, slot: int, u: int, v: int) -> bool:
+def _passes(market: Market, state: MapState, slot: int, u: int, v: int) -> bool:
     return min(market.place[state.ring[slot, ROUTE], u], market.place[state.ring[slot, ROUTE], v]) >= 0
 
 
 @inlined
-def shift(market: Market, state: Layout, edge: int, slot: int) -> bool:
+def shift(market: Market, state: MapState, edge: int, slot: int) -> bool:
     """To another ring, or the other way round its own. False if no route allows it, and the move must be undone."""
     home, u, v, demand = state.slot_of[edge], market.source[edge], market.target[edge], market.demand[edge]
     touch(state, home)
@@ -340,7 +340,7 @@ def shift(market: Market, state: Layout, edge: int, slot: int) -> bool:
 
 
 @inlined
-def settle(market: Market, state: Layout, is_kept: bool) -> None:
+def settle(market: Market, state: MapState, is_kept: bool) -> None:
     """End the move, and undo it unless it is kept."""
     for edge in state.log[: state.totals[LOGGED]]:
         if not is_kept:
