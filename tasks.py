@@ -21,7 +21,7 @@ TASKS = {
     "soundness": [" ".join(["pytest", *(f"tests/test_{name}.py" for name in PROOF_TESTS.split())])],
     "paper": ["python -m benchmarks.paper", "python -m benchmarks.warm"],
     "benchmarks": [
-        f"python -m benchmarks.{name}" for name in ("proofs", "dense", "priced", "search", "scale", "outside")
+        f"python -m benchmarks.{name}" for name in ("proofs", "dense", "priced", "fibre", "search", "scale", "outside")
     ],
 }
 SETTINGS = {"soundness": {"SONET_TEST_DEPTH": "15"}}

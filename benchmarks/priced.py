@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import ceil
 from statistics import fmean
 from typing import Any
@@ -31,30 +31,30 @@ def in_slots(instance: sonet.Instance, mean: float) -> sonet.Instance:
     return sonet.Instance.from_edges([(u, v, min(ceil(factor * float(d)), 192)) for u, v, d in instance.demands])
 
 
+def with_last_years_rings(instance: sonet.Instance, terms: dict[str, Any]) -> dict[str, Any]:
+    earlier = in_slots(instance, LAST_YEAR * float(instance.total_demand) / len(instance.demands))
+    return terms | {"existing": sonet.solve(earlier, method="search", iterations=1_000_000, threads=1, **terms)}
+
+
 def cases() -> Iterator[tuple[str, sonet.Instance, dict[str, Any]]]:
     instances = {f"{nodes} sites, 3 hubs": hub_network(nodes) for nodes in SIZES}
     instances |= {name: in_slots(sonet.read(f"sndlib:{name}"), MEAN_SLOTS) for name in NETWORKS}
     for name, instance in instances.items():
-        terms: dict[str, Any] = {"ring_types": TYPES}
-        earlier = in_slots(instance, LAST_YEAR * float(instance.total_demand) / len(instance.demands))
-        built = sonet.solve(earlier, method="search", iterations=1_000_000, threads=1, **terms)
-        yield name, instance, terms
-        yield name, instance, terms | {"existing": built}
+        yield name, instance, {"ring_types": TYPES}
+        yield name, instance, with_last_years_rings(instance, {"ring_types": TYPES})
 
 
-def main() -> None:
+def print_beside_cpsat(runs: Iterable[tuple[str, sonet.Instance, dict[str, Any]]]) -> None:
     rows, gaps = [], list[tuple[float, float]]()
-    for name, instance, terms in cases():
-        ours, peer = (
-            sonet.solve(instance, method=method, time_limit=SECONDS, threads=THREADS, **terms)
-            for method in ("auto", "cpsat")
-        )
+    for name, instance, terms in runs:
+        ours = sonet.solve(instance, time_limit=SECONDS, threads=THREADS, **terms)
+        cost, bound = _by_cpsat(instance, terms)
         sonet.verify(instance, ours)  # so that the timed check has nothing to compile
         began, verdict = time.perf_counter(), sonet.verify(instance, ours)
         assert verdict.valid, verdict.reason
-        gaps.append((_gap(ours.objective, verdict.verified_bound), _gap(peer.objective, peer.lower_bound)))
+        gaps.append((gap(ours.objective, verdict.verified_bound), gap(cost, bound)))
         found = [ours.objective, verdict.verified_bound, f"{gaps[-1][0]:.1f}", f"{time.perf_counter() - began:.1f}"]
-        ratio = f"{float(peer.objective) / float(ours.objective):.2f}" if peer.objective and ours.objective else None
+        ratio = f"{float(cost) / float(ours.objective):.2f}" if cost and ours.objective else None
         rows.append([name, len(instance.units), len(ours.existing), *found, ratio, f"{gaps[-1][1]:.1f}"])
     headings = ["network", "demands", "existing rings", "design", "certified", "gap, %", "check, s"]
     print_table(f"Costs after {SECONDS} s", [*headings, "CP-SAT's design / ours", "its gap, %"], rows)
@@ -62,10 +62,19 @@ def main() -> None:
     print_table("Mean gap, %", ["auto", "CP-SAT"], [means])
 
 
-def _gap(cost: Any, bound: Any) -> float:
+def _by_cpsat(instance: sonet.Instance, terms: dict[str, Any]) -> tuple[Any, Any]:
+    try:
+        peer = sonet.solve(instance, method="cpsat", time_limit=SECONDS, threads=THREADS, **terms)
+    except sonet.InputError as too_large:
+        print(f"No CP-SAT run on {len(instance.units)} demands: {too_large}")
+        return None, None
+    return peer.objective, peer.lower_bound
+
+
+def gap(cost: Any, bound: Any) -> float:
     """100 if there is no design."""
     return 100 if cost is None else 100 - 100 * float(bound / cost) if cost else 0
 
 
 if __name__ == "__main__":
-    main()
+    print_beside_cpsat(cases())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sonet.compiling.watching import compiled_count
 from sonet.running.board import Board
 
 _USUAL_LOAD_SECONDS = 1.0
@@ -14,8 +15,6 @@ def starting_up(board: Board) -> Iterator[None]:
     deadline = board.deadline
     excused = max(deadline.paused_seconds, _USUAL_LOAD_SECONDS)
     with deadline.paused():
-        from sonet.compiling.watching import compiled_count
-
         compiled_before = compiled_count()
         yield
     if compiled_count() == compiled_before:

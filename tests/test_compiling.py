@@ -7,8 +7,16 @@ import sys
 
 import numba
 import numpy as np
+import psutil
 import pytest
 
+import sonet
+from sonet.api import precompiling
+from sonet.api.posing import pose
+from sonet.api.solving import open_board
+from sonet.checker.searches.span_search import search_spans
+from sonet.compiling.watching import note_compiling
+from sonet.running.deadline import Deadline
 from tests.conftest import ROOT
 
 KERNELS = """
@@ -93,6 +101,21 @@ CPUCodeLibrary._object_compiled_hook = classmethod(interrupted)
     assert python(code + IMPORT + ending) == ["interrupted", "100"]
 
 
+def test_a_first_solve_on_a_map_compiles_the_very_search_that_verify_needs(monkeypatch):
+    precompiling._search_a_triangle()
+    sonet.verify(
+        orders := sonet.read(ROOT / "tests/stored/4/orders.csv", unit="STS-1"), ROOT / "tests/stored/4/fibre-tree.json"
+    )
+    assert len(search_spans.signatures) == 1
+    monkeypatch.setattr(precompiling, "usable_cores", lambda: 2)
+    for fibres, is_compiled, waits in (("loop", True, True), ("loop", False, False), (None, True, False)):
+        board, before = open_board(pose(orders, "idp", 48, fibres=fibres), Deadline(9)), psutil.Process().children()
+        with precompiling.precompiling_checker(board):
+            if is_compiled:
+                note_compiling()
+        assert (board.deadline.paused_seconds > 0) == waits and psutil.Process().children() == before
+
+
 REPEATS = """
 import sonet, zlib
 
@@ -126,10 +149,10 @@ SOLVES_AND_CHECKS = """
 import sonet
 from tests.truth import KINDS, answer, optimum, small_problem, solve
 
-for kind in KINDS:
+for kind in (*KINDS, "mapped"):
     for seed in range(3):
         problem = small_problem(kind, seed)
-        for method in ["auto"] + ["bp"] * (kind != "split") + ["dfs"] * (kind != "srap"):
+        for method in ["auto"] + (["bp"] * (kind != "split") + ["dfs"] * (kind != "srap")) * (kind != "mapped"):
             result = solve(problem, method=method, threads=1)
             assert answer(result) == optimum(problem) and sonet.verify(problem.instance, result).verified
 for method, problem in [("search", "idp"), ("search", "srap"), ("dmn2", "idp"), ("dmn2", "srap")]:
@@ -143,6 +166,8 @@ for path in [*Path("tests/stored/1").glob("[te]*.json"), Path("tests/stored/2/co
     result = sonet.Result.load(path)
     verdict = sonet.verify(sonet.read(path.with_name("instance.json")), result, time_limit=300)
     assert verdict.valid and verdict.verified_bound == result.lower_bound, path
+for path in Path("tests/stored/4").glob("*.json"):
+    assert sonet.verify(sonet.read(path.with_name("orders.csv"), unit="STS-1"), path, time_limit=300).valid, path
 """
 
 

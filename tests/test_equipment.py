@@ -193,4 +193,4 @@ def test_the_bundled_example_is_copied_once(cli):
     assert "sonet example valley" in cli("solve valley").err
     assert "overwritten" in cli("example valley").err and Path("types.csv").read_text() == TYPES
     Path("types.csv").unlink()
-    assert cli("example valley").out.endswith(" orders.csv, types.csv, valley.xlsx, valley-map.xlsx.\n")
+    assert cli("example valley").out == "Wrote installed.csv, orders.csv, types.csv, valley.xlsx, valley-map.xlsx.\n"

@@ -177,7 +177,8 @@ def test_the_example_mixes_both_kinds_and_every_file_reads_back(valley, cli):
 
 def test_a_start_without_routes_or_for_another_map_is_adapted(valley, cli):
     cli("solve valley.xlsx --unit STS-1 --ring-types valley.xlsx --output plain.json")
-    Path("less.csv").write_text(Path("map.csv").read_text().replace("Lakeside,Kingsley", "Lakeside,Mill Cross"))
+    spans = "".join(f"\n{a},{z},{km}" for a, z, km in sonet.Result.load("r.json").fibres)
+    Path("less.csv").write_text("a,z,km" + spans.replace("Lakeside,Kingsley", "Lakeside,Mill Cross"))
     for line in (f"{VALLEY} --start plain.json", f"{VALLEY} --fibres less.csv --start r.json"):
         ending = cli(f"solve {line} --method search --iterations 1 --json")
         assert "so it was adapted" in ending.err and json.loads(ending.out)["history"][1]["by"] == "start"
@@ -219,13 +220,13 @@ TRIANGLES = [("A", "B", 1), ("B", "C", 2), ("C", "A", 3), ("D", "E", 4), ("E", "
         (
             [("C", "G", 1), ("B", "G", 1), ("G", "D", 1), ("G", "F", 1)],
             'the loss of the site "G" would part',
-            [("B", "D", 2)],
+            [("B", "F", 2)],
         ),
-        ([], "no fibre joins them", [("A", "E", 6), ("A", "D", 6)]),
+        ([], "no fibre joins them", [("A", "E", 6), ("A", "F", 6)]),
     ],
 )
 def test_a_demand_on_no_cycle_is_named_with_what_would_part_it_and_what_would_mend_it(joints, why, new_spans):
-    instance, fibres = sonet.Instance.from_edges([("A", "B", 1), ("A", "E", 1)]), TRIANGLES + joints
+    instance, fibres = sonet.Instance.from_edges([("A", "B", 1), ("A", "E", 1), ("A", "F", 2)]), TRIANGLES + joints
     explanation = sonet.explain(instance, capacity=5, fibres=fibres)
     assert 'between "A" and "E"' in explanation.reason and why in explanation.reason
     assert [*explanation.new_spans] == new_spans and explanation.core == (("A", "E", 1),)

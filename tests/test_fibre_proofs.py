@@ -104,10 +104,20 @@ def test_without_listing_the_routes_the_bound_still_holds_and_is_often_met(unlis
     assert met > 10
 
 
-@pytest.mark.parametrize("lists_routes", [True, False])
-def test_the_search_for_a_ring_agrees_with_trying_them_all(lists_routes):
+def crowded_blsrs(count):
+    """Capacity is so short that the order of the sites and each demand's direction matter."""
+    for seed in range(count * DEPTH):
+        rng, pairs = random.Random(seed), list(combinations("ABCDE", 2))
+        instance = sonet.Instance.from_edges([(*pair, rng.randint(2, 9)) for pair in rng.sample(pairs, 7)])
+        fibres = [(*pair, rng.randint(1, 9)) for pair in rng.sample(pairs, 8)]
+        kind = sonet.RingType("B", rng.randint(9, 14), 5, km_cost=1, protection="blsr4")
+        yield seed, pose(instance, ring_types=[kind], fibres=fibres)
+
+
+@pytest.mark.parametrize(("lists_routes", "cases"), [(True, problems), (False, problems), (True, crowded_blsrs)])
+def test_the_search_for_a_ring_agrees_with_trying_them_all(lists_routes, cases):
     """At the best ring's worth none passes, and just below it one does. The relaxation may only find more."""
-    for seed, problem in problems(120):
+    for seed, problem in cases(120):
         rng, terms, step = random.Random(seed), Restated.of(problem), Costing(problem).km
         search, at = RouteSearch(terms, lists_routes, Clock(60)), rng.randrange(len(terms.tariffs))
         tariff, items, scale = terms.tariffs[at], range(len(terms.edges)), rng.choice([0, 1, 3])
@@ -237,6 +247,9 @@ def test_two_spans_cut_a_blsr():
     assert [each.certificate["rule"] for each in results[:2]] == ["kept-spans", "fibre-tree"]
     assert [answer(each) for each in results] == [inf, inf, 0]  # whole demands of 4 must share a span
     assert all(sonet.verify(crossing, each).verified for each in results)
+    just_fits = sonet.Instance.from_edges([("A", "C", 4), ("A", "D", 4)])
+    problem = pose(just_fits, capacity=4, **terms | {"existing": [(*old[:3], [("A", "C"), ("A", "D")], old[4])]})
+    assert bound_from(problem, certificate("kept-spans", tariff=1, spans=[0, 3])) is None
 
 
 def test_four_neighbours_that_each_fill_a_span_need_four_adms_and_not_eight():

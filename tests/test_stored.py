@@ -53,6 +53,31 @@ def test_a_result_on_dense_traffic_with_costs_keeps_its_bound_and_loses_nothing(
     assert json.loads(path.read_text()).items() <= json.loads(result.to_json()).items()
 
 
+@pytest.mark.parametrize("name", ["no-route", "kept-spans", "fibre-count", "fibre-tree", "unlisted-routes"])
+def test_a_result_on_a_map_keeps_its_bound_and_loses_nothing(name):
+    path = STORED.with_name("4") / f"{name}.json"
+    result, verdict = (
+        sonet.Result.load(path),
+        sonet.verify(sonet.read(path.with_name("orders.csv"), unit="STS-1"), path),
+    )
+    assert result.certificate["rule"] == name.replace("unlisted-routes", "fibre-tree")
+    assert verdict.valid and verdict.verified_bound == result.lower_bound
+    assert json.loads(path.read_text()).items() <= json.loads(result.to_json()).items()
+
+
+def test_the_assignments_and_the_comparison_on_a_map(tmp_path):
+    folder, done = STORED.with_name("4"), []
+    instance, result = sonet.read(folder / "orders.csv", unit="STS-1"), sonet.Result.load(folder / "fibre-tree.json")
+    terms = {"fibres": result, "ring_types": result.ring_types, "existing": result.existing}
+    for name, given in (("xlsx", {}), ("csv", terms)):
+        assert sonet.verify(instance, folder / f"assignment.{name}", **given).objective == result.objective
+    shutil.copytree(folder / "comparison", tmp_path, dirs_exist_ok=True)
+    sonet.compare(
+        instance, **terms, methods=["search"], iterations=100, output=tmp_path, progress=lambda *n: done.append(n)
+    )
+    assert done == [(1, 1)]
+
+
 def test_a_federal_assignment_keeps_its_problem_and_its_costs():
     folder = STORED.with_name("3")
     verdict = sonet.verify(sonet.read(folder / "costs.json"), folder / "federal.csv")

@@ -16,15 +16,16 @@ def examples() -> dict[str, Traversable]:
     return {entry.name.removesuffix(".json"): entry for entry in entries if not entry.name.startswith(("_", "."))}
 
 
-def as_workbooks(folder: Traversable) -> dict[str, bytes]:
-    """An example's tables on sheets, as a planner would keep them. By file name."""
+def files_of(folder: Traversable) -> dict[str, bytes]:
+    """An example's workbooks, as a planner would keep them, and the first one's sheets as CSV."""
     from sonet.instances.tables.workbook import workbook_of
 
     def rows_of(table: str) -> list[list[str | int]]:
         rows = csv.reader(folder.joinpath(f"{table}.csv").read_text("utf-8").splitlines())
         return [[int(cell) if cell.isdigit() else cell for cell in row] for row in rows]
 
-    return {
+    copies = {f"{table}.csv": folder.joinpath(f"{table}.csv").read_bytes() for table in sorted(_WORKBOOKS[""].values())}
+    return copies | {
         f"{folder.name}{ending}.xlsx": workbook_of({title: rows_of(table) for title, table in sheets.items()})
         for ending, sheets in _WORKBOOKS.items()
     }

@@ -131,7 +131,8 @@ def _of_infeasible(inquiry: Inquiry, board: Board, result: Result) -> Explanatio
         )
         limits = "the map and the limits" if question.fibres else "the limits"
         reason += f" No {larger} would help: {limits} on rings and nodes rule out every design."
-    core, untested = inquiry.core(question)
+    proof = result.certificate or {}
+    core, untested = (np.array([proof["demand"]]), 0) if proof.get("rule") == "no-route" else inquiry.core(question)
     if untested:
         doubt = (
             f"That the core is irreducible: it is infeasible, but {counted(untested, 'demand')} in it may be needless."

@@ -2,26 +2,29 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from typing import Any
 
 from sonet.base.machine import usable_cores
+from sonet.compiling.watching import when_compiling
 from sonet.running.board import Board
 
 
 @contextmanager
 def precompiling_checker(board: Board) -> Iterator[None]:
-    if not board.question.family.has_routes or usable_cores() < 2:
-        yield
-        return
-    from sonet.compiling.watching import when_compiling
-    from sonet.running.child import Child
+    with ExitStack() as children:
 
-    children = list[Child]()
-    with ExitStack() as stack:
-        with when_compiling(lambda: children.append(stack.enter_context(closing(Child(__name__))))):
+        def start() -> None:
+            from sonet.running.child import Child
+
+            if board.question.family.has_routes and usable_cores() > 1:
+                processes.append(children.enter_context(closing(Child(__name__))).process)
+
+        processes: list[Any] = []
+        with when_compiling(start):
             yield
-        for child in children:
+        for process in processes:
             with board.deadline.paused():
-                child.process.wait()
+                process.wait()
 
 
 def _search_a_triangle() -> None:
@@ -31,13 +34,14 @@ def _search_a_triangle() -> None:
     from sonet.checker.searches.ring_search import RingProblem
     from sonet.checker.searches.route_search import RouteSearch
     from sonet.model.instance import Instance
-    from sonet.running.guard import leave_signals_to_parent
 
-    leave_signals_to_parent()
     question = Restated.of(pose(Instance.from_edges([(1, 2, 1), (2, 3, 1)]), capacity=1, fibres="loop"))
     problem = RingProblem(1, 3, 0, [1], [1], [{0, 1}], [1] * 3, [0] * 3, [], 0, {0: 0})
     RouteSearch(question, False, clock := Clock(60)).some_ring_passes(1, problem, clock)
 
 
 if __name__ == "__main__":
+    from sonet.running.guard import leave_signals_to_parent
+
+    leave_signals_to_parent()
     _search_a_triangle()

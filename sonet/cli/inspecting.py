@@ -138,14 +138,11 @@ def info(
 def example(name: Annotated[str, flags.Argument("NAME", "crowded, grooming, metro or valley.")]) -> None:
     """Copy a bundled example's files into the current folder."""
     from sonet.base.files import write_atomically
-    from sonet.instances.examples import as_workbooks, examples
+    from sonet.instances.examples import examples, files_of
 
     if (entry := examples().get(name)) is None:
         raise InputError(f"There is no example {quoted(name)}. The examples are {', '.join(examples())}.")
-    files = sorted([entry] if entry.is_file() else entry.iterdir(), key=lambda file: file.name)
-    contents = {file.name: file.read_bytes() for file in files}
-    if not entry.is_file():
-        contents |= as_workbooks(entry)
+    contents = {entry.name: entry.read_bytes()} if entry.is_file() else files_of(entry)
     if taken := [each for each in contents if os.path.lexists(each)]:
         raise InputError(f"{taken[0]} is already here, and would be overwritten. Go to another folder.")
     for each, content in contents.items():

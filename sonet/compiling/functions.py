@@ -8,8 +8,9 @@ import numpy as np
 
 from sonet.compiling import numba_private
 from sonet.compiling.cache import KernelCache
+from sonet.compiling.signals import holding_signals
 from sonet.compiling.uncompiled import uncompiled
-from sonet.compiling.watching import holding_signals, note_compiling
+from sonet.compiling.watching import note_compiling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Casts that a type checker takes for plain integers. An unsigned index is spared the test for a negative one.

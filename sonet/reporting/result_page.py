@@ -45,7 +45,7 @@ def write_result_page(
             instance=instance,
             result=result,
             headline=headline(result),
-            sentences=[*_remedy(result, explanation), *purchases(result), *grounds(instance, result), *remarks],
+            sentences=[*purchases(result), *grounds(instance, result), *_remedy(result, explanation), *remarks],
             capacity=capacity_in_words(result),
             pictures={kind: _picture(result, kind) for kind in kinds} | _causes(instance, result, explanation),
             explanation=explanation,
