@@ -13,16 +13,15 @@ ROOT = Path(__file__).parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PROOF_TESTS = "checker exact cover pruning priced_proofs federal_proofs fibre_proofs question vipr"
+BENCHMARKS = "startup proofs dense priced fibre search scale outside"
 TASKS = {
     "setup": [],
-    "demo": ["sonet solve sndlib:polska --problem idp --capacity 2488 --time-limit 10", "sonet solve crowded"],
+    "demo": ["sonet solve sndlib:polska --problem idp --capacity 2488", "sonet solve crowded"],
     "test": ["pytest"],
     "lint": ["ruff check .", "ruff format --check .", "mypy", "mypy --platform win32", "mypy tasks.py", "lint-imports"],
     "soundness": [" ".join(["pytest", *(f"tests/test_{name}.py" for name in PROOF_TESTS.split())])],
-    "paper": ["python -m benchmarks.paper", "python -m benchmarks.warm"],
-    "benchmarks": [
-        f"python -m benchmarks.{name}" for name in ("proofs", "dense", "priced", "fibre", "search", "scale", "outside")
-    ],
+    "paper": ["sonet compile", "python -m benchmarks.paper", "python -m benchmarks.warm"],
+    "benchmarks": ["sonet compile", *(f"python -m benchmarks.{name}" for name in BENCHMARKS.split())],
 }
 SETTINGS = {"soundness": {"SONET_TEST_DEPTH": "15"}}
 

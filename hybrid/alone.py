@@ -12,7 +12,7 @@ from sonet.heuristics.search import run as search
 from sonet.hybrid.auto import run_auto
 from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
-from sonet.hybrid.startup import starting_up
+from sonet.hybrid.startup import await_kernels, load_or_request, starting_up
 from sonet.model.design import Design
 from sonet.model.options import Options, UserCode
 from sonet.problems.counting import ring_caps
@@ -59,7 +59,10 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
     if board.settled:
         return
     with starting_up(board):
-        search.load_kernels(board.network)
+        loaders = search.loaders(board.network)
+    if not await_kernels(board, loaders, on_tick):
+        return
+    with starting_up(board):
         jobs = [ScheduledTask("search", search.search(board, options, number)) for number in range(options.threads)]
     _run(board, jobs, options.threads, on_tick)
 
@@ -67,8 +70,8 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
 def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
     with starting_up(board):
         from sonet.heuristics.tabu import run as tabu
-
-        tabu.load_kernels()
+    if not await_kernels(board, [tabu.load_kernels], on_tick):
+        return
     given = board.design or board.draft
     start = None if given is None else given.ring
     if options.start in CONSTRUCTORS:
@@ -79,15 +82,16 @@ def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
 def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
     with starting_up(board):
         try:
-            from sonet.exact.bp import run as bp
+            from sonet.exact.bp import loaders, run as bp
         except ImportError as error:
             raise InputError(f"bp needs HiGHS, which does not load ({error}). Reinstall highspy.") from None
         from sonet.exact.cover import run as cover
 
         bp.require_small_enough(board.network)
-        bp.load_kernels(board.network)
-        if has_cover := cover.applies_to(board.network):
-            cover.load_kernels()
+        has_cover = cover.applies_to(board.network)
+        needed = [*loaders.loaders(board.network), *(cover.LOADERS if has_cover else ())]
+    if not await_kernels(board, needed, on_tick, lambda: _request_start(board, options)):
+        return
     _warm_up(board, options, on_tick)
     if not board.settled:
         shares, trees = Shares(board), bp.BranchAndPrice(board, options.seed)
@@ -99,9 +103,9 @@ def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
 def run_tree(board: Board, options: Options, ceiling: int | None) -> None:
     """Branch-and-price without the cover bound, so that the certificate is a tree. `ceiling` is for `Tree`."""
     with starting_up(board):
-        from sonet.exact.bp import run as bp
-
-        bp.load_kernels(board.network)
+        from sonet.exact.bp import loaders, run as bp
+    if not await_kernels(board, loaders.loaders(board.network), lambda: None):
+        return
     trees = bp.BranchAndPrice(board, options.seed, ceiling)
     jobs = [Shares(board).branch_and_price(trees, number) for number in range(options.threads)]
     _run(board, jobs, options.threads, lambda: None)
@@ -112,7 +116,8 @@ def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
         from sonet.exact.dfs import run as dfs
 
         dfs.require_small_enough(board.network)
-        dfs.load_kernels()
+    if not await_kernels(board, [dfs.load_kernels], on_tick, lambda: _request_start(board, options)):
+        return
     _warm_up(board, options, on_tick)
     if not board.settled:
         exhaustion = dfs.Exhaustion(board, options.threads)
@@ -150,6 +155,11 @@ def _run(board: Board, jobs: list[ScheduledTask], threads: int, on_tick: Tick) -
 
 def _constructed(board: Board, name: str, options: Options) -> np.ndarray:
     return CONSTRUCTORS[name].build(board.network, np.random.default_rng(options.seed), board.deadline)
+
+
+def _request_start(board: Board, options: Options) -> None:
+    if options.start in ("search", "auto"):
+        load_or_request(board, search.loaders(board.network))
 
 
 def _warm_up(board: Board, options: Options, on_tick: Tick) -> None:

@@ -1,20 +1,20 @@
 """`auto`: an algorithm portfolio, with search and the provers on one board."""
 
+import time
 from collections.abc import Callable
 
-from sonet.exact.assignment.model import Known, variable_count
+from sonet.base.machine import usable_cores
 from sonet.heuristics.search import run as search
+from sonet.hybrid.provers import BP_MOST_ITEMS, PROVERS, Prover
 from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
-from sonet.hybrid.startup import starting_up
+from sonet.hybrid.startup import await_kernels, load_or_request, starting_up
 from sonet.model.options import Options
 from sonet.running.board import Board, Task
 
 _BURST_SECONDS_PER_ITEM = 1e-4
-# Beyond these sizes a prover only takes time from search.
-_BP_MOST_ITEMS, _BP_MOST_DEMANDS, _BP_MOST_TARIFFS = 1_200, 20_000, 150
-_DFS_MOST_DEMANDS = 350
-_CPSAT_MOST_VARIABLES = 3_000
+# The claim on a thread of a compiler that has no core to itself. The lead search's is 1.
+_COMPILER_SHARE = 10
 
 
 def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> None:
@@ -23,23 +23,24 @@ def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> Non
     if board.settled:
         return
     shares = Shares(board)
+    queue = _ProverQueue(board, options, shares)
     with starting_up(board):
-        search.load_kernels(board.network)
+        loaders = search.loaders(board.network)
+    if not await_kernels(board, loaders, on_tick, queue.request_all):
+        return
+    with starting_up(board):
         searches = [search.search(board, options, number) for number in range(options.threads)]
     _burst(board, searches[0])
     if board.settled:
         return
-    jobs = [shares.search(task, number) for number, task in enumerate(searches)]
-    provers = board.question.family.provers
-    jobs += _provers(board, options, shares, [name for name in provers if name != "cover"])
-    later = [name for name in provers if name == "cover"]
-    if later and shares.cover_may_start():
-        jobs += _provers(board, options, shares, [later.pop()])
+    jobs = [shares.search(task, number) for number, task in enumerate(searches)] + queue.ready_jobs()
+    if board.compilers.unfinished:
+        jobs += [queue.room_for_compiler(number) for number in range(options.threads)]
     scheduler = Scheduler(board, jobs, options.threads, shares.finished)
 
     def tick() -> None:
-        if later and shares.cover_may_start() and not board.settled:
-            scheduler.add_jobs(lambda: _provers(board, options, shares, [later.pop()]))
+        if queue.waiting and not board.settled:
+            scheduler.add_jobs(queue.ready_jobs)
         on_tick()
 
     scheduler.run(tick)
@@ -47,64 +48,66 @@ def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> Non
 
 def _burst(board: Board, task: Task) -> None:
     deadline = board.deadline
-    with_provers = deadline.elapsed + _BURST_SECONDS_PER_ITEM * min(board.network.items, _BP_MOST_ITEMS)
+    with_provers = deadline.elapsed + _BURST_SECONDS_PER_ITEM * min(board.network.items, BP_MOST_ITEMS)
     for _ in task:
         if board.settled or deadline.passed or deadline.elapsed > with_provers:
             return
 
 
-def _provers(board: Board, options: Options, shares: Shares, names: list[str]) -> list[ScheduledTask]:
-    jobs = []
-    for name in names:
-        try:
-            with starting_up(board):
-                jobs += _PROVERS[name](board, options, shares)
-        except ImportError as error:
-            board.note_failure(f"{name} is left out, since one of its libraries does not load: {error}", error)
-    return jobs
+class _ProverQueue:
+    """Those that are `waiting` have no jobs yet."""
 
+    def __init__(self, board: Board, options: Options, shares: Shares) -> None:
+        self.board, self.options, self.shares = board, options, shares
+        self.waiting = sorted(board.question.family.provers, key="cover".__eq__)
+        self._imported: dict[str, Prover] = {}
 
-def _dfs_jobs(board: Board, options: Options, shares: Shares) -> list[ScheduledTask]:
-    if board.network.items > _DFS_MOST_DEMANDS:
-        return []
-    from sonet.exact.dfs import run as dfs
+    def request_all(self) -> None:
+        for name in self.waiting:
+            load_or_request(self.board, self._prover(name).loaders)
 
-    dfs.load_kernels()
-    exhaustion = dfs.Exhaustion(board, options.threads)
-    return [shares.dfs(exhaustion, number) for number in range(options.threads)]
+    def ready_jobs(self) -> list[ScheduledTask]:
+        board, jobs = self.board, []
+        for name in self.waiting.copy():
+            # CP-SAT would end the solve before any prover with a certificate had begun.
+            if (name == "cpsat" and board.compilers.unfinished) or (
+                name == "cover" and not self.shares.cover_may_start()
+            ):
+                continue
+            prover = self._prover(name)
+            if load_or_request(board, prover.loaders) or self._awaited(prover):
+                with starting_up(board):
+                    jobs += prover.jobs()
+                self.waiting.remove(name)
+        return jobs
 
+    def room_for_compiler(self, number: int) -> ScheduledTask:
+        """It only sleeps, so that a thread leaves its core to a compiler."""
+        compilers, spare_cores = self.board.compilers, usable_cores() - self.options.threads
 
-def _bp_jobs(board: Board, options: Options, shares: Shares) -> list[ScheduledTask]:
-    network = board.network
-    if network.split or network.items > _BP_MOST_ITEMS or len(network.demand) > _BP_MOST_DEMANDS:
-        return []
-    if len(network.all_tariffs.capacity) > _BP_MOST_TARIFFS:
-        return []
-    from sonet.exact.bp import run as bp
+        def task() -> Task:
+            while self.waiting:
+                time.sleep(0.005)
+                yield
 
-    bp.load_kernels(network)
-    trees = bp.BranchAndPrice(board, options.seed)
-    return [shares.branch_and_price(trees, number) for number in range(options.threads)]
+        def share() -> float:
+            return _COMPILER_SHARE if number < compilers.busy - spare_cores or not self.waiting else 0
 
+        return ScheduledTask("compiling", task(), share)
 
-def _cover_jobs(board: Board, options: Options, shares: Shares) -> list[ScheduledTask]:
-    from sonet.exact.cover import run as cover
+    def _awaited(self, prover: Prover) -> bool:
+        """On the clock, the others work meanwhile."""
+        if self.board.deadline.counts_compiling:
+            self.request_all()
+            return False
+        return await_kernels(self.board, prover.loaders, lambda: None, self.request_all)
 
-    if not cover.applies_to(board.network):
-        return []
-    cover.load_kernels()
-    return [shares.cover(cover.Cover(board, options.seed))]
-
-
-def _cpsat_jobs(board: Board, options: Options, shares: Shares) -> list[ScheduledTask]:
-    is_small = variable_count(board.network, board.cost) <= _CPSAT_MOST_VARIABLES
-    return [shares.cpsat(_cpsat(board, options))] if is_small else []
-
-
-_PROVERS = {"dfs": _dfs_jobs, "bp": _bp_jobs, "cover": _cover_jobs, "cpsat": _cpsat_jobs}
-
-
-def _cpsat(board: Board, options: Options) -> Task:
-    from sonet.exact.assignment.process import solve_apart
-
-    yield from solve_apart(board, "cpsat", options, 1, Known(board.cost, board.certified_bound), takes_turns=True)
+    def _prover(self, name: str) -> Prover:
+        if name not in self._imported:
+            try:
+                with starting_up(self.board):
+                    self._imported[name] = PROVERS[name](self.board, self.options, self.shares)
+            except ImportError as error:
+                self.board.note_failure(f"{name} is left out, since one of its libraries does not load: {error}", error)
+                self._imported[name] = Prover()
+        return self._imported[name]

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 import sonet
+from sonet.api.compiling import compile_everything
 from sonet.cli.main import run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -20,6 +21,12 @@ class Ending(NamedTuple):
     status: int
     out: str
     err: str
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    """Compiling would come out of the first tests' time limits."""
+    compile_everything(None)
 
 
 @pytest.fixture

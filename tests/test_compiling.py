@@ -7,16 +7,10 @@ import sys
 
 import numba
 import numpy as np
-import psutil
 import pytest
 
-import sonet
-from sonet.api import precompiling
-from sonet.api.posing import pose
-from sonet.api.solving import open_board
-from sonet.checker.searches.span_search import search_spans
-from sonet.compiling.watching import note_compiling
-from sonet.running.deadline import Deadline
+from sonet.compiling.numba_pipeline import Pipeline
+from sonet.compiling.numba_private import ENTRY_OPTIONS
 from tests.conftest import ROOT
 
 KERNELS = """
@@ -63,11 +57,14 @@ def test_numbas_private_names_still_do_what_we_need(python):
     assert python(IMPORT + "print(answer(1), caller(1))") == python(IMPORT + "print(100, caller(1))") == ["100", "101"]
 
 
-def test_they_are_used_in_one_file():
+def test_they_are_used_in_two_files():
     private = re.compile(r"numba\.(core(?! import event)|cpython|np|extending)|_nrt|\._cache\b")
     folders = ("sonet", "exact", "heuristics", "hybrid", "instances")
     sources = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
-    assert {path.name for path in sources if private.search(path.read_text("utf-8"))} == {"numba_private.py"}
+    assert {path.name for path in sources if private.search(path.read_text("utf-8"))} == {
+        "numba_private.py",
+        "numba_pipeline.py",
+    }
 
 
 def test_a_damaged_cache_heals(python, tmp_path):
@@ -101,19 +98,34 @@ CPUCodeLibrary._object_compiled_hook = classmethod(interrupted)
     assert python(code + IMPORT + ending) == ["interrupted", "100"]
 
 
-def test_a_first_solve_on_a_map_compiles_the_very_search_that_verify_needs(monkeypatch):
-    precompiling._search_a_triangle()
-    sonet.verify(
-        orders := sonet.read(ROOT / "tests/stored/4/orders.csv", unit="STS-1"), ROOT / "tests/stored/4/fibre-tree.json"
-    )
-    assert len(search_spans.signatures) == 1
-    monkeypatch.setattr(precompiling, "usable_cores", lambda: 2)
-    for fibres, is_compiled, waits in (("loop", True, True), ("loop", False, False), (None, True, False)):
-        board, before = open_board(pose(orders, "idp", 48, fibres=fibres), Deadline(9)), psutil.Process().children()
-        with precompiling.precompiling_checker(board):
-            if is_compiled:
-                note_compiling()
-        assert (board.deadline.paused_seconds > 0) == waits and psutil.Process().children() == before
+def _mixed(table, cube, small, out):
+    """What the pipeline lowers in its own way: elements, ranges, min and max, and arguments."""
+    for row in range(-len(table), len(table)):
+        out[0] += table[row, small[0]] * row + table[small[1], -1] + table[row][row] + table[:, 1][row]
+        table[row, row] = out[0] / 7
+    for at in range(small[0], small[2]):
+        cube[at, -1, small[1]] = at > 1
+        out[1] += cube[-1, at - 1, at] + min(at, small[1], 2.5) + max(row, at > 1) + max(at > 1, at > 2)
+    for start, stop in ((3, 3), (5, -2), (-4, -1)):
+        for at in range(start, stop):
+            out[2] += at
+        for at in range(start, stop, -2):
+            out[3] += at
+    for _ in range(2):
+        out[4] += len(small)
+        small = small[1:]
+    out[-1] = max(1.5, np.nan, 2.5) + min(-0.5, row)
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint8, np.int32, np.uint32, np.int64])
+def test_our_pipeline_computes_what_numbas_own_does(kind):
+    ends = []
+    for options in ({}, {"pipeline_class": Pipeline, **ENTRY_OPTIONS}):
+        rng = np.random.default_rng(0)
+        arrays = rng.integers(99, size=(4, 5)).astype(kind), rng.random((4, 3, 5)) < 0.5, kind([1, 2, 4]), np.zeros(6)
+        numba.njit(**options)(_mixed)(*arrays)
+        ends.append([array.tolist() for array in arrays])
+    assert ends[0] == ends[1] and all(ends[0][-1])
 
 
 REPEATS = """

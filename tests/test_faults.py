@@ -116,7 +116,7 @@ def test_auto_goes_on_without_highs(tmp_path):
 def test_slow_loading_that_costs_time_is_reported(monkeypatch):
     sonet.solve(HARD, "idp", method="search", iterations=1)
     monkeypatch.setattr("sonet.hybrid.startup._USUAL_LOAD_SECONDS", 0)
-    monkeypatch.setattr("sonet.heuristics.search.run.load_kernels", lambda network: time.sleep(0.3))
+    monkeypatch.setattr("sonet.heuristics.search.run.loaders", lambda network: [lambda: time.sleep(0.3)])
     with pytest.warns(sonet.SonetWarning, match="Loading was slow, and took 0.[23] s"):
         sonet.solve(HARD, "idp", method="search", time_limit=0.6)
 

@@ -197,7 +197,7 @@ def _branch(blocks: Blocks, search: PricingSearch, top: int, fixed: Subproblem) 
             resource, resource_score = signed(each), score
     for at in range(fixed.blocks):
         each = search.open_block[at]
-        bulk = float(blocks.weight[each]) ** 2 / max(fixed.room, 1)
+        bulk = float(blocks.weight[each]) * blocks.weight[each] / max(fixed.room, 1)
         search.gain[each] = min(search.gain[each], 0.0) + 5 * multiplier * bulk
     for at in range(fixed.resources):
         each, start, end = search.open_resource[at], search.slot_first[at], search.slot_first[at + 1]

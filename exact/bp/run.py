@@ -2,19 +2,13 @@
 
 import threading
 import time
-from functools import cache
 
 import numpy as np
 
 from sonet.base.errors import InputError
-from sonet.exact.bp.case import Case, Rings
-from sonet.exact.bp.column_pool import ColumnPool, best_on
-from sonet.exact.bp.formulation import formulation_of
-from sonet.exact.bp.master import Duals, new_solver
-from sonet.exact.bp.pricing import pricing_of
+from sonet.exact.bp.master import new_solver
 from sonet.exact.bp.tree import Tree
-from sonet.exact.bp.width_pricing import new_widths, try_widths
-from sonet.model.network import Network, toy_network
+from sonet.model.network import Network
 from sonet.running.board import Board, Task
 from sonet.running.randomness import new_generator
 
@@ -61,20 +55,3 @@ class BranchAndPrice:
             elif self._busy:
                 time.sleep(0.001)
             yield
-
-
-def load_kernels(network: Network) -> None:
-    _load_pricing(network.family.has_routes)
-    if network.places_nodes and formulation_of(network).is_dense:
-        table = np.zeros((3, 1, 1))
-        try_widths(new_widths(1, np.zeros(3), table[:, 0], table, table[0] > 0, np.ones(1, bool)), 0)
-
-
-@cache
-def _load_pricing(has_routes: bool) -> None:
-    case = Case(formulation_of(toy_network(has_routes)), 3, ())
-    pricing, prices, generator = pricing_of(case), np.ones(3), np.ones(1, np.uint64)
-    duals = Duals(prices[None], prices[None], prices, 1.0)
-    pricing.improve(pricing.starts(Rings.empty(0, 3, case.form), np.zeros(0, np.int64), generator), duals, generator)
-    best_on(ColumnPool(case.form).view(case), duals, 1, 0.0)
-    list(pricing.search(0, duals))

@@ -7,6 +7,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from sonet.exact.cover.price_search import PriceSearch
+from sonet.exact.cover.problem import Prices, PricingProblem
 from sonet.exact.cover.proofs import IdpProof
 from sonet.exact.cover.relaxation import Relaxation, SortedPrices
 from sonet.exact.cover.set_search import explore, new_search
@@ -86,13 +87,19 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-@cache
-def load_kernels() -> None:
-    search = PriceSearch(toy_network(), 1, np.random.default_rng(0))
-    list(search.sharpen(1, 1, 1))
-    proof, problem = IdpProof(search), search.largest
-    explore(problem, new_search(problem, proof.prices, 2, [0], 0), 0)
-    Relaxation(problem.nodes, 2, 0.0).advance(SortedPrices.of(problem, proof.prices))
+def load_price_search() -> None:
+    list((search := PriceSearch(toy_network(), 1, np.random.default_rng(0))).sharpen(1, 1, 1))
+    proof = IdpProof(search)
     proof.ceiling[:] = 0
     proof.bound()
     _thread_pools()
+
+
+def load_ceilings() -> None:
+    problem = PricingProblem.of(toy_network())
+    prices = Prices.zero(problem, np.int64)
+    explore(problem, new_search(problem, prices, 2, [0], 0), 0)
+    Relaxation(problem.nodes, 2, 0.0).advance(SortedPrices.of(problem, prices))
+
+
+LOADERS = load_price_search, load_ceilings

@@ -3,7 +3,6 @@
 import threading
 import time
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 
@@ -169,7 +168,6 @@ class Exhaustion:
         self.board.raise_bound(NO_DESIGN if bound > cost_ceiling(self.board.network) else bound, NAME, proof)
 
 
-@cache
 def load_kernels() -> None:
     network = toy_network()
     descend(network, new_descent(network, np.ones(3, np.int64), 3), Shard(3, 1), 0)

@@ -1,5 +1,6 @@
 """`search` as the other parts see it, for any family: a first design, and a task per thread."""
 
+from sonet.compiling.watching import Loader
 from sonet.model.families import loaded
 from sonet.model.network import Network
 from sonet.model.options import Options
@@ -17,5 +18,5 @@ def search(board: Board, options: Options, number: int) -> Task:
     return loaded(board.network.family.search)().rounds()(Worker(board, options, number))
 
 
-def load_kernels(network: Network) -> None:
-    loaded(network.family.search)().load_kernels(network)
+def loaders(network: Network) -> list[Loader]:
+    return loaded(network.family.search)().loaders(network)

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sonet.compiling.watching import Loader
 from sonet.heuristics.constructors.srap import by_cut
 from sonet.model.design import Design
-from sonet.model.network import Network
+from sonet.model.network import Network, toy_network
 from sonet.running.board import Board, Task
 
 
@@ -22,11 +23,8 @@ class SrapSearch:
 
         return search_srap
 
-    def load_kernels(self, network: Network) -> None:
-        from sonet.heuristics.search.srap_anneal import anneal, node_partition
-
-        state = node_partition(network, np.zeros(network.nodes, np.uint32), 1)
-        anneal(network, state, np.ones(1, np.uint64), 0, 1.0, 1.0, 1.0, 0)
+    def loaders(self, network: Network) -> list[Loader]:
+        return [load_annealing if network.crossing is None else load_annealing_with_costs]
 
 
 class FederalSearch(SrapSearch):
@@ -34,3 +32,15 @@ class FederalSearch(SrapSearch):
         from sonet.heuristics.search.srap_rounds import search_federal
 
         return search_federal
+
+
+def load_annealing(has_costs: bool = False) -> None:
+    from sonet.heuristics.search.srap_anneal import anneal, node_partition
+
+    toy = toy_network()
+    toy = toy._replace(crossing=toy.demand) if has_costs else toy
+    anneal(toy, node_partition(toy, np.zeros(3, np.uint32), 1), np.ones(1, np.uint64), 0, 1.0, 1.0, 1.0, 0)
+
+
+def load_annealing_with_costs() -> None:
+    load_annealing(has_costs=True)

@@ -1,7 +1,6 @@
 """Running one of the tabu family: its start, and the outer loop around it."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
@@ -63,7 +62,6 @@ def scattered(ring_of: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return np.where(ring_of == rings[0], rng.choice(rings[1:] if len(rings) > 1 else rings, len(ring_of)), ring_of)
 
 
-@cache
 def load_kernels() -> None:
     walk = Walk(toy_network(), Options())
     walk.jump(walk.random_design())

@@ -2,14 +2,15 @@
 
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from typing import Unpack
 
 from sonet.api.choosing import Start, chosen, chosen_start
+from sonet.api.compiling import compiling_on_the_clock
 from sonet.api.designs import require_result_name, save_result
 from sonet.api.outcome import result_of
 from sonet.api.posing import pose
-from sonet.api.precompiling import precompiling_checker
 from sonet.base.amounts import Amount
 from sonet.base.errors import InputError, warn
 from sonet.base.files import PathLike, is_stream, require_writable
@@ -129,7 +130,7 @@ def solve(
         objective=objective,
         **picked(Tuning, settings),
     )
-    return solve_question(question, options, given, output, progress)
+    return solve_question(question, options, given, output, progress, counts_compiling=options.iterations is None)
 
 
 def default_threads() -> int:
@@ -145,8 +146,12 @@ def solve_question(
     tighter: Result | None = None,
     goal: int | None = None,
     warns_of_failures: bool = True,
+    counts_compiling: bool = False,
 ) -> Result:
-    """`tighter` is a design for less capacity or more traffic, to begin from. A cost of `goal` ends the run."""
+    """`tighter` is a design for less capacity or more traffic, to begin from. A cost of `goal` ends the run.
+
+    A run that is compared with others, or that must repeat, does not count compiling against its time limit.
+    """
     method = method_of(options)
     method.require_fit(question, options, start is not None)
     if options.threads > _MOST_THREADS:
@@ -171,7 +176,8 @@ def solve_question(
         start_from_function(board, options, watcher.tick)
         if not board.settled:
             wrapping_up = min(_WRAP_UP_SECONDS_PER_DEMAND * len(question.instance.units), options.time_limit / 4)
-            with precompiling_checker(board), board.deadline.shortened(options.time_limit - wrapping_up):
+            compiling = compiling_on_the_clock(board) if counts_compiling else nullcontext()
+            with compiling, board.deadline.shortened(options.time_limit - wrapping_up):
                 method.run(board, options, watcher.tick)
     except KeyboardInterrupt:
         interrupted = True

@@ -22,6 +22,7 @@ _COMMANDS = (
     experiments.export,
     inspecting.example,
     inspecting.methods,
+    inspecting.compile,
 )
 
 

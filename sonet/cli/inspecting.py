@@ -1,4 +1,4 @@
-"""`sonet verify`, `report`, `info`, `example` and `methods`."""
+"""`sonet verify`, `report`, `info`, `example`, `methods` and `compile`."""
 
 import os
 import sys
@@ -161,3 +161,14 @@ def methods(json: flags.Json = False) -> None:
         sys.stdout.write(to_json({"methods": listed}))
     else:
         display.show_methods(METHODS.values())
+
+
+def compile(quiet: flags.Quiet = False) -> None:
+    """Compile every method and the checker now, so that no later run waits. It suits an image or a CI job."""
+    from sonet.api.compiling import compile_everything
+    from sonet.cli.progress import counting_progress
+    from sonet.compiling.cache import cache_folder
+
+    with counting_progress(not quiet, "parts") as progress:
+        parts = compile_everything(progress)
+    print(f"{'Compiled' if parts else 'Nothing was left to compile'}. The code is in {cache_folder()}.")

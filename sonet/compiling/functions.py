@@ -8,6 +8,7 @@ import numpy as np
 
 from sonet.compiling import numba_private
 from sonet.compiling.cache import KernelCache
+from sonet.compiling.numba_pipeline import Pipeline, ignore_constants
 from sonet.compiling.signals import holding_signals
 from sonet.compiling.uncompiled import uncompiled
 from sonet.compiling.watching import note_compiling
@@ -21,14 +22,18 @@ signed: Callable[[Any], Any] = np.int64 if numba_private.IS_COMPILING else int
 
 def inlined(function: Function) -> Function:
     """A helper that is compiled into its callers. Python must not call it, and it compiles faster for that."""
-    return numba.njit(**numba_private.HELPER_OPTIONS)(function)
+    if not numba_private.IS_COMPILING:
+        return function
+    ignore_constants(helper := numba.njit(pipeline_class=Pipeline, **numba_private.HELPER_OPTIONS)(function))
+    return helper
 
 
 def kernel(function: Function) -> Function:
     """An entry point, compiled on first use and cached on disk."""
     if not numba_private.IS_COMPILING:
         return cast(Function, uncompiled(function))
-    dispatcher, stored = numba.njit(**numba_private.ENTRY_OPTIONS)(function), KernelCache(function)
+    dispatcher = numba.njit(pipeline_class=Pipeline, **numba_private.ENTRY_OPTIONS)(function)
+    stored = KernelCache(function)
 
     def load(variant: str) -> bytes | None:
         if (content := stored.load(variant)) is None:

@@ -1,4 +1,4 @@
-"""Every name of Numba's that it does not promise to keep. pyproject.toml caps its version for their sake."""
+"""Names of Numba's that it does not promise to keep. pyproject.toml caps its version for their sake."""
 
 import pickle
 from collections.abc import Callable

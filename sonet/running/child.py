@@ -21,15 +21,19 @@ class Child:
     """Runs a module. Its `reports` are pairs of a kind and a content, and the last kind is "lost".
 
     A guard kills it, and removes its `folder`, if this process dies. A paused or stuck child could not notice that.
+    One that is not guarded must end by itself when its standard input closes.
     """
 
-    def __init__(self, module: str, *folder: str, errors: IO[bytes] | None = None) -> None:
+    def __init__(
+        self, module: str, *folder: str, errors: IO[bytes] | int | None = None, is_guarded: bool = True
+    ) -> None:
         self.reports: SimpleQueue[tuple[str, Any]] = SimpleQueue()
         self.process = _python(module, *folder, stdout=subprocess.PIPE, stderr=errors)
         threading.Thread(target=self._read, args=[self.process.stdout], daemon=True).start()
-        self._guard = _python(
-            "sonet.running.guard", self.process.pid, *folder, stdout=subprocess.DEVNULL, stderr=errors
-        )
+        self._processes = [self.process]
+        if is_guarded:
+            guard = _python("sonet.running.guard", self.process.pid, *folder, stdout=subprocess.DEVNULL, stderr=errors)
+            self._processes.append(guard)
 
     def send(self, message: object) -> None:
         assert self.process.stdin
@@ -38,7 +42,7 @@ class Child:
             self.process.stdin.flush()
 
     def close(self) -> None:
-        for process in (self.process, self._guard):
+        for process in self._processes:
             if process.poll() is None:  # once it has been waited for, its number may be another's
                 kill_tree(psutil.Process(process.pid))
             process.wait()

@@ -12,6 +12,7 @@ class Deadline:
         self.limit = seconds
         self.paused_seconds = 0.0
         self.lost_seconds = 0.0  # taken off the limit for slow loading
+        self.counts_compiling = False
         self._paused_at: float | None = None
         self._began = time.perf_counter()
 

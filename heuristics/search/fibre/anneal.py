@@ -115,7 +115,7 @@ def _caused(market: Market, state: MapState, edge: int, slot: int) -> int:
     if not is_blsr(market, state, slot):
         return min(demand, excess + demand)
     if state.ends[slot, market.source[edge]] and state.ends[slot, market.target[edge]]:
-        return min(_overload_by_way(market, state, edge, slot, False))
+        return min(*_overload_by_way(market, state, edge, slot, False))
     return 0
 
 

@@ -1,6 +1,5 @@
 """One annealing run on some of a design's rings, from hot to cold."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -180,7 +179,6 @@ def _layout(market: Market, slot_of: np.ndarray, forward: np.ndarray, route_of: 
     return state
 
 
-@cache
 def load_kernels() -> None:
     toy, generator, none = toy_network(has_routes=True), np.ones(1, np.uint64), np.zeros(0, np.int64)
     design = Design.routed(np.zeros(3, np.int64), np.zeros(1, np.int64), [(0, 1, 2)], np.ones(3, bool))

@@ -1,7 +1,6 @@
 """The routes that a round may choose from: all of a small map's, or else variations on those in use."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
@@ -79,7 +78,6 @@ def rows_of(routes: Sequence[Route], fibres: FibreMap) -> np.ndarray:
     return rows
 
 
-@cache
 def load_kernels() -> None:
     toy = toy_network(has_routes=True)
     RoutePool(toy.fibre_map, np.ones(1, np.uint64)).variations((0, 1, 2), toy.source, toy.source, 0, 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from sonet.compiling.watching import Loader
 from sonet.heuristics.constructors.fibre import greedy_design
 from sonet.model.network import Network
 from sonet.running.board import Board, Task
@@ -20,8 +21,7 @@ class FibreSearch:
 
         return search_on_map
 
-    def load_kernels(self, network: Network) -> None:
+    def loaders(self, network: Network) -> list[Loader]:
         from sonet.heuristics.search.fibre import round, route_pool
 
-        round.load_kernels()
-        route_pool.load_kernels()
+        return [round.load_kernels, route_pool.load_kernels]

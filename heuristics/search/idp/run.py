@@ -1,10 +1,10 @@
 """`search` for the families that put demands on rings. They share an annealer, and differ in how they restart it."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
+from sonet.compiling.watching import Loader
 from sonet.heuristics.constructors.connected import euler
 from sonet.heuristics.constructors.lee import grow_rings
 from sonet.heuristics.constructors.packing import merge_rings
@@ -44,17 +44,18 @@ class IdpSearch:
 
         return search_idp
 
-    def load_kernels(self, network: Network) -> None:
+    def loaders(self, network: Network) -> list[Loader]:
         from sonet.heuristics.search.idp.multilevel import scope
         from sonet.heuristics.search.idp.node_sets import run as node_sets
 
-        _load_annealing(is_priced=False)
+        loaders: list[Loader] = [load_annealing]
         if node_sets.applies_to(network, max(2, network.least_rings)):
-            node_sets.load_kernels()
+            loaders.append(node_sets.load_kernels)
         if scope.applies_to(network):
             from sonet.heuristics.search.idp.multilevel import run as multilevel
 
-            multilevel.load_kernels()
+            loaders.append(multilevel.load_kernels)
+        return loaders
 
 
 class PricedSearch:
@@ -67,12 +68,15 @@ class PricedSearch:
 
         return search_priced
 
-    def load_kernels(self, network: Network) -> None:
-        _load_annealing(is_priced=True)
+    def loaders(self, network: Network) -> list[Loader]:
+        return [load_priced_annealing]
 
 
-@cache
-def _load_annealing(is_priced: bool) -> None:
+def load_priced_annealing() -> None:
+    load_annealing(is_priced=True)
+
+
+def load_annealing(is_priced: bool = False) -> None:
     from sonet.heuristics.search.idp.anneal import Chain, anneal
     from sonet.heuristics.search.idp.state import grooming
 

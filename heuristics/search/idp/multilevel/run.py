@@ -4,7 +4,6 @@ Each child starts from one parent, on bundles that neither parent cuts.
 """
 
 from collections.abc import Generator
-from functools import cache
 from math import ceil
 from typing import NamedTuple
 
@@ -101,7 +100,6 @@ class Population:
         return state.ring_of
 
 
-@cache
 def load_kernels() -> None:
     level, generator, label = finest_level(toy_network()), np.ones(1, np.uint64), np.zeros(3, np.int64)
     next(coarser_levels(level, label, 2, np.random.default_rng(0), generator), None)

@@ -1,7 +1,6 @@
 """Lowering a design's cost one ADM at a time, by walks on its node sets."""
 
 from collections.abc import Generator
-from functools import cache
 
 import numpy as np
 
@@ -41,7 +40,6 @@ def improve(worker: Worker, design: Design, cost: int, patience: int) -> Generat
     return cost
 
 
-@cache
 def load_kernels() -> None:
     network = toy_network()
     walk(network, new_node_sets(network, np.arange(3), 3), np.ones(1, np.uint64), 3, 0, 1.0)

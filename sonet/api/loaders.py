@@ -1,0 +1,62 @@
+"""Every loader, for `sonet compile`. The checker's are here, since a check compiles just the search that it meets."""
+
+from sonet.api.posing import pose
+from sonet.checker.outcome import Clock
+from sonet.checker.restated import Restated
+from sonet.checker.searches import ring_search, width_search
+from sonet.checker.searches.ring_search import RingProblem
+from sonet.compiling.watching import Loader
+from sonet.exact.bp import loaders as bp
+from sonet.exact.cover import run as cover
+from sonet.exact.dfs import run as dfs
+from sonet.heuristics.search import srap
+from sonet.heuristics.search.fibre import round, route_pool
+from sonet.heuristics.search.idp import run as idp
+from sonet.heuristics.search.idp.multilevel import run as multilevel
+from sonet.heuristics.search.idp.node_sets import run as node_sets
+from sonet.heuristics.tabu import run as tabu
+from sonet.model.instance import Instance
+
+_TRIANGLE = Instance.from_edges([(1, 2, 1), (2, 3, 1), (1, 3, 1)])
+_ONE_BLOCK = RingProblem(1, 3, 0, [1], [1], [{0, 1}], [1] * 3, [0] * 3, [], 0, {0: 0})
+
+
+def every_loader() -> list[Loader]:
+    """The slowest to compile come first."""
+    on_map = round.load_kernels, bp.exact_pricing_on_map, bp.quick_pricing_on_map, route_pool.load_kernels
+    searches = idp.load_priced_annealing, idp.load_annealing, node_sets.load_kernels, multilevel.load_kernels
+    pricing = bp.exact_pricing, bp.quick_pricing, bp.column_pool, bp.width_pricing
+    checks = _span_search, _design_search, _ring_search, _set_search, _width_search
+    small = tabu.load_kernels, srap.load_annealing, srap.load_annealing_with_costs
+    return [*on_map, *searches, *cover.LOADERS, dfs.load_kernels, *pricing, *checks, *small]
+
+
+def _ring_search() -> None:
+    ring_search.some_ring_passes(_ONE_BLOCK, Clock(60))
+
+
+def _width_search() -> None:
+    width_search.some_ring_passes(RingProblem(1, 1, 0, [1, 1], [0, 0], [{0}, {0}], [1], [1], []), Clock(60))
+
+
+def _span_search() -> None:
+    from sonet.checker.searches.route_search import RouteSearch
+
+    question, clock = Restated.of(pose(_TRIANGLE, capacity=1, fibres="loop")), Clock(60)
+    RouteSearch(question, False, clock).some_ring_passes(1, _ONE_BLOCK, clock)
+
+
+def _set_search() -> None:
+    import numpy as np
+
+    from sonet.checker.searches.earnings import Earnings
+    from sonet.checker.searches.set_search import some_set_passes
+
+    prices = np.ones(3, np.int64)
+    some_set_passes(Earnings(Restated.of(pose(_TRIANGLE, "idp", 1)), prices, prices), 2, 0, [0], Clock(60))
+
+
+def _design_search() -> None:
+    from sonet.checker.searches.design_search import design_search
+
+    design_search(Restated.of(pose(_TRIANGLE, "idp", 1)), [1] * 3, 3, 1, (0, 1, 0))(0)
