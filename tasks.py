@@ -12,7 +12,9 @@ from pathlib import Path
 ROOT = Path(__file__).parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-PROOF_TESTS = "checker exact cover pruning priced_proofs federal_proofs fibre_proofs question vipr"
+PROOF_TESTS = (
+    "checker exact cover pruning priced_proofs priced_split knapsack_cover federal_proofs fibre_proofs question vipr"
+)
 BENCHMARKS = "startup proofs dense priced fibre search scale outside"
 TASKS = {
     "setup": [],

@@ -10,6 +10,7 @@ from sonet.exact.assignment.model import Known, require_small_enough
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.heuristics.search import run as search
 from sonet.hybrid.auto import run_auto
+from sonet.hybrid.provers import Prover, knapsack
 from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
 from sonet.hybrid.startup import await_kernels, load_or_request, starting_up
@@ -59,11 +60,17 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
     if board.settled:
         return
     with starting_up(board):
-        loaders = search.loaders(board.network)
+        # Dives take turns by the clock, so a run that must repeat has none. A warm-up is too short for them.
+        has_dives = options.method == "search" and options.iterations is None and board.network.tariffs
+        dives = knapsack(board, options, shares := Shares(board), proves=False) if has_dives else Prover()
+        loaders = [*search.loaders(board.network), *dives.loaders]
     if not await_kernels(board, loaders, on_tick):
         return
     with starting_up(board):
-        jobs = [ScheduledTask("search", search.search(board, options, number)) for number in range(options.threads)]
+        tasks = [search.search(board, options, number) for number in range(options.threads)]
+        jobs = [ScheduledTask("search", task) for task in tasks]
+        if dives.loaders:
+            jobs = [shares.search(task, number) for number, task in enumerate(tasks)] + dives.jobs()
     _run(board, jobs, options.threads, on_tick)
 
 

@@ -15,6 +15,8 @@ from sonet.running.board import Board, Task
 _BURST_SECONDS_PER_ITEM = 1e-4
 # The claim on a thread of a compiler that has no core to itself. The lead search's is 1.
 _COMPILER_SHARE = 10
+# These are loaded only once a quick proof has failed to come.
+_LATE = ("knapsack", "cover")
 
 
 def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> None:
@@ -59,7 +61,7 @@ class _ProverQueue:
 
     def __init__(self, board: Board, options: Options, shares: Shares) -> None:
         self.board, self.options, self.shares = board, options, shares
-        self.waiting = sorted(board.question.family.provers, key="cover".__eq__)
+        self.waiting = sorted(board.question.family.provers, key=_LATE.__contains__)
         self._imported: dict[str, Prover] = {}
 
     def request_all(self) -> None:
@@ -69,10 +71,9 @@ class _ProverQueue:
     def ready_jobs(self) -> list[ScheduledTask]:
         board, jobs = self.board, []
         for name in self.waiting.copy():
-            # CP-SAT would end the solve before any prover with a certificate had begun.
-            if (name == "cpsat" and board.compilers.unfinished) or (
-                name == "cover" and not self.shares.cover_may_start()
-            ):
+            if name in _LATE and not self.shares.cover_may_start():
+                continue
+            if name == "cpsat" and board.compilers.unfinished:  # it would end the solve without a certificate
                 continue
             prover = self._prover(name)
             if load_or_request(board, prover.loaders) or self._awaited(prover):

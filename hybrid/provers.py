@@ -56,6 +56,20 @@ def _cover(board: Board, options: Options, shares: Shares) -> Prover:
     return Prover(cover.LOADERS, lambda: [shares.cover(cover.Cover(board, options.seed))])
 
 
+def knapsack(board: Board, options: Options, shares: Shares, proves: bool = True) -> Prover:
+    from sonet.exact.knapsack import run as knapsack
+    from sonet.exact.knapsack.diving import Diving
+
+    def jobs() -> list[ScheduledTask]:
+        dives = [shares.dive(Diving(board, options.seed, number), number) for number in range(options.threads)]
+        return dives + [
+            shares.knapsack(knapsack.KnapsackCover(board, options.seed))
+            for _ in range(proves and not board.network.split)
+        ]
+
+    return Prover(knapsack.LOADERS, jobs) if knapsack.applies_to(board) else Prover()
+
+
 def _cpsat(board: Board, options: Options, shares: Shares) -> Prover:
     def task() -> Task:
         from sonet.exact.assignment.process import solve_apart
@@ -69,4 +83,4 @@ def _cpsat(board: Board, options: Options, shares: Shares) -> Prover:
     return Prover((), jobs)
 
 
-PROVERS = {"dfs": _dfs, "bp": _bp, "cover": _cover, "cpsat": _cpsat}
+PROVERS = {"dfs": _dfs, "bp": _bp, "knapsack": knapsack, "cover": _cover, "cpsat": _cpsat}

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from sonet.exact.bp.run import BranchAndPrice
     from sonet.exact.cover.run import Cover
     from sonet.exact.dfs.run import Exhaustion
+    from sonet.exact.knapsack.diving import Diving
+    from sonet.exact.knapsack.run import KnapsackCover
 
 # CP-SAT takes most of a second to start, and its proofs carry no certificate.
 _CPSAT_AFTER_SECONDS = 3.0
@@ -25,6 +27,8 @@ _TREE_STEP = 0.1
 _GAIN_PER_DOUBLING = 0.3
 # With prices it gains unevenly. Within this share of the cost, it also finds better designs than search does.
 _NEARLY_CLOSED = 0.03
+# A bound is worth a proof of its own once it could rise by this factor.
+_WORTH_RAISING = 1.004
 # A longer time limit buys a method no more patience.
 _LONGEST_PLAN_SECONDS = 60
 
@@ -56,6 +60,7 @@ class Shares:
     def search(self, task: Task, number: int) -> ScheduledTask:
         def share() -> float:
             weight = 0 if self.board.settled else 0.02 if number and self._proof_is_in_reach() else 1
+            weight *= 1 if not self._dives_lead() else 0.02 if number else 0.3
             # A gap of a few ADMs is small. One of a few rings is not.
             is_nearly_done = self._gap_is_small() and self.board.question.problem != "srap"
             return weight * self._recency("search", -self.board.cost, 0.05 if is_nearly_done else 0.5)
@@ -101,6 +106,26 @@ class Shares:
 
         return self._job("cover", cover.task(), share)
 
+    def knapsack(self, cover: "KnapsackCover") -> ScheduledTask:
+        def share() -> float:
+            is_promising = cover.estimate is None or cover.estimate > self.board.certified_bound * _WORTH_RAISING
+            return (5 if is_promising else 0.05) * self._recency("knapsack", self._last_bound("cover"), 0.25)
+
+        return self._job("knapsack", cover.task(), share)
+
+    def dive(self, diving: "Diving", number: int) -> ScheduledTask:
+        """Where rings hold few demands, dives beat annealing by far. Elsewhere they only add variety."""
+
+        def share() -> float:
+            if self.board.settled or (number and not self._dives_lead()):
+                return 0
+            if not (diving.dives or number):
+                return 2 * self._recency("dive", 0, 0.25)
+            weight = (2 if self._dives_lead() else 0.4) * (0.1 if self._proof_is_in_reach() else 1)
+            return weight * self._recency("dive", -self.board.cost, 0.3)
+
+        return self._job("dive", diving.task(), share)
+
     def cpsat(self, task: Task) -> ScheduledTask:
         def share() -> float:
             board = self.board
@@ -126,6 +151,9 @@ class Shares:
         """The bound, in ADMs, when this method last improved anything."""
         bound = next((event.lower_bound or 0 for event in reversed(self.board.history) if event.by == name), 0)
         return float(bound) / float(self.board.scale.price_step) / self._adm
+
+    def _dives_lead(self) -> bool:
+        return self.board.found_by == "dive"
 
     def _can_certify(self) -> bool:
         return self._gains["bp"].is_at_work or self._gains["dfs"].is_at_work

@@ -81,7 +81,7 @@ def test_a_bad_file_is_refused_with_its_line(cli, name, content, said):
     ("flags", "said"),
     [
         ("--capacity 48", "leave out --capacity"),
-        ("--split", "--split does not go with"),
+        ("--split --method bp", "cannot honour --split"),
         ("--problem srap", "idp only"),
         ("--keep-demands", "needs --existing with an earlier result"),
         ("--assignment old.csv", "overwritten"),

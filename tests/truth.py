@@ -22,7 +22,7 @@ from tests.map_truth import problem_on_map, rings_on_map
 DEPTH = int(os.environ.get("SONET_TEST_DEPTH", "1"))
 KINDS = ("srap", "idp", "limited", "split")
 PRICED = ("typed", "existing")
-EVERY_KIND = (*KINDS, *PRICED, "federal", "mapped")
+EVERY_KIND = (*KINDS, *PRICED, "priced-split", "federal", "mapped")
 
 
 @cache
@@ -33,6 +33,8 @@ def small_problem(kind, seed):
         return problem_on_map(seed)
     if kind == "federal":
         return _with_crossing_costs(small_problem("srap", seed), rng)
+    if kind == "priced-split":
+        return _with_equipment(small_problem("split", seed), seed % 3 > 0, rng)
     if kind in PRICED:
         return _with_equipment(small_problem(rng.choice(["idp", "idp", "limited"]), seed), kind == "existing", rng)
     nodes = rng.randint(4, 8) if kind == "srap" else rng.randint(3, 7)
@@ -102,7 +104,7 @@ def _with_equipment(bare, has_existing, rng):
             ExistingRing(f"R{at}", rng.choice(types).name if types else None, tuple(sorted(nodes)), tuple(kept))
         )
     keeps = any(ring.demands for ring in existing) and rng.random() < 0.4
-    limits = {"max_nodes": bare.max_nodes, "max_rings": bare.max_rings, "keep_demands": keeps}
+    limits = {"max_nodes": bare.max_nodes, "max_rings": bare.max_rings, "keep_demands": keeps, "split": bare.split}
     return pose(instance, "idp", None if types else largest, ring_types=types, existing=existing, **limits)
 
 
@@ -110,6 +112,8 @@ def _with_equipment(bare, has_existing, rng):
 def optimum(problem):
     """In price steps. Infinity if there is no design."""
     edges = [(u, v, Fraction(amount)) for u, v, amount in problem.instance.demands]
+    if problem.split:
+        edges = [(u, v, 1) for u, v, amount in edges for _ in range(int(amount))]
     if problem.family.has_tariffs:
         cost = _priced_optimum(edges, problem)
         return cost if cost == inf else int(cost / Scale(problem).price_step)
@@ -124,8 +128,6 @@ def optimum(problem):
         ]
         fitting = (rings for rings in _partitions(problem, edges) if len(rings) <= (problem.max_rings or inf))
         return min((int(_crossing(rings, crossing)) for rings in fitting), default=inf)
-    if problem.split:
-        edges = [(u, v, 1) for u, v, amount in edges for _ in range(int(amount))]
     return _idp_optimum(edges, problem.capacity, problem.max_nodes or inf, problem.max_rings or len(edges))
 
 

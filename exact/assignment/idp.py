@@ -13,7 +13,8 @@ class IdpModel(AssignmentModel):
     def design(self, values: np.ndarray) -> Design:
         if self.network.split:
             edge, ring = values[self.share].nonzero()
-            return Design.shared(edge, ring, values[self.share][edge, ring])
+            tariff = self.tariff[np.unique(ring)] if self.network.tariffs else None
+            return Design.shared(edge, ring, values[self.share][edge, ring])._replace(tariff=tariff)
         return Design.whole(values[self.edge].argmax(axis=1), self.tariff if self.network.tariffs else None)
 
     def _overloads(self, design: Design) -> list[tuple[np.ndarray, int]]:
@@ -39,7 +40,8 @@ class IdpModel(AssignmentModel):
             if widest < network.nodes:
                 model.require((1, self.node[:, ring]), (-widest, self.used[ring]), sense="<=", limit=0)
         for edge in np.flatnonzero(tariffs.kept_on != FREE_TO_MOVE).tolist():
-            model.require((1, self.edge[edge, self.tariff == tariffs.kept_on[edge]]), sense="==", limit=1)
+            whole = int(self.demand[edge]) if network.split else 1
+            model.require((1, self.share[edge, self.tariff == tariffs.kept_on[edge]]), sense="==", limit=whole)
         adm_cost = (tariffs.adm_cost * ~tariffs.installed.T)[:, self.tariff]
         costs = zip(np.append(self.node, self.used), np.append(adm_cost, tariffs.ring_cost[self.tariff]), strict=True)
         model.objective = {int(variable): int(cost) for variable, cost in costs if cost} or {int(self.used[0]): 0}

@@ -92,7 +92,7 @@ def pricing_problems(network: Network, largest: PricingProblem) -> tuple[Catalog
     node_cost = tariffs.adm_cost[:, None] * ~tariffs.installed[:, network.traffic > 0] / tariffs.dearest_adm
     node_cost = np.ascontiguousarray(node_cost)
     may_stay = (tariffs.kept_on == FREE_TO_MOVE) | (tariffs.kept_on == np.arange(len(capacity))[:, None])
-    admits = may_stay & ((network.demand <= tariffs.capacity[:, None]) | network.split)
+    admits = may_stay & ((1 if network.split else network.demand) <= tariffs.capacity[:, None])
     sized = {each: _sizes(network.demand, each) for each in set(capacity.tolist())}
     shares, ring_cost = capacity / network.capacity, tariffs.ring_cost / tariffs.dearest_adm
     return Catalogue(tariffs.types, shares, widest, ring_cost, node_cost, admits), [

@@ -32,9 +32,8 @@ def grown(network: Network, ring_of: np.ndarray) -> Design:
             rings.add(edge, rings.cheapest_for(piece), piece)
             rest -= piece[2]
     item, ring, share = np.array(sorted(rings.placements)).T
-    if network.split:
-        return Design.shared(item, ring, share)
-    return with_best_tariffs(network, Design.whole(ring)) if network.tariffs else Design.whole(ring)
+    design = Design.shared(item, ring, share) if network.split else Design.whole(ring)
+    return with_best_tariffs(network, design) if network.tariffs else design
 
 
 def _nodes_placed(network: Network, ring_of: np.ndarray) -> np.ndarray:

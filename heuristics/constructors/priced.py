@@ -17,6 +17,9 @@ UNPLACED = -1
 def priced_designs(network: Network, deadline: Deadline) -> Iterator[Design]:
     """Fill the existing rings as they stand. Then, for each type in turn, grow rings of its size for the rest."""
     tariffs, filled = network.all_tariffs, on_existing_rings(network)
+    # The full pieces of a split demand share their ends, which the constructor does not allow.
+    is_full = (filled == UNPLACED) & (network.demand == network.capacity)
+    filled[is_full] = tariffs.existing + np.arange(np.count_nonzero(is_full))
     sizes = sorted(set(zip(tariffs.capacity.tolist(), tariffs.max_nodes.tolist(), strict=True)))
     for first in reversed(range(len(sizes))):
         slot_of = filled.copy()

@@ -172,7 +172,8 @@ def _ring_counts(network: Network, start: Design | None, rings: int | None) -> n
     tariffs = network.all_tariffs
     needed = np.zeros(1, np.int64) if start is None else rings_by_tariff(network, start)[: tariffs.types]
     if rings is None:
-        pieces = int((-(-network.demand // max(network.capacity, 1))).sum()) if network.split else network.items
+        smallest = tariffs.capacity.min(initial=max(network.capacity, 1), where=tariffs.capacity > 0)
+        pieces = int((-(-network.demand // smallest)).sum()) if network.split else network.items
         rings = max(min(pieces, network.max_rings), int(needed.max()))
     elif (rings := whole_number(rings, "rings", 1)) < needed.max():
         raise InputError(f"The start has {counted(int(needed.max()), 'ring')}, and rings={rings} is too few for it.")

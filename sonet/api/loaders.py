@@ -9,6 +9,7 @@ from sonet.compiling.watching import Loader
 from sonet.exact.bp import loaders as bp
 from sonet.exact.cover import run as cover
 from sonet.exact.dfs import run as dfs
+from sonet.exact.knapsack import run as knapsack
 from sonet.heuristics.search import srap
 from sonet.heuristics.search.fibre import round, route_pool
 from sonet.heuristics.search.idp import run as idp
@@ -28,7 +29,7 @@ def every_loader() -> list[Loader]:
     pricing = bp.exact_pricing, bp.quick_pricing, bp.column_pool, bp.width_pricing
     checks = _span_search, _design_search, _ring_search, _set_search, _width_search
     small = tabu.load_kernels, srap.load_annealing, srap.load_annealing_with_costs
-    return [*on_map, *searches, *cover.LOADERS, dfs.load_kernels, *pricing, *checks, *small]
+    return [*on_map, *searches, *knapsack.LOADERS, *cover.LOADERS, dfs.load_kernels, *pricing, *checks, *small]
 
 
 def _ring_search() -> None:

@@ -177,7 +177,7 @@ def _argument(instance: Instance, result: Result) -> str:
         return "each node must buy enough for its own traffic, and a ring can carry only so much between a few nodes."
     if rule == "crossing-count":
         return "a ring has room for only so many of each node's neighbours, and its traffic with the rest must cross."
-    if rule in ("cover", "priced-cover"):
+    if rule in ("cover", "priced-cover", "knapsack-cover"):
         return "the demands have prices that add up to that, and no ring can earn more from them than its ADMs cost."
     is_count = isinstance(result.lower_bound, int)
     return f"{_prover(result)} ruled out every {'design with fewer' if is_count else 'better design'}."

@@ -31,6 +31,7 @@ RULES = {
     "fibre-tree": "tree:check_tree",
     "cover": "cover:check_cover",
     "priced-cover": "cover:check_priced_cover",
+    "knapsack-cover": "knapsack_cover:check_knapsack_cover",
     "exhaustion": "exhaustion:check_exhaustion",
 }
 

@@ -82,12 +82,14 @@ def _busiest_span(costing: Costing, design: Design, ring: int) -> str:
 
 def _existing_faults(costing: Costing, design: Design, tariff_of: list[Tariff]) -> list[str]:
     uses = Counter(each.existing for each in tariff_of if each.existing is not None)
-    home = design.ring[np.argsort(design.item)].tolist()
+    placed = zip(design.item.tolist(), design.ring.tolist(), strict=True)
+    homes = {(edge, tariff_of[ring].existing) for edge, ring in placed}
+    ring_counts = Counter(edge for edge, _ in homes)
     return [f"The existing ring {quoted(name)} is used {count} times." for name, count in uses.items() if count > 1] + [
         f"{_demand_name(costing.question, edge)} must stay on the ring {quoted(each.existing)}."
         for each in costing.tariffs
         for edge in sorted(each.kept)
-        if tariff_of[home[edge]] is not each
+        if (edge, each.existing) not in homes or ring_counts[edge] > 1
     ]
 
 

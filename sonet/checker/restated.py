@@ -121,6 +121,10 @@ class Restated:
             costing.spans,
         )
 
+    def fits(self, demand: int, capacity: int) -> bool:
+        """Whole or, where it may split, in part."""
+        return (1 if self.split else demand) <= capacity
+
     @property
     def total(self) -> int:
         return sum(demand for *_, demand in self.edges)

@@ -70,6 +70,13 @@ class Network(NamedTuple):
         limits = self.capacity, self.max_nodes, self.max_rings
         return Network(*self[:2], False, len(used), *limits, *arrays, tariffs=None, crossing=None)
 
+    def in_pieces(self, item: np.ndarray, size: np.ndarray) -> "Network":
+        """With a whole demand for each of these pieces of its own. It has the same nodes and tariffs."""
+        arrays = _adjacency(self.nodes, self.source[item], self.target[item], size)
+        tariffs = self.tariffs and self.tariffs._replace(kept_on=self.tariffs.kept_on[item])
+        limits = self.nodes, self.capacity, self.max_nodes, self.max_rings
+        return Network(*self[:2], False, *limits, *arrays, tariffs=tariffs, crossing=None)
+
     @property
     def all_tariffs(self) -> Tariffs:
         """Its own, or the one that a network without prices has."""

@@ -26,7 +26,7 @@ CERTIFICATE_FORMAT = 4
 FIRST_FORMAT_OF_RULE = {"cover": 2} | dict.fromkeys(
     ("kept-demands", "cost-count", "priced-tree", "priced-cover", "crossing-count", "federal-tree", "dense-tree"), 3
 )
-FIRST_FORMAT_OF_RULE |= dict.fromkeys(("no-route", "kept-spans", "fibre-count", "fibre-tree"), 4)
+FIRST_FORMAT_OF_RULE |= dict.fromkeys(("no-route", "kept-spans", "fibre-count", "fibre-tree", "knapsack-cover"), 4)
 RECORD_TERMS = ("ring_types", "existing", "fibres")  # each a list of named tuples
 # Written only where they are set.
 LATER_TERMS = TERMS[TERMS.index("unit") :]
@@ -126,7 +126,9 @@ class Result(Terms):
     def record(self) -> dict[str, Any]:
         """The file's content as dicts and lists."""
         rule = self.certificate.get("rule") if isinstance(self.certificate, dict) else None
-        version = 4 if self.fibres else 3 if self.has_later_terms else FIRST_FORMAT_OF_RULE.get(str(rule), 1)
+        for_terms = 3 if self.has_later_terms else 1
+        for_terms = 4 if self.fibres or (self.split and self.family.has_tariffs) else for_terms
+        version = max(for_terms, FIRST_FORMAT_OF_RULE.get(str(rule), 1))
         record: dict[str, Any] = {"format_version": version}
         record |= {key: getattr(self, key) for key in (*_LEADING_FIELDS, *(each.name for each in fields(self)))}
         record |= {key: [each._asdict() for each in record[key]] for key in (*RECORD_TERMS, "positions")}

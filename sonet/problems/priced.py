@@ -38,19 +38,28 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
 
 def cost_ceiling(network: Network) -> int:
     tariffs = network.all_tariffs
-    return len(network.demand) * int((2 * tariffs.adm_cost + tariffs.ring_cost).max())
+    alone = int((-(-network.demand // max(network.capacity, 1))).sum()) if network.split else len(network.demand)
+    # Under a tight ring limit, demands may have to be cut into more pieces than they need alone.
+    rings, width = (network.max_rings, tariffs.max_nodes) if network.split and alone > network.max_rings else (alone, 2)
+    return rings * int((width * tariffs.adm_cost + tariffs.ring_cost).max())
 
 
 def ring_caps(network: Network, cost: int) -> list[int]:
     """Only new rings of one type can merge."""
-    tariffs, caps = network.all_tariffs, []
+    tariffs, caps, cost = network.all_tariffs, [], min(cost, cost_ceiling(network))
     for capacity, widest, adm_cost, ring_cost in np.column_stack(tariffs[1:5])[: tariffs.types].tolist():
-        fitting = network.demand[(network.demand <= capacity) & (tariffs.kept_on == FREE_TO_MOVE)]
-        most = min(len(fitting), network.max_rings, cost // max(2 * adm_cost + ring_cost, 1) if adm_cost else NO_DESIGN)
+        fitting = network.demand[_fits(network, network.demand, capacity) & (tariffs.kept_on == FREE_TO_MOVE)]
+        pieces = int(fitting.sum()) if network.split else len(fitting)
+        most = min(pieces, network.max_rings, cost // max(2 * adm_cost + ring_cost, 1) if adm_cost else NO_DESIGN)
         if most and widest == network.nodes:
             most = min(most, rings_after_merging(int(fitting.sum()), capacity))
         caps.append(most)
     return caps + [1] * tariffs.existing
+
+
+def _fits(network: Network, demands: Any, capacity: int) -> Any:
+    """Whole or, where they may split, in part."""
+    return (np.sign(demands) if network.split else demands) <= capacity
 
 
 def least_rings(network: Network, weight: np.ndarray) -> int:
@@ -71,7 +80,9 @@ def _least_weight(network: Network, weight: np.ndarray, demands: np.ndarray) -> 
     priced = list(zip(weight.tolist(), tariffs.capacity.tolist(), strict=True))
     for_nothing = max((capacity for each, capacity in priced[: tariffs.types] if not each), default=0)
     useful = [(each, capacity) for each, capacity in priced if capacity > for_nothing]
-    need = int(demands[demands > for_nothing].sum()) - sum(capacity for each, capacity in useful if not each)
+    need = int(demands[~_fits(network, demands, for_nothing)].sum()) - sum(
+        capacity for each, capacity in useful if not each
+    )
     offers = _by_value(frozenset(offer for offer in useful if offer[0]))
     least, spent = NO_DESIGN if offers and need > 0 else 0, 0
     for at, (each, capacity) in enumerate(offers if least else ()):
@@ -96,7 +107,7 @@ def _shares(network: Network) -> Fraction:
         total += count * min(
             adm_cost * idp.adm_share(demand, capacity, widest) + Fraction(ring_cost * demand, capacity)
             for capacity, widest, adm_cost, ring_cost in offers
-            if demand <= capacity
+            if _fits(network, demand, capacity)
         )
     return total
 
@@ -138,8 +149,8 @@ def with_best_tariffs(network: Network, design: Design) -> Design:
     """The same rings, each on the existing ring or of the type that makes the whole cheapest."""
     tariffs, rings = network.all_tariffs, np.arange(design.ring_count)
     costs = _ring_costs(network, design, len(tariffs.capacity))
-    kept = np.flatnonzero(tariffs.kept_on != FREE_TO_MOVE)
-    costs[design.ring[kept], tariffs.kept_on[kept]] -= 2 * costs.max() + 1
+    kept = np.flatnonzero((kept_on := tariffs.kept_on[design.item]) != FREE_TO_MOVE)
+    costs[design.ring[kept], kept_on[kept]] -= 2 * costs.max() + 1
     tariff = costs[:, : tariffs.types].argmin(axis=1)
     if tariffs.existing:
         from scipy.optimize import linear_sum_assignment
@@ -166,5 +177,7 @@ def _ring_costs(network: Network, design: Design, count: int) -> np.ndarray:
 
 def _adms(network: Network, design: Design) -> tuple[np.ndarray, np.ndarray]:
     """The ring and the node of each, in ring order."""
-    ends = np.sort(np.tile(design.ring, 2) * network.nodes + np.append(network.source, network.target))
+    ends = np.sort(
+        np.tile(design.ring, 2) * network.nodes + np.append(network.source[design.item], network.target[design.item])
+    )
     return np.divmod(ends[np.diff(ends, prepend=-1) > 0], network.nodes)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.heuristics.search.idp.pieces import Pieces
 from sonet.heuristics.search.idp.remainder import part_of
 from sonet.heuristics.search.idp.round import Round
 from sonet.heuristics.search.idp.windows import related_entries
@@ -63,19 +64,22 @@ def kicked(worker: Worker, candidate: Candidate, patience: float, kick: Kick) ->
 
 
 def priced_kick(worker: Worker, design: Design) -> Generator[None, None, Candidate]:
-    network, rng = worker.board.network, worker.rng
+    pieces, whole = Pieces.of_design(worker.board.network, design, rng := worker.rng)
+    network = pieces.network
     wanted = _FEWEST_DEMANDS * (_MOST_DEMANDS / _FEWEST_DEMANDS) ** rng.random()
-    is_free = related_entries(network, design, network.all_tariffs.kept_on == FREE_TO_MOVE, wanted, 2, rng)
-    part, slots, start = part_of(network, design, is_free)
+    is_free = related_entries(network, whole, network.all_tariffs.kept_on == FREE_TO_MOVE, wanted, 2, rng)
+    part, slots, start = part_of(network, whole, is_free)
     this_round = Round(worker, part, broken(start, len(slots), rng), len(slots), typical_adm_cost(network, rng))
     steps = int(rng.uniform(*_LENGTHS) * round_steps(len(start)))
     yield from this_round.run(rng.uniform(*_TEMPERATURES), steps)
     if this_round.best_cost == NO_DESIGN:
         return Candidate(NO_DESIGN, design)
-    slot_of = slots_of(network, design)
+    slot_of = slots_of(network, whole)
     slot_of[is_free] = slots[this_round.chain.best_ring_of]
     rival = design_in_slots(network, slot_of)
-    return Candidate(cost_of(network, rival) if rival.ring_count <= network.max_rings else NO_DESIGN, rival)
+    return Candidate(
+        cost_of(network, rival) if rival.ring_count <= network.max_rings else NO_DESIGN, pieces.joined(rival)
+    )
 
 
 def broken(slot_of: np.ndarray, slots: int, rng: np.random.Generator) -> np.ndarray:

@@ -7,6 +7,8 @@ import numpy as np
 from sonet.model.design import Design
 from sonet.model.network import Network
 
+_CUT_CHANCE = 0.4
+
 
 class Pieces(NamedTuple):
     network: Network  # has one edge per piece
@@ -26,13 +28,29 @@ class Pieces(NamedTuple):
             cut_off = rng.integers(size // 4, size // 2 + 1)
             size, demand_of = np.concatenate([size - cut_off, cut_off]), np.tile(demand_of, 2)
             size, demand_of = size[size > 0], demand_of[size > 0]
-        return cls(network.with_edges(network.source[demand_of], network.target[demand_of], size), demand_of)
+        return cls(network.in_pieces(demand_of, size), demand_of)
+
+    @classmethod
+    def of_design(cls, network: Network, design: Design, rng: np.random.Generator) -> tuple["Pieces", Design]:
+        """Its shares, some of them cut in two at random, and the same design for those pieces."""
+        if not network.split:
+            return cls(network, None), design
+        size = network.demand[design.item] if design.share is None else design.share
+        cut_off = rng.integers(size) * (rng.random(len(size)) < _CUT_CHANCE)
+        size, entry = np.append(size - cut_off, cut_off), np.tile(np.arange(len(size)), 2)
+        size, entry = size[size > 0], entry[size > 0]
+        pieces = cls(network.in_pieces(design.item[entry], size), design.item[entry])
+        return pieces, Design(np.arange(len(size)), design.ring[entry], None, design.tariff)
 
     def design(self, ring_of: np.ndarray) -> Design:
         if self.network.tariffs:
             from sonet.problems.priced import design_in_slots
 
-            return design_in_slots(self.network, ring_of.astype(np.int64))
+            return self.joined(design_in_slots(self.network, ring_of.astype(np.int64)))
+        return self.joined(Design.whole(ring_of))
+
+    def joined(self, design: Design) -> Design:
+        """For the demands, from one for the pieces."""
         if self.demand_of is None:
-            return Design.whole(ring_of)
-        return Design.shared(self.demand_of, ring_of.astype(np.int64), self.network.demand)
+            return design
+        return Design.shared(self.demand_of, design.ring, self.network.demand)._replace(tariff=design.tariff)

@@ -19,7 +19,7 @@ from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 from sonet.model.tariffs import FREE_TO_MOVE
-from sonet.problems.priced import cost_of, design_in_slots, slots_of
+from sonet.problems.priced import cost_of, slots_of
 from sonet.running.board import Task
 
 _ENTRANTS, _MOST_CANDIDATES = (2, 8, 32, 64), 8
@@ -32,7 +32,7 @@ Entrant = Callable[[int, Design | None], Generator[None, None, Candidate | None]
 
 
 def search_priced(worker: Worker) -> Task:
-    board, rings = worker.board, ring_slots(worker.board.network)
+    board, rings = worker.board, ring_slots(Pieces.of(worker.board.network).network)
     slots = board.network.all_tariffs.existing + max(rings, 0 if board.design is None else board.design.ring_count)
     kick = partial(priced_kick, worker)
     if not is_too_large(board.network, slots):
@@ -69,35 +69,39 @@ def _annealed(
     worker: Worker, least_slots: int, turn: int, draft: Design | None
 ) -> Generator[None, None, Candidate | None]:
     least_slots += turn * (worker.board.design is None)
-    board, network, rng = worker.board, worker.board.network, worker.rng
-    tariffs, edges, best = network.all_tariffs, len(network.demand), board.design or board.draft
-    new = min(max(least_slots, 3 + 3 * (best.ring_count if best else 0) // 2), edges, network.max_rings)
-    slots, temperature, posed = tariffs.existing + new, HOT, network
-    start = rng.integers(slots, size=edges)
+    board, rng, best = worker.board, worker.rng, worker.board.design or worker.board.draft
     if draft is None and board.rounded_solutions and rng.random() < _FROM_ROUNDING:
         with suppress(IndexError):  # another thread took the last
             draft = board.rounded_solutions.pop()
+    if draft is None:
+        pieces = Pieces.of(board.network, turn % 3, rng)
+    else:
+        pieces, draft = Pieces.of_design(board.network, draft, rng)
+    network = posed = pieces.network
+    tariffs, edges = network.all_tariffs, len(network.demand)
+    new = min(max(least_slots, 3 + 3 * (best.ring_count if best else 0) // 2), edges, network.max_rings)
+    slots, temperature = tariffs.existing + new, HOT
+    start = rng.integers(slots, size=edges)
     if draft is not None:
         start, temperature = slots_of(network, draft) % slots, rng.uniform(COLD, WARM)
     elif worker.steps_taken and board.design is not None and rng.random() < _NARROWED:
-        posed = _narrowed(network, board.design, rng)
+        posed = network._replace(tariffs=tariffs._replace(max_nodes=_narrowed(board.network, board.design, rng)))
     start = np.where(tariffs.kept_on == FREE_TO_MOVE, start, tariffs.kept_on - tariffs.types)
     this_round = Round(worker, posed, start, slots, max(typical_adm_cost(network, rng) for _ in range(2)))
-    yield from reported(
-        this_round, Pieces.of(network), temperature, round_steps(edges), board.deadline.remaining / 6 + 1e-9
-    )
+    yield from reported(this_round, pieces, temperature, round_steps(edges), board.deadline.remaining / 6 + 1e-9)
     if this_round.best_cost == NO_DESIGN:
         return None
-    design = design_in_slots(network, this_round.chain.best_ring_of.astype(np.int64))
-    return Candidate(cost_of(network, design), design)
+    design = pieces.design(this_round.chain.best_ring_of)
+    return Candidate(cost_of(board.network, design), design)
 
 
-def _narrowed(network: Network, design: Design, rng: np.random.Generator) -> Network:
-    """One type may have fewer nodes than a busy ring of it has now. Left alone, annealing favours wide rings."""
+def _narrowed(network: Network, design: Design, rng: np.random.Generator) -> np.ndarray:
+    """Node limits by which one type has fewer than a busy ring of it has now. Annealing favours wide rings."""
     assert design.tariff is not None
-    tariffs, ring = network.all_tariffs, rng.choice(design.ring, p=network.demand / network.total)
-    nodes = np.union1d(network.source[design.ring == ring], network.target[design.ring == ring])
+    shares = network.demand if design.share is None else design.share
+    tariffs, ring = network.all_tariffs, rng.choice(design.ring, p=shares / network.total)
+    carried = design.item[design.ring == ring]
     max_nodes = tariffs.max_nodes.copy()
     if design.tariff[ring] < tariffs.types:
-        max_nodes[design.tariff[ring]] = max(len(nodes) - 1, 2)
-    return network._replace(tariffs=tariffs._replace(max_nodes=max_nodes))
+        max_nodes[design.tariff[ring]] = max(len(np.union1d(network.source[carried], network.target[carried])) - 1, 2)
+    return max_nodes

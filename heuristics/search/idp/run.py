@@ -60,8 +60,9 @@ class IdpSearch:
 
 class PricedSearch:
     def first_design(self, board: Board) -> None:
-        for design in priced_designs(board.network, board.deadline):
-            board.offer_if_feasible(design, "lee")
+        pieces = Pieces.of(board.network)
+        for design in priced_designs(pieces.network, board.deadline):
+            board.offer_if_feasible(pieces.joined(design), "lee")
 
     def rounds(self) -> Callable[..., Task]:
         from sonet.heuristics.search.idp.priced import search_priced

@@ -16,7 +16,7 @@ def cost_bound(question: Restated, *_: object) -> int:
     by_node = sum(least_by_node(question, adm_costs))
     by_count = min(adm_costs) * (adm_bound(question) - sum(installed))
     offers = {(each.capacity, each.max_nodes, each.adm_cost, each.ring_cost) for each in tariffs}
-    by_share = sum(count * _cheapest_share(demand, offers) for demand, count in Counter(demands).items())
+    by_share = sum(count * _cheapest_share(question, demand, offers) for demand, count in Counter(demands).items())
     paid_for = sum(cost * count for cost, count in zip(adm_costs, installed, strict=True))
     rings = least_weight(question, [each.ring_cost for each in tariffs], demands)
     return max(max(by_node, by_count) + rings, ceil(by_share) - paid_for)
@@ -45,7 +45,7 @@ def least_weight(question: Restated, weights: list[int], demands: list[int]) -> 
     """Any rings that carry these demands weigh at least this."""
     tariffs = list(zip(weights, question.tariffs, strict=True))
     endless = max((each.capacity for weight, each in tariffs if not weight and each.existing is None), default=0)
-    need = sum(demand for demand in demands if demand > endless)
+    need = sum(demand for demand in demands if not question.fits(demand, endless))
     need -= sum(each.capacity for weight, each in tariffs if not weight and each.capacity > endless)
     offers = {(weight, each.capacity) for weight, each in tariffs if weight and each.capacity > endless}
     return _covering(need, sorted(offers, key=lambda offer: (Fraction(*offer), offer[1]))) if offers else 0
@@ -65,10 +65,10 @@ def _covering(need: int, offers: list[tuple[int, int]]) -> int:
     return min(cases)
 
 
-def _cheapest_share(demand: int, offers: set[tuple[int, int, int, int]]) -> Fraction:
+def _cheapest_share(question: Restated, demand: int, offers: set[tuple[int, int, int, int]]) -> Fraction:
     shares = (
         adm_cost * adm_share(demand, capacity, widest) + Fraction(ring_cost * demand, capacity)
         for capacity, widest, adm_cost, ring_cost in offers
-        if demand <= capacity
+        if question.fits(demand, capacity)
     )
     return min(shares, default=Fraction(0))

@@ -18,7 +18,7 @@ def heavy_node(question: Restated, certificate: dict[str, Any], clock: Clock) ->
 
 def heavy_demand(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:
     demand = question.edges[integer(certificate.get("demand"), "demand", 0, len(question.edges) - 1)][2]
-    return infeasible_if((1 if question.split else demand) > question.capacity, "heavy-demand")
+    return infeasible_if(not question.fits(demand, question.capacity), "heavy-demand")
 
 
 def busy_node(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:

@@ -38,7 +38,8 @@ def check_priced_cover(whole: Restated, certificate: dict[str, Any], clock: Cloc
     busy, kept = sorted({node for edge in whole.edges for node in edge[:2]}), {e for t in tariffs for e in t.kept}
     for tariff, record in zip(tariffs, objects(certificate, "tariffs", len(tariffs), len(tariffs)), strict=True):
         admitted = [
-            d <= tariff.capacity and (e in tariff.kept or e not in kept) for e, (*_, d) in enumerate(question.edges)
+            whole.fits(d, tariff.capacity) and (e in tariff.kept or e not in kept)
+            for e, (*_, d) in enumerate(question.edges)
         ]
         own = replace(question, capacity=max(tariff.capacity, 1), max_nodes=min(tariff.max_nodes, question.nodes))
         node_prices, ceilings = _ceilings(own, prices * admitted, record, clock)

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from sonet.checker.outcome import LARGEST_PRICE, Clock, Rejected, integer, listed
-from sonet.checker.restated import Restated
+from sonet.checker.restated import Restated, ceil_div
 from sonet.checker.rules.cost_counting import least_by_node, least_weight
 from sonet.checker.rules.family import Case, LeafCosts
 from sonet.checker.rules.idp import IdpChecks
@@ -19,7 +19,15 @@ class PricedChecks(IdpChecks):
     _root: Case
 
     def cost_ceiling(self, question: Restated) -> int:
-        return len(question.edges) * max(2 * each.adm_cost + each.ring_cost for each in question.tariffs)
+        tariffs, pieces = (
+            question.tariffs,
+            sum(ceil_div(demand, max(question.capacity, 1)) for *_, demand in question.edges),
+        )
+        if question.split and pieces > question.max_rings:
+            return question.max_rings * max(each.max_nodes * each.adm_cost + each.ring_cost for each in tariffs)
+        return (pieces if question.split else len(question.edges)) * max(
+            2 * each.adm_cost + each.ring_cost for each in tariffs
+        )
 
     def root(self, question: Restated, bound: int, certificate: dict[str, Any], clock: Clock) -> Case:
         tariffs, demands = question.tariffs, [demand for *_, demand in question.edges]

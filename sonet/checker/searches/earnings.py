@@ -6,6 +6,7 @@ from sonet.checker.restated import Restated
 
 # Sizes are rounded down to 2^-22 of the capacity, and to 64 capacities at most.
 SIZE_BITS, _LARGEST_SIZE, LARGEST_MULTIPLIER = 22, 2**28, 2**34
+_MOST_RANKED = 32
 
 
 class Earnings:
@@ -13,6 +14,7 @@ class Earnings:
 
     def __init__(self, question: Restated, prices: np.ndarray, node_prices: np.ndarray) -> None:
         self.widest, self.node_prices = question.max_nodes, node_prices
+        self._ranked: dict[int, tuple[np.ndarray, ...]] = {}
         self.price, self.size = np.zeros((2, question.nodes, question.nodes), np.int64)
         for (u, v, demand), price in zip(question.edges, prices.tolist(), strict=True):
             self.price[u, v] = self.price[v, u] = price
@@ -20,6 +22,16 @@ class Earnings:
 
     def weights(self, multiplier: int) -> np.ndarray:
         return (self.price - multiplier * self.size // 2**SIZE_BITS).clip(0)
+
+    def ranked(self, multipliers: list[int]) -> list[np.ndarray]:
+        """At each: how many weights of each node are above 0, its neighbours from the heaviest, and their weights."""
+        self._ranked = self._ranked if len(self._ranked) < _MOST_RANKED else {}
+        for multiplier in set(multipliers) - self._ranked.keys():
+            weights = self.weights(multiplier)
+            neighbour = np.argsort(-weights, kind="stable")[:, : np.count_nonzero(self.price, axis=1).max()]
+            by_rank = neighbour.astype(np.uint32), np.take_along_axis(weights, neighbour, 1)
+            self._ranked[multiplier] = np.count_nonzero(weights, axis=1), *by_rank
+        return [np.array(each, order="C") for each in zip(*map(self._ranked.__getitem__, multipliers), strict=True)]
 
     def ceilings(self, multiplier: int, factor: np.ndarray | None, shares: np.ndarray | None) -> list[int]:
         """For each width from 2. `factor` lists an upper triangle by rows, and `shares` one without its diagonal."""

@@ -32,19 +32,28 @@ class Sets(NamedTuple):
     cursor: np.ndarray
 
 
-def some_set_passes(earnings: Earnings, width: int, ceiling: int, multipliers: list[int], clock: Clock) -> bool:
-    weights, nodes = np.array([earnings.weights(multiplier) for multiplier in multipliers]), len(earnings.node_prices)
-    degree = np.count_nonzero(weights, axis=2)
-    neighbour = np.argsort(-weights, axis=2, kind="stable")[:, :, : degree.max()]
+class Knapsack(NamedTuple):
+    """What a ring has left for the demands. With no cells, only multipliers bound what it earns."""
+
+    room: int = 2**SIZE_BITS
+    cells: np.ndarray = np.zeros((0, 0), np.int64)  # that each demand takes
+    best: np.ndarray = np.zeros(0, np.int64)  # for each number of cells, up to the ring's own
+
+
+def some_set_passes(
+    earnings: Earnings, width: int, ceiling: int, multipliers: list[int], clock: Clock, knapsack: Knapsack | None = None
+) -> bool:
+    nodes, knapsack = len(earnings.node_prices), knapsack or Knapsack()
+    degree, neighbour, weight = earnings.ranked(multipliers)
     sets = Sets(
         ceiling,
         earnings.price,
         earnings.size,
         earnings.node_prices,
         degree,
-        np.ascontiguousarray(neighbour, np.uint32),
-        np.ascontiguousarray(np.take_along_axis(weights, neighbour, 2)),
-        np.array([[multiplier] * (width + 1) for multiplier in multipliers]),
+        neighbour,
+        weight,
+        np.array([[multiplier * knapsack.room >> SIZE_BITS] * (width + 1) for multiplier in multipliers]),
         np.array([earnings.node_prices] * len(multipliers)),
         np.zeros(width, np.uint32),
         np.arange(nodes, dtype=np.uint32),
@@ -54,18 +63,36 @@ def some_set_passes(earnings: Earnings, width: int, ceiling: int, multipliers: l
         np.zeros(width, np.int64),
         np.zeros(2, np.int64),
     )
-    return not clock.refutes(lambda steps: _run(sets, steps), 5_000)
+    return not clock.refutes(lambda steps: _run(sets, knapsack, steps), 5_000)
 
 
 @inlined
-def _picked_set_passes(sets: Sets) -> bool:
+def _whole_earnings(sets: Sets, knapsack: Knapsack) -> int:
+    """By dynamic programming over the cells."""
+    best, earned = knapsack.best, 0
+    for cell in range(len(best)):
+        best[cell] = 0
+    for at in range(len(sets.picked)):
+        u = sets.picked[at]
+        earned += sets.node_prices[u]
+        for before in range(at):
+            price, cells = sets.price[u, sets.picked[before]], knapsack.cells[u, sets.picked[before]]
+            for cell in range(len(best) - 1 if price else -1, cells - 1, -1):
+                best[cell] = max(best[cell], best[cell - cells] + price)
+    return earned + best[-1]
+
+
+@inlined
+def _picked_set_passes(sets: Sets, knapsack: Knapsack) -> bool:
     """False if any multiplier shows that it does not. At the best, the demands that pay it fill the ring."""
     least = sets.base[0, -1]
     for row in range(len(sets.base)):
         least = min(least, sets.base[row, -1])
     low, high, multiplier = 0, LARGEST_MULTIPLIER, 0
+    if least > sets.ceiling and len(knapsack.best):
+        least = _whole_earnings(sets, knapsack)
     while least > sets.ceiling and low <= high:
-        earned, load = multiplier, 0
+        earned, load = multiplier * knapsack.room >> SIZE_BITS, 0
         for at in range(len(sets.picked)):
             u = sets.picked[at]
             earned += sets.node_prices[u]
@@ -74,7 +101,8 @@ def _picked_set_passes(sets: Sets) -> bool:
                 weight = sets.price[u, v] - (multiplier * sets.size[u, v] >> SIZE_BITS)
                 earned, load = earned + max(weight, 0), load + sets.size[u, v] * (weight > 0)
         least = min(least, earned)
-        low, high = (multiplier + 1, min(high, least)) if load > 2**SIZE_BITS else (low, multiplier - 1)
+        low, high = (multiplier + 1, high) if load > knapsack.room else (low, multiplier - 1)
+        high = min(high, least) if knapsack.room == 2**SIZE_BITS else high
         multiplier = (low + high) // 2
     return least > sets.ceiling
 
@@ -125,11 +153,11 @@ def _relink(sets: Sets, node: int, sign: int) -> None:
 
 
 @kernel
-def _run(sets: Sets, steps: int) -> int:
+def _run(sets: Sets, knapsack: Knapsack, steps: int) -> int:
     cursor, rows = sets.cursor, len(sets.base)
     for _ in range(steps):
         depth, node, least = cursor[_DEPTH], unsigned(0), 2**62
-        if depth == len(sets.picked) and _picked_set_passes(sets):
+        if depth == len(sets.picked) and _picked_set_passes(sets, knapsack):
             return SURVIVES
         for turn in range(rows if depth < len(sets.picked) else 0):
             row = unsigned((cursor[_LUCKY_MULTIPLIER] + turn) % rows)

@@ -1,0 +1,288 @@
+"""Pricing: branch and bound over the node sets of each tariff and width, with a knapsack at each leaf.
+
+A candidate's potential is what it earns with the picked nodes, and a share of what it could with its best fellow
+candidates. At a share of a half no set is missed. Less than that is a heuristic, and far quicker.
+
+A ring that passes its threshold is recorded, and then made not to: an existing ring's threshold rises, and a new
+ring's demands lose price. So at the end of an exact search, the prices and thresholds are a proof.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sonet.compiling.functions import inlined, kernel, signed, unsigned
+from sonet.exact.knapsack.offers import MOST_CELLS, TariffOffers
+from sonet.exact.knapsack.weights import MULTIPLIERS, RankedWeights
+
+EXACT = 0.5
+_TARIFF, _WIDTH, _FORCED, _DEPTH, _ROW, _LUCKY, _VISITS, _BARREN, FOUND, WORK = range(10)
+# A search bounds by the multiplier that is best at its root, and by those so many places below it.
+_BELOW = (0, 2, 4, 7)
+# A heuristic search gives up on a tariff after so many widths in a row that it could rule out at once.
+_MOST_BARREN = 3
+
+
+class Found(NamedTuple):
+    """Rings. `first` slices `edge` into their demands."""
+
+    tariff: np.ndarray
+    cost: np.ndarray
+    first: np.ndarray
+    edge: np.ndarray
+
+
+class KnapsackSearch(NamedTuple):
+    """With d nodes picked, the candidates are `order[:remaining[d]]`."""
+
+    optimism: float
+    most_visits: int  # below any one choice of the first node that is not forced
+    price: np.ndarray
+    threshold: np.ndarray  # by tariff. One of infinity closes it
+    counters: np.ndarray
+    picked: np.ndarray
+    order: np.ndarray
+    place: np.ndarray
+    remaining: np.ndarray
+    earned: np.ndarray  # [multiplier, depth]
+    link: np.ndarray  # [multiplier, node]
+    potential: np.ndarray
+    leaders: np.ndarray
+    inside: np.ndarray
+    best: np.ndarray  # [demands considered, cells]
+
+
+def new_search(
+    offers: TariffOffers, price: np.ndarray, threshold: np.ndarray, optimism: float, visits: int
+) -> KnapsackSearch:
+    nodes, counters = len(offers.edge_between), np.zeros(10, np.int64)
+    counters[[_WIDTH, _DEPTH]] = 1, -1
+    picked, order, place = np.zeros((3, nodes), np.uint32)
+    earned, link = np.zeros((2, MULTIPLIERS, nodes + 1))
+    count, inside = np.zeros(nodes + 1, np.int64), np.zeros(len(price) + 1, np.uint32)
+    best = np.empty((len(price) + 1, min(int(offers.room_cells.max()), MOST_CELLS) + 1))
+    lists = picked, order, place, count, earned, link, np.zeros(nodes), np.zeros(nodes), inside, best
+    return KnapsackSearch(optimism, visits, price, threshold, counters, *lists)
+
+
+def new_found(rings: int, edges: int) -> Found:
+    return Found(np.zeros(rings, np.int64), np.zeros(rings), np.zeros(rings + 1, np.int64), np.zeros(edges, np.uint32))
+
+
+@inlined
+def _spread(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row: int, node: int, sign: float) -> None:
+    capacity, link = offers.capacity[s.counters[_TARIFF]], s.link[row]
+    neighbour, weight = weights.neighbour[capacity, row], weights.weight[capacity, row]
+    for slot in range(offers.first[node], weights.end[capacity, row, node]):
+        link[neighbour[unsigned(slot)]] += sign * weight[unsigned(slot)]
+
+
+@inlined
+def _close(s: KnapsackSearch, depth: int, node: int) -> None:
+    s.remaining[depth] -= 1
+    end, gap = unsigned(s.remaining[depth]), s.place[node]
+    last = s.order[end]
+    s.order[gap], s.place[last] = last, gap
+    s.order[end], s.place[node] = node, end
+
+
+@inlined
+def _margin(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row: int, depth: int) -> tuple[float, int]:
+    """By how much the bound passes the threshold, and the best candidate."""
+    tariff, width, count, leaders = s.counters[_TARIFF], s.counters[_WIDTH], s.remaining[depth], s.leaders
+    wanted, capacity, likeliest = width - depth, offers.capacity[tariff], s.order[0]
+    neighbour, weight, ends = (
+        weights.neighbour[capacity, row],
+        weights.weight[capacity, row],
+        weights.end[capacity, row],
+    )
+    s.counters[WORK] += (count + 8) * wanted
+    for rank in range(wanted):
+        leaders[rank] = -1.0
+    for at in range(count if wanted else 0):
+        node, left, extra = s.order[unsigned(at)], wanted - 1, 0.0
+        slot = offers.first[node]
+        while left and slot < ends[node]:
+            is_candidate = s.place[neighbour[unsigned(slot)]] < count
+            extra, left, slot = extra + is_candidate * weight[unsigned(slot)], left - is_candidate, slot + 1
+        s.potential[node] = potential = s.link[row, node] + s.optimism * extra
+        if potential > leaders[unsigned(wanted - 1)]:
+            rank = unsigned(wanted - 1)
+            while rank and leaders[unsigned(rank - 1)] < potential:
+                leaders[rank] = leaders[unsigned(rank - 1)]
+                rank = unsigned(rank - 1)
+            leaders[rank], likeliest = potential, likeliest if rank else node
+    margin = s.earned[row, depth] - s.threshold[tariff] - width * offers.adm_cost[tariff]
+    for rank in range(wanted):
+        margin += leaders[rank]
+    return margin if count >= wanted else 0.0, signed(likeliest)
+
+
+@inlined
+def _start_row(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row: int) -> None:
+    """A node that is paid for earns what an ADM costs, so that all nodes cost alike."""
+    tariff = s.counters[_TARIFF]
+    for node in range(len(s.order)):
+        s.link[row, node] = offers.adm_cost[tariff] * offers.is_paid[tariff, node]
+    earned = weights.multiplier[offers.capacity[tariff], row] * offers.room[tariff]
+    for at in range(s.counters[_FORCED]):
+        earned += s.link[row, s.picked[at]]
+        _spread(offers, weights, s, row, s.picked[at], 1.0)
+    s.earned[row, s.counters[_FORCED]] = earned
+
+
+@inlined
+def _begin_width(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch) -> bool:
+    """Whether it needs a search. Nodes that are paid for are all picked, unless that leaves no room for another."""
+    counters, forced = s.counters, 0
+    tariff, width, row = counters[_TARIFF], counters[_WIDTH], counters[_ROW]
+    for node in range(len(s.order)):
+        s.order[node] = s.place[node] = node
+    s.remaining[0] = len(s.order)
+    for node in range(len(s.order) if width < offers.widest[tariff] else 0):
+        if offers.is_paid[tariff, node]:
+            _close(s, 0, unsigned(node))
+            s.picked[forced] = node
+            forced += 1
+    if forced > width:
+        return False
+    counters[_FORCED], s.remaining[forced], least, step, tried = forced, s.remaining[0], np.inf, 1, row
+    while 0 <= tried < MULTIPLIERS:
+        _start_row(offers, weights, s, tried)
+        margin = _margin(offers, weights, s, tried, forced)[0]
+        if margin <= 0:
+            counters[_BARREN] += 1
+            return False
+        if margin < least:
+            least, row = margin, tried
+        if (row != tried or tried == MULTIPLIERS - 1) and step > 0 and row == counters[_ROW]:
+            step, tried = -1, row
+        elif row != tried:
+            break
+        tried += step
+    counters[_ROW], counters[_BARREN] = row, 0
+    for below in _BELOW:
+        _start_row(offers, weights, s, max(row - below, 0))
+    return True
+
+
+@inlined
+def _knapsack(offers: TariffOffers, s: KnapsackSearch) -> int:
+    """Fills `best` for the demands `inside` the picked nodes, and returns how many those are."""
+    tariff, count, best = s.counters[_TARIFF], 0, s.best
+    room, cells = offers.room_cells[tariff], offers.cells[offers.capacity[tariff]]
+    for cell in range(room + 1):
+        best[0, cell] = 0.0
+    for at in range(s.counters[_WIDTH]):
+        for other in range(at):
+            edge = offers.edge_between[s.picked[at], s.picked[other]]
+            if edge >= 0 and cells[edge] <= room and s.price[edge] > 0:
+                before, after, shifted, price = (
+                    best[count],
+                    best[count + 1],
+                    best[count + 1, cells[edge] :],
+                    s.price[edge],
+                )
+                for cell in range(cells[edge]):
+                    after[unsigned(cell)] = before[unsigned(cell)]
+                for cell in range(room + 1 - cells[edge]):
+                    shifted[unsigned(cell)] = max(before[unsigned(cell + cells[edge])], before[unsigned(cell)] + price)
+                s.inside[count] = edge
+                count += 1
+    s.counters[WORK] += s.counters[_WIDTH] * s.counters[_WIDTH] + count * room // 4
+    return count
+
+
+@inlined
+def _weigh(offers: TariffOffers, s: KnapsackSearch, found: Found) -> bool:
+    """Whether the picked nodes have a ring that passes its threshold."""
+    tariff, count, number, bought = s.counters[_TARIFF], _knapsack(offers, s), s.counters[FOUND], 0
+    for at in range(s.counters[_WIDTH]):
+        bought += not offers.is_paid[tariff, s.picked[at]]
+    cell, end = offers.room_cells[tariff], found.first[number]
+    earned, allowed = s.best[count, cell], max(s.threshold[tariff] + bought * offers.adm_cost[tariff], 0.0)
+    if earned <= allowed:
+        return False
+    for node in range(len(s.potential)):
+        s.potential[node] = 0
+    for at in range(count - 1, -1, -1):
+        if s.best[at + 1, cell] > s.best[at, cell]:
+            found.edge[end] = edge = s.inside[at]
+            cell, end = cell - offers.cells[offers.capacity[tariff], edge], end + 1
+            s.potential[offers.source[edge]] = s.potential[offers.target[edge]] = offers.adm_cost[tariff]
+            if tariff < offers.types:
+                s.price[edge] = max(np.floor(s.price[edge] * allowed / earned) - 1, 0.0)
+    found.tariff[number], found.cost[number], found.first[number + 1] = tariff, offers.ring_cost[tariff], end
+    for node in range(len(s.potential)):
+        found.cost[number] += s.potential[node] * (not offers.is_paid[tariff, node])
+    s.threshold[tariff] += (earned - allowed) * (tariff >= offers.types)
+    s.counters[FOUND] += 1
+    return tariff < offers.types
+
+
+@inlined
+def _narrow(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, depth: int) -> int:
+    """Close the candidates that no passing set can have. Returns the one to branch on, or -1."""
+    counters, choice, least = s.counters, -1, np.inf
+    for turn in range(len(_BELOW)):
+        lucky = (counters[_LUCKY] + turn) % len(_BELOW)
+        margin, likeliest = _margin(offers, weights, s, max(counters[_ROW] - _BELOW[lucky], 0), depth)
+        if margin <= 0:
+            counters[_LUCKY] = lucky
+            return -1
+        if margin < least:
+            choice, least = likeliest, margin
+        for at in range(s.remaining[depth] - 1 if depth < counters[_WIDTH] else -1, -1, -1):
+            if s.potential[s.order[at]] <= s.leaders[counters[_WIDTH] - depth - 1] - margin:
+                _close(s, depth, s.order[at])
+    return choice
+
+
+@inlined
+def _relink(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, depth: int, sign: float) -> None:
+    previous = -1
+    for below in _BELOW:
+        row = max(s.counters[_ROW] - below, 0)
+        if row != previous:
+            s.earned[row, depth + 1] = s.earned[row, depth] + s.link[row, s.picked[depth]]
+            _spread(offers, weights, s, row, s.picked[depth], sign)
+        previous = row
+
+
+@kernel
+def price_rings(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, found: Found, work: int) -> bool:
+    """Go on for about this much work, or until `found` is full. True once every tariff has been searched."""
+    counters = s.counters
+    until = counters[WORK] + work
+    while counters[_TARIFF] < len(s.threshold) and counters[WORK] < until:
+        tariff, depth, forced = counters[_TARIFF], counters[_DEPTH], counters[_FORCED]
+        if counters[FOUND] == len(found.tariff) or found.first[counters[FOUND]] + len(s.price) > len(found.edge):
+            break
+        if depth < 0:
+            counters[_WIDTH] += 1
+            paid = 0
+            for node in range(len(s.order)):
+                paid += offers.is_paid[tariff, node]
+            least_cost = s.threshold[tariff] + max(counters[_WIDTH] - paid, 0) * offers.adm_cost[tariff]
+            is_over = counters[_WIDTH] > offers.widest[tariff] or least_cost >= weights.most[offers.capacity[tariff]]
+            if is_over or (s.optimism < EXACT and counters[_BARREN] >= _MOST_BARREN + 3 * (not paid)):
+                counters[_TARIFF], counters[_WIDTH], counters[_ROW], counters[_BARREN] = tariff + 1, 1, 0, 0
+            elif _begin_width(offers, weights, s):
+                counters[_DEPTH] = counters[_FORCED]
+            continue
+        counters[_VISITS] = counters[_VISITS] + 1 if depth > forced else 0
+        node = _narrow(offers, weights, s, depth) if counters[_VISITS] <= s.most_visits else -1
+        if node >= 0 and depth == counters[_WIDTH]:
+            if _weigh(offers, s, found) and s.optimism == EXACT:
+                continue
+            node = -1
+        if node < 0:
+            counters[_DEPTH] = depth - 1 if depth > forced else -1
+            if depth > forced:
+                _relink(offers, weights, s, depth - 1, -1.0)
+        elif s.place[node] < s.remaining[depth]:
+            _close(s, depth, unsigned(node))
+            s.picked[depth], s.remaining[depth + 1] = node, s.remaining[depth]
+            _relink(offers, weights, s, depth, 1.0)
+            counters[_DEPTH] += 1
+    return counters[_TARIFF] == len(s.threshold)
