@@ -45,6 +45,7 @@ class Shares:
         self._gains: dict[str, Gains] = defaultdict(Gains)
         self._exhaustion: Exhaustion | None = None
         self._trees: BranchAndPrice | None = None
+        self._knapsack: KnapsackCover | None = None
         self._grace_ends: float | None = None
 
     def finished(self) -> bool:
@@ -96,7 +97,7 @@ class Shares:
 
     def cover(self, cover: "Cover") -> ScheduledTask:
         def share() -> float:
-            if not self.cover_may_start():
+            if not self.cover_may_start() or self._knapsack_has_peaked():
                 return 0
             board, has_rivals = self.board, self._has_rivals()
             is_promising = cover.estimate is None or cover.estimate > board.certified_bound
@@ -108,9 +109,10 @@ class Shares:
 
     def knapsack(self, cover: "KnapsackCover") -> ScheduledTask:
         def share() -> float:
-            is_promising = cover.estimate is None or cover.estimate > self.board.certified_bound * _WORTH_RAISING
-            return (5 if is_promising else 0.05) * self._recency("knapsack", self._last_bound("cover"), 0.25)
+            weight = 0.05 if self._knapsack_has_peaked() else 5
+            return weight * self._recency("knapsack", self._last_bound("cover"), 0.25)
 
+        self._knapsack = cover
         return self._job("knapsack", cover.task(), share)
 
     def dive(self, diving: "Diving", number: int) -> ScheduledTask:
@@ -151,6 +153,11 @@ class Shares:
         """The bound, in ADMs, when this method last improved anything."""
         bound = next((event.lower_bound or 0 for event in reversed(self.board.history) if event.by == name), 0)
         return float(bound) / float(self.board.scale.price_step) / self._adm
+
+    def _knapsack_has_peaked(self) -> bool:
+        """Then the cover bound, which relaxes it, has nothing to add either."""
+        estimate = self._knapsack and self._knapsack.estimate
+        return estimate is not None and estimate <= self.board.certified_bound * _WORTH_RAISING
 
     def _dives_lead(self) -> bool:
         return self.board.found_by == "dive"

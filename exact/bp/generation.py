@@ -1,13 +1,14 @@
 """Column generation for one case, stabilised by the boxstep method (Marsten, Hogan and Blankenship, 1975)."""
 
 from collections.abc import Callable, Generator
+from functools import cached_property
 from math import ceil
 from typing import Any
 
 import numpy as np
 
 from sonet.exact.bp.case import Rings
-from sonet.exact.bp.column_pool import ColumnPool, best_on
+from sonet.exact.bp.column_pool import ColumnPool, PoolView, best_on
 from sonet.exact.bp.formulation import is_worth_proving
 from sonet.exact.bp.leaf import draft_leaf
 from sonet.exact.bp.master import Duals, Master
@@ -50,10 +51,20 @@ class Generation:
     ):
         self.master, self.bound, self.wanted, self.on_proof, self.is_root = master, bound, wanted, on_proof, is_root
         self._pricing, case = pricing, master.case
-        self._rounds, self._next_bisection = 0, _FIRST_BISECTION
-        self._pool, self._view = pool, pool.view(case)
+        self.rounds, self._next_bisection = 0, _FIRST_BISECTION
+        self._pool = pool
         self._is_open, self._fruitless = case.admits.any(axis=1), np.zeros(len(case.admits), np.int64)
         self._tariffs = np.flatnonzero(self._is_open).tolist()  # the one that last stood in a proof's way comes first
+        self.count_prices: np.ndarray | None = None  # for the children, if they can use them
+
+    @cached_property
+    def _view(self) -> PoolView:
+        return self._pool.view(self.master.case)
+
+    @property
+    def priority(self) -> float:
+        """The children's. The lowest is taken first."""
+        return self.master.value
 
     def run(self, prices: np.ndarray, rng: np.random.Generator, generator: np.ndarray) -> Task:
         """Leaves the master solved and `self.prices` set, unless the wanted bound was proved."""
@@ -84,14 +95,13 @@ class Generation:
         """
         master, rows = self.master, len(self.master.lower)
         while self.bound < self.wanted():
-            while not master.solve(_SLICE_SECONDS):
-                yield
+            yield from self._solve()
             reach = master.case.form.claim(master.value, self.wanted(), self.bound)
             if small_gap is None and reach <= self.bound:
                 return
             rings, gap = self._quick_rings()
-            self._rounds += 1
-            if self.is_root and master.case.form.bisects_bounds and self._rounds > self._next_bisection:
+            self.rounds += 1
+            if self.is_root and master.case.form.bisects_bounds and self.rounds > self._next_bisection:
                 self._next_bisection += self._next_bisection // 2
                 rings = Rings.joined([(yield from self._bisect(reach)), rings])
             if reach < self.wanted() and small_gap is not None and gap < small_gap:
@@ -104,9 +114,12 @@ class Generation:
             if len(master.usage) > 5 * rows + 50:
                 master.keep_best(3 * rows)
             if not master.add(rings):
-                while not master.solve(_SLICE_SECONDS):
-                    yield
+                yield from self._solve()
                 return
+            yield
+
+    def _solve(self) -> Task:
+        while not self.master.solve(_SLICE_SECONDS):
             yield
 
     def _fill_pool(self) -> None:
@@ -158,7 +171,7 @@ class Generation:
 
     def _bisect(self, reach: int) -> Generator[None, None, Rings]:
         """Prove as much as these duals allow in a limited time. Returns the rings that refuted more."""
-        refuting, slices = self.master.rings.only(slice(0)), _BISECTION_SLICES + self._rounds
+        refuting, slices = self.master.rings.only(slice(0)), _BISECTION_SLICES + self.rounds
         for _ in range(_BISECTION_STEPS):
             claim = self.bound + ceil((reach - self.bound) * 0.6)
             if not is_worth_proving(claim, self.bound) or (rings := (yield from self._attempt(claim, slices))) is None:

@@ -9,6 +9,7 @@ from sonet.exact.bp.formulation import formulation_of
 from sonet.exact.bp.master import Duals
 from sonet.exact.bp.pricing import Pricing, pricing_of
 from sonet.exact.bp.width_pricing import new_widths, try_widths
+from sonet.exact.knapsack import run as knapsack
 from sonet.model.network import Network, toy_network
 
 _DUALS = Duals(np.ones((1, 3)), np.ones((1, 3)), np.ones(3), 1.0)
@@ -18,8 +19,9 @@ def loaders(network: Network) -> list[Loader]:
     """The slowest to compile comes first."""
     if network.family.has_routes:
         return [exact_pricing_on_map, quick_pricing_on_map, column_pool]
+    by_knapsack = knapsack.LOADERS if "knapsack" in network.family.provers else ()
     is_dense = network.places_nodes and formulation_of(network).is_dense
-    return [exact_pricing, quick_pricing, column_pool, *[width_pricing] * is_dense]
+    return [exact_pricing, quick_pricing, column_pool, *by_knapsack, *[width_pricing] * is_dense]
 
 
 def _toy_pricing(has_routes: bool) -> Pricing:

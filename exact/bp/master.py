@@ -42,6 +42,38 @@ def count_prices(case: Case, row_duals: np.ndarray) -> np.ndarray:
     return prices
 
 
+def ring_columns(case: Case, rings: Rings) -> tuple[np.ndarray, np.ndarray]:
+    """Their costs, and their entries as [ring, row]."""
+    resources, form = case.resources_of(rings.holds), case.form
+    counted = case.subjects_of(rings, resources)[:, case.watched_subject] * case.watched_weight[rings.tariff]
+    cost = (resources @ form.resource_cost.T + form.ring_cost)[np.arange(len(resources)), rings.tariff]
+    return cost + rings.route_cost / form.cost_unit, np.concatenate([rings.holds, counted], axis=1, dtype=np.float32)
+
+
+def idle_adms(case: Case) -> tuple[np.ndarray, np.ndarray]:
+    """An ADM that serves no demand is a real option, so no count's price can make one cost less than nothing."""
+    subject, blocks = case.watched_subject, len(case.size)
+    if not (subject > RINGS).any():
+        return np.zeros(0), np.zeros((0, blocks + len(subject)))
+    is_watched = np.bincount(subject, minlength=case.least.shape[1]) > 0
+    tariff, node = (case.for_sale & (is_watched[NODES:] | is_watched[BOUGHT])).nonzero()
+    entries = case.watched_weight[tariff] * ((subject == NODES + node[:, None]) | (subject == BOUGHT))
+    counted = entries.any(axis=1)
+    return case.form.resource_cost[tariff, node][counted], np.hstack(
+        [np.zeros((counted.sum(), blocks)), entries[counted]]
+    )
+
+
+def new_among(rings: Rings, known: set[tuple[int, bytes]]) -> Rings:
+    """Those that are neither empty nor known. They become known."""
+    fresh = []
+    for index, key in enumerate(rings.identities()):
+        if key not in known and b"\1" in key[1]:
+            known.add(key)
+            fresh.append(index)
+    return rings.only(fresh)
+
+
 def new_solver() -> highspy.Highs:
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
@@ -71,36 +103,15 @@ class Master:
         cost[rows : rows + blocks], sign[rows:] = 0, -1
         self._penalty, self._box_columns = penalty, np.concatenate([row[:blocks], rows + row[:blocks]])
         self._add_columns(cost, np.arange(len(row), dtype=np.int32), row, sign)
-        self.slacks = len(row) + self._add_idle_adms()
-
-    def _add_idle_adms(self) -> int:
-        """An ADM that serves no demand is a real option, so no count's price can make one cost less than nothing."""
-        case, subject = self.case, self.case.watched_subject
-        if not (subject > RINGS).any():
-            return 0
-        is_watched = np.bincount(subject, minlength=case.least.shape[1]) > 0
-        tariff, node = (case.for_sale & (is_watched[NODES:] | is_watched[BOUGHT])).nonzero()
-        entries = case.watched_weight[tariff] * ((subject == NODES + node[:, None]) | (subject == BOUGHT))
-        counted = entries.any(axis=1)
-        self._add_table(case.form.resource_cost[tariff, node][counted], entries[counted], len(case.size))
-        return int(counted.sum())
+        self._add_table(*(idle := idle_adms(case)))
+        self.slacks = len(row) + len(idle[0])
 
     def add(self, rings: Rings) -> int:
         """Add those of the rings that are new, and say how many were."""
-        fresh, known, case = [], self._known, self.case
-        for index, key in enumerate(rings.identities()):
-            if key not in known and b"\1" in key[1]:
-                known.add(key)
-                fresh.append(index)
-        if fresh:
-            rings = rings.only(fresh)
-            resources = case.resources_of(rings.holds)
-            counted = case.subjects_of(rings, resources)[:, case.watched_subject] * case.watched_weight[rings.tariff]
-            cost = (resources @ case.form.resource_cost.T + case.form.ring_cost)[np.arange(len(fresh)), rings.tariff]
-            cost += rings.route_cost / case.form.cost_unit
-            self._add_table(cost, np.concatenate([rings.holds, counted], axis=1, dtype=np.float32))
+        if count := len((rings := new_among(rings, self._known)).tariff):
+            self._add_table(*ring_columns(self.case, rings))
             self.rings = Rings.joined([self.rings, rings])
-        return len(fresh)
+        return count
 
     def confine_prices(self, low: np.ndarray | float = 0.0, high: np.ndarray | float = np.inf) -> None:
         """Keep the blocks' duals in a box, by what the slack columns cost. With no arguments, free them."""
@@ -123,11 +134,13 @@ class Master:
             raise SolverError(f"HiGHS ended the master LP with: {solver.modelStatusToString(status)}")
         solver.setOptionValue("simplex_strategy", _PRIMAL)
         solution = solver.getSolution()
-        self.row_duals = np.array(solution.row_dual)
-        self.value = self.dual_value(self.row_duals)
+        self.take_duals(np.array(solution.row_dual))
         self.usage = np.array(solution.col_value[self.slacks :])
         self._solution = solution
         return True
+
+    def take_duals(self, row_duals: np.ndarray) -> None:
+        self.row_duals, self.value = row_duals, self.dual_value(row_duals)
 
     def count_values(self) -> np.ndarray:
         """[weighting, subject]."""
@@ -154,10 +167,10 @@ class Master:
         """The bound that these duals give if no ring passes their threshold."""
         return float(row_duals @ np.where((row_duals < 0) & (self.upper < _INFINITY), self.upper, self.lower))
 
-    def _add_table(self, cost: np.ndarray, entries: np.ndarray, first_row: int = 0) -> None:
+    def _add_table(self, cost: np.ndarray, entries: np.ndarray) -> None:
         column, row = entries.nonzero()
         starts = column.searchsorted(np.arange(len(cost))).astype(np.int32)
-        self._add_columns(cost, starts, (first_row + row).astype(np.int32), entries[column, row].astype(float))
+        self._add_columns(cost, starts, row.astype(np.int32), entries[column, row].astype(float))
 
     def _add_columns(self, cost: np.ndarray, starts: np.ndarray, row: np.ndarray, value: np.ndarray) -> None:
         count = len(cost)

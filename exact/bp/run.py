@@ -6,9 +6,12 @@ import time
 import numpy as np
 
 from sonet.base.errors import InputError
+from sonet.exact.bp.knapsack.pricing import NodeSetPricing
 from sonet.exact.bp.master import new_solver
-from sonet.exact.bp.tree import Tree
+from sonet.exact.bp.tree import Tools, Tree
+from sonet.exact.knapsack import run as knapsack
 from sonet.model.network import Network
+from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.running.board import Board, Task
 from sonet.running.randomness import new_generator
 
@@ -38,7 +41,8 @@ class BranchAndPrice:
 
     def task(self, worker: int) -> Task:
         board, rng = self.board, np.random.default_rng([self.seed, worker] if worker else self.seed)
-        generator, solver = new_generator(rng), new_solver()
+        has_knapsacks = knapsack.applies_to(board) and (board.network.all_tariffs.kept_on == FREE_TO_MOVE).all()
+        tools = Tools(new_solver(), rng, new_generator(rng), NodeSetPricing(board.network) if has_knapsacks else None)
         while not board.certified:
             with self._lock:
                 if not self._busy and not self.tree.has_waiting:
@@ -49,7 +53,7 @@ class BranchAndPrice:
                     self._busy.add(worker)
             if node:
                 try:
-                    yield from self.tree.settle(node, solver, rng, generator)
+                    yield from self.tree.settle(node, tools)
                 finally:
                     self._busy.remove(worker)
             elif self._busy:

@@ -3,10 +3,11 @@
 import heapq
 import threading
 from collections import Counter
+from collections.abc import Generator
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
-from typing import Any
+from itertools import chain, count
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -18,6 +19,8 @@ from sonet.exact.bp.column_pool import ColumnPool, restricted
 from sonet.exact.bp.counts import Count
 from sonet.exact.bp.formulation import RingFormulation, formulation_of
 from sonet.exact.bp.generation import Generation
+from sonet.exact.bp.knapsack.generation import KnapsackGeneration
+from sonet.exact.bp.knapsack.pricing import NodeSetPricing
 from sonet.exact.bp.master import Master
 from sonet.exact.bp.pricing import Pricing, pricing_of
 from sonet.model.design import Design
@@ -30,6 +33,17 @@ _PENALTY = 10.0
 _INHERITED_PER_ROW = 2
 # Keeps a long run's memory, and its certificate, within bounds. Counted in items times nodes.
 _LARGEST_TREE = 4_000_000
+# In one case's rounds times items.
+_SLOW_SIMPLEX = 5_000
+
+
+class Tools(NamedTuple):
+    """What each thread has of its own."""
+
+    solver: highspy.Highs
+    rng: np.random.Generator
+    generator: np.ndarray
+    node_sets: NodeSetPricing | None
 
 
 @dataclass
@@ -38,6 +52,7 @@ class Node:
     bound: int  # proved by `leaf`, or else by an ancestor's
     rings: Rings | None  # the parent's best columns, as bits by item
     prices: np.ndarray | None = None  # the parent's duals, by item
+    count_prices: np.ndarray | None = None
     parent_value: float = 0.0
     split_value: float = 0.0  # of the count that was branched on, in the parent's master
     basis: Basis | None = None  # the parent's
@@ -59,6 +74,7 @@ class Tree:
         self.frontier = Counter([self.root.bound])  # how many childless nodes have each bound
         # The master's value in the weakest open case, which rises between the bound's steps. 0 at the root.
         self.weakest_value = 0.0
+        self._simplex_is_slow = False
         self._order, self._lock = count(), threading.Lock()
         self._waiting = [(0.0, next(self._order), self.root)]
 
@@ -81,7 +97,7 @@ class Tree:
             self.weakest_value = self.form.cost_at(value) if value else 0.0
             return node
 
-    def settle(self, node: Node, solver: highspy.Highs, rng: np.random.Generator, generator: np.ndarray) -> Task:
+    def settle(self, node: Node, tools: Tools) -> Task:
         """Prove the wanted bound for the node's case, or else branch."""
         if node.bound >= self.wanted():
             return
@@ -91,13 +107,11 @@ class Tree:
         if case.is_empty_below(wanted := self.wanted()):
             self._proved(node, wanted, {})
             return
-        master = Master(solver, case, _PENALTY * max(float(self.form.cost_limit(self.wanted())), 1))
+        master = Master(tools.solver, case, _PENALTY * max(float(self.form.cost_limit(self.wanted())), 1))
         pricing = pricing_of(case)
         begin(master, self._first_rings(node, pricing), node.basis)
         node.basis = None
-        on_proof = partial(self._proved, node)
-        generation = Generation(master, pricing, self.pool, node.bound, self.wanted, on_proof, node is self.root)
-        yield from generation.run(self._first_prices(node, master), rng, generator)
+        generation = yield from self._generate(node, master, pricing, tools)
         # An infeasible case ends at any value, which says no more than that it is past the wanted bound.
         enough = float(self.form.cost_limit(self.wanted()) + self.form.cost_limit(self.wanted() + 1)) / 2
         if node.decisions:
@@ -117,7 +131,31 @@ class Tree:
                 elif choice is None or self.frontier.total() * self.network.items > _LARGEST_TREE:
                     self._waiting.clear()
                 else:
-                    self._branch(node, master, generation.prices, order, basis, *choice)
+                    self._branch(node, generation, order, basis, *choice)
+
+    def _generate(
+        self, node: Node, master: Master, pricing: Pricing, tools: Tools
+    ) -> Generator[None, None, Generation]:
+        """The simplex gives smaller trees, so descent takes over only once it has been slow."""
+        shared = self.wanted, partial(self._proved, node), node is self.root
+        prices = self._first_prices(node, master)
+        generation = Generation(master, pricing, self.pool, node.bound, *shared)
+        for _ in chain([None], generation.run(prices, tools.rng, tools.generator)):
+            self._simplex_is_slow |= generation.rounds * self.network.items > _SLOW_SIMPLEX
+            if self._simplex_is_slow and (node_sets := self._descent_for(node, master.case, tools)):
+                generation = KnapsackGeneration(
+                    node_sets, node.count_prices, master, pricing, self.pool, node.bound, *shared
+                )
+                yield from generation.run(prices, tools.rng, tools.generator)
+                break
+            yield
+        return generation
+
+    def _descent_for(self, node: Node, case: Case, tools: Tools) -> NodeSetPricing | None:
+        """It takes no pairs, and would be slow to show that no design exists at any cost."""
+        node_sets, has_pairs = tools.node_sets, len(case.size) < self.network.items or len(case.apart)
+        is_suited = node_sets and self.board.design and not has_pairs and (node_sets.is_exact or node is self.root)
+        return node_sets if is_suited else None
 
     def _first_rings(self, node: Node, pricing: Pricing) -> Rings:
         case, blocks = pricing.case, pricing.case.blocks
@@ -145,21 +183,24 @@ class Tree:
     def _branch(
         self,
         node: Node,
-        master: Master,
-        prices: np.ndarray,
+        generation: Generation,
         order: np.ndarray,
         basis: Basis,
         counted: Count,
         value: float,
     ) -> None:
+        master, prices = generation.master, generation.prices
         best = master.rings.only(order[: _INHERITED_PER_ROW * len(master.lower)])
         rings = best._replace(holds=np.packbits(best.holds[:, master.case.block_of], axis=1))
         by_item = (prices / master.case.size)[master.case.block_of].astype(np.float32)
         sides = ((*node.decisions, Decision(counted, int(value), above)) for above in (False, True))
-        node.children = tuple(Node(side, node.bound, rings, by_item, master.value, value, basis) for side in sides)
+        node.children = tuple(
+            Node(side, node.bound, rings, by_item, generation.count_prices, master.value, value, basis)
+            for side in sides
+        )
         self.frontier[node.bound] += 1
         for child in node.children:
-            heapq.heappush(self._waiting, (master.value, next(self._order), child))
+            heapq.heappush(self._waiting, (generation.priority, next(self._order), child))
 
     def _proved(self, node: Node, bound: int, leaf: dict[str, Any]) -> None:
         with self._lock:

@@ -33,7 +33,7 @@ class Diving:
         generation = RingGeneration(network, self._whole_design(), self.rng, is_relaxed=False)
         yield from generation.open()
         lp, is_free, best, best_cost = generation.lp, generation.is_free, None, NO_DESIGN
-        level, prices, surpluses = lp.rows.level.copy(), lp.prices, lp.surpluses
+        level, prices, surpluses = lp.level.copy(), lp.prices, lp.surpluses
         while True:
             if self.dives and board.cost < best_cost and (leader := self._whole_design()):
                 best, best_cost = leader, cost_of(network, leader)
@@ -42,7 +42,7 @@ class Diving:
                 lp.add(rings := generation.rings_of(best))
                 reduced = (rings.cost + surpluses[rings.tariff] - lp.by_ring(prices, rings)) / generation.typical_price
                 placed = np.where(self._stays(rings, reduced), slots_of(network, best)[is_free], _UNPLACED)
-            lp.rows.level[:], slot_of = level, network.all_tariffs.kept_on - network.all_tariffs.types
+            lp.level[:], slot_of = level, network.all_tariffs.kept_on - network.all_tariffs.types
             slot_of[is_free] = yield from self._dive(generation, placed)
             design, self.dives = design_in_slots(network, slot_of), self.dives + 1
             cost = cost_of(network, design) if design.ring_count <= network.max_rings else NO_DESIGN
@@ -64,7 +64,7 @@ class Diving:
 
     def _dive(self, generation: RingGeneration, slot_of: np.ndarray) -> Generator[None, None, np.ndarray]:
         lp, tariffs = generation.lp, self.board.network.all_tariffs
-        is_open, is_on_offer = np.split(lp.rows.is_open, [lp.demands])
+        is_open, is_on_offer = np.split(lp.is_open, [lp.demands])
         is_open[:], is_on_offer[:] = slot_of == _UNPLACED, 1
         is_on_offer[tariffs.types + slot_of[(slot_of != _UNPLACED) & (slot_of < tariffs.existing)]] = 0
         next_slot = max(tariffs.existing, slot_of.max() + 1)

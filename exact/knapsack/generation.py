@@ -6,14 +6,22 @@ import numpy as np
 
 from sonet.exact.knapsack.master import CoveringLP, picked
 from sonet.exact.knapsack.offers import UNIT, TariffOffers
-from sonet.exact.knapsack.pricing import FOUND, WORK, Found, KnapsackSearch, new_found, new_search, price_rings
+from sonet.exact.knapsack.pricing import (
+    FOUND,
+    SLICE_WORK,
+    WORK,
+    Found,
+    KnapsackSearch,
+    new_found,
+    new_search,
+    price_rings,
+)
 from sonet.exact.knapsack.weights import RankedWeights
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.running.board import Task
 
-_SLICE_WORK = 1_500_000
 # The pool is cut back to so many rings, and so many more for each demand, once it has half as many again.
 _POOL = 1500, 8
 # Pricing is as optimistic as it can be for this much work in a round, and so much more for each demand.
@@ -79,7 +87,7 @@ class RingGeneration:
         """Whether it came to its end. What it finds joins the pool."""
         self.weights.reprice(self.offers, search.price)
         for _ in range(most_slices):
-            has_ended = price_rings(self.offers, self.weights, search, self._found, _SLICE_WORK)
+            has_ended = price_rings(self.offers, self.weights, search, self._found, SLICE_WORK)
             if count := search.counters[FOUND]:
                 self.lp.add(picked(self._found, np.arange(count)))
                 search.counters[FOUND] = 0

@@ -33,7 +33,9 @@ class TariffOffers(NamedTuple):
     widest: np.ndarray
     adm_cost: np.ndarray
     ring_cost: np.ndarray
-    is_paid: np.ndarray  # [tariff, node]
+    # [tariff, node]. A tree's prices on counts change what an ADM costs at each node.
+    is_paid: np.ndarray
+    node_cost: np.ndarray
 
     @classmethod
     def of(cls, network: Network, is_relaxed: bool) -> "TariffOffers":
@@ -63,9 +65,10 @@ class TariffOffers(NamedTuple):
             ((room.astype(object) << SIZE_BITS) // whole[row, 0] / 2**SIZE_BITS).astype(float),
             (room * cells[row, 0] // whole[row, 0]).astype(np.int64),
             np.minimum(tariffs.max_nodes, nodes),
-            _in_units(tariffs.adm_cost, tariffs.dearest_adm),
+            adm_cost := _in_units(tariffs.adm_cost, tariffs.dearest_adm),
             _in_units(tariffs.ring_cost, tariffs.dearest_adm),
             is_paid,
+            adm_cost[:, None] * ~is_paid,
         )
 
 

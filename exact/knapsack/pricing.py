@@ -15,7 +15,7 @@ from sonet.compiling.functions import inlined, kernel, signed, unsigned
 from sonet.exact.knapsack.offers import MOST_CELLS, TariffOffers
 from sonet.exact.knapsack.weights import MULTIPLIERS, RankedWeights
 
-EXACT = 0.5
+EXACT, SLICE_WORK = 0.5, 1_500_000
 _TARIFF, _WIDTH, _FORCED, _DEPTH, _ROW, _LUCKY, _VISITS, _BARREN, FOUND, WORK = range(10)
 # A search bounds by the multiplier that is best at its root, and by those so many places below it.
 _BELOW = (0, 2, 4, 7)
@@ -98,7 +98,7 @@ def _margin(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row
     )
     s.counters[WORK] += (count + 8) * wanted
     for rank in range(wanted):
-        leaders[rank] = -1.0
+        leaders[rank] = -np.inf
     for at in range(count if wanted else 0):
         node, left, extra = s.order[unsigned(at)], wanted - 1, 0.0
         slot = offers.first[node]
@@ -120,10 +120,10 @@ def _margin(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row
 
 @inlined
 def _start_row(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row: int) -> None:
-    """A node that is paid for earns what an ADM costs, so that all nodes cost alike."""
+    """A node earns what it costs less than an ADM, so that all nodes cost alike."""
     tariff = s.counters[_TARIFF]
     for node in range(len(s.order)):
-        s.link[row, node] = offers.adm_cost[tariff] * offers.is_paid[tariff, node]
+        s.link[row, node] = offers.adm_cost[tariff] - offers.node_cost[tariff, node]
     earned = weights.multiplier[offers.capacity[tariff], row] * offers.room[tariff]
     for at in range(s.counters[_FORCED]):
         earned += s.link[row, s.picked[at]]
@@ -196,11 +196,11 @@ def _knapsack(offers: TariffOffers, s: KnapsackSearch) -> int:
 @inlined
 def _weigh(offers: TariffOffers, s: KnapsackSearch, found: Found) -> bool:
     """Whether the picked nodes have a ring that passes its threshold."""
-    tariff, count, number, bought = s.counters[_TARIFF], _knapsack(offers, s), s.counters[FOUND], 0
+    tariff, count, number, cost = s.counters[_TARIFF], _knapsack(offers, s), s.counters[FOUND], 0.0
     for at in range(s.counters[_WIDTH]):
-        bought += not offers.is_paid[tariff, s.picked[at]]
+        cost += offers.node_cost[tariff, s.picked[at]]
     cell, end = offers.room_cells[tariff], found.first[number]
-    earned, allowed = s.best[count, cell], max(s.threshold[tariff] + bought * offers.adm_cost[tariff], 0.0)
+    earned, allowed = s.best[count, cell], max(s.threshold[tariff] + cost, 0.0)
     if earned <= allowed:
         return False
     for node in range(len(s.potential)):
@@ -209,12 +209,12 @@ def _weigh(offers: TariffOffers, s: KnapsackSearch, found: Found) -> bool:
         if s.best[at + 1, cell] > s.best[at, cell]:
             found.edge[end] = edge = s.inside[at]
             cell, end = cell - offers.cells[offers.capacity[tariff], edge], end + 1
-            s.potential[offers.source[edge]] = s.potential[offers.target[edge]] = offers.adm_cost[tariff]
+            s.potential[offers.source[edge]] = s.potential[offers.target[edge]] = 1
             if tariff < offers.types:
                 s.price[edge] = max(np.floor(s.price[edge] * allowed / earned) - 1, 0.0)
     found.tariff[number], found.cost[number], found.first[number + 1] = tariff, offers.ring_cost[tariff], end
     for node in range(len(s.potential)):
-        found.cost[number] += s.potential[node] * (not offers.is_paid[tariff, node])
+        found.cost[number] += s.potential[node] * offers.node_cost[tariff, node]
     s.threshold[tariff] += (earned - allowed) * (tariff >= offers.types)
     s.counters[FOUND] += 1
     return tariff < offers.types
@@ -260,10 +260,11 @@ def price_rings(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch,
             break
         if depth < 0:
             counters[_WIDTH] += 1
-            paid = 0
+            paid, cheapest = 0, offers.adm_cost[tariff]
             for node in range(len(s.order)):
                 paid += offers.is_paid[tariff, node]
-            least_cost = s.threshold[tariff] + max(counters[_WIDTH] - paid, 0) * offers.adm_cost[tariff]
+                cheapest = cheapest if offers.is_paid[tariff, node] else min(cheapest, offers.node_cost[tariff, node])
+            least_cost = s.threshold[tariff] + max(counters[_WIDTH] - paid, 0) * cheapest
             is_over = counters[_WIDTH] > offers.widest[tariff] or least_cost >= weights.most[offers.capacity[tariff]]
             if is_over or (s.optimism < EXACT and counters[_BARREN] >= _MOST_BARREN + 3 * (not paid)):
                 counters[_TARIFF], counters[_WIDTH], counters[_ROW], counters[_BARREN] = tariff + 1, 1, 0, 0

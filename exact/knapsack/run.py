@@ -18,7 +18,7 @@ NAME = "cover"
 # The checker takes no more nodes than this.
 _MOST_NODES, _MOST_DEMANDS, _MOST_TYPES, _MOST_CELLS = 512, 5_000, 32, 500_000
 # With more demands on a ring than this, a whole knapsack adds little to a fractional one, and pricing is too slow.
-_MOST_PER_RING = 30
+_MOST_PER_RING = 60
 # Lower prices are far quicker to prove. Where the LP's own take too long, they are cut by these shares in turn.
 _CUTS = (0.0, 0.02, 0.05, 0.12)
 # A first exact search gets so many slices, and so many more for each demand.
