@@ -13,7 +13,8 @@ ROOT = Path(__file__).parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PROOF_TESTS = (
-    "checker exact cover pruning priced_proofs priced_split knapsack_cover federal_proofs fibre_proofs question vipr"
+    "checker exact cover pruning priced_proofs priced_split knapsack_cover descent federal_proofs fibre_proofs "
+    "question vipr"
 )
 BENCHMARKS = "startup proofs dense priced fibre search scale outside"
 TASKS = {

@@ -13,7 +13,7 @@ from benchmarks.tables import print_table
 SECONDS, THREADS = 10, 2
 # The prices are invented. Four times the capacity costs a little over twice as much.
 TYPES = [("OC-12", 12, 9, 4), ("OC-48", 48, 20, 9), ("OC-192", 192, 44, 20)]
-SIZES, NETWORKS, MEAN_SLOTS, LAST_YEAR = (10, 15, 20, 30), ("polska", "nobel-us", "nobel-eu"), 8, 0.7
+SIZES, NETWORKS, MEAN_SLOTS, LAST_YEAR = (10, 15, 20, 30, 60, 120), ("polska", "nobel-us", "nobel-eu"), 8, 0.7
 
 
 def hub_network(nodes: int) -> sonet.Instance:

@@ -29,6 +29,8 @@ _GAIN_PER_DOUBLING = 0.3
 _NEARLY_CLOSED = 0.03
 # A bound is worth a proof of its own once it could rise by this factor.
 _WORTH_RAISING = 1.004
+# With more tariffs than this, annealing and the cover bound are no match for knapsacks.
+_FEW_TARIFFS = 50
 # A longer time limit buys a method no more patience.
 _LONGEST_PLAN_SECONDS = 60
 
@@ -103,14 +105,15 @@ class Shares:
             is_promising = cover.estimate is None or cover.estimate > board.certified_bound
             if has_rivals:
                 return (0.5 if is_promising else 0.02) * self._recency("cover", self._last_bound("cover"), 0.03)
-            return (4 if is_promising else 0.2) * self._recency("cover", self._last_bound("cover"), 0.15)
+            leads = is_promising and (self._has_few_tariffs() or not self._knapsack)
+            return (4 if leads else 0.2) * self._recency("cover", self._last_bound("cover"), 0.15)
 
         return self._job("cover", cover.task(), share)
 
     def knapsack(self, cover: "KnapsackCover") -> ScheduledTask:
         def share() -> float:
             weight = 0.05 if self._knapsack_has_peaked() else 5
-            return weight * self._recency("knapsack", self._last_bound("cover"), 0.25)
+            return weight * self._recency("knapsack", cover.proved, 0.25 if self._has_few_tariffs() else 1)
 
         self._knapsack = cover
         return self._job("knapsack", cover.task(), share)
@@ -122,7 +125,7 @@ class Shares:
             if self.board.settled or (number and not self._dives_lead()):
                 return 0
             if not (diving.dives or number):
-                return 2 * self._recency("dive", 0, 0.25)
+                return 2 * self._recency("dive", 0, 0.25) if self._has_few_tariffs() else 5
             weight = (2 if self._dives_lead() else 0.4) * (0.1 if self._proof_is_in_reach() else 1)
             return weight * self._recency("dive", -self.board.cost, 0.3)
 
@@ -156,8 +159,11 @@ class Shares:
 
     def _knapsack_has_peaked(self) -> bool:
         """Then the cover bound, which relaxes it, has nothing to add either."""
-        estimate = self._knapsack and self._knapsack.estimate
+        estimate = self._knapsack.estimate if self._knapsack else None
         return estimate is not None and estimate <= self.board.certified_bound * _WORTH_RAISING
+
+    def _has_few_tariffs(self) -> bool:
+        return len(self.board.network.all_tariffs.capacity) <= _FEW_TARIFFS
 
     def _dives_lead(self) -> bool:
         return self.board.found_by == "dive"

@@ -65,6 +65,15 @@ def test_a_result_on_a_map_keeps_its_bound_and_loses_nothing(name):
     assert json.loads(path.read_text()).items() <= json.loads(result.to_json()).items()
 
 
+@pytest.mark.parametrize("name", ["knapsack-cover", "split"])
+def test_a_priced_result_of_version_4_keeps_its_bound_and_loses_nothing(name):
+    path = STORED.with_name("4") / f"{name}.json"
+    result, verdict = sonet.Result.load(path), sonet.verify(sonet.read(path.with_name("traffic.json")), path)
+    assert verdict.valid and 0 < verdict.verified_bound <= result.lower_bound
+    assert result.split if name == "split" else verdict.verified_bound == result.lower_bound
+    assert json.loads(path.read_text()).items() <= json.loads(result.to_json()).items()
+
+
 def test_the_assignments_and_the_comparison_on_a_map(tmp_path):
     folder, done = STORED.with_name("4"), []
     instance, result = sonet.read(folder / "orders.csv", unit="STS-1"), sonet.Result.load(folder / "fibre-tree.json")

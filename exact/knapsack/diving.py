@@ -16,8 +16,8 @@ from sonet.running.board import Board, Task
 
 NAME = "dive"
 _UNPLACED = -1
-# A step takes this share of the LP's rings, and any that it uses all but wholly.
-_TAKEN, _WHOLE = 0.04, 0.95
+# A step takes this share of the LP's rings, and any that it uses all but wholly. The first dive is hastier.
+_TAKEN, _TAKEN_AT_FIRST, _WHOLE = 0.04, 0.12, 0.95
 # The LP's step and the noise on reduced costs are in typical prices. That on a ring's usage is a share of it.
 _STEP, _SHAKE, _NOISE = 0.06, 0.6, 0.2
 # The chance that a dive starts from nothing. Otherwise it frees between these shares of the demands.
@@ -73,7 +73,7 @@ class Diving:
         while is_open.any():
             yield from generation.round(_STEP)
             generation.solve(_STEP, 6)
-            wanted, was_open = max(1, _TAKEN * lp.usage.sum()), is_open > 0
+            wanted, was_open = max(1, (_TAKEN if self.dives else _TAKEN_AT_FIRST) * lp.usage.sum()), is_open > 0
             for ring in np.argsort(-lp.usage * (1 + _NOISE * self.rng.random(len(lp.usage))), kind="stable"):
                 if wanted <= 0 and lp.usage[ring] < _WHOLE:
                     break

@@ -29,7 +29,7 @@ _ROUND_WORK = 200_000, 2_500
 _LEAST_OPTIMISM, _MOST_OPTIMISM, _OPTIMISM_STEP = 0.22, 0.48, 0.02
 _VISITS, _MOST_SLICES = 20, 20
 # The first rounds, and the LP's step in the first and the last of them.
-_OPENING = np.geomspace(0.15, 0.04, 36)
+_OPENING = np.geomspace(0.15, 0.04, 26)
 
 
 class RingGeneration:

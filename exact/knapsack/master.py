@@ -42,7 +42,7 @@ class CoveringLP:
     def add(self, rings: Found) -> None:
         keys = self.by_ring(self._scramble, rings) + self._scramble[self.demands + rings.tariff]
         fresh = np.unique(keys, return_index=True)[1]
-        fresh = np.sort(fresh[~np.isin(keys[fresh], self._keys)])
+        fresh = np.sort(fresh[~np.isin(keys[fresh], self._keys, assume_unique=True)])
         self.pool = joined(self.pool, picked(rings, fresh))
         self.usage, self._keys = np.append(self.usage, np.zeros(len(fresh))), np.append(self._keys, keys[fresh])
 

@@ -19,8 +19,8 @@ NAME = "cover"
 _MOST_NODES, _MOST_DEMANDS, _MOST_TYPES, _MOST_CELLS = 512, 5_000, 32, 500_000
 # With more demands on a ring than this, a whole knapsack adds little to a fractional one, and pricing is too slow.
 _MOST_PER_RING = 60
-# Lower prices are far quicker to prove. Where the LP's own take too long, they are cut by these shares in turn.
-_CUTS = (0.0, 0.02, 0.05, 0.12)
+# Lower prices are far quicker to prove, so they are cut by these shares in turn: at first, and once they are refined.
+_FIRST_CUTS, _CUTS = (0.12, 0.05), (0.05, 0.02, 0.0)
 # A first exact search gets so many slices, and so many more for each demand.
 _FIRST_SLICES = 60, 0.6
 _IDLE_ROUNDS = 3
@@ -46,11 +46,13 @@ class KnapsackCover:
     def __init__(self, board: Board, seed: int) -> None:
         self.board = board
         self.estimate: int | None = None
+        self.proved = 0
         self.generation = RingGeneration(board.network, board.design, np.random.default_rng(seed), is_relaxed=True)
 
     def task(self) -> Task:
         board, generation, effort, idle = self.board, self.generation, 1, 0
         yield from generation.open()
+        yield from self._prove_in_turn(_FIRST_CUTS, effort)
         while idle < _IDLE_ROUNDS and not board.certified:
             for _ in range(8):
                 yield from generation.round(0.03 / effort**0.5, 2 * effort)
@@ -59,13 +61,18 @@ class KnapsackCover:
                 yield
             self.estimate = min(ceil(self._in_steps(generation.lp.value) - 1e-3), board.wanted_bound)
             idle = 0 if self.estimate > board.certified_bound * 1.001 else idle + 1
-            for cut in _CUTS:
-                if self.estimate * (1 - cut) <= board.certified_bound or (yield from self._prove(cut, effort)):
-                    break
+            yield from self._prove_in_turn(_CUTS, effort)
             effort *= 2
 
     def _in_steps(self, value: float) -> float:
         return value * self.board.network.all_tariffs.dearest_adm / UNIT
+
+    def _prove_in_turn(self, cuts: tuple[float, ...], effort: int) -> Task:
+        """Until one takes too long."""
+        for cut in cuts:
+            could_gain = self._in_steps(self.generation.lp.value) * (1 - cut) > self.board.certified_bound
+            if could_gain and not (yield from self._prove(cut, effort)):
+                return
 
     def _prove(self, cut: float, effort: int) -> Generator[None, None, bool]:
         search = exact_search(self.generation, cut)
@@ -73,6 +80,7 @@ class KnapsackCover:
         if has_ended := (yield from self.generation.run(search, slices)):
             bound, proof = proved_by(self.board.network, self.generation, search)
             if bound > self.board.certified_bound:
+                self.proved = bound
                 self.board.raise_bound(bound, NAME, proof)
         return has_ended
 
