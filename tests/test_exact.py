@@ -22,8 +22,8 @@ from sonet.problems.counting import counting_bound
 from tests.truth import DEPTH, EVERY_KIND, KINDS, PRICED, answer, optimum, small_problem, solve, terms
 
 CERTIFYING = (
-    [("auto", kind) for kind in EVERY_KIND]
-    + [("bp", kind) for kind in EVERY_KIND if kind not in ("split", "mapped")]
+    [("auto", kind) for kind in EVERY_KIND if kind != "priced-split"]  # there the last step may be CP-SAT's word
+    + [("bp", kind) for kind in EVERY_KIND if kind not in ("split", "priced-split", "mapped")]
     + [("dfs", kind) for kind in KINDS[1:]]
 )
 EQUIPMENT = {
