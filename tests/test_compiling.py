@@ -179,7 +179,10 @@ for path in [*Path("tests/stored/1").glob("[te]*.json"), Path("tests/stored/2/co
     verdict = sonet.verify(sonet.read(path.with_name("instance.json")), result, time_limit=300)
     assert verdict.valid and verdict.verified_bound == result.lower_bound, path
 for path in Path("tests/stored/4").glob("*.json"):
-    assert sonet.verify(sonet.read(path.with_name("orders.csv"), unit="STS-1"), path, time_limit=300).valid, path
+    if path.stem in ("knapsack-cover", "split"):
+        assert sonet.verify(sonet.read(path.with_name("traffic.json")), path, time_limit=300).valid, path
+    elif path.stem != "traffic":
+        assert sonet.verify(sonet.read(path.with_name("orders.csv"), unit="STS-1"), path, time_limit=300).valid, path
 """
 
 
