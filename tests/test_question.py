@@ -102,7 +102,7 @@ def test_a_question_cannot_change_and_no_copy_escapes_validation(read):
         question.max_rings = 1
     with pytest.raises(ValueError, match="read-only"):
         question.instance.units[0] = 1
-    for change in ({"split": True}, {"capacity": Decimal(9)}, {"line_rate": "OC-3"}, {"cost_column": "none"}):
+    for change in ({"problem": "srap"}, {"capacity": Decimal(9)}, {"line_rate": "OC-3"}, {"cost_column": "none"}):
         with pytest.raises(sonet.InputError):
             replace(question, **change)
 
