@@ -8,8 +8,8 @@ from sonet.exact.bp.case import Case, Decision, Rings
 from sonet.exact.bp.column_pool import ColumnPool, best_on
 from sonet.exact.bp.counts import Count
 from sonet.exact.bp.formulation import formulation_of
-from sonet.exact.bp.master import Duals
-from sonet.model.network import Network
+from sonet.exact.bp.master import Duals, Master, new_solver
+from sonet.model.network import Network, toy_network
 from tests.truth import PRICED, small_problem
 
 
@@ -71,3 +71,11 @@ def test_a_full_pool_drops_its_oldest_and_a_full_view_takes_no_more(monkeypatch)
     assert sorted(everything_on(pool, case).holds.argmax(axis=1)) == [2, 3, 4]
     monkeypatch.setattr(pool_module, "_LARGEST_VIEW", network.items + len(network.demand))
     assert len(everything_on(pool, case).tariff) == 1
+
+
+def test_a_box_of_prices_above_the_penalty_leaves_the_master_bounded():
+    """A parent's prices can be swollen by a penalty that has fallen since."""
+    master = Master(new_solver(), Case(formulation_of(toy_network()), 3, ()), penalty=10)
+    master.add(Rings.without_routes(np.ones((1, 3), bool), 0))
+    master.confine_prices(9, 60)
+    assert master.solve(10) and master.row_duals[:3].sum() >= 10 - 1e-6

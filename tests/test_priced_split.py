@@ -7,6 +7,7 @@ from math import inf
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.model.scale import Scale
@@ -93,3 +94,10 @@ def test_an_assignment_is_read_back_as_a_design_and_as_a_start(name, tmp_path):
     sonet.write_assignment(result, path := tmp_path / name)
     assert sonet.verify(instance, path, **terms).objective == result.objective == 25
     assert sonet.solve(instance, **terms, split=True, method="cpsat", start=path).objective == 25
+
+
+def test_a_knapsack_of_whole_demands_says_nothing_of_split_ones():
+    """Whole, the demand needs a large ring. Split, two small ones cost 50."""
+    whole = pose(sonet.Instance.from_edges([("A", "B", 20)]), ring_types=[("S", 12, 10, 5), ("L", 48, 30, 11)])
+    proof = certificate("knapsack-cover", scale=1, steps=1, prices=[71], surpluses=[])
+    assert (bound_from(whole, proof), bound_from(replace(whole, split=True), proof)) == (71, None)

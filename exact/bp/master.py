@@ -117,6 +117,8 @@ class Master:
         """Keep the blocks' duals in a box, by what the slack columns cost. With no arguments, free them."""
         cost = np.zeros((2, len(self.case.size)))
         cost[0], cost[1] = np.minimum(high, self._penalty), -np.maximum(low, 0)
+        # A ring that must earn more than the penalty on the ring count would make the LP unbounded.
+        cost[1] /= max(-cost[1].sum() / self._penalty, 1)
         self.solver.changeColsCost(cost.size, self._box_columns, cost.ravel())
 
     def solve(self, seconds: float) -> bool:
