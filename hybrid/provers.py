@@ -62,10 +62,9 @@ def knapsack(board: Board, options: Options, shares: Shares, proves: bool = True
 
     def jobs() -> list[ScheduledTask]:
         dives = [shares.dive(Diving(board, options.seed, number), number) for number in range(options.threads)]
-        return dives + [
-            shares.knapsack(knapsack.KnapsackCover(board, options.seed))
-            for _ in range(proves and not board.network.split)
-        ]
+        if not proves or board.network.split:
+            return dives
+        return [*dives, shares.knapsack(knapsack.KnapsackCover(board, options.seed))]
 
     return Prover(knapsack.LOADERS, jobs) if knapsack.applies_to(board) else Prover()
 

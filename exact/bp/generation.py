@@ -133,13 +133,16 @@ class Generation:
         """Rings worth adding, and an estimate of how far they could lower the master."""
         master, duals = self.master, self.master.duals()
         usage = np.bincount(master.rings.tariff, master.usage, len(duals.threshold))
-        rings, excess = best_on(self._view, duals, _FROM_POOL, _WORTH_ADDING)
+        rings, excess = self._from_pool(duals)
         if len(excess) < _ENOUGH_FROM_POOL:
             walked, walked_excess = self._walk(usage, duals)
             rings, excess = Rings.joined([rings, walked]), np.append(excess, walked_excess)
         best = np.zeros(len(usage))
         np.maximum.at(best, rings.tariff, excess)
         return rings, float(best @ np.maximum(usage, 1))
+
+    def _from_pool(self, duals: Duals) -> tuple[Rings, np.ndarray]:
+        return best_on(self._view, duals, _FROM_POOL, _WORTH_ADDING)
 
     def _walk(self, usage: np.ndarray, duals: Duals) -> tuple[Rings, np.ndarray]:
         """A tariff that has lately had nothing to add gets fewer walks."""

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from sonet.exact.bp.column_pool import best_on
 from sonet.exact.bp.generation import Generation
 from sonet.exact.bp.knapsack.master import DescentMaster
 from sonet.exact.bp.knapsack.pricing import NodeSetPricing
@@ -15,7 +14,6 @@ from sonet.exact.knapsack.pricing import EXACT
 from sonet.running.board import Task
 
 _MOST_ROUNDS, _MOST_AT_ROOT = 40, 120
-_FROM_POOL, _WORTH_ADDING = 20, 1e-5
 # In typical prices. The step grows while the value rises by more than half of what pricing takes off it.
 _FIRST_STEP, _LEAST_STEP, _MOST_STEP, _GROWTH, _DECAY = 0.3, 0.05, 3.0, 1.5, 0.8
 # The value has settled once it moves by this share of its distance from the wanted bound, within these shares of that.
@@ -63,7 +61,7 @@ class KnapsackGeneration(Generation):
         for left in reversed(range(_MOST_AT_ROOT if self.is_root else _MOST_ROUNDS)):
             lp.solve(step * typical)
             duals = Duals.of(case, lp.row_duals, form.resource_cost, 1 / form.cost_unit)
-            lp.add(best_on(self._view, duals, _FROM_POOL, _WORTH_ADDING)[0])
+            lp.add(self._from_pool(duals)[0])
             yield from self._price(lp, lp.row_duals, optimism := self._node_sets.optimism)
             rise, value, loss = lp.value - value, lp.value, lp.value - self.master.value
             limit = float(form.cost_limit(self.wanted()))

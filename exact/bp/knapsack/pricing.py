@@ -36,7 +36,7 @@ class NodeSetPricing:
         form, demands = case.form, len(case.size)
         duals = Duals.of(case, row_duals, form.resource_cost, 1 / form.cost_unit)
         node_cost = np.where(case.for_sale | form.tariffs.installed, np.maximum(duals.cost, 0) * UNIT, _NEVER)
-        offers, found = self._offers._replace(node_cost=node_cost), [self._rings(0)]
+        offers, found = self._offers._replace(node_cost=node_cost), list[Rings]()
         threshold = np.where(case.admits.any(axis=1), duals.threshold * UNIT, _NEVER)
         visits = 2**62 if optimism == EXACT else _VISITS
         search = new_search(offers, row_duals[:demands] * UNIT, threshold.copy(), optimism, visits)
