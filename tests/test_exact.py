@@ -59,6 +59,7 @@ def test_certifying_methods_match_brute_force(method, kind):
 @pytest.mark.parametrize("solver", ["cpsat", "highs", "cbc"])
 def test_assignment_models_match_brute_force(solver, kind, tmp_path):
     """In this process and without the counting bound, so that the model alone has to get there."""
+    highspy.Highs.resetGlobalScheduler(True)  # HiGHS refuses any thread count but its first in a process
     for seed in range(25 * DEPTH):
         problem = small_problem(kind, seed)
         network, said = Network.of(problem), {"design": [], "bound": []}
