@@ -19,15 +19,11 @@ class PricedChecks(IdpChecks):
     _root: Case
 
     def cost_ceiling(self, question: Restated) -> int:
-        tariffs, pieces = (
-            question.tariffs,
-            sum(ceil_div(demand, max(question.capacity, 1)) for *_, demand in question.edges),
-        )
+        tariffs, capacity = question.tariffs, max(question.capacity, 1)
+        pieces = sum(ceil_div(demand, capacity) if question.split else 1 for *_, demand in question.edges)
         if question.split and pieces > question.max_rings:
             return question.max_rings * max(each.max_nodes * each.adm_cost + each.ring_cost for each in tariffs)
-        return (pieces if question.split else len(question.edges)) * max(
-            2 * each.adm_cost + each.ring_cost for each in tariffs
-        )
+        return pieces * max(2 * each.adm_cost + each.ring_cost for each in tariffs)
 
     def root(self, question: Restated, bound: int, certificate: dict[str, Any], clock: Clock) -> Case:
         tariffs, demands = question.tariffs, [demand for *_, demand in question.edges]
