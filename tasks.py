@@ -12,7 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-PROOF_TESTS = (
+PROOFS = (
     "checker exact cover pruning priced_proofs priced_split knapsack_cover descent federal_proofs fibre_proofs "
     "question vipr"
 )
@@ -22,7 +22,7 @@ TASKS = {
     "demo": ["sonet solve sndlib:polska --problem idp --capacity 2488", "sonet solve crowded"],
     "test": ["pytest"],
     "lint": ["ruff check .", "ruff format --check .", "mypy", "mypy --platform win32", "mypy tasks.py", "lint-imports"],
-    "soundness": [" ".join(["pytest", *(f"tests/test_{name}.py" for name in PROOF_TESTS.split())])],
+    "soundness": ["sonet compile", "pytest -n auto" + "".join(f" tests/test_{each}.py" for each in PROOFS.split())],
     "paper": ["sonet compile", "python -m benchmarks.paper", "python -m benchmarks.warm"],
     "benchmarks": ["sonet compile", *(f"python -m benchmarks.{name}" for name in BENCHMARKS.split())],
 }

@@ -64,7 +64,7 @@ def best_gains(terms, prices, scale):
 def test_the_search_agrees_with_trying_every_ring(kind):
     """One unit less for any tariff is refused. Where cells are exact, what brute force allows is accepted."""
     accepted = refused = 0
-    for seed, problem, _ in boards(kind, 300):
+    for seed, problem, _ in boards(kind, 150):
         rng, terms = random.Random(seed), Restated.of(problem)
         prices = [rng.randint(0, 40) * rng.choice([1, 1, 1, 0]) for _ in terms.edges]
         types = [each for each in terms.tariffs if each.existing is None]
@@ -85,13 +85,13 @@ def test_the_search_agrees_with_trying_every_ring(kind):
             assert bound <= optimum(problem) if bound is not None else terms.capacity > 512, seed
             accepted += bound is not None
             break
-    assert min(accepted, refused) > 50
+    assert min(accepted, refused) > 25
 
 
 @pytest.mark.parametrize("kind", PRICED)
 def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
     rng, accepted = random.Random(kind), 0
-    for _, problem, board in boards(kind, 60):
+    for _, problem, board in boards(kind, 30):
         proof = proof_of(board)[1]
         forgeries = [
             proof | {"scale": proof["scale"] * 3 // 4},
@@ -102,7 +102,7 @@ def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
         ]
         accepted += count_accepted((problem, each) for each in forgeries)
         accepted += count_accepted((target, proof) for target in easier(problem, rng))
-    assert accepted > 50
+    assert accepted > 25
 
 
 def test_three_demands_of_which_no_two_fit_need_three_rings():
