@@ -1,22 +1,14 @@
 """Rounds of column generation: some sweeps of the LP, and then a heuristic search for rings that it lacks."""
 
 from collections.abc import Generator
+from itertools import islice
 
 import numpy as np
 
-from sonet.exact.knapsack.master import CoveringLP, picked
+from sonet.exact.knapsack.master import CoveringLP
 from sonet.exact.knapsack.offers import UNIT, TariffOffers
-from sonet.exact.knapsack.pricing import (
-    FOUND,
-    SLICE_WORK,
-    WORK,
-    Found,
-    KnapsackSearch,
-    new_found,
-    new_search,
-    price_rings,
-)
-from sonet.exact.knapsack.weights import RankedWeights
+from sonet.exact.knapsack.pricer import Optimism, Pricer
+from sonet.exact.knapsack.pricing import Found, KnapsackSearch, new_search
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.tariffs import FREE_TO_MOVE
@@ -24,9 +16,7 @@ from sonet.running.board import Task
 
 # The pool is cut back to so many rings, and so many more for each demand, once it has half as many again.
 _POOL = 1500, 8
-# Pricing is as optimistic as it can be for this much work in a round, and so much more for each demand.
-_ROUND_WORK = 200_000, 2_500
-_LEAST_OPTIMISM, _MOST_OPTIMISM, _OPTIMISM_STEP = 0.22, 0.48, 0.02
+_OPTIMISM = Optimism(first=0.26, least=0.22, most=0.48, step=0.02, work=200_000, work_per_demand=2_500)
 _VISITS, _MOST_SLICES = 20, 20
 # The first rounds, and the LP's step in the first and the last of them.
 _OPENING = np.geomspace(0.15, 0.04, 26)
@@ -36,8 +26,7 @@ class RingGeneration:
     def __init__(self, network: Network, design: Design | None, rng: np.random.Generator, is_relaxed: bool) -> None:
         self.offers = offers = TariffOffers.of(network, is_relaxed)
         self.is_free = network.all_tariffs.kept_on == FREE_TO_MOVE
-        self.weights, self.optimism, demands = RankedWeights.of(offers), 0.26, len(offers.source)
-        self._found = new_found(2 * demands + 100, 20 * demands + 1000)
+        self.pricer, demands = Pricer(offers, _OPTIMISM), len(offers.source)
         fits = offers.size[offers.capacity[: offers.types]] <= 1
         alone = np.where(fits.T, (2 * offers.adm_cost + offers.ring_cost)[: offers.types], np.inf)
         singles = Found(alone.argmin(1), alone.min(1), np.arange(demands + 1), np.arange(demands, dtype=np.uint32))
@@ -70,14 +59,11 @@ class RingGeneration:
         self.lp.solve(step * self.typical_price, scans)
 
     def round(self, step: float, effort: int = 1) -> Task:
-        lp = self.lp
+        lp, offers = self.lp, self.offers
         self.solve(step, 4)
-        search = new_search(
-            self.offers, lp.prices, self.offers.ring_cost + lp.surpluses, self.optimism, _VISITS * effort
-        )
+        search = new_search(offers, lp.prices, offers.ring_cost + lp.surpluses, self.pricer.optimism, _VISITS * effort)
         yield from self.run(search, _MOST_SLICES * effort)
-        is_cheap = search.counters[WORK] < effort * (_ROUND_WORK[0] + _ROUND_WORK[1] * lp.demands)
-        self.optimism = min(max(self.optimism + _OPTIMISM_STEP * (2 * is_cheap - 1), _LEAST_OPTIMISM), _MOST_OPTIMISM)
+        self.pricer.adapt(search, effort)
         if len(lp.usage) > 1.5 * (most := _POOL[0] + _POOL[1] * lp.demands):
             reduced = np.where(lp.usage > 0, -np.inf, lp.reduced_costs())
             reduced[: lp.demands] = -np.inf  # each demand keeps a ring of its own
@@ -85,12 +71,9 @@ class RingGeneration:
 
     def run(self, search: KnapsackSearch, most_slices: int) -> Generator[None, None, bool]:
         """Whether it came to its end. What it finds joins the pool."""
-        self.weights.reprice(self.offers, search.price)
-        for _ in range(most_slices):
-            has_ended = price_rings(self.offers, self.weights, search, self._found, SLICE_WORK)
-            if count := search.counters[FOUND]:
-                self.lp.add(picked(self._found, np.arange(count)))
-                search.counters[FOUND] = 0
+        for rings, has_ended in islice(self.pricer.slices(self.offers, search), most_slices):
+            if len(rings.tariff):
+                self.lp.add(rings)
             yield
             if has_ended:
                 return True

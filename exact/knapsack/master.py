@@ -59,7 +59,7 @@ class CoveringLP:
 
 
 def picked(rings: Found, numbers: np.ndarray) -> Found:
-    lengths = np.diff(rings.first)[numbers]
+    lengths = rings.first[numbers + 1] - rings.first[numbers]
     first = np.append(0, lengths.cumsum())
     entries = np.repeat(rings.first[numbers] - first[:-1], lengths) + np.arange(first[-1])
     return Found(rings.tariff[numbers], rings.cost[numbers], first, rings.edge[entries])

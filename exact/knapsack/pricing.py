@@ -15,7 +15,7 @@ from sonet.compiling.functions import inlined, kernel, signed, unsigned
 from sonet.exact.knapsack.offers import MOST_CELLS, TariffOffers
 from sonet.exact.knapsack.weights import MULTIPLIERS, RankedWeights
 
-EXACT, SLICE_WORK = 0.5, 1_500_000
+EXACT = 0.5
 _TARIFF, _WIDTH, _FORCED, _DEPTH, _ROW, _LUCKY, _VISITS, _BARREN, FOUND, WORK = range(10)
 # A search bounds by the multiplier that is best at its root, and by those so many places below it.
 _BELOW = (0, 2, 4, 7)

@@ -117,12 +117,12 @@ def _toy() -> RingGeneration:
 
 def load_pricing() -> None:
     generation = _toy()
-    price_rings(generation.offers, generation.weights, exact_search(generation, 0), new_found(1, 3), 0)
+    price_rings(generation.offers, generation.pricer.weights, exact_search(generation, 0), new_found(1, 3), 0)
 
 
 def load_master() -> None:
     (generation := _toy()).solve(0.1, 1)
-    generation.weights.reprice(generation.offers, generation.lp.prices)
+    generation.pricer.weights.reprice(generation.offers, generation.lp.prices)
 
 
 LOADERS = load_pricing, load_master

@@ -62,7 +62,7 @@ class KnapsackGeneration(Generation):
             lp.solve(step * typical)
             duals = Duals.of(case, lp.row_duals, form.resource_cost, 1 / form.cost_unit)
             lp.add(self._from_pool(duals)[0])
-            yield from self._price(lp, lp.row_duals, optimism := self._node_sets.optimism)
+            yield from self._price(lp, lp.row_duals, optimism := self._node_sets.pricer.optimism)
             rise, value, loss = lp.value - value, lp.value, lp.value - self.master.value
             limit = float(form.cost_limit(self.wanted()))
             tolerance = min(max(_TOLERANCE * abs(limit - value), _FINEST * limit), _COARSEST * limit)

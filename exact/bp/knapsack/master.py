@@ -18,16 +18,18 @@ class DescentMaster:
         has_most = (most < counts.most.flat[case.watched]) | counts.binding.flat[case.watched]
         lower, upper = np.flatnonzero(master.lower > 0), len(case.size) + np.flatnonzero(has_most)
         self._origin = np.append(lower, upper)
-        entries = ring_columns(case, master.rings)[1][:, self._origin]
-        typical = np.sqrt((entries**2).sum(axis=0) / np.maximum(np.count_nonzero(entries, axis=0), 1))
+        self._known = set[tuple[int, bytes]]()
+        self._rings = new_among(master.rings, self._known)
+        cost, entries = ring_columns(case, self._rings)
+        typical = np.sqrt((entries**2).sum(axis=0) / np.maximum(np.count_nonzero(entries, axis=0), 1))[self._origin]
         self._factor = np.repeat([1.0, -1.0], [len(lower), len(upper)]) / np.maximum(typical, 1)
         self._need = np.append(master.lower[lower], master.upper[upper]) * self._factor
         self._level = np.maximum(row_duals[self._origin] / self._factor, 0)
         self._columns = Columns(np.zeros(0), np.zeros(1, np.int64), np.zeros(0, np.uint32), np.zeros(0))
-        self._usage, self._known = np.zeros(0), set[tuple[int, bytes]]()
+        self._usage = np.zeros(0)
         self._add_columns(*idle_adms(case))
-        self._idle, self._rings = len(self._usage), master.rings.only(slice(0))
-        self.add(master.rings)
+        self._idle = len(self._usage)
+        self._add_columns(cost, entries)
 
     def add(self, rings: Rings) -> None:
         if len((rings := new_among(rings, self._known)).tariff):
