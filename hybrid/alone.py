@@ -10,7 +10,7 @@ from sonet.exact.assignment.model import Known, require_small_enough
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.heuristics.search import run as search
 from sonet.hybrid.auto import run_auto
-from sonet.hybrid.provers import Prover, knapsack
+from sonet.hybrid.provers import Prover, knapsack, one_type
 from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
 from sonet.hybrid.startup import await_kernels, load_or_request, starting_up
@@ -60,17 +60,18 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
     if board.settled:
         return
     with starting_up(board):
-        # Dives take turns by the clock, so a run that must repeat has none. A warm-up is too short for them.
-        has_dives = options.method == "search" and options.iterations is None and board.network.tariffs
-        dives = knapsack(board, options, shares := Shares(board), proves=False) if has_dives else Prover()
-        loaders = [*search.loaders(board.network), *dives.loaders]
+        # The other priced searches take turns by the clock, so a run that must repeat has none. Nor has a warm-up.
+        shares, others = Shares(board), list[Prover]()
+        if options.method == "search" and options.iterations is None and "knapsack" in board.network.family.provers:
+            others = [knapsack(board, options, shares, proves=False), one_type(board, options, shares)]
+        loaders = [*search.loaders(board.network), *(loader for each in others for loader in each.loaders)]
     if not await_kernels(board, loaders, on_tick):
         return
     with starting_up(board):
         tasks = [search.search(board, options, number) for number in range(options.threads)]
         jobs = [ScheduledTask("search", task) for task in tasks]
-        if dives.loaders:
-            jobs = [shares.search(task, number) for number, task in enumerate(tasks)] + dives.jobs()
+        if other_jobs := [job for each in others for job in each.jobs()]:
+            jobs = [shares.search(task, number) for number, task in enumerate(tasks)] + other_jobs
     _run(board, jobs, options.threads, on_tick)
 
 

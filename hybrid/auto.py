@@ -16,7 +16,7 @@ _BURST_SECONDS_PER_ITEM = 1e-4
 # The claim on a thread of a compiler that has no core to itself. The lead search's is 1.
 _COMPILER_SHARE = 10
 # These are loaded only once a quick proof has failed to come.
-_LATE = ("knapsack", "cover")
+_LATE = ("knapsack", "one-type", "cover")
 
 
 def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> None:

@@ -69,6 +69,18 @@ def knapsack(board: Board, options: Options, shares: Shares, proves: bool = True
     return Prover(knapsack.LOADERS, jobs) if knapsack.applies_to(board) else Prover()
 
 
+def one_type(board: Board, options: Options, shares: Shares) -> Prover:
+    """It proves nothing, but joins a solve as they do."""
+    from sonet.heuristics.search.idp.node_sets.run import load_kernels
+    from sonet.heuristics.search.idp.one_type import OneTypeSearch, options_of
+    from sonet.heuristics.search.worker import Worker
+
+    def jobs() -> list[ScheduledTask]:
+        return [shares.one_type(OneTypeSearch(Worker(board, options, options.threads)))]
+
+    return Prover([load_kernels], jobs) if options_of(board) else Prover()
+
+
 def _cpsat(board: Board, options: Options, shares: Shares) -> Prover:
     def task() -> Task:
         from sonet.exact.assignment.process import solve_apart
@@ -82,4 +94,4 @@ def _cpsat(board: Board, options: Options, shares: Shares) -> Prover:
     return Prover((), jobs)
 
 
-PROVERS = {"dfs": _dfs, "bp": _bp, "knapsack": knapsack, "cover": _cover, "cpsat": _cpsat}
+PROVERS = {"dfs": _dfs, "bp": _bp, "knapsack": knapsack, "one-type": one_type, "cover": _cover, "cpsat": _cpsat}

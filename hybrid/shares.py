@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sonet.exact.dfs.run import Exhaustion
     from sonet.exact.knapsack.diving import Diving
     from sonet.exact.knapsack.run import KnapsackCover
+    from sonet.heuristics.search.idp.one_type import OneTypeSearch
 
 # CP-SAT takes most of a second to start, and its proofs carry no certificate.
 _CPSAT_AFTER_SECONDS = 3.0
@@ -29,6 +30,8 @@ _GAIN_PER_DOUBLING = 0.3
 _NEARLY_CLOSED = 0.03
 # A bound is worth a proof of its own once it could rise by this factor.
 _WORTH_RAISING = 1.004
+# A search whose best design costs at most this many times the best of all may yet take the lead.
+_NEARLY_LEADS = 1.01
 # With more tariffs than this, annealing and the cover bound are no match for knapsacks.
 _FEW_TARIFFS = 50
 # A longer time limit buys a method no more patience.
@@ -130,6 +133,15 @@ class Shares:
             return weight * self._recency("dive", -self.board.cost, 0.3)
 
         return self._job("dive", diving.task(), share)
+
+    def one_type(self, search: "OneTypeSearch") -> ScheduledTask:
+        def share() -> float:
+            if not search.reached:
+                return 5 * self._recency("one-type", 0, 0.2)
+            best = min(search.reached.values())
+            return (3 if best <= self.board.cost * _NEARLY_LEADS else 0.02) * self._recency("one-type", -best, 0.3)
+
+        return self._job("one-type", search.task(), lambda: 0 if self.board.settled else share())
 
     def cpsat(self, task: Task) -> ScheduledTask:
         def share() -> float:

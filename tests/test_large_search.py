@@ -1,5 +1,7 @@
 """The parts of `search` that work on more than one demand at a time: node sets, bundles and whole rings."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,7 @@ from sonet.heuristics.search.idp.multilevel import anneal, levels
 from sonet.heuristics.search.idp.node_sets import run as node_sets
 from sonet.heuristics.search.idp.node_sets.state import ADMS, UNCOVERED, new_node_sets
 from sonet.heuristics.search.idp.node_sets.walk import walk
+from sonet.heuristics.search.idp.one_type import OneTypeSearch, options_of
 from sonet.heuristics.search.run import first_design
 from sonet.heuristics.search.worker import Worker
 from sonet.model.network import Network
@@ -62,6 +65,40 @@ def test_a_walk_on_node_sets_sheds_adms_within_the_limits(limits):
     before = board.cost
     list(node_sets.improve(Worker(board, Options(iterations=10**6), 0), board.design, before, 10**6))
     assert board.found_by == "search" and board.cost <= before - 3
+
+
+def priced_board(sites, **terms):
+    """A full matrix, with a last type that is too small for the walk."""
+    edges = [(u, v, 1 + (u * v + u + v) % 5) for u, v in combinations(range(sites), 2)]
+    types = [("L", 192, 42, 20), ("dear", 200, 500, 20), ("S", 24, 20, 10)]
+    board = open_board(pose(sonet.Instance.from_edges(edges), ring_types=types, **terms), Deadline(600))
+    first_design(board)
+    return board
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {},
+        {"max_nodes": 12},
+        {"max_rings": 6},
+        {"split": True},
+        {"existing": [("old", "S", [0, 1, 2, 3], [(0, 1), (2, 3)])], "keep_demands": True},
+    ],
+)
+def test_rings_of_one_large_type_beat_the_first_priced_design_within_the_terms(terms):
+    """The board checks each design that it is offered."""
+    board = priced_board(22, **terms)
+    before, search = board.cost, OneTypeSearch(Worker(board, Options(iterations=10**9), 0))
+    assert list(options_of(board)) == [0]
+    for _ in search.task():
+        if search.reached:
+            break
+    assert search.reached[0] == board.cost < before
+
+
+def test_a_small_priced_network_gets_no_walk():
+    assert not options_of(priced_board(12))
 
 
 def test_each_level_keeps_the_cost_and_its_annealing_state_equals_recomputation():
