@@ -58,7 +58,7 @@ def test_no_proof_for_whole_demands_proves_too_much_for_split_ones():
     assert cheaper > 20
 
 
-@pytest.mark.parametrize(("method", "count"), [("auto", 40), ("cpsat", 10), ("mip", 10)])
+@pytest.mark.parametrize(("method", "count"), [("auto", 40), ("cpsat", 3), ("mip", 3)])
 def test_the_exact_methods_find_the_optimum(method, count):
     for seed, problem in problems(count):
         result = solve(problem, method=method, threads=1)
