@@ -30,6 +30,10 @@ _GAIN_PER_DOUBLING = 0.3
 _NEARLY_CLOSED = 0.03
 # A bound is worth a proof of its own once it could rise by this factor.
 _WORTH_RAISING = 1.004
+# It gets all its share only while that rise is this much of the gap.
+_WORTH_OF_GAP = 0.3
+# From so many rings, with at most so many demands to each, dives do better than annealing in the end.
+_MANY_RINGS, _FEW_PER_RING = 20, 15
 # A search whose best design costs at most this many times the best of all may yet take the lead.
 _NEARLY_LEADS = 1.01
 # With more tariffs than this, annealing and the cover bound are no match for knapsacks.
@@ -115,7 +119,9 @@ class Shares:
 
     def knapsack(self, cover: "KnapsackCover") -> ScheduledTask:
         def share() -> float:
-            weight = 0.05 if self._knapsack_has_peaked() else 5
+            board = self.board
+            rise, gap = (cover.estimate or board.cost) - board.certified_bound, board.cost - board.certified_bound
+            weight = 0.05 if self._knapsack_has_peaked() else 5 * min(rise / max(_WORTH_OF_GAP * gap, 1), 1)
             return weight * self._recency("knapsack", cover.proved, 0.25 if self._has_few_tariffs() else 1)
 
         self._knapsack = cover
@@ -129,7 +135,7 @@ class Shares:
                 return 0
             if not (diving.dives or number):
                 return 2 * self._recency("dive", 0, 0.25) if self._has_few_tariffs() else 5
-            weight = (2 if self._dives_lead() else 0.4) * (0.1 if self._proof_is_in_reach() else 1)
+            weight = (2 if self._dives_lead() else 0.4) * (0.1 if self._has_rivals() else 1)
             return weight * self._recency("dive", -self.board.cost, 0.3)
 
         return self._job("dive", diving.task(), share)
@@ -178,7 +184,9 @@ class Shares:
         return len(self.board.network.all_tariffs.capacity) <= _FEW_TARIFFS
 
     def _dives_lead(self) -> bool:
-        return self.board.found_by == "dive"
+        board, rings = self.board, self.board.design.ring_count if self.board.design else 0
+        is_suited = rings >= max(_MANY_RINGS, board.network.items / _FEW_PER_RING)
+        return board.found_by == "dive" or (is_suited and self._gains["dive"].is_at_work)
 
     def _can_certify(self) -> bool:
         return self._gains["bp"].is_at_work or self._gains["dfs"].is_at_work

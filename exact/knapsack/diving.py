@@ -21,7 +21,9 @@ _TAKEN, _TAKEN_AT_FIRST, _WHOLE = 0.04, 0.12, 0.95
 # The LP's step and the noise on reduced costs are in typical prices. That on a ring's usage is a share of it.
 _STEP, _SHAKE, _NOISE = 0.06, 0.6, 0.2
 # The chance that a dive starts from nothing. Otherwise it frees between these shares of the demands.
-_AFRESH, _FREED = 0.08, (0.1, 0.6)
+_AFRESH, _FREED = 0.06, (0.2, 0.75)
+# From nothing, a dive of more rings than this takes the large ones early, so that small ones can fill in around them.
+_MANY_RINGS = 20
 
 
 class Diving:
@@ -70,11 +72,15 @@ class Diving:
         next_slot = max(tariffs.existing, slot_of.max() + 1)
         for _ in range(2):
             yield from generation.round(2 * _STEP)
+        favours_large = is_open.all() and lp.usage.sum() > _MANY_RINGS
         while is_open.any():
             yield from generation.round(_STEP)
             generation.solve(_STEP, 6)
             wanted, was_open = max(1, (_TAKEN if self.dives else _TAKEN_AT_FIRST) * lp.usage.sum()), is_open > 0
-            for ring in np.argsort(-lp.usage * (1 + _NOISE * self.rng.random(len(lp.usage))), kind="stable"):
+            merit = lp.usage * (1 + _NOISE * self.rng.random(len(lp.usage)))
+            if favours_large:
+                merit = np.where(lp.usage < _WHOLE, merit * np.sqrt(np.maximum(lp.by_ring(is_open), 1)), np.inf)
+            for ring in np.argsort(-merit, kind="stable"):
                 if wanted <= 0 and lp.usage[ring] < _WHOLE:
                     break
                 tariff, edges = lp.pool.tariff[ring], lp.pool.edge[lp.pool.first[ring] : lp.pool.first[ring + 1]]
