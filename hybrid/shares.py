@@ -121,7 +121,8 @@ class Shares:
         def share() -> float:
             board = self.board
             rise, gap = (cover.estimate or board.cost) - board.certified_bound, board.cost - board.certified_bound
-            weight = 0.05 if self._knapsack_has_peaked() else 5 * min(rise / max(_WORTH_OF_GAP * gap, 1), 1)
+            promise = 1 if board.design is None else min(rise / max(_WORTH_OF_GAP * gap, 1), 1)
+            weight = 0.05 if self._knapsack_has_peaked() else max(5 * promise, 0.05)
             return weight * self._recency("knapsack", cover.proved, 0.25 if self._has_few_tariffs() else 1)
 
         self._knapsack = cover

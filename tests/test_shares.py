@@ -11,6 +11,7 @@ from sonet.heuristics.search.run import first_design
 from sonet.hybrid.gains import Gains
 from sonet.hybrid.scheduler import ScheduledTask
 from sonet.hybrid.shares import Shares
+from sonet.model.result import NO_DESIGN
 from sonet.running.deadline import Deadline
 
 
@@ -49,6 +50,15 @@ def test_a_bound_that_stalls_gives_way_to_search_until_it_rises_again(board):
     assert cover.share() > search.share()
     prices.estimate = board.bound
     assert cover.share() < search.share()
+
+
+def test_the_knapsack_bound_gets_time_for_the_part_of_the_gap_that_it_could_close(board):
+    prices = SimpleNamespace(estimate=board.cost, proved=0, task=lambda: None)
+    job = Shares(board).knapsack(prices)
+    full, prices.estimate = job.share(), board.bound + 2
+    assert 0 < job.share() < full / 3
+    board.design, board.cost = None, NO_DESIGN
+    assert job.share() == full
 
 
 @pytest.mark.parametrize(("short_by", "gets_the_time"), [(2, True), (30, False)])
