@@ -179,7 +179,7 @@ def test_a_slip_is_refused_before_any_run(mine, cli, flags, words):
 def test_a_stuck_function_ends_with_its_parent(mine, spawn, ending):
     process = spawn("solve grooming --method mine.py:holds_the_interpreter --output r.json")
     helpers = descendants(process, 2)
-    until(Path("r.json").exists)
+    until(lambda: Path("r.json").exists() and sonet.Result.load("r.json").objective)  # the first save may have none
     process.send_signal(ending)
     assert until(lambda: all(map(is_gone, helpers))) and sonet.Result.load("r.json").objective == 36
 
