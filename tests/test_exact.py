@@ -55,8 +55,11 @@ def test_certifying_methods_match_brute_force(method, kind):
         assert sonet.verify(problem.instance, result).verified, seed
 
 
-@pytest.mark.parametrize("kind", EVERY_KIND)
-@pytest.mark.parametrize("solver", ["cpsat", "highs", "cbc"])
+# `mip` refuses maps, and CBC can run out of time on a tiny one.
+MODELS = [(by, kind) for by in ("cpsat", "highs", "cbc") for kind in EVERY_KIND if (by, kind) != ("cbc", "mapped")]
+
+
+@pytest.mark.parametrize(("solver", "kind"), MODELS)
 def test_assignment_models_match_brute_force(solver, kind, tmp_path):
     """In this process and without the counting bound, so that the model alone has to get there."""
     highspy.Highs.resetGlobalScheduler(True)  # HiGHS refuses any thread count but its first in a process
