@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sonet.base.errors import InputError, warn
+from sonet.compiling.watching import Loader
 from sonet.exact.assignment.model import Known, require_small_enough
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.heuristics.search import run as search
@@ -13,7 +14,7 @@ from sonet.hybrid.auto import run_auto
 from sonet.hybrid.provers import Prover, knapsack, one_type
 from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
-from sonet.hybrid.startup import await_kernels, load_or_request, starting_up
+from sonet.hybrid.startup import load_kernels
 from sonet.model.design import Design
 from sonet.model.options import Options, UserCode
 from sonet.problems.counting import ring_caps
@@ -59,15 +60,14 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
     search.first_design(board)
     if board.settled:
         return
-    with starting_up(board):
+    with board.deadline.loading():
         # The other priced searches take turns by the clock, so a run that must repeat has none. Nor has a warm-up.
         shares, others = Shares(board), list[Prover]()
         if options.method == "search" and options.iterations is None and "knapsack" in board.network.family.provers:
             others = [knapsack(board, options, shares, proves=False), one_type(board, options, shares)]
         loaders = [*search.loaders(board.network), *(loader for each in others for loader in each.loaders)]
-    if not await_kernels(board, loaders, on_tick):
-        return
-    with starting_up(board):
+    load_kernels(board.deadline, loaders)
+    with board.deadline.loading():
         tasks = [search.search(board, options, number) for number in range(options.threads)]
         jobs = [ScheduledTask("search", task) for task in tasks]
         if other_jobs := [job for each in others for job in each.jobs()]:
@@ -76,10 +76,9 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
 
 
 def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
-    with starting_up(board):
+    with board.deadline.loading():
         from sonet.heuristics.tabu import run as tabu
-    if not await_kernels(board, [tabu.load_kernels], on_tick):
-        return
+    load_kernels(board.deadline, [tabu.load_kernels])
     given = board.design or board.draft
     start = None if given is None else given.ring
     if options.start in CONSTRUCTORS:
@@ -88,7 +87,7 @@ def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
 
 
 def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
-    with starting_up(board):
+    with board.deadline.loading():
         try:
             from sonet.exact.bp import loaders, run as bp
         except ImportError as error:
@@ -98,8 +97,7 @@ def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
         bp.require_small_enough(board.network)
         has_cover = cover.applies_to(board.network)
         needed = [*loaders.loaders(board.network), *(cover.LOADERS if has_cover else ())]
-    if not await_kernels(board, needed, on_tick, lambda: _request_start(board, options)):
-        return
+    load_kernels(board.deadline, needed, lambda: _loaders_of_start(board, options))
     _warm_up(board, options, on_tick)
     if not board.settled:
         shares, trees = Shares(board), bp.BranchAndPrice(board, options.seed)
@@ -110,22 +108,20 @@ def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
 
 def run_tree(board: Board, options: Options, ceiling: int | None) -> None:
     """Branch-and-price without the cover bound, so that the certificate is a tree. `ceiling` is for `Tree`."""
-    with starting_up(board):
+    with board.deadline.loading():
         from sonet.exact.bp import loaders, run as bp
-    if not await_kernels(board, loaders.loaders(board.network), lambda: None):
-        return
+    load_kernels(board.deadline, loaders.loaders(board.network))
     trees = bp.BranchAndPrice(board, options.seed, ceiling)
     jobs = [Shares(board).branch_and_price(trees, number) for number in range(options.threads)]
     _run(board, jobs, options.threads, lambda: None)
 
 
 def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
-    with starting_up(board):
+    with board.deadline.loading():
         from sonet.exact.dfs import run as dfs
 
         dfs.require_small_enough(board.network)
-    if not await_kernels(board, [dfs.load_kernels], on_tick, lambda: _request_start(board, options)):
-        return
+    load_kernels(board.deadline, [dfs.load_kernels], lambda: _loaders_of_start(board, options))
     _warm_up(board, options, on_tick)
     if not board.settled:
         exhaustion = dfs.Exhaustion(board, options.threads)
@@ -165,9 +161,8 @@ def _constructed(board: Board, name: str, options: Options) -> np.ndarray:
     return CONSTRUCTORS[name].build(board.network, np.random.default_rng(options.seed), board.deadline)
 
 
-def _request_start(board: Board, options: Options) -> None:
-    if options.start in ("search", "auto"):
-        load_or_request(board, search.loaders(board.network))
+def _loaders_of_start(board: Board, options: Options) -> list[Loader]:
+    return search.loaders(board.network) if options.start == "search" else []
 
 
 def _warm_up(board: Board, options: Options, on_tick: Tick) -> None:

@@ -41,7 +41,7 @@ class Scheduler:
         try:
             for thread in self._threads:
                 thread.start()
-            while not self._over.wait(min(self._tick_seconds(), deadline.remaining)) and not deadline.passed:
+            while not self._over.wait(min(_TICK_SECONDS, deadline.remaining)) and not deadline.passed:
                 on_tick()
         finally:
             self._stop()
@@ -52,10 +52,6 @@ class Scheduler:
         """Add jobs during a run. Loading them is off the clock, so no other job gets a turn meanwhile."""
         with self._lock:
             self.jobs = self.jobs + load()
-
-    def _tick_seconds(self) -> float:
-        """A job whose code has just been compiled joins at the next tick."""
-        return _TICK_SECONDS / 10 if self.board.compilers.unfinished else _TICK_SECONDS
 
     def _stop(self) -> None:
         self._over.set()

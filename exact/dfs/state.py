@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, unsigned
-from sonet.compiling.numba_private import count_ones, trailing_zeros
+from sonet.compiling.functions import count_ones, inlined, trailing_zeros, unsigned
 from sonet.model.network import Network
 
 MOST_RINGS = 60

@@ -2,12 +2,10 @@
 
 import time
 from collections.abc import Callable
-from contextlib import nullcontext
 from functools import partial
 from typing import Unpack
 
 from sonet.api.choosing import Start, chosen, chosen_start
-from sonet.api.compiling import compiling_on_the_clock
 from sonet.api.designs import require_result_name, save_result
 from sonet.api.outcome import result_of
 from sonet.api.posing import pose
@@ -130,7 +128,7 @@ def solve(
         objective=objective,
         **picked(Tuning, settings),
     )
-    return solve_question(question, options, given, output, progress, counts_compiling=options.iterations is None)
+    return solve_question(question, options, given, output, progress)
 
 
 def default_threads() -> int:
@@ -146,12 +144,8 @@ def solve_question(
     tighter: Result | None = None,
     goal: int | None = None,
     warns_of_failures: bool = True,
-    counts_compiling: bool = False,
 ) -> Result:
-    """`tighter` is a design for less capacity or more traffic, to begin from. A cost of `goal` ends the run.
-
-    A run that is compared with others, or that must repeat, does not count compiling against its time limit.
-    """
+    """`tighter` is a design for less capacity or more traffic, to begin from. A cost of `goal` ends the run."""
     method = method_of(options)
     method.require_fit(question, options, start is not None)
     if options.threads > _MOST_THREADS:
@@ -176,8 +170,7 @@ def solve_question(
         start_from_function(board, options, watcher.tick)
         if not board.settled:
             wrapping_up = min(_WRAP_UP_SECONDS_PER_DEMAND * len(question.instance.units), options.time_limit / 4)
-            compiling = compiling_on_the_clock(board) if counts_compiling else nullcontext()
-            with compiling, board.deadline.shortened(options.time_limit - wrapping_up):
+            with board.deadline.shortened(options.time_limit - wrapping_up):
                 method.run(board, options, watcher.tick)
     except KeyboardInterrupt:
         interrupted = True

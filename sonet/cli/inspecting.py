@@ -165,10 +165,10 @@ def methods(json: flags.Json = False) -> None:
 
 def compile(quiet: flags.Quiet = False) -> None:
     """Compile every method and the checker now, so that no later run waits. It suits an image or a CI job."""
-    from sonet.api.compiling import compile_everything
+    from sonet.api.loaders import compile_everything
     from sonet.cli.progress import counting_progress
     from sonet.compiling.cache import cache_folder
 
     with counting_progress(not quiet, "parts") as progress:
-        parts = compile_everything(progress)
+        parts = compile_everything(progress or (lambda done, total: None))
     print(f"{'Compiled' if parts else 'Nothing was left to compile'}. The code is in {cache_folder()}.")

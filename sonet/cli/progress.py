@@ -62,13 +62,11 @@ def _compiling_shown_by(show: Callable[[str], None]) -> Iterator[None]:
         return False
 
     log = logging.getLogger("sonet.compiling")
-    log.setLevel(logging.DEBUG)
     log.addFilter(divert)
     try:
         yield
     finally:
         log.removeFilter(divert)
-        log.setLevel(logging.NOTSET)
 
 
 def _state(event: "Event") -> str:

@@ -1,17 +1,10 @@
 """Carrying out runs on local processes or on a Dask cluster. Each gives (run, result or exception) as it ends."""
 
 import multiprocessing
-import os
-import signal
-import threading
-import time
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from contextlib import suppress
+from concurrent.futures import CancelledError, Future
 from dataclasses import replace
 from typing import Any
-
-import psutil
 
 from sonet.api.solving import solve_question
 from sonet.base.errors import InputError, warn
@@ -19,6 +12,7 @@ from sonet.base.machine import machine_in_words
 from sonet.comparison.plan import Run
 from sonet.heuristics.user.run import reusing_processes
 from sonet.model.result import Result
+from sonet.running.pools import finished_among, new_pool
 
 Outcomes = Generator[tuple[Run, Result | BaseException], None, None]
 _CONNECT_SECONDS = 10
@@ -52,7 +46,7 @@ def _carry_out_here(slot: int, run: Run) -> Future[Result]:
 
 def on_processes(runs: Sequence[Run], jobs: int, work: Callable[[Run], Result] = carry_out) -> Outcomes:
     """Each process has a pool to itself, so that a crash costs only the run that caused it."""
-    from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+    from joblib.externals.loky import BrokenProcessPool
 
     pools: dict[int, Any] = {}
 
@@ -62,9 +56,7 @@ def on_processes(runs: Sequence[Run], jobs: int, work: Callable[[Run], Result] =
                 return pools[slot].submit(work, run)
             except BrokenProcessPool:
                 pools.pop(slot).shutdown(kill_workers=True)
-        pools[slot] = ProcessPoolExecutor(
-            1, initializer=_follow, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
-        )
+        pools[slot] = new_pool(1)
         return pools[slot].submit(work, run)
 
     try:
@@ -97,22 +89,8 @@ def _as_they_end(runs: Sequence[Run], slots: int, submit: Callable[[int, Run], F
         while waiting and free:
             slot, run = free.pop(), waiting.pop()
             running[submit(slot, run)] = slot, run
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        for future in finished_among(running):
             slot, run = running.pop(future)
             free.append(slot)
             error = CancelledError("it was cancelled") if future.cancelled() else future.exception()
             yield run, error or future.result()
-
-
-def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        with suppress(psutil.NoSuchProcess):
-            process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -1,30 +1,26 @@
-"""Telling the user that Numba compiles, and forbidding it where a caller would rather not wait."""
+"""Telling the user that Numba compiles, and finding out whether it would have to."""
 
 import logging
 from collections.abc import Callable
 from contextvars import ContextVar
+from functools import cache
 
 # Calls some kernels on toy arguments, so that Numba loads or compiles them. It is a module's own function.
 Loader = Callable[[], object]
+LOG = logging.getLogger("sonet.compiling")
 
-# Compiling must not be counted twice, or announced twice, so the count is the process's.
-_compiled = [0]
 _is_forbidden = ContextVar("is_forbidden", default=False)
 
 
-class _NotCached(Exception):
-    pass
-
-
-def compiled_count() -> int:
-    return _compiled[0]
+class NotCached(Exception):
+    """A kernel would have to be compiled."""
 
 
 def load_if_cached(loader: Loader) -> bool:
     token = _is_forbidden.set(True)
     try:
         loader()
-    except _NotCached:
+    except NotCached:
         return False
     finally:
         _is_forbidden.reset(token)
@@ -32,11 +28,11 @@ def load_if_cached(loader: Loader) -> bool:
 
 
 def note_compiling() -> None:
-    """The first is logged at INFO and the rest at DEBUG, so that a log gets one line and a terminal can count."""
     if _is_forbidden.get():
-        raise _NotCached
-    _compiled[0] += 1
-    log = logging.getLogger("sonet.compiling")
-    if _compiled[0] == 1:
-        log.info("Compiling for this machine. That takes some seconds, and is kept for later runs.")
-    log.debug("compiling for this machine: part %d", _compiled[0])
+        raise NotCached
+    _announce()
+
+
+@cache
+def _announce() -> None:
+    LOG.info("Compiling for this machine, with the clock stopped. The code is kept for later runs.")

@@ -12,7 +12,6 @@ from sonet.model.network import Network
 from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Event
 from sonet.model.scale import Scale
-from sonet.running.compilers import Compilers
 from sonet.running.deadline import Deadline
 
 # A method at work. It yields every few milliseconds, so that it can be stopped or made to take turns.
@@ -33,7 +32,6 @@ class Board:
         self.network, self.scale = Network.of(question), Scale(question)
         self.deadline = deadline
         self.goal = goal
-        self.compilers = Compilers()
         self.design: Design | None = None
         self.cost = NO_DESIGN
         self.found_by: str | None = None

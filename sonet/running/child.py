@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import psutil
 
-from sonet.running.guard import kill_tree
+from sonet.running.guard import ENVIRONMENT, kill_tree, start_guard
 
 Send = Callable[[str, object], None]
 
@@ -20,20 +20,15 @@ Send = Callable[[str, object], None]
 class Child:
     """Runs a module. Its `reports` are pairs of a kind and a content, and the last kind is "lost".
 
-    A guard kills it, and removes its `folder`, if this process dies. A paused or stuck child could not notice that.
-    One that is not guarded must end by itself when its standard input closes.
+    A guard kills it, and removes its `folder`, if this process dies.
     """
 
-    def __init__(
-        self, module: str, *folder: str, errors: IO[bytes] | int | None = None, is_guarded: bool = True
-    ) -> None:
+    def __init__(self, module: str, *folder: str, errors: IO[bytes] | None = None) -> None:
         self.reports: SimpleQueue[tuple[str, Any]] = SimpleQueue()
-        self.process = _python(module, *folder, stdout=subprocess.PIPE, stderr=errors)
+        command, pipe = [sys.executable, "-u", "-m", module, *folder], subprocess.PIPE
+        self.process = subprocess.Popen(command, env=os.environ | ENVIRONMENT, stdin=pipe, stdout=pipe, stderr=errors)
+        self._guard = start_guard(os.getpid(), self.process.pid, *folder)
         threading.Thread(target=self._read, args=[self.process.stdout], daemon=True).start()
-        self._processes = [self.process]
-        if is_guarded:
-            guard = _python("sonet.running.guard", self.process.pid, *folder, stdout=subprocess.DEVNULL, stderr=errors)
-            self._processes.append(guard)
 
     def send(self, message: object) -> None:
         assert self.process.stdin
@@ -42,13 +37,13 @@ class Child:
             self.process.stdin.flush()
 
     def close(self) -> None:
-        for process in self._processes:
+        for process in (self.process, self._guard):
             if process.poll() is None:  # once it has been waited for, its number may be another's
                 kill_tree(psutil.Process(process.pid))
             process.wait()
-            assert process.stdin
-            with suppress(OSError):  # it still held a message for a child that had ended
-                process.stdin.close()
+        assert self.process.stdin
+        with suppress(OSError):  # it still held a message for a child that had ended
+            self.process.stdin.close()
 
     def _read(self, stream: IO[bytes]) -> None:
         with stream, suppress(EOFError, pickle.UnpicklingError):
@@ -68,8 +63,3 @@ def reporting_to_parent() -> Send:
             reports.flush()
 
     return send
-
-
-def _python(module: str, *arguments: object, **streams: Any) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-P", "-u", "-m", module, *map(str, arguments)]
-    return subprocess.Popen(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}, stdin=subprocess.PIPE, **streams)

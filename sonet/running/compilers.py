@@ -1,102 +1,42 @@
-"""Compiling in other processes, one for each core. Numba holds the GIL, and only a process can be stopped on time."""
+"""Compiling on every core. That takes processes, since Numba holds the GIL."""
 
-import pickle
-import threading
-from collections import deque
-from contextlib import closing
-from subprocess import DEVNULL
-from typing import TYPE_CHECKING
+import gc
+import multiprocessing
+import warnings
+from collections.abc import Callable, Sequence
 
+from sonet.base.errors import SonetWarning
 from sonet.base.machine import usable_cores
 from sonet.compiling.watching import Loader, note_compiling
+from sonet.running.pools import finished_among, new_pool
 
-if TYPE_CHECKING:
-    from sonet.running.child import Child
-
-# Each takes about 300 MB.
+# Each takes about 400 MB.
 _MOST_PROCESSES = 8
 
 
-class Compilers:
-    """Loaders are taken in the order of their requests. A process ends as soon as there is none left for it.
+def compile_and_load(loaders: Sequence[Loader], on_progress: Callable[[int, int], None]) -> None:
+    """Have a pool fill the cache, and then run the loaders here. `on_progress` gets how many are done, of how many.
 
-    One that has finished may have failed. Its caller then runs it, and so meets the same error or does the work itself.
+    What the pool fails to do is thus done by this process, which reports any error that remains.
     """
+    note_compiling()
+    processes = min(len(loaders), usable_cores(), _MOST_PROCESSES)
+    if processes > 1 and not multiprocessing.current_process().daemon:  # a daemon may start no process
+        pool = new_pool(processes)
+        try:
+            running = {pool.submit(_compile, loader) for loader in loaders}
+            while running:
+                on_progress(len(loaders) - len(running), len(loaders))
+                running -= finished_among(running)
+        finally:
+            pool.shutdown(kill_workers=True)
+    for loader in loaders:
+        loader()
+    on_progress(len(loaders), len(loaders))
 
-    def __init__(self) -> None:
-        self._most = min(usable_cores(), _MOST_PROCESSES)
-        self.finished: set[Loader] = set()
-        self.unfinished: set[Loader] = set()
-        self._waiting: deque[Loader] = deque()
-        self._children: list[Child] = []
-        self._threads: list[threading.Thread] = []
-        self._change = threading.Condition()
 
-    @property
-    def busy(self) -> int:
-        return len(self._children)
-
-    def request(self, loader: Loader) -> None:
-        from sonet.running.child import Child
-
-        note_compiling()
-        with self._change:
-            self.unfinished.add(loader)
-            self._waiting.append(loader)
-            if self.busy < self._most:
-                try:
-                    self._children.append(Child("sonet.running.compiler", errors=DEVNULL, is_guarded=False))
-                except OSError:
-                    self._give_up()
-                    return
-                self._threads.append(threading.Thread(target=self._serve, args=[self._children[-1]], daemon=True))
-                self._threads[-1].start()
-
-    def wait(self, seconds: float) -> None:
-        """Until a loader finishes, if any is left."""
-        with self._change:
-            if self.unfinished:
-                self._change.wait(seconds)
-
-    def close(self) -> None:
-        """What was compiled so far is kept."""
-        with self._change:
-            self._waiting.clear()
-            for child in self._children:
-                child.process.kill()
-        for thread in self._threads:
-            thread.join()
-
-    def _serve(self, child: "Child") -> None:
-        from sonet.compiling.cache import store
-
-        with closing(child):
-            kind = "done"
-            while loader := self._next_for(child, is_lost=kind != "done"):
-                child.send(pickle.dumps(loader))
-                kind, content = child.reports.get()
-                try:
-                    while kind == "file":
-                        store(*content)
-                        kind, content = child.reports.get()
-                finally:
-                    self._finish(loader)
-
-    def _next_for(self, child: "Child", is_lost: bool) -> Loader | None:
-        with self._change:
-            if self._waiting and not is_lost:
-                return self._waiting.popleft()
-            self._children.remove(child)
-            self._give_up()
-            return None
-
-    def _give_up(self) -> None:
-        """With no process left, the waiting loaders fall to their callers."""
-        while self._waiting and not self._children:
-            self._finish(self._waiting.popleft())
-
-    def _finish(self, loader: Loader) -> None:
-        with self._change:
-            self.finished.add(loader)
-            self.unfinished.remove(loader)
-            self._change.notify_all()
+def _compile(loader: Loader) -> None:
+    gc.set_threshold(50_000)  # the compiler makes many objects, and little garbage
+    # Code that cannot be cached is of no use to the parent, so the warning ends the work.
+    with warnings.catch_warnings(action="error", category=SonetWarning):
+        loader()

@@ -4,6 +4,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_USUAL_LOAD_SECONDS = 1.5
+
 
 class Deadline:
     """Wall time since the solve began."""
@@ -12,7 +14,7 @@ class Deadline:
         self.limit = seconds
         self.paused_seconds = 0.0
         self.lost_seconds = 0.0  # taken off the limit for slow loading
-        self.counts_compiling = False
+        self._loading_seconds = 0.0
         self._paused_at: float | None = None
         self._began = time.perf_counter()
 
@@ -38,10 +40,21 @@ class Deadline:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """For loading compiled code, which is the program's start-up and not work on the instance."""
+        """Stop the clock for the program's start-up, such as compiling, which is no work on the instance."""
         began = self._paused_at = time.perf_counter()
         try:
             yield
         finally:
             self.paused_seconds += time.perf_counter() - began
             self._paused_at = None
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """Stop it to load code. A slow load comes out of the time limit, so that a busy machine still ends in time."""
+        excused, before = max(self._loading_seconds, _USUAL_LOAD_SECONDS), self.paused_seconds
+        with self.paused():
+            yield
+        self._loading_seconds += self.paused_seconds - before
+        taken = min(max(self._loading_seconds - excused, 0), self.remaining / 2)
+        self.limit -= taken
+        self.lost_seconds += taken

@@ -1,11 +1,24 @@
-"""Kills a child's processes and removes its folder when standard input closes, as it does if the parent dies."""
+"""Ending a child when its parent dies. A paused or stuck child could not see to that, so a small process does."""
 
+import os
 import shutil
 import signal
+import subprocess
 import sys
+import time
 from contextlib import suppress
 
 import psutil
+
+# For every child: no idle BLAS threads, and no file in the current folder taken for a library.
+ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
+_POLL_SECONDS = 0.2
+
+
+def start_guard(parent: int, child: int, *folders: str) -> subprocess.Popen[bytes]:
+    """Once `parent` is gone, the guard kills `child` with all its processes, and removes the folders."""
+    command = [sys.executable, "-P", "-m", __name__, str(parent), str(child), *folders]
+    return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
 def kill_tree(process: psutil.Process) -> None:
@@ -15,7 +28,8 @@ def kill_tree(process: psutil.Process) -> None:
         family += process.children(recursive=True)
     for member in family:
         with suppress(psutil.NoSuchProcess):
-            member.kill()
+            if member.pid != os.getpid():  # a pool's worker starts its own guard
+                member.kill()
 
 
 def leave_signals_to_parent() -> None:
@@ -24,13 +38,21 @@ def leave_signals_to_parent() -> None:
         signal.signal(number, signal.SIG_IGN)
 
 
-def main(worker: str, folder: str | None = None) -> None:
+def _is_alive(process: psutil.Process) -> bool:
+    return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+
+def main(parent_id: str, child_id: str, *folders: str) -> None:
     leave_signals_to_parent()
+    child = psutil.Process(int(child_id))
     with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(int(worker))
-        sys.stdin.buffer.read()
-        kill_tree(process)
-    if folder:
+        parent = psutil.Process(int(parent_id))
+        while _is_alive(parent):
+            if not child.is_running():
+                return
+            time.sleep(_POLL_SECONDS)
+    kill_tree(child)
+    for folder in folders:
         shutil.rmtree(folder, ignore_errors=True)
 
 

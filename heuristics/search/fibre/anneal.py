@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, signed, unsigned
-from sonet.compiling.numba_private import count_ones
+from sonet.compiling.functions import count_ones, inlined, kernel, signed, unsigned
 from sonet.heuristics.search.fibre.state import (
     ADM,
     ADM_COST,

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, signed, unsigned
-from sonet.compiling.numba_private import trailing_zeros
+from sonet.compiling.functions import inlined, signed, trailing_zeros, unsigned
 
 MOST_SLOTS = 64
 # Columns of `MapState.ring`. The first four are also added up in `MapState.totals`, where the log's state follows them.

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, signed, unsigned
-from sonet.compiling.numba_private import trailing_zeros
+from sonet.compiling.functions import inlined, kernel, signed, trailing_zeros, unsigned
 from sonet.heuristics.search.idp.billing import COST, OVERLOAD, OVERWIDTH, Billing, billing, capacity_of, rebill
 from sonet.model.network import Network
 

@@ -16,8 +16,7 @@ import numpy as np
 from sonet.checker.outcome import REFUTED, SURVIVES, TOO_LARGE, UNFINISHED
 from sonet.checker.restated import Restated
 from sonet.checker.searches.forest import Trees, needs_more_adms, new_forest
-from sonet.compiling.functions import inlined, kernel, unsigned
-from sonet.compiling.numba_private import trailing_zeros
+from sonet.compiling.functions import inlined, kernel, trailing_zeros, unsigned
 
 MOST_RINGS = 60
 _HALL_RINGS = 10

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sonet.checker.restated import Restated
-from sonet.compiling.functions import inlined, unsigned
-from sonet.compiling.numba_private import trailing_zeros
+from sonet.compiling.functions import inlined, trailing_zeros, unsigned
 
 _HUGE = 2**60
 

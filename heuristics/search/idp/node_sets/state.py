@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, signed, unsigned
-from sonet.compiling.numba_private import trailing_zeros
+from sonet.compiling.functions import inlined, signed, trailing_zeros, unsigned
 from sonet.model.network import Network
 
 MOST_RINGS, CUTS = 32, 64

@@ -1,0 +1,30 @@
+"""Process pools. They are joblib's, since the standard library's would run the caller's script again in each worker."""
+
+import os
+from collections.abc import Collection
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Any
+
+from sonet.running.guard import ENVIRONMENT, leave_signals_to_parent, start_guard
+
+# On Windows, Ctrl-C does not end a wait.
+_WAIT_SECONDS = 0.2
+
+
+def new_pool(processes: int) -> Any:
+    """Return an executor whose workers leave Ctrl-C to this process, and end when it does."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(processes, initializer=_follow, initargs=(os.getpid(),), env=ENVIRONMENT)
+
+
+def finished_among(futures: Collection[Future[Any]]) -> set[Future[Any]]:
+    """Wait until at least one has finished."""
+    while not (finished := wait(futures, _WAIT_SECONDS, FIRST_COMPLETED).done):
+        pass
+    return finished
+
+
+def _follow(parent: int) -> None:
+    leave_signals_to_parent()
+    start_guard(parent, os.getpid())
