@@ -79,6 +79,11 @@ def unit_of_assignment(content: bytes, origin: str, sheet: str | None) -> str | 
     return _Reader(_design_among(tables_in(content, origin, sheet, _key_columns), origin), None).terms().get("unit")
 
 
+def has_placements(content: bytes, origin: str) -> bool:
+    """Whether anything stands under the header. Raises InputError if it is no assignment."""
+    return len(_design_among(tables_in(content, origin, None, _key_columns), origin).table.rows) > 1
+
+
 def _design_among(tables: dict[str, Table], origin: str) -> Listing:
     found = lists_among(tables, _key_columns)
     if ASSIGNMENT_SHEET in found:

@@ -8,7 +8,7 @@ from typing import Any
 from sonet.base import limits
 from sonet.base.errors import printable
 from sonet.base.files import PathLike, write_atomically
-from sonet.instances.assignment import ASSIGNMENT_SHEET, EXISTING_SHEET, TYPES_SHEET
+from sonet.instances.assignment import ASSIGNMENT_FORMAT, ASSIGNMENT_SHEET, EXISTING_SHEET, TYPES_SHEET, has_placements
 from sonet.instances.sites import as_cell
 from sonet.instances.writing import Cells, require_spreadsheet, write_rows
 from sonet.model.bill import bill_of
@@ -25,7 +25,7 @@ def write_assignment(result: Result, path: PathLike) -> None:
     >>> sonet.write_assignment(sonet.solve(sonet.read("metro")), "plan.csv")
     """
     require_spreadsheet(path)
-    with writing_design(result, path):
+    with writing_design(result, path, lambda earlier: has_placements(earlier, str(path))):
         if Path(path).suffix.lower() == ".csv":
             write_rows(path, ASSIGNMENT_SHEET, _placements(result))
         else:
@@ -72,7 +72,7 @@ def _placements(result: Result) -> list[Cells]:
         **{key: Decimal(min(getattr(result, key) or 0, limits.TOTAL_UNITS)) for key in ("max_nodes", "max_rings")},
         "split": "yes" * result.split,
         "protection": result.protection,
-        "format_version": 3 if result.fibres else 2 if result.has_later_terms else 1,
+        "format_version": ASSIGNMENT_FORMAT,
     }
     stated: dict[str, Any] = {key: value for key, value in terms.items() if value}
     items = ["node"] if result.family.places_nodes else ["source", "target", "demand"]

@@ -97,7 +97,7 @@ def _as_stated(source: Any, hints: Hints, file: Callable[[str], bytes], piped: C
 
         bundled = examples()
         if name in bundled and bundled[name].is_file():
-            return _from_bytes(bundled[name].read_bytes(), name, name, hints)
+            return _from_bytes(bundled[name].read_bytes(), name, name, replace(hints, encoding="utf-8"))
         if not os.path.exists(name) and name in bundled:
             raise InputError(f"The example {name} has several files. Copy them out with: sonet example {name}")
         if not os.path.exists(name):

@@ -12,7 +12,6 @@ from sonet.base.amounts import to_decimal
 from sonet.base.errors import InputError, printable, quoted
 from sonet.instances.hints import Hints
 from sonet.instances.tables.numerals import cell_of
-from sonet.instances.tables.recognising import read_table
 from sonet.instances.tables.table import Table
 from sonet.model.traffic import Traffic
 
@@ -88,6 +87,8 @@ def read_npy(content: bytes, traffic: Traffic, hints: Hints) -> dict[str, str]:
             f"{origin} should hold a whole square matrix, or rows of source, target and demand. "
             f"It has the shape {shape} and the type {dtype.name}."
         )
+    from sonet.instances.tables.recognising import read_table
+
     return read_table(
         Table.of(origin, ((n, list(map(cell_of, row))) for n, row in enumerate(array, 1))), traffic, hints
     )

@@ -78,10 +78,8 @@ def _require_few_enough(text: str, origin: str) -> None:
 def json_of(instance: Instance) -> str:
     terms = {key: getattr(instance, key) for key in _TERMS + _LATER_TERMS if getattr(instance, key)}
     terms |= {"capacity": instance.line_rate} if instance.line_rate else {}
-    version = 2 if instance.unit or instance.costs or instance.problem == "federal" else 1
     demands = [demand._asdict() for demand in instance.demands]
     for demand, cost in zip(demands, instance.costs.amounts() if instance.costs else (), strict=False):
         demand["cost"] = cost
-    return to_json(
-        {"format_version": version, "name": instance.name, **terms, "nodes": instance.names, "demands": demands}
-    )
+    heading = {"format_version": INSTANCE_FORMAT, "name": instance.name}
+    return to_json(heading | terms | {"nodes": instance.names, "demands": demands})

@@ -6,7 +6,6 @@ from typing import Any
 from sonet.base import limits
 from sonet.base.errors import InputError, quoted
 from sonet.instances.hints import Hints
-from sonet.instances.tables.demands.demand_list import read_rows
 from sonet.instances.tables.headings import names_demand, words
 from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.numerals import cell_of
@@ -34,6 +33,8 @@ def listing_of_records(records: Sequence[Record], keys: Sequence[Any], origin: s
 
 
 def read_records(records: Sequence[Record], traffic: Traffic, hints: Hints) -> dict[str, str]:
+    from sonet.instances.tables.demands.demand_list import read_rows
+
     origin, keys = traffic.origin, list({key: None for *_, attributes in records for key in attributes})
     if not records:
         raise InputError(f"{origin} has no edge, so it has no demand.")

@@ -1,5 +1,6 @@
 """`sonet.solve`."""
 
+import os
 import time
 from collections.abc import Callable
 from functools import partial
@@ -23,7 +24,6 @@ from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import Question
 from sonet.model.result import Event, Result
-from sonet.model.saving import holds_design
 from sonet.model.settings import ConditionsAndTuning, Tuning, picked, spelt_out
 from sonet.problems.counting import counting_bound
 from sonet.registry import method_of
@@ -225,6 +225,7 @@ class _Watcher:
     ):
         self.board, self.options, self.progress = board, options, progress
         self.output = None if output is None or is_stream(output) else output
+        self._is_new = output is not None and not os.path.exists(output)
         self._reported = self._saved = 0
         self._next_save = time.monotonic() + _SAVE_EVERY_SECONDS / 2
 
@@ -241,8 +242,8 @@ class _Watcher:
             return
         self._saved = self._reported
         try:
-            # An earlier design stays in its place until this run has one, or ends.
-            if self.board.design is not None or not holds_design(self.output):
+            # An earlier file stays in its place until this run has a design, or ends.
+            if self.board.design is not None or self._is_new:
                 save_result(result_of(self.board, self.options, interrupted=True), self.output)
         except InputError as error:
             warn(f"{error} Solving goes on, and the final result will be tried again.")

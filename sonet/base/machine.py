@@ -1,13 +1,15 @@
 """What the machine offers."""
 
-import os
 import platform
 import re
 from pathlib import Path
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Count those that this process may use, within a container's limit too."""
+    import loky
+
+    return loky.cpu_count()
 
 
 def machine_in_words() -> str:

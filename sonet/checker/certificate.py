@@ -8,7 +8,7 @@ from sonet.checker.restated import Restated
 from sonet.checker.rules.family import checks_of
 from sonet.model.families import loaded
 from sonet.model.question import Question
-from sonet.model.result import CERTIFICATE_FORMAT, FIRST_FORMAT_OF_RULE, NO_DESIGN
+from sonet.model.result import CERTIFICATE_FORMAT, NO_DESIGN
 
 # Each rule's function in `rules/`, from the question, the certificate and the clock to a bound. It is imported when a
 # certificate names it, since searches load the compiler. A rule holds only for the families that list it.
@@ -33,6 +33,13 @@ RULES = {
     "priced-cover": "cover:check_priced_cover",
     "knapsack-cover": "knapsack_cover:check_knapsack_cover",
     "exhaustion": "exhaustion:check_exhaustion",
+}
+# A rule that is not listed is in every format.
+FIRST_FORMAT_OF_RULE = {
+    "cover": 2,
+    **dict.fromkeys(("kept-demands", "cost-count", "priced-tree", "priced-cover"), 3),
+    **dict.fromkeys(("crossing-count", "federal-tree", "dense-tree"), 3),
+    **dict.fromkeys(("no-route", "kept-spans", "fibre-count", "fibre-tree", "knapsack-cover"), 4),
 }
 
 

@@ -21,7 +21,7 @@ def main() -> None:
     # Idle BLAS threads would spin on cores that --threads did not ask for.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and reading make many objects and little garbage.
-    gc.set_threshold(50_000)
+    gc.set_threshold(500_000)
     for number in _ENDINGS:
         signal.signal(number, _interrupt)
     for stream in (sys.stdout, sys.stderr):

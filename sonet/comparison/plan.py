@@ -47,7 +47,9 @@ class Run:
         terms: list[object] = [instance.digest, instance.name, question.problem, f"{question.capacity:f}"]
         terms += [question.max_nodes, question.max_rings, question.split]
         if question.family.has_tariffs:
-            terms += [[tuple(map(str, each)) for each in question.ring_types], [*map(tuple, question.existing)]]
+            # Those comparisons had no maps, and so none of the fields for one.
+            terms += [[tuple(map(str, each[:6])) for each in question.ring_types]]
+            terms += [[each[:4] for each in question.existing]]
         if question.cost_column and scale.crossing is not None:
             terms += [question.cost_column, scale.crossing.tolist(), str(scale.price_step)]
         return self._key_for(terms)

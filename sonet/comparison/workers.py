@@ -6,6 +6,8 @@ from concurrent.futures import CancelledError, Future
 from dataclasses import replace
 from typing import Any
 
+from loky import BrokenProcessPool
+
 from sonet.api.solving import solve_question
 from sonet.base.errors import InputError, warn
 from sonet.base.machine import machine_in_words
@@ -46,8 +48,6 @@ def _carry_out_here(slot: int, run: Run) -> Future[Result]:
 
 def on_processes(runs: Sequence[Run], jobs: int, work: Callable[[Run], Result] = carry_out) -> Outcomes:
     """Each process has a pool to itself, so that a crash costs only the run that caused it."""
-    from joblib.externals.loky import BrokenProcessPool
-
     pools: dict[int, Any] = {}
 
     def submit(slot: int, run: Run) -> Future[Result]:

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from sonet.base import limits
 from sonet.base.amounts import EXACT, floor_units, from_units, plain, tidy, to_decimal, whole_number
 from sonet.base.errors import InputError, quoted
-from sonet.base.tuples import first_released_with
 from sonet.base.units import line_rate_of, to_capacity
 from sonet.model.fibres import Span, only_route, route_fault, total_km
 from sonet.model.traffic import checked_name
@@ -22,7 +21,6 @@ _SPELLINGS = {
 }
 
 
-@first_released_with(6)
 class RingType(NamedTuple):
     """A new ring of this type costs `ring_cost`, and `adm_cost` for each of its nodes.
 
@@ -41,7 +39,6 @@ class RingType(NamedTuple):
     protection: str = UPSR
 
 
-@first_released_with(4)
 class ExistingRing(NamedTuple):
     """A ring that is paid for, with an ADM at each of `nodes`. `demands` are the pairs that must stay on it.
 

@@ -20,13 +20,8 @@ from sonet.model.instance import Demand
 from sonet.model.question import TERMS, Terms
 from sonet.model.saving import writing_design
 
-# The latest formats. A file is written in the earliest that can hold it, so that older releases read what they can.
 RESULT_FORMAT = 4
 CERTIFICATE_FORMAT = 4
-FIRST_FORMAT_OF_RULE = {"cover": 2} | dict.fromkeys(
-    ("kept-demands", "cost-count", "priced-tree", "priced-cover", "crossing-count", "federal-tree", "dense-tree"), 3
-)
-FIRST_FORMAT_OF_RULE |= dict.fromkeys(("no-route", "kept-spans", "fibre-count", "fibre-tree", "knapsack-cover"), 4)
 RECORD_TERMS = ("ring_types", "existing", "fibres")  # each a list of named tuples
 # Written only where they are set.
 LATER_TERMS = TERMS[TERMS.index("unit") :]
@@ -42,7 +37,7 @@ _NUMBER = (int, Decimal)
 
 
 def certificate(rule: str, **witness: Any) -> dict[str, Any]:
-    return {"format_version": FIRST_FORMAT_OF_RULE.get(rule, 1), "rule": rule, **witness}
+    return {"format_version": CERTIFICATE_FORMAT, "rule": rule, **witness}
 
 
 @dataclass(frozen=True)
@@ -115,21 +110,12 @@ class Result(Terms):
     certificate: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
-    def has_later_terms(self) -> bool:
-        """Whether it has terms that the first formats lack."""
-        return bool(self.unit) or self.family.has_tariffs or self.family.weighs_federal
-
-    @property
     def federal_capacity(self) -> Decimal | None:
         return None if self.family.weighs_federal else self.capacity
 
     def record(self) -> dict[str, Any]:
         """The file's content as dicts and lists."""
-        rule = self.certificate.get("rule") if isinstance(self.certificate, dict) else None
-        for_terms = 3 if self.has_later_terms else 1
-        for_terms = 4 if self.fibres or (self.split and self.family.has_tariffs) else for_terms
-        version = max(for_terms, FIRST_FORMAT_OF_RULE.get(str(rule), 1))
-        record: dict[str, Any] = {"format_version": version}
+        record: dict[str, Any] = {"format_version": RESULT_FORMAT}
         record |= {key: getattr(self, key) for key in (*_LEADING_FIELDS, *(each.name for each in fields(self)))}
         record |= {key: [each._asdict() for each in record[key]] for key in (*RECORD_TERMS, "positions")}
         record = {key: value for key, value in record.items() if value or key not in _OPTIONAL_FIELDS}
@@ -151,7 +137,7 @@ class Result(Terms):
 
     def save(self, path: PathLike) -> None:
         """Write it as JSON. If it has no design and the file there has one, that file is kept beside it."""
-        with writing_design(self, path):
+        with writing_design(self, path, lambda earlier: bool(parse_result(earlier, str(path)).rings)):
             write_atomically(path, self.to_json(), limits.DESIGN_BYTES)
 
     @classmethod

@@ -1,10 +1,8 @@
 """Writing a result in any format, without losing it or the design that was there before."""
 
-import io
 import os
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -13,21 +11,19 @@ from sonet.base import limits
 from sonet.base.errors import InputError, warn
 from sonet.base.files import PathLike, read_bytes, write_atomically
 
-# As sonet writes them: a result, an assignment as CSV, its worksheet, and a page.
-_NO_DESIGN = re.compile(
-    rb'(?s)\{.*\n "rings": \[\],.*|(\xef\xbb\xbf)?ring,[^\n]*\n|(?!.*<row r="2").*<worksheet.*'
-    rb'|(?i:<!doctype html)(?!.*id="rings").*Ring design for.*|'
-)
-
 
 @contextmanager
-def writing_design(result: Any, path: PathLike) -> Iterator[None]:
-    """Before a result without a design replaces a file, that file is copied. An error carries the result."""
+def writing_design(result: Any, path: PathLike, holds_design: Callable[[bytes], bool]) -> Iterator[None]:
+    """Before a result without a design replaces a file that has one, that file is copied. An error carries the result.
+
+    `holds_design` reads the format that is being written, and raises InputError for any other.
+    """
     try:
-        if not result.rings and holds_design(path):
+        earlier = read_bytes(path, limits.DESIGN_BYTES) if not result.rings and os.path.isfile(path) else b""
+        if earlier and _is_worth_keeping(earlier, holds_design):
             names = (Path(path).with_stem(f"{Path(path).stem}.earlier" + f"-{n}" * (n > 1)) for n in count(1))
             copy = next(name for name in names if not os.path.lexists(name))
-            write_atomically(copy, read_bytes(path, limits.DESIGN_BYTES))
+            write_atomically(copy, earlier)
             warn(f"This result has no design, so what {path} held is kept as {copy}.")
         yield
     except InputError as error:
@@ -35,11 +31,8 @@ def writing_design(result: Any, path: PathLike) -> Iterator[None]:
         raise
 
 
-def holds_design(path: PathLike) -> bool:
-    """In doubt, it does."""
-    import zipfile
-
-    content = read_bytes(path, limits.DESIGN_BYTES) if os.path.isfile(path) else b""
-    with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(io.BytesIO(content)) as workbook:
-        content = workbook.open("xl/worksheets/sheet1.xml").read(100_000)
-    return not _NO_DESIGN.fullmatch(content)
+def _is_worth_keeping(content: bytes, holds_design: Callable[[bytes], bool]) -> bool:
+    try:
+        return holds_design(content)
+    except InputError:  # it may be anything
+        return True

@@ -38,7 +38,7 @@ def write_result_page(
     explanation, labels = _explanation(instance, result, explain_seconds), ring_labels(result)
     kinds = [_drawing(result), "loads"] * bool(result.rings) + ["history"] * bool(result.history)
     bill = bill_of(result) if result.rings and result.family.has_tariffs else []
-    with writing_design(result, output):
+    with writing_design(result, output, _may_show_design):
         write_page(
             "result.html",
             output,
@@ -60,6 +60,11 @@ def write_result_page(
             summary=reading_in_words(instance),
             reading=shown_reading(instance),
         )
+
+
+def _may_show_design(page: bytes) -> bool:
+    is_ours = b"<title>Ring design for" in page
+    return not is_ours or b'<table id="rings">' in page
 
 
 def _sites(instance: Instance, result: Result, labels: list[str]) -> list[tuple[str, Decimal, list[str]]]:

@@ -1,9 +1,11 @@
-"""Process pools. They are joblib's, since the standard library's would run the caller's script again in each worker."""
+"""Process pools. They are loky's, since the standard library's would run the caller's script again in each worker."""
 
 import os
 from collections.abc import Collection
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
+
+from loky import ProcessPoolExecutor
 
 from sonet.running.guard import ENVIRONMENT, leave_signals_to_parent, start_guard
 
@@ -11,10 +13,8 @@ from sonet.running.guard import ENVIRONMENT, leave_signals_to_parent, start_guar
 _WAIT_SECONDS = 0.2
 
 
-def new_pool(processes: int) -> Any:
+def new_pool(processes: int) -> ProcessPoolExecutor:
     """Return an executor whose workers leave Ctrl-C to this process, and end when it does."""
-    from joblib.externals.loky import ProcessPoolExecutor
-
     return ProcessPoolExecutor(processes, initializer=_follow, initargs=(os.getpid(),), env=ENVIRONMENT)
 
 
