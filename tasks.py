@@ -1,6 +1,7 @@
 """The project's chores, on any system: python tasks.py demo, test, lint, soundness, paper or benchmarks.
 
-Each first sets up .venv, if that is missing or older than the lists of dependencies.
+`soundness RULE` tests one rule of the checker alone.
+Each task first sets up .venv, if that is missing or older than the lists of dependencies.
 """
 
 import os
@@ -12,21 +13,19 @@ from pathlib import Path
 ROOT = Path(__file__).parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-PROOFS = (
-    "checker exact cover pruning priced_proofs priced_split knapsack_cover descent federal_proofs fibre_proofs "
-    "question vipr"
-)
+PYTEST = "pytest -n auto --dist worksteal"
 BENCHMARKS = "startup proofs dense priced fibre search scale outside"
 TASKS = {
     "setup": [],
     "demo": ["sonet solve sndlib:polska --problem idp --capacity 2488", "sonet solve crowded"],
-    "test": ["pytest"],
+    "test": [PYTEST],
     "lint": ["ruff check .", "ruff format --check .", "mypy", "mypy --platform win32", "mypy tasks.py", "lint-imports"],
-    "soundness": ["sonet compile", "pytest -n auto" + "".join(f" tests/test_{each}.py" for each in PROOFS.split())],
+    "soundness": [f"{PYTEST} -m soundness"],
     "paper": ["sonet compile", "python -m benchmarks.paper", "python -m benchmarks.warm"],
     "benchmarks": ["sonet compile", *(f"python -m benchmarks.{name}" for name in BENCHMARKS.split())],
 }
-SETTINGS = {"soundness": {"SONET_TEST_DEPTH": "15"}}
+# The tests start Python hundreds of times, so it may keep its bytecode whatever the environment says.
+SETTINGS = {"test": {"PYTHONDONTWRITEBYTECODE": ""}, "soundness": {"SONET_TEST_DEPTH": "15"}}
 
 
 def run(line: str, settings: dict[str, str]) -> None:
@@ -46,8 +45,10 @@ def set_up() -> None:
 
 
 def main(names: list[str]) -> None:
+    if len(names) == 2 and names[0] == "soundness" and names[1] not in TASKS:
+        TASKS["soundness"][0] += f" --rule {names.pop()}"
     if not names or not set(names) <= TASKS.keys():
-        sys.exit(f"Usage: python tasks.py {'|'.join(TASKS)}")
+        sys.exit(f"Usage: python tasks.py {'|'.join(TASKS)}, or python tasks.py soundness RULE")
     set_up()
     for name in names:
         for line in TASKS[name]:

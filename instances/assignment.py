@@ -58,7 +58,7 @@ def read_assignment(
 
     `is_installed`: it says what is paid for. No checker can confirm that, so every column must be accounted for.
     """
-    tables = tables_in(content, origin, sheet, _key_columns)
+    tables = tables_in(content, origin, sheet, _key_columns, instance.code_page)
     reader = _Reader(_design_among(tables, origin), instance)
     assignment = reader.read_installed() if is_installed else reader.read()
     own = tables if ASSIGNMENT_SHEET in tables else {}
@@ -224,7 +224,9 @@ class _Reader:
             Ring(tuple(nodes[label]), Decimal(0), tuple(demands.get(label, ())), types.get(label)) for label in nodes
         ]
         places = [f"{self.table.place} {lines[label]}" for label in nodes]
-        terms, is_routed = self.terms(), self._version() > 2
+        # A planner's own column "route" may mean anything, so that alone does not show a map.
+        has_routes = "path" in cells or any(">" in cell for cell in cells.get("route", ()))
+        terms, is_routed = self.terms(), self._version() > 2 and has_routes
         assignment = Assignment(self.ends is None, rings, list(nodes), terms, places, clashes, needs_map=is_routed)
         return self._with_routes(assignment, labels, cells) if "route" in cells else assignment
 

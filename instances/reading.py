@@ -53,6 +53,8 @@ def reader_of(source: Any) -> Callable[..., Instance]:
 def _read(source: Any, file: Callable[[str], bytes], piped: Callable[[], bytes], **reading: Any) -> Instance:
     hints = Hints(**reading)
     instance = _as_stated(source, hints, file, piped)
+    if hints.encoding:
+        instance = replace(instance, code_page=hints.encoding)
     if hints.ignore_column:
         instance = _with_ignored(instance, hints)
     if hints.cost_column is not None and instance.reading.get("cost") is None:

@@ -23,6 +23,7 @@ from sonet.instances.tables.numerals import BY_REWRITING, NOTHING, PIECES, Numer
 from sonet.instances.tables.services import is_bare_unit, service_in_heading
 from sonet.instances.tables.table import Row, is_comment, node_name
 from sonet.model.equipment import RingType, protection_named, require_consistent, ring_type_of
+from sonet.model.instance import Instance
 
 _PRICES, _ADMS = ("cost", "price"), ("adm", "node", "site")
 # Each heading is a set of words. For the name and the capacity, an earlier one wins.
@@ -42,10 +43,10 @@ _REMARK = re.compile(r"\s*[(\[].*")
 
 
 def read_ring_types(
-    content: bytes, origin: str, sheet: str | None, unit: str | None, ignored: Collection[str], has_map: bool
+    content: bytes, origin: str, sheet: str | None, instance: Instance, has_map: bool
 ) -> tuple[RingType, ...]:
-    """`unit` is the demands'."""
-    lists = lists_among(tables_in(content, origin, sheet, type_column), type_column)
+    unit, ignored = instance.unit, instance.ignored_columns
+    lists = lists_among(tables_in(content, origin, sheet, type_column, instance.code_page), type_column)
     listing = only_list(lists, origin, "hold one table with the columns name, capacity and adm_cost")
     listing = with_row_names(listing, [0]) or listing
     columns = _with_roles(listing, positions := type_rows(listing), ignored)

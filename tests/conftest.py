@@ -7,8 +7,10 @@ import pytest
 from hypothesis import settings
 
 import sonet
-from sonet.api.compiling import compile_everything
+from sonet.api.loaders import compile_everything
+from sonet.checker.certificate import RULES
 from sonet.cli.main import run
+from tests.truth import EVERY_KIND, small_problem
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -23,10 +25,26 @@ class Ending(NamedTuple):
     err: str
 
 
-@pytest.fixture(scope="session", autouse=True)
-def compiled():
-    """Compiling would come out of the first tests' time limits."""
-    compile_everything(None)
+def pytest_addoption(parser):
+    parser.addoption("--rule", choices=RULES, help="only the soundness tests of this rule of the checker")
+
+
+def pytest_configure(config):
+    """Compiles once, before there are workers."""
+    if not hasattr(config, "workerinput"):
+        compile_everything(lambda done, total: print(f"{done} of {total} parts compiled", end="\r"))
+
+
+def pytest_collection_modifyitems(config, items):
+    if rule := config.getoption("rule"):
+        items[:] = [item for item in items if bears_on(item, rule)]
+
+
+def bears_on(item, rule):
+    """Its nearest `soundness` mark names the rule, and its kind of problem, if it has one, allows the rule."""
+    mark, kind = item.get_closest_marker("soundness"), getattr(item, "callspec", None)
+    kind = kind and kind.params.get("kind")
+    return mark and rule in mark.args and (kind not in EVERY_KIND or rule in small_problem(kind, 1).family.rules)
 
 
 @pytest.fixture
@@ -39,6 +57,12 @@ def cli(capsys, tmp_path, monkeypatch):
         return Ending(run(line.split()), *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """For a test of a comparison's runs. Its charts would take most of the time."""
+    monkeypatch.setattr("sonet.comparison.publishing.charts", lambda *_: {})
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 import sonet
+from tests.truth import solve_until
 
 NAMES = ["=1+1", "007", "-x", "#5", " padded", "bell\a", "K\u00f6ln"]
 ODD = sonet.Instance.from_edges([(u, v, "1.125") for u, v in pairwise(NAMES)])
@@ -85,5 +86,12 @@ def test_a_start_that_places_a_demand_twice_is_refused(instance):
 def test_an_overloaded_start_is_repaired_with_a_warning(instance, method):
     Path("plan.csv").write_text(PLAN)
     with pytest.warns(sonet.SonetWarning) as said:
-        result = sonet.solve(instance, "idp", 120, start="plan.csv", method=method, time_limit=0.3)
+        result = solve_until(lambda event: event.objective == 7, instance, "idp", 120, start="plan.csv", method=method)
     assert result.objective == 7 and "0.5 over" in str(said[0].message)
+
+
+def test_a_column_of_ones_own_called_route_does_not_ask_for_a_map(instance):
+    sonet.write_assignment(result := sonet.solve(instance, "idp", 500), "plan.csv")
+    header, *rows = Path("plan.csv").read_text("utf-8-sig").splitlines()
+    Path("plan.csv").write_text("\n".join([f"{header},route", *(f"{row},by the coast" for row in rows)]), "utf-8")
+    assert rows[0].endswith(",3") and sonet.verify(instance, "plan.csv").objective == result.objective

@@ -20,7 +20,9 @@ from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems.counting import counting_bound
-from tests.truth import DEPTH, EVERY_KIND, KINDS, optimum, small_problem, solve
+from tests.truth import COUNTING, EVERY_KIND, KINDS, TREES, deep, optimum, small_problem, solve
+
+pytestmark = pytest.mark.soundness(*TREES)
 
 JUNK = [None, True, -1, 0, 1, 2, 2**63, 10**400, -(10**30), Decimal("1.5"), "7", [], {}, [[]], ["rings"], ["adms", 0]]
 
@@ -67,18 +69,20 @@ def branched():
     return instance, result
 
 
+@pytest.mark.soundness(*COUNTING)
 @pytest.mark.parametrize("kind", EVERY_KIND)
 def test_counting_is_sound_and_the_checker_derives_the_same(kind):
-    for seed in range(100 * DEPTH):
+    for seed in range(deep(100)):
         problem = small_problem(kind, seed)
         bound, proof = counting_bound(Network.of(problem))
         assert bound_from(problem, proof) == (inf if bound == NO_DESIGN else bound) <= optimum(problem), seed
 
 
+@pytest.mark.soundness(*COUNTING, "tree", "federal-tree", "exhaustion")
 @pytest.mark.parametrize("kind", [*KINDS, "federal"])
 def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
     rng, accepted = random.Random(kind), 0
-    for seed in range(60 * DEPTH):
+    for seed in range(deep(60)):
         problem = small_problem(kind, seed)
         proof = solve(problem, method="dfs" if kind == "split" else "bp", threads=1).certificate
         roomier = replace(problem, capacity=problem.capacity + rng.choice([1, problem.capacity // 3]))
@@ -90,7 +94,7 @@ def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
             bound = bound_from(target, forged)
             accepted += bound is not None
             assert bound is None or bound <= optimum(target), (seed, forged)
-    assert accepted > 50
+    assert accepted > deep(50)
 
 
 @pytest.mark.parametrize("kind", KINDS[:3])
@@ -119,19 +123,20 @@ def test_random_trees_prove_nothing_false(kind):
             }
         ]
 
-    for seed in range(100 * DEPTH):
+    for seed in range(deep(100)):
         problem = small_problem(kind, seed)
         for _ in range(20):
             entries = tree(problem, Network.of(problem).items, 2)
             bound = bound_from(problem, certificate("tree", bound=rng.randint(1, 9), tree=entries))
             accepted += bound is not None
             assert bound is None or bound <= optimum(problem), (seed, entries)
-    assert accepted > 20
+    assert accepted > deep(20)
 
 
+@pytest.mark.soundness("exhaustion")
 @pytest.mark.parametrize("kind", KINDS[1:])
 def test_exhaustion_proves_the_optimum_and_no_more(kind):
-    for seed in range(100 * DEPTH):
+    for seed in range(deep(100)):
         problem = small_problem(kind, seed)
         problem = replace(problem, max_rings=problem.max_rings or 12)  # one part, whatever the components
         best = optimum(problem)
@@ -140,6 +145,7 @@ def test_exhaustion_proves_the_optimum_and_no_more(kind):
             assert bound_from(problem, proof) == (best if claim == best else None), seed
 
 
+@pytest.mark.soundness("exhaustion")
 def test_exhaustion_finds_a_design_in_which_every_node_has_two_adms():
     """No ring is open when the search gets there, so nothing of an earlier case may linger."""
     demands = [3002, 1001, 2001, 2001, 3001, 3000]
@@ -150,8 +156,9 @@ def test_exhaustion_finds_a_design_in_which_every_node_has_two_adms():
     assert [bound_from(problem, proof) for proof in proofs] == [8, None]
 
 
+@pytest.mark.soundness("exhaustion")
 def test_exhaustion_stops_at_the_optimum_of_dense_networks():
-    for seed in range(10 * DEPTH):
+    for seed in range(deep(10)):
         problem = pose(sonet.generate("lee", 8, 24 + seed % 5, seed=seed), "idp", 90 + 9 * (seed % 7))
         # A design from annealing owes nothing to either exhaustive search.
         found = solve(problem, method="search", iterations=300_000, threads=1).objective
@@ -159,7 +166,7 @@ def test_exhaustion_stops_at_the_optimum_of_dense_networks():
 
 
 def test_the_ring_search_is_exact():
-    for seed in range(300 * DEPTH):
+    for seed in range(deep(300)):
         rng = random.Random(seed)
         blocks, resources, size, on_resources = rng.randint(1, 8), rng.randint(1, 7), rng.choice([9, 10**12]), seed % 2
         needs = [set(rng.sample(range(resources), rng.randint(1, min(3, resources)))) for _ in range(blocks)]
@@ -197,6 +204,7 @@ def test_oversized_certificates_are_rejected_before_any_search(branched, monkeyp
         assert verdict.valid is False and "certificate" in verdict.reason
 
 
+@pytest.mark.soundness("exhaustion")
 def test_an_endless_search_is_undecided_and_never_passes_for_a_rejection():
     problem = pose(sonet.generate("random-low", 60, 150, seed=0), "idp", 155, max_rings=20)
     with pytest.raises(Undecided, match="did not end within"):

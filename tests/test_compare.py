@@ -118,6 +118,7 @@ def test_holms_correction():
     assert holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_pairs_are_published_and_go_with_their_settings(cli):
     status, out, _ = cli("compare grooming --method euler auto --output out")
     [pair] = rows_of("out/pairs.csv")
@@ -165,6 +166,7 @@ def test_a_pools_worker_can_compare(tmp_path):
         assert pool.apply(statuses_of_a_comparison, [tmp_path]) == ["feasible", "failed"]
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_one_folder_takes_one_comparison_at_a_time(tmp_path):
     def intrude(done, planned):
         with pytest.raises(sonet.InputError, match="Another comparison"):
@@ -173,6 +175,7 @@ def test_one_folder_takes_one_comparison_at_a_time(tmp_path):
     assert len(sonet.compare("metro", methods="cut", output=tmp_path, progress=intrude).runs) == 1
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
     from distributed import Client, LocalCluster
 
@@ -191,7 +194,8 @@ def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
             "grooming",
             methods="bts",
             seeds=range(8),
-            time_limit=0.5,
+            iterations=5000,
+            time_limit=600,
             output=tmp_path,
             scheduler=cluster.scheduler_address,
             progress=kill_mid_run,

@@ -9,77 +9,117 @@ import numba
 import numpy as np
 import pytest
 
-from sonet.compiling.numba_pipeline import Pipeline
-from sonet.compiling.numba_private import ENTRY_OPTIONS
+from sonet.compiling.kernels import OPTIONS
 from tests.conftest import ROOT
 
-KERNELS = """
-from sonet.compiling.functions import inlined, kernel
-from sonet.compiling.numba_private import count_ones, trailing_zeros
+HELPERS = """
+from sonet.compiling.functions import count_ones, inlined, trailing_zeros
 from sonet.scratch_constant import OFFSET
 
 @inlined
 def both(bits):
-    return 100 * count_ones(bits) + trailing_zeros(bits)
+    return 100 * count_ones(bits) + trailing_zeros(bits) + OFFSET
+"""
+KERNELS = """
+from sonet.compiling.functions import kernel
+from sonet.scratch_helpers import both
 
 @kernel
 def answer(bits):
-    return both(bits) + OFFSET
+    return both(bits)
 
 @kernel
 def caller(bits):
     return answer(bits) + 1
 """
 IMPORT = "import sys, sonet; sonet.__path__.append('.'); from sonet.scratch_kernels import answer, caller\n"
-REPORT = IMPORT + "from sonet.compiling.watching import compiled_count as count; print(answer(-8), answer(0), count())"
+REPORT = IMPORT + "print(answer(-8), answer(0), 'loaded' if answer.dispatcher.stats.cache_hits else 'compiled')"
+COMPILED, LOADED = ["6103", "64", "compiled"], ["6103", "64", "loaded"]
 
 
 @pytest.fixture
 def python(tmp_path):
-    """Runs code beside two modules of its own, with a cache of its own."""
-    (tmp_path / "scratch_kernels.py").write_text(KERNELS)
-    (tmp_path / "scratch_constant.py").write_text("OFFSET = 0")
+    """Runs code beside three modules of its own, with a cache of its own."""
+    for name, source in {"kernels": KERNELS, "helpers": HELPERS, "constant": "OFFSET = 0"}.items():
+        (tmp_path / f"scratch_{name}.py").write_text(source)
 
     def run(code, **settings):
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)} | settings
         command = [sys.executable, "-B", "-c", code]
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-        assert not done.stderr, f"Has Numba {numba.__version__} changed what numba_private.py uses?\n{done.stderr}"
+        assert (done.returncode, done.stderr) == (0, "")
         return done.stdout.split()
 
     return run
 
 
-def test_numbas_private_names_still_do_what_we_need(python):
-    assert [python(REPORT), python(REPORT)] == [["6103", "64", "1"], ["6103", "64", "0"]]
-    assert python(REPORT, NUMBA_DISABLE_JIT="1") == ["6103", "64", "0"]
-    assert python(IMPORT + "answer(1); print('numba.np.linalg' in sys.modules)") == ["False"]
+def test_a_kernel_is_compiled_once_and_another_may_call_it(python):
+    assert [python(REPORT), python(REPORT)] == [COMPILED, LOADED]
+    assert python(IMPORT + "print(answer(-8), answer(0), caller(1))", NUMBA_DISABLE_JIT="1") == ["6103", "64", "101"]
     assert python(IMPORT + "print(answer(1), caller(1))") == python(IMPORT + "print(100, caller(1))") == ["100", "101"]
 
 
-def test_they_are_used_in_two_files():
-    private = re.compile(r"numba\.(core(?! import event)|cpython|np|extending)|_nrt|\._cache\b")
+def test_our_one_private_option_still_turns_off_reference_counting():
+    def counts_references(**options):
+        either = numba.njit(**options)(lambda one, other, at: (one if at else other)[at])
+        assert either(np.arange(2), np.zeros(2, int), 1) == 1
+        return "NRT_" in either.inspect_llvm(either.signatures[0])
+
+    assert counts_references() and not counts_references(**OPTIONS)
+
+
+def test_we_use_nothing_else_of_numbas_insides():
+    private = re.compile(r"numba\.(core(?! import event)|cpython|np)|pipeline_class|_wrapper\W*True|_nrt|\._cache\b")
     folders = ("sonet", "exact", "heuristics", "hybrid", "instances")
     sources = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
-    assert {path.name for path in sources if private.search(path.read_text("utf-8"))} == {
-        "numba_private.py",
-        "numba_pipeline.py",
-    }
+    found = {(path.name, used[0]) for path in sources for used in private.finditer(path.read_text("utf-8"))}
+    assert found == {("kernels.py", "_nrt")}
 
 
-def test_a_damaged_cache_heals(python, tmp_path):
+def test_the_callers_own_compiled_functions_are_left_alone(python, tmp_path):
+    (tmp_path / "own.py").write_text("import numba\n@numba.njit(cache=True)\ndef twice(x): return 2 * x")
+    assert python(IMPORT + "import own; print(answer(1), own.twice(4))") == ["100", "8"]
+    assert [path.parent.parent for path in tmp_path.rglob("own.*.nbi")] == [tmp_path]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "damage"),
+    [
+        ("*.nbc", lambda whole: whole[: len(whole) // 2]),
+        ("*.nbc", lambda whole: whole[:900] + bytes([whole[900] ^ 1]) + whole[901:]),
+        ("*.nbi", lambda whole: b""),
+    ],
+    ids=["cut short", "one bit of code", "empty index"],
+)
+def test_a_damaged_cache_heals(python, tmp_path, pattern, damage):
     python(REPORT)
-    (stored,) = tmp_path.glob("sonet/*.bin")
-    whole = stored.read_bytes()
-    for damaged in (whole[: len(whole) // 2], whole[:900] + bytes([whole[900] ^ 1]) + whole[901:]):
-        stored.write_bytes(damaged)
-        assert [python(REPORT), python(REPORT)] == [["6103", "64", "1"], ["6103", "64", "0"]]
+    (stored,) = tmp_path.glob(f"sonet/*/{pattern}")
+    stored.write_bytes(damage(stored.read_bytes()))
+    assert [python(REPORT), python(REPORT)] == [COMPILED, LOADED]
 
 
-def test_an_edit_to_an_imported_file_is_noticed(python, tmp_path):
+def test_a_cache_that_is_full_or_read_only_still_serves(python):
+    """The tests may run as root, whom permissions do not stop."""
+    code = """
+import os, warnings
+def refuse(*_, **__): raise OSError(28, "No space left on device")
+os.replace = refuse
+warnings.showwarning = lambda message, *_: print("cannot be cached" in str(message) and "No space" in str(message))
+"""
+    assert [python(code + REPORT), python(REPORT)] == [["True", *COMPILED], COMPILED]
+    assert python(code + "os.mkdir = refuse\n" + REPORT) == LOADED
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [("constant", "0", "1"), ("helpers", "+ OFFSET", "+ OFFSET + 1")],
+    ids=["constant", "helper"],
+)
+def test_an_edit_to_an_imported_file_is_noticed(python, tmp_path, name, old, new):
     python(REPORT)
-    (tmp_path / "scratch_constant.py").write_text("OFFSET = 1")
-    assert python(REPORT) == ["6104", "65", "1"]
+    edited = tmp_path / f"scratch_{name}.py"
+    edited.write_text(edited.read_text().replace(old, new))
+    assert python(REPORT) == ["6104", "65", "compiled"]
 
 
 def test_ctrl_c_inside_llvm_is_not_lost(python):
@@ -96,36 +136,6 @@ CPUCodeLibrary._object_compiled_hook = classmethod(interrupted)
 """
     ending = "try: answer(1)\nexcept KeyboardInterrupt: print('interrupted', answer(1))"
     assert python(code + IMPORT + ending) == ["interrupted", "100"]
-
-
-def _mixed(table, cube, small, out):
-    """What the pipeline lowers in its own way: elements, ranges, min and max, and arguments."""
-    for row in range(-len(table), len(table)):
-        out[0] += table[row, small[0]] * row + table[small[1], -1] + table[row][row] + table[:, 1][row]
-        table[row, row] = out[0] / 7
-    for at in range(small[0], small[2]):
-        cube[at, -1, small[1]] = at > 1
-        out[1] += cube[-1, at - 1, at] + min(at, small[1], 2.5) + max(row, at > 1) + max(at > 1, at > 2)
-    for start, stop in ((3, 3), (5, -2), (-4, -1)):
-        for at in range(start, stop):
-            out[2] += at
-        for at in range(start, stop, -2):
-            out[3] += at
-    for _ in range(2):
-        out[4] += len(small)
-        small = small[1:]
-    out[-1] = max(1.5, np.nan, 2.5) + min(-0.5, row)
-
-
-@pytest.mark.parametrize("kind", [np.int8, np.uint8, np.int32, np.uint32, np.int64])
-def test_our_pipeline_computes_what_numbas_own_does(kind):
-    ends = []
-    for options in ({}, {"pipeline_class": Pipeline, **ENTRY_OPTIONS}):
-        rng = np.random.default_rng(0)
-        arrays = rng.integers(99, size=(4, 5)).astype(kind), rng.random((4, 3, 5)) < 0.5, kind([1, 2, 4]), np.zeros(6)
-        numba.njit(**options)(_mixed)(*arrays)
-        ends.append([array.tolist() for array in arrays])
-    assert ends[0] == ends[1] and all(ends[0][-1])
 
 
 REPEATS = """
@@ -159,10 +169,10 @@ def test_no_heuristic_leaves_ties_to_numpys_default_sort():
 
 SOLVES_AND_CHECKS = """
 import sonet
-from tests.truth import KINDS, answer, optimum, small_problem, solve
+from tests.truth import KINDS, answer, deep, optimum, small_problem, solve
 
 for kind in (*KINDS, "mapped"):
-    for seed in range(3):
+    for seed in range(deep(3)):
         problem = small_problem(kind, seed)
         for method in ["auto"] + (["bp"] * (kind != "split") + ["dfs"] * (kind != "srap")) * (kind != "mapped"):
             result = solve(problem, method=method, threads=1)

@@ -31,7 +31,9 @@ from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems.counting import counting_bound
 from sonet.running.deadline import Deadline
 from tests.test_checker import bound_from, tampered
-from tests.truth import DEPTH, KINDS, optimum, small_problem
+from tests.truth import KINDS, deep, optimum, small_problem, solve_until
+
+pytestmark = pytest.mark.soundness("cover", "priced-cover")
 
 
 def sharpened(problem, seed):
@@ -92,17 +94,17 @@ def best_earnings(terms, earnings, width):
 @pytest.mark.parametrize("kind", KINDS[1:])
 def test_the_bound_is_sound_and_the_checker_derives_the_same(kind):
     met = 0
-    for seed, problem, proof in priced_problems(kind, 40 * DEPTH):
+    for seed, problem, proof in priced_problems(kind, deep(40)):
         checked, best = bound_from(problem, proof.certificate()), optimum(problem)
         assert checked <= best and checked in (max(proof.bound(), 0), inf), seed
         met += checked == best
-    assert met > 20
+    assert met > deep(20)
 
 
 @pytest.mark.parametrize("kind", KINDS[1:])
 def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
     rng, accepted = random.Random(kind), 0
-    for seed, problem, proof in priced_problems(kind, 25 * DEPTH):
+    for seed, problem, proof in priced_problems(kind, deep(25)):
         proof, roomier = proof.certificate(), replace(problem, capacity=problem.capacity * 2)
         lowered = [entry | {"ceiling": entry["ceiling"] // 2} for entry in proof["searches"]]
         forgeries = [
@@ -117,12 +119,12 @@ def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
             bound = bound_from(target, forged)
             accepted += bound is not None
             assert bound is None or bound <= optimum(target), (seed, forged)
-    assert accepted > 50
+    assert accepted > deep(50)
 
 
 def test_any_evidence_gives_true_ceilings():
     tight = 0
-    for seed in range(150 * DEPTH):
+    for seed in range(deep(150)):
         rng = random.Random(seed)
         terms, earnings = random_earnings(rng)
         pairs, spread = terms.nodes * (terms.nodes - 1) // 2, int(earnings.price.max() ** 0.5) // rng.choice([1, 4, 30])
@@ -134,11 +136,11 @@ def test_any_evidence_gives_true_ceilings():
                 found = earnings.ceilings(multiplier, *evidence)
                 assert all(ceiling >= best for ceiling, best in zip(found, truth, strict=True)), seed
                 tight += found[-1] == truth[-1]
-    assert tight > 10
+    assert tight > deep(10)
 
 
 def test_the_set_search_is_exact_but_for_rounding():
-    for seed in range(300 * DEPTH):
+    for seed in range(deep(300)):
         rng = random.Random(seed)
         terms, earnings = random_earnings(rng)
         width = rng.randint(2, terms.nodes)
@@ -152,7 +154,7 @@ def test_the_set_search_is_exact_but_for_rounding():
 def test_a_design_never_pays_less_than_its_nodes_are_charged():
     """Any family of node sets is a design for the pairs that it covers."""
     tight = 0
-    for seed in range(400 * DEPTH):
+    for seed in range(deep(400)):
         rng = random.Random(seed)
         nodes = rng.randint(3, 8)
         rings = [rng.sample(range(nodes), rng.randint(2, nodes)) for _ in range(rng.randint(1, 6))]
@@ -168,11 +170,11 @@ def test_a_design_never_pays_less_than_its_nodes_are_charged():
         charged = _paid_by_nodes(terms, [price] * terms.nodes, width_prices, overlap_price)
         assert charged <= paid, seed
         tight += charged == paid
-    assert tight > 10
+    assert tight > deep(10)
 
 
 def test_the_nodes_are_charged_for_their_cheapest_rings():
-    for seed in range(20 * DEPTH):
+    for seed in range(deep(20)):
         rng = random.Random(seed)
         terms = Restated.of(complete(rng.randint(3, 6), rng.randint(1, 6), max_nodes=3))
         width_prices, price, nodes = {2: rng.randint(1, 50), 3: rng.randint(1, 50)}, rng.randint(20, 40), terms.nodes
@@ -207,7 +209,7 @@ def test_the_fano_plane_pays_for_exactly_its_overlap():
 @pytest.mark.parametrize("relaxed", [False, True])
 def test_dense_networks_get_a_bound_between_counting_and_a_design(relaxed):
     gained = 0
-    for seed in range(4 * DEPTH):
+    for seed in range(deep(4)):
         instance = sonet.generate("lee", 14, 60, seed=seed)
         limits = [{}, {"max_nodes": 4}, {"split": True}, {"max_rings": 12}][seed % 4]
         found = sonet.solve(instance, "idp", 130, method="search", iterations=200_000, threads=1, **limits)
@@ -215,22 +217,15 @@ def test_dense_networks_get_a_bound_between_counting_and_a_design(relaxed):
         proof = proof_for(problem, seed, relaxed)
         assert bound_from(problem, proof.certificate()) == proof.bound() <= found.objective, seed
         gained += proof.bound() > found.lower_bound
-    assert gained >= 2 * DEPTH
+    assert gained >= deep(2)
 
 
 @pytest.mark.parametrize(("method", "split"), [("auto", False), ("auto", True), ("bp", False)])
-def test_a_solve_reports_the_bound_in_the_second_format(method, split):
-    instance, once = sonet.generate("lee", 40, 700), [KeyboardInterrupt]
-
-    def stop_at_the_bound(event):
-        if event.by == "cover" and once:
-            raise once.pop()
-
-    start = "lee" if method == "bp" else None
-    with pytest.raises(sonet.Interrupted) as stopped:
-        sonet.solve(instance, "idp", 300, split=split, method=method, start=start, progress=stop_at_the_bound)
-    result = stopped.value.result
-    assert result.bound_by == "cover" and json.loads(result.to_json())["format_version"] == 2
+def test_a_solve_reports_the_bound(method, split):
+    instance, start = sonet.generate("lee", 40, 700), "lee" if method == "bp" else None
+    options = {"split": split, "method": method, "start": start}
+    result = solve_until(lambda event: event.by == "cover", instance, "idp", 300, **options)
+    assert result.bound_by == "cover" and json.loads(result.to_json())["format_version"] == 4
     assert sonet.verify(instance, result).verified_bound == result.lower_bound
 
 
@@ -255,6 +250,9 @@ def test_a_ring_limit_can_leave_no_design():
 def test_the_rule_needs_idp_and_the_second_format():
     problem = complete(5, 3)
     proof = proof_for(problem, 0).certificate()
-    assert proof["format_version"] == 2 and certificate("tree")["format_version"] == 1
-    assert bound_from(problem, proof) and bound_from(problem, proof | {"format_version": 1}) is None
+    assert proof["format_version"] == certificate("tree")["format_version"] == 4
+    assert (
+        bound_from(problem, proof | {"format_version": 2})
+        and bound_from(problem, proof | {"format_version": 1}) is None
+    )
     assert bound_from(pose(problem.instance, "srap", 9), proof) is None

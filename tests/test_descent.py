@@ -8,7 +8,9 @@ import sonet
 from sonet.exact.bp import tree
 from sonet.exact.bp.knapsack.generation import KnapsackGeneration
 from sonet.exact.knapsack.descent import Columns, descend
-from tests.truth import DEPTH, PRICED, answer, optimum, small_problem, solve
+from tests.truth import PRICED, answer, no_fewer_than, optimum, small_problem, solve
+
+pytestmark = pytest.mark.soundness("priced-tree")
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -31,7 +33,7 @@ def test_a_tree_that_leaves_the_simplex_at_once_proves_the_optimum(kind, monkeyp
     monkeypatch.setattr(tree, "_SLOW_SIMPLEX", -1)
     monkeypatch.setattr("sonet.exact.cover.run.applies_to", lambda _: False)
     monkeypatch.setattr(KnapsackGeneration, "run", lambda each, *rest: generations.append(each) or run(each, *rest))
-    for seed in range(80 * DEPTH):
+    for seed in range(no_fewer_than(80)):
         result = solve(problem := small_problem(kind, seed), method="bp", start="search", threads=1)
         assert not result.failures and answer(result, problem) == optimum(problem), seed
         assert sonet.verify(problem.instance, result).verified, seed

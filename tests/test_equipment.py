@@ -94,7 +94,7 @@ def test_terms_that_do_not_go_together_are_refused(cli, flags, said):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_honours_equipment_or_refuses_it(cli, method):
-    status, out, _ = cli(f"solve {BOTH} --method {method} --time-limit {0.5 if method == 'search' else 30}")
+    status, out, _ = cli(f"solve {BOTH} --method {method} {'--iterations 50000' * (method == 'search')}")
     assert (status, "a cost of 80.5" in out) == (
         (0, True) if method in ("auto", "search", "bp", "cpsat", "mip") else (2, False)
     )
@@ -180,6 +180,7 @@ def test_a_start_for_older_traffic_is_adapted_and_says_so(cli, terms):
     assert status == 0 and said in err and "start" in [event["by"] for event in json.loads(out)["history"]]
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_compare_takes_equipment_and_tells_two_price_lists_apart():
     def costs(types):
         runs = sonet.compare("t.csv", methods="bp", ring_types=types, existing="old.csv", output="runs", jobs=1).runs

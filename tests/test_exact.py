@@ -19,13 +19,17 @@ from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 from sonet.model.scale import Scale
 from sonet.problems.counting import counting_bound
-from tests.truth import DEPTH, EVERY_KIND, KINDS, PRICED, answer, optimum, small_problem, solve, terms
+from tests.truth import EVERY_KIND, KINDS, PRICED, TREES, answer, deep, optimum, small_problem, solve, terms
+
+pytestmark = pytest.mark.soundness()
 
 CERTIFYING = (
     [("auto", kind) for kind in EVERY_KIND if kind != "priced-split"]  # there the last step may be CP-SAT's word
     + [("bp", kind) for kind in EVERY_KIND if kind not in ("split", "priced-split", "mapped")]
     + [("dfs", kind) for kind in KINDS[1:]]
 )
+# Counting does not settle it, and each solver soon does.
+SMALL = sonet.Instance.from_edges(sonet.read("grooming").demands[:7])
 EQUIPMENT = {
     "ring_types": [("small", 40, 3, 1), ("large", 160, 7, 4)],
     "existing": [("old", "small", sonet.read("grooming").names[:3])],
@@ -46,29 +50,27 @@ def test_the_small_problems_include_every_sort():
         assert any(optimum(each) < inf for each in problems)
 
 
+@pytest.mark.soundness(*TREES, "exhaustion")
 @pytest.mark.parametrize(("method", "kind"), CERTIFYING)
 def test_certifying_methods_match_brute_force(method, kind):
-    for seed in range(100 * DEPTH):
+    for seed in range(deep(100)):
         problem = small_problem(kind, seed)
         result = solve(problem, method=method, threads=1 + seed % 2, seed=seed)
         assert answer(result, problem) == optimum(problem), seed
         assert sonet.verify(problem.instance, result).verified, seed
 
 
-# `mip` refuses maps, and CBC can run out of time on a tiny one.
-MODELS = [(by, kind) for by in ("cpsat", "highs", "cbc") for kind in EVERY_KIND if (by, kind) != ("cbc", "mapped")]
-
-
-@pytest.mark.parametrize(("solver", "kind"), MODELS)
+@pytest.mark.parametrize("kind", EVERY_KIND)
+@pytest.mark.parametrize("solver", ["cpsat", "highs", "cbc"])
 def test_assignment_models_match_brute_force(solver, kind, tmp_path):
     """In this process and without the counting bound, so that the model alone has to get there."""
     highspy.Highs.resetGlobalScheduler(True)  # HiGHS refuses any thread count but its first in a process
-    for seed in range(25 * DEPTH):
+    # CBC needs minutes for a few tiny maps in a hundred, since it cannot tell that their rings are interchangeable.
+    for seed in range(deep(5 if (solver, kind) == ("cbc", "mapped") else 25)):
         problem = small_problem(kind, seed)
         network, said = Network.of(problem), {"design": [], "bound": []}
-        # Only an exported model meets a MIP solver on a map, and its loads are never rounded.
-        if network.capacity and not (network.fibres and solver != "cpsat" and network.capacity > 10**5):
-            known, ends_at = known_of(problem, seed), time.time() + 60
+        if network.capacity:
+            known, ends_at = known_of(problem, seed), time.time() + 600
             request = Request(solver, network, None, known, seed % 3 > 0, 1, 0, ends_at, str(tmp_path), False)
             solve_request(request, lambda what, content, said=said: said[what].append(content))
             best = min(optimum(problem), NO_DESIGN)
@@ -79,7 +81,7 @@ def test_assignment_models_match_brute_force(solver, kind, tmp_path):
 
 def test_cpsat_reports_an_optimum_that_its_callback_did_not_see(tmp_path):
     network, said = Network.of(small_problem("srap", 90)), []
-    request = Request("cpsat", network, None, Known(), False, 1, 0, time.time() + 60, str(tmp_path), False)
+    request = Request("cpsat", network, None, Known(), False, 1, 0, time.time() + 600, str(tmp_path), False)
     solve_request(request, lambda *report: said.append(report))
     assert [content.ring_count for what, content in said if what == "design"][-1] == 3
 
@@ -104,26 +106,26 @@ def test_a_solvers_word_is_valid_but_not_verified(options, problem, capacity, ex
     ],
 )
 @pytest.mark.parametrize(
-    ("example", "terms"),
+    ("instance", "terms"),
     [
-        ("metro", {}),
-        ("grooming", {}),
-        ("grooming", {"max_nodes": 4, "split": True}),
-        ("grooming", EQUIPMENT),
-        ("metro", {"problem": "federal"}),
+        (sonet.read("crowded"), {"capacity": 165}),
+        (SMALL, {"problem": "idp", "capacity": 48}),
+        (SMALL, {"problem": "idp", "capacity": 48, "max_nodes": 4, "split": True}),
+        (SMALL, EQUIPMENT),
+        (sonet.Instance.from_edges(sonet.read("metro").demands[:26]), {"problem": "federal", "capacity": 155}),
     ],
 )
-def test_the_solver_accepts_the_warm_start(options, accepted, example, terms, caplog):
-    instance = sonet.read(example)
+def test_the_solver_accepts_the_warm_start(options, accepted, instance, terms, caplog):
     start = sonet.solve(instance, method="search", iterations=5000, threads=1, **terms)
     with caplog.at_level(logging.DEBUG, "sonet.solver"):
-        sonet.solve(instance, **options, **terms, start=start, time_limit=3, threads=1)
+        sonet.solve(instance, **options, **terms, start=start, time_limit=600, threads=1)
     assert re.search(accepted, caplog.text)
 
 
+@pytest.mark.soundness("tree", "exhaustion")
 def test_dfs_and_bp_agree_on_dense_networks():
     """Dense enough for the hub and Hall rules, and too large for brute force."""
-    for seed in range(8 * DEPTH):
+    for seed in range(deep(8)):
         instance = sonet.generate("lee", 7, 17 + seed % 4, seed=seed)
         problem = pose(instance, "idp", 60 + 7 * (seed % 6))
         results = [solve(problem, method=method, start="search") for method in ("dfs", "bp")]
@@ -131,6 +133,7 @@ def test_dfs_and_bp_agree_on_dense_networks():
         assert all(sonet.verify(instance, result).verified for result in results)
 
 
+@pytest.mark.soundness("exhaustion")
 def test_sharded_search_proves_the_same(monkeypatch):
     instance = sonet.generate("random-low", 25, 52, seed=1)
     whole = sonet.solve(instance, "idp", method="dfs", threads=1)
@@ -157,7 +160,7 @@ def test_idle_nodes_do_not_hide_infeasibility_under_a_ring_limit():
 @pytest.mark.parametrize("method", ["bp", "dfs", "cpsat", "mip"])
 def test_a_time_out_leaves_a_sound_bound(method):
     instance = sonet.generate("random-low", 60, 200, seed=0)
-    result = sonet.solve(instance, "idp", method=method, start="lee", time_limit=2)
+    result = sonet.solve(instance, "idp", method=method, start="lee", time_limit=1)
     assert result.status == "feasible"
     assert 60 < result.lower_bound < result.objective
     assert sonet.verify(instance, result).valid
@@ -194,7 +197,7 @@ def test_a_model_is_exported_where_the_limits_leave_room_for_no_ring(tmp_path):
 
 
 def test_a_warm_run_says_what_it_handed_over(cli):
-    line = "solve grooming --method mip --time-limit 0.5 --quiet"
+    line = "solve grooming --method mip --time-limit 0.2 --quiet"
     cold, bare, full = (
         json.loads(cli(f"{line} --json {flags}").out).get("handed_over")
         for flags in ("", "--start lee --no-hand-over", "--start lee")

@@ -4,7 +4,7 @@ from math import inf
 import pytest
 
 import sonet
-from tests.truth import KINDS, optimum, small_problem
+from tests.truth import KINDS, deep, optimum, small_problem
 
 
 def explained(problem, **options):
@@ -14,7 +14,7 @@ def explained(problem, **options):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_explanations_match_brute_force(kind):
-    for seed in range(40):
+    for seed in range(deep(40)):
         problem = small_problem(kind, seed)
         explanation, best = explained(problem), optimum(problem)
         assert explanation.feasible == (best < inf) and not explanation.unproved, seed

@@ -6,7 +6,6 @@ import signal
 import socket
 import subprocess
 import sys
-import threading
 import time
 from pathlib import Path
 
@@ -17,7 +16,9 @@ import sonet
 from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.model.design import Design
+from sonet.running.child import Child
 from sonet.running.deadline import Deadline
+from tests.test_exact import SMALL
 
 HARD = sonet.generate("random-low", 40, 150)
 SOLVE = "solve hard.json --problem idp --time-limit 600 --output r.json"
@@ -80,13 +81,14 @@ def workers_of(parent):
 
 
 @pytest.mark.parametrize("mishap", ["kill", "suspend"])
-def test_a_solver_that_dies_or_hangs_costs_only_its_own_part(mishap):
-    def strike():
-        getattr(until(lambda: workers_of(psutil.Process()))[0], mishap)()
+def test_a_solver_that_dies_or_hangs_costs_only_its_own_part(mishap, monkeypatch):
+    def struck(*arguments, **options):
+        getattr(psutil.Process((child := Child(*arguments, **options)).process.pid), mishap)()
+        return child
 
-    threading.Thread(target=strike, daemon=True).start()
+    monkeypatch.setattr("sonet.exact.assignment.process.Child", struck)
     with pytest.warns(sonet.SonetWarning, match="highs failed") if mishap == "kill" else contextlib.nullcontext():
-        result = sonet.solve(HARD, "idp", method="mip", start="lee", time_limit=2)
+        result = sonet.solve(HARD, "idp", method="mip", start="lee", time_limit=600 if mishap == "kill" else 1)
     assert (result.status, result.found_by) == ("feasible", "lee")
 
 
@@ -115,10 +117,10 @@ def test_auto_goes_on_without_highs(tmp_path):
 
 def test_slow_loading_that_costs_time_is_reported(monkeypatch):
     sonet.solve(HARD, "idp", method="search", iterations=1)
-    monkeypatch.setattr("sonet.hybrid.startup._USUAL_LOAD_SECONDS", 0)
+    monkeypatch.setattr("sonet.running.deadline._USUAL_LOAD_SECONDS", 0)
     monkeypatch.setattr("sonet.heuristics.search.run.loaders", lambda network: [lambda: time.sleep(0.3)])
-    with pytest.warns(sonet.SonetWarning, match="Loading was slow, and took 0.[23] s"):
-        sonet.solve(HARD, "idp", method="search", time_limit=0.6)
+    with pytest.warns(sonet.SonetWarning, match=r"Loading was slow, and took (?!0\.[012])"):
+        sonet.solve(HARD, "idp", method="search", iterations=1)
 
 
 def test_auto_goes_on_without_a_prover_that_raises(monkeypatch):
@@ -142,6 +144,7 @@ def test_a_fault_in_the_scheduler_itself_reaches_the_caller(monkeypatch):
         sonet.solve(HARD, "idp", time_limit=600)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_solvers_process_and_a_compared_run_leave_their_tracebacks(tmp_path):
     exact = sonet.Instance.from_edges([("a", "b", 10**6), ("b", "c", 10**6 + 1)])
     with pytest.warns(sonet.SonetWarning, match="highs failed"):
@@ -153,7 +156,8 @@ def test_a_solvers_process_and_a_compared_run_leave_their_tracebacks(tmp_path):
 
 def test_cbc_takes_its_start_in_a_folder_with_a_space_in_its_name(spawn, tmp_path):
     (tmp_path / "Jo Bloggs").mkdir()
-    line = "solve grooming --method mip --mip-solver cbc --start best-fit --time-limit 3 --solver-log"
+    sonet.write(SMALL, tmp_path / "small.json")
+    line = "solve small.json --problem idp --capacity 48 --method mip --mip-solver cbc --start best-fit --solver-log"
     err = spawn(line, env=os.environ | {"TMPDIR": str(tmp_path / "Jo Bloggs")}).communicate()[1]
     assert "MIPStart provided solution" in err and "failed" not in err and not list(tmp_path.rglob("*pulp*"))
 
@@ -191,22 +195,3 @@ def test_full_standard_output(spawn):
     with open("/dev/full", "w") as full:
         process = spawn("info metro", stdout=full)
     assert (process.stderr.read(), process.wait()) == ("Error: the output: No space left on device.\n", 2)
-
-
-def test_two_first_runs_at_once_share_one_cache(spawn, tmp_path):
-    line, environment = (
-        "solve metro --method search --iterations 1000",
-        os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")},
-    )
-    firsts = [spawn(line, env=environment) for _ in range(2)]
-    assert max(process.communicate()[1].count("Compiling") for process in firsts) == 1
-    later = spawn(line, env=environment)
-    assert "Compiling" not in later.communicate()[1]
-    assert [process.returncode for process in (*firsts, later)] == [0, 0, 0]
-
-
-def test_nowhere_to_cache_is_a_warning(spawn, tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "hard.json" / "under-a-file")}
-    process = spawn("solve metro --method search --iterations 1000", env=environment, stderr=subprocess.STDOUT)
-    said = process.communicate()[0]
-    assert process.returncode == 0 and "cannot be cached" in said and "4 rings" in said

@@ -26,7 +26,7 @@ def test_the_result_is_as_in_srap_and_needs_no_flags_afterwards(cli, flag, objec
     assert cli(f"solve {TERMS} {flag} --output r.json --assignment p.xlsx --report r.html").out.startswith("Optimal")
     record = json.loads(Path("r.json").read_text())
     assert [record[key] for key in ("format_version", "objective", "lower_bound", "federal_load")] == [
-        3,
+        4,
         objective,
         objective,
         load,
@@ -96,7 +96,7 @@ def test_other_problems_refuse_a_cost_column(cli):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_solves_it_or_refuses(cli, method):
     status, out, _ = cli(
-        f"solve {TERMS} --cost-column toll --method {method} --time-limit {0.3 if method == 'search' else 30}"
+        f"solve {TERMS} --cost-column toll --method {method} {'--iterations 50000' * (method == 'search')}"
     )
     assert (status, "a cost of 1.75" in out) == (
         (0, True) if method in ("auto", "search", "bp", "cpsat", "mip") else (2, False)

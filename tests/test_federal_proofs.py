@@ -16,7 +16,9 @@ from sonet.model.network import Network
 from sonet.model.result import certificate
 from sonet.problems.counting import counting_bound
 from tests.test_checker import bound_from, tampered
-from tests.truth import DEPTH, answer, optimum, small_problem, solve
+from tests.truth import answer, deep, no_fewer_than, optimum, small_problem, solve
+
+pytestmark = pytest.mark.soundness("federal-tree", "dense-tree")
 
 
 @pytest.fixture
@@ -36,7 +38,7 @@ def near_equal(nodes, seed):
 
 
 def test_the_search_by_width_is_exact():
-    for seed in range(300 * DEPTH):
+    for seed in range(deep(300)):
         rng = random.Random(seed)
         blocks, size, dearest = rng.randint(1, 8), rng.choice([9, 10**15]), rng.choice([5, 2**24, 2**33])
         ends = [set(rng.choices(range(blocks), k=2)) for _ in range(rng.randint(1, 30))]
@@ -60,7 +62,7 @@ def test_the_search_by_width_is_exact():
 @pytest.mark.parametrize("kind", ["srap", "federal"])
 def test_pricing_by_width_matches_brute_force_and_tampering_proves_nothing_false(kind, by_width):
     rng, searched = random.Random(kind), 0
-    for seed in range(100 * DEPTH):
+    for seed in range(deep(100)):
         problem = small_problem(kind, seed)
         result = solve(problem, method="bp", threads=1)
         assert answer(result, problem) == optimum(problem) and sonet.verify(problem.instance, result).verified, seed
@@ -69,14 +71,14 @@ def test_pricing_by_width_matches_brute_force_and_tampering_proves_nothing_false
         trials = [(problem, tampered(result.certificate, rng)) for _ in range(8)] + [(roomier, result.certificate)]
         for target, forged in trials:
             assert (bound_from(target, forged) or 0) <= optimum(target), (seed, forged)
-    assert searched > 20
+    assert searched > deep(20)
 
 
 @pytest.mark.parametrize("is_by_width", [False, True])
 def test_a_tree_must_not_prove_one_step_more_than_the_optimum(is_by_width):
     """With its prices as they are, and raised until their sum would do."""
     tried = 0
-    for seed in range(100 * DEPTH):
+    for seed in range(deep(100)):
         problem = small_problem("federal", seed)
         proof = solve(problem, method="bp", threads=1).certificate
         if proof["rule"] == "federal-tree" and optimum(problem) < inf:
@@ -86,7 +88,7 @@ def test_a_tree_must_not_prove_one_step_more_than_the_optimum(is_by_width):
                 leaf["prices"][0] += 1 + leaf["scale"] // proof["steps"]
             assert bound_from(problem, forged) is None, seed
             tried += 1
-    assert tried > 20
+    assert tried > deep(20)
 
 
 def test_a_case_is_empty_only_if_the_pairs_kept_apart_cost_the_whole_bound():
@@ -97,12 +99,13 @@ def test_a_case_is_empty_only_if_the_pairs_kept_apart_cost_the_whole_bound():
     assert bounds == [3, None] and optimum(problem) == 3
 
 
+@pytest.mark.soundness("crossing-count")
 def test_counting_is_sound_and_sometimes_exact():
     """In a triangle, two nodes on a ring already bring all the traffic."""
     problem = pose(sonet.Instance.from_edges([(at, (at + 1) % 3, 5) for at in range(3)]), "federal", 10)
     assert counting_bound(Network.of(problem))[0] == bound_from(problem, certificate("crossing-count")) == 3
     tight = 0
-    for seed in range(200 * DEPTH):
+    for seed in range(no_fewer_than(200)):
         problem = small_problem("federal", seed)
         bound = bound_from(problem, certificate("crossing-count")) or 0
         assert bound <= optimum(problem), seed
@@ -111,7 +114,7 @@ def test_counting_is_sound_and_sometimes_exact():
 
 
 def test_both_searches_agree_beyond_brute_force():
-    for seed in range(2 * DEPTH):
+    for seed in range(deep(2)):
         instance = near_equal(16, seed)
         capacity = instance.total_demand * (40 + 5 * (seed % 5)) // 100
         wide = sonet.solve(instance, "federal", capacity, method="bp", start="search")
@@ -125,5 +128,5 @@ def test_both_searches_agree_beyond_brute_force():
 def test_srap_is_settled_on_a_full_matrix_of_near_equal_demands(percent, expected):
     instance = near_equal(36, 0)
     result = sonet.solve(instance, "srap", instance.total_demand * percent // 100)
-    assert answer(result) == expected and result.record()["format_version"] == 3
+    assert answer(result) == expected and result.record()["format_version"] == 4
     assert sonet.verify(instance, result).verified

@@ -32,7 +32,7 @@ from sonet.problems.ring_loading import directions, forward_spans, span_loads
 from sonet.running.deadline import Deadline
 from tests.map_truth import least_peak
 from tests.test_reports import HOSTILE, NAMES, in_browser, pictures_in
-from tests.truth import DEPTH, answer, optimum, small_problem, solve, terms
+from tests.truth import answer, deep, optimum, small_problem, solve, terms
 
 TYPES = [
     sonet.RingType("U", 12, 10, 5, km_cost=1),
@@ -264,7 +264,7 @@ def test_a_limit_on_rings_may_call_for_a_span_too():
 @pytest.mark.parametrize("kind", ["typed", "existing", "mapped"])
 def test_explain_takes_prices_and_maps(kind):
     resized = 0
-    for seed in range(25 * DEPTH):
+    for seed in range(deep(25)):
         problem = small_problem(kind, seed)
         explanation = sonet.explain(problem.instance, **terms(problem), threads=1)
         assert explanation.feasible == (optimum(problem) < inf) and not explanation.unproved, seed
@@ -281,7 +281,7 @@ def test_explain_takes_prices_and_maps(kind):
                 smaller = replace(problem, ring_types=types, capacity=max([less, *(each.capacity for each in types)]))
                 cost = answer(solve(smaller))
                 assert cost > explanation.result.objective if explanation.feasible else cost == inf, seed
-    assert resized > 10
+    assert resized > deep(10)
 
 
 def test_the_command_says_what_would_mend_it(cli):
@@ -360,10 +360,6 @@ def test_the_report_draws_the_map_and_names_stay_text(tmp_path, is_feasible):
         assert sonet.verify(HOSTILE, tmp_path / "plan.xlsx").objective == result.objective
 
 
-def test_the_tuples_of_earlier_releases_keep_their_length():
+def test_the_public_tuples_always_have_all_their_fields():
     kind, ring = sonet.RingType("T", 9, 1), sonet.ExistingRing("W", None, ("A",))
-    assert (kind, ring) == (("T", 9, 1, 0, None, None), ("W", None, ("A",), ())) and "km_cost" not in repr(kind)
-    assert (kind.km_cost, kind.protection, ring.route) == (0, "upsr", ())
-    assert (
-        sonet.RingType(*kind._replace(km_cost=2)).km_cost == 2 and kind._replace(km_cost=2)._replace(km_cost=0) == kind
-    )
+    assert (kind, ring) == (("T", 9, 1, 0, None, None, 0, "upsr"), ("W", None, ("A",), (), ()))

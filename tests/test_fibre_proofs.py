@@ -32,13 +32,15 @@ from sonet.running.deadline import Deadline
 from tests.map_truth import cycles_of, km_of, least_peak, rings_on_map, small_map
 from tests.test_checker import bound_from, tampered
 from tests.test_priced_proofs import count_accepted, counts_of
-from tests.truth import DEPTH, answer, optimum, small_problem, solve
+from tests.truth import answer, deep, no_fewer_than, optimum, small_problem, solve
+
+pytestmark = pytest.mark.soundness("fibre-tree", "fibre-count")
 
 SQUARE = [("A", "B", 1), ("B", "C", 1), ("C", "D", 1), ("D", "A", 1)]
 
 
 def problems(count):
-    return [(seed, small_problem("mapped", seed)) for seed in range(count * DEPTH)]
+    return [(seed, small_problem("mapped", seed)) for seed in range(deep(count))]
 
 
 def tree_alone(problem):
@@ -97,16 +99,16 @@ def test_the_tree_alone_finds_and_proves_each_optimum():
 def test_without_listing_the_routes_the_bound_still_holds_and_is_often_met(unlisted):
     met = 0
     for seed, problem in problems(50):
-        result = solve(problem, time_limit=0.3, threads=1)
+        result = solve(problem, threads=1)
         checked = bound_from(problem, result.certificate)
         assert not result.failures and checked <= optimum(problem) and not result.certificate.get("lists_routes"), seed
         met += checked == optimum(problem) and result.certificate["rule"] == "fibre-tree"
-    assert met > 10
+    assert met > deep(10)
 
 
 def crowded_blsrs(count):
     """Capacity is so short that the order of the sites and each demand's direction matter."""
-    for seed in range(count * DEPTH):
+    for seed in range(deep(count)):
         rng, pairs = random.Random(seed), list(combinations("ABCDE", 2))
         instance = sonet.Instance.from_edges([(*pair, rng.randint(2, 9)) for pair in rng.sample(pairs, 7)])
         fibres = [(*pair, rng.randint(1, 9)) for pair in rng.sample(pairs, 8)]
@@ -183,7 +185,7 @@ def test_tampered_and_borrowed_certificates_prove_nothing_false():
         accepted += count_accepted((problem, tampered(proof, rng)) for _ in range(12))
         accepted += count_accepted((target, proof) for target in easier(problem, rng))
         accepted += count_accepted([(problem, proof | {"lists_routes": False, "measures_routes": True})])
-    assert accepted > 200
+    assert accepted > deep(200)
 
 
 def test_a_tree_must_not_prove_one_step_more_than_the_optimum():
@@ -199,7 +201,7 @@ def test_a_tree_must_not_prove_one_step_more_than_the_optimum():
                 assert (
                     bound_from(problem, proof | {"bound": proof["bound"] + 1, "lists_routes": lists_routes}) is None
                 ), seed
-    assert leaves > 60
+    assert leaves > deep(60)
 
 
 def designs(rings, left, used=frozenset()):
@@ -223,12 +225,14 @@ def test_the_counts_of_every_design_lie_within_the_roots_ranges():
                 counts = counts_of(terms, carried, weights)
                 assert all(root[count][0] <= value <= root[count][1] for count, value in counts.items()), seed
                 tight += root["rings", 1][0] == counts["rings", 1]
-    assert tight > 20
+    assert tight > deep(20)
 
 
+@pytest.mark.soundness("no-route", "kept-spans")
 def test_any_witness_proves_infeasibility_only_where_it_is_so():
     proved = {"no-route": 0, "kept-spans": 0}
-    for _, problem in problems(150):
+    for seed in range(no_fewer_than(150)):
+        problem = small_problem("mapped", seed)
         sites = range(len(problem.sites))
         losses = [[], *([site] for site in sites), *map(list, combinations(sites, 2))]
         proofs = [certificate("no-route", demand=demand, lost=lost) for demand in range(3) for lost in losses]
@@ -239,6 +243,7 @@ def test_any_witness_proves_infeasibility_only_where_it_is_so():
     assert min(proved.values()) > 10
 
 
+@pytest.mark.soundness("kept-spans")
 def test_two_spans_cut_a_blsr():
     crossing = sonet.Instance.from_edges([("A", "C", 4), ("B", "D", 4), ("A", "D", 1)])
     old = ("old", None, [*"ABCD"], [("A", "C"), ("B", "D"), ("A", "D")], [*"ABCD"])
@@ -318,7 +323,7 @@ def test_the_rules_for_unidirectional_rings_prove_nothing_on_a_map():
 
 def test_the_tree_and_cpsat_agree_beyond_brute_force():
     types = [sonet.RingType("U", 30, 10, 5, km_cost=1), sonet.RingType("B", 70, 16, 8, km_cost=1, protection="blsr2")]
-    for seed in range(2 * DEPTH):
+    for seed in range(deep(2)):
         instance = sonet.generate("lee", 6, 10, seed=seed)
         terms = {"ring_types": types, "fibres": small_map(random.Random(seed), list(instance.names))}
         results = [sonet.solve(instance, **terms), sonet.solve(instance, method="cpsat", start="search", **terms)]

@@ -2,27 +2,29 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
+from functools import partial
 
-import psutil
 import pytest
 
-from sonet.running import child
-from sonet.running.compilers import Compilers
+import sonet
+from sonet.base.machine import usable_cores
+from sonet.running.compilers import compile_and_load
 from tests.conftest import ROOT, SONET
+from tests.test_faults import descendants, is_gone, until
 
 REPORT = """
-import json, psutil, sonet, warnings
-from sonet.compiling.watching import compiled_count
+import json, logging, sonet, sys, warnings
 
+logging.basicConfig(level=logging.INFO, stream=sys.stdout)
 with warnings.catch_warnings(record=True) as said:
-    result = sonet.solve(instance := sonet.read("metro"), {arguments})
-report = dict(compiled=compiled_count(), children=len(psutil.Process().children()))
-report |= dict(status=result.status, rule=result.certificate["rule"], said=" ".join(str(each.message) for each in said))
-print(json.dumps(report))
+    result = sonet.solve(sonet.read("metro"), {arguments})
+report = dict(status=result.status, rule=result.certificate["rule"], rings=[ring.nodes for ring in result.rings])
+report |= dict(said=" ".join(str(each.message) for each in said))
+print(json.dumps(report), result.startup_seconds > result.seconds, sep="\\n")
 """
+SEARCH = "solve metro --method search --iterations 1000"
 
 
 @pytest.fixture
@@ -31,94 +33,93 @@ def empty_cache(tmp_path):
 
 
 def solved(arguments, environment):
-    return json.loads(
-        subprocess.check_output([sys.executable, "-c", REPORT.format(arguments=arguments)], env=environment)
-    )
+    """The log, the answer, and whether start-up took longer than the solve."""
+    command = [sys.executable, "-c", REPORT.format(arguments=arguments)]
+    *log, report, waited = subprocess.check_output(command, env=environment, text=True).splitlines()
+    return "\n".join(log), json.loads(report), waited == "True"
 
 
-def test_the_first_solve_is_proved_and_leaves_nothing_to_compile_and_no_process(empty_cache):
-    first, second = (solved("time_limit=300", empty_cache) for _ in range(2))
-    assert first["compiled"] > 0 and first | {"compiled": 0} == second
-    assert second == {"compiled": 0, "children": 0, "status": "optimal", "rule": "tree", "said": ""}
+def test_the_first_solve_waits_off_the_clock_and_gives_the_answer_of_the_next(empty_cache):
+    (log, first, waited), (later_log, second, _) = (solved("threads=1", empty_cache) for _ in range(2))
+    assert "Compiling" in log and "4 of 4 parts" in log and waited and not later_log
+    assert first == second and (first["status"], first["rule"], first["said"]) == ("optimal", "tree", "")
 
 
-@pytest.mark.parametrize("method", ["auto", "search", "bp", "dfs", "dmn2"])
-def test_without_time_to_compile_there_is_a_design_and_the_counting_bound(method, empty_cache):
-    arguments = f"'idp', method={method!r}, time_limit=0.05"
-    code = "import sonet.api.compiling as c; c._GRACE_SECONDS = 0\n" + REPORT.format(arguments=arguments)
-    report = json.loads(subprocess.check_output([sys.executable, "-c", code], env=empty_cache))
-    assert (report["status"], report["rule"], report["children"]) == ("feasible", "adm-count", 0)
-    assert "sonet compile" in report["said"]
+def test_two_first_runs_at_once_share_one_cache(empty_cache, spawn):
+    firsts = [spawn(SEARCH, env=empty_cache) for _ in range(2)]
+    assert max(process.communicate()[1].count("Compiling") for process in firsts) == 1
+    later = spawn(SEARCH, env=empty_cache)
+    assert "Compiling" not in later.communicate()[1]
+    assert [process.returncode for process in (*firsts, later)] == [0, 0, 0]
 
 
-def test_a_run_that_must_repeat_waits_for_the_compiler(empty_cache):
-    report = solved("'idp', method='search', iterations=10, time_limit=0.5", empty_cache)
-    assert report["compiled"] > 0 and (report["children"], report["said"]) == (0, "")
-    assert solved("'idp', method='search', iterations=10", empty_cache)["compiled"] == 0
-
-
-def test_a_cache_that_cannot_be_written_still_serves_the_run(empty_cache, tmp_path):
+def test_a_cache_that_cannot_be_written_still_serves_the_run_but_fails_sonet_compile(empty_cache, tmp_path, spawn):
     (tmp_path / "cache").write_text("in the folder's way")
-    report = solved("'idp', method='search', iterations=10", empty_cache)
-    assert report["compiled"] == 2 and "cannot be cached" in report["said"]  # two annealers, and neither twice
+    process = spawn(SEARCH, env=empty_cache)
+    out, err = process.communicate()
+    assert process.returncode == 0 and err.count("cannot be cached") == 1 and "4 rings" in out
     done = subprocess.run([*SONET, "compile"], env=empty_cache, capture_output=True, text=True)
-    assert done.returncode == 2 and "NUMBA_CACHE_DIR" in done.stderr and "parts done" not in done.stderr
+    assert (done.returncode, done.stdout) == (2, "") and "NUMBA_CACHE_DIR" in done.stderr
 
 
-def test_the_compilers_end_with_a_parent_that_is_killed(empty_cache, spawn):
-    parent = spawn("compile", env=empty_cache)
+@pytest.mark.parametrize("ending", ["terminate", "kill"][sys.platform == "win32" :])
+def test_the_compilers_end_with_their_parent(empty_cache, spawn, ending):
+    parent = spawn("compile", env=empty_cache | {"LOKY_MAX_CPU_COUNT": "2"})
     while "parts done" not in parent.stderr.readline():
         assert parent.poll() is None
-    compilers = psutil.Process(parent.pid).children()
-    parent.kill()
-    alive = psutil.wait_procs(compilers, 20)[1]
-    assert compilers and all(each.status() == psutil.STATUS_ZOMBIE for each in alive)
+    helpers = descendants(parent, 4) if usable_cores() > 1 else []
+    getattr(parent, ending)()
+    assert until(lambda: all(map(is_gone, helpers))) and parent.wait() != 0
+    assert ending == "kill" or (parent.returncode, "Traceback" in parent.stderr.read()) == (130, False)
 
 
-@pytest.mark.parametrize("can_start", [True, False])
-def test_what_no_compiler_can_do_falls_to_the_caller(can_start, monkeypatch):
-    if not can_start:
-        monkeypatch.setattr(child.sys, "executable", "no such program")
-    compilers, failing = Compilers(), [json.loads, json.dumps, json.load]  # each lacks its argument
-    for loader in failing:
-        compilers.request(loader)
-    while compilers.unfinished:
-        compilers.wait(1)
-    compilers.close()
-    assert compilers.finished == set(failing) and not compilers.busy
+@pytest.mark.parametrize("mishap", [partial(os._exit, 1), json.loads], ids=["crash", "error"])
+def test_what_the_pool_fails_to_do_falls_to_the_caller(mishap):
+    caller, done, counts = os.getpid(), [], []
+    loaders = [lambda at=at: done.append(at) if os.getpid() == caller else mishap() for at in range(3)]
+    compile_and_load(loaders, lambda *count: counts.append(count))
+    assert done == [0, 1, 2] and counts[-1] == (3, 3)
+    with pytest.raises(TypeError):
+        compile_and_load([json.loads, json.dumps], lambda *_: None)
+
+
+def test_a_containers_limit_on_cores_is_kept(monkeypatch):
+    """The library reads this variable where it reads the container's limit."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    assert sonet.solve(sonet.read("metro")).options["threads"] == 1
 
 
 EVERYTHING = """
-import gc, numba, sonet
+import gc, sonet
 from pathlib import Path
 from sonet.api.loaders import every_loader
-from sonet.compiling.watching import compiled_count
-from tests.truth import EVERY_KIND, small_problem, solve
+from sonet.compiling.kernels import Kernel
+from sonet.compiling.watching import load_if_cached
+from tests.truth import EVERY_KIND, small_problem, solve, solve_until
 
 def variants():
-    dispatchers = (each for each in gc.get_objects() if isinstance(each, numba.core.dispatcher.Dispatcher))
-    return sorted((each.py_func.__qualname__, len(each.signatures)) for each in dispatchers if each.signatures)
+    kernels = (each for each in gc.get_objects() if type(each) is Kernel)
+    return sorted((each.__module__, each.__name__, len(each.dispatcher.signatures)) for each in kernels)
 
-for loader in every_loader():
-    loader()
+assert all(map(load_if_cached, every_loader()))
 loaded = variants()
 for kind in EVERY_KIND:
     for seed in range(12):
         sonet.verify((problem := small_problem(kind, seed)).instance, solve(problem))
 dense = sonet.generate("lee", 30, 300)
 for terms in ({"problem": "idp", "capacity": 400}, {"ring_types": [("S", 48, 10, 5), ("L", 150, 21, 8)]}):
-    sonet.verify(dense, sonet.solve(dense, **terms, time_limit=2))
+    sonet.verify(dense, solve_until(lambda event: event.by in ("cover", "knapsack"), dense, **terms))
 for method in ("dmn2", "pr1", "ss"):
     sonet.solve(dense, "idp", 400, method=method, iterations=30)
 for path in [*Path("tests/stored/1").glob("[te]*.json"), Path("tests/stored/2/cover.json")]:
     sonet.verify(sonet.read(path.with_name("instance.json")), path)
 assert variants() == loaded, set(variants()) ^ set(loaded)
-print(compiled_count(), len(loaded))
+print(sum(count > 0 for *_, count in loaded))
 """
 
 
 def test_sonet_compile_leaves_no_kernel_out(cli):
     assert cli("compile").out.startswith("Nothing was left to compile.")
     sources = [path for top in ("sonet", "exact", "heuristics") for path in (ROOT / top).rglob("*.py")]
-    kernels = sum(len(re.findall("^@kernel", path.read_text("utf-8"), re.MULTILINE)) for path in sources)
-    assert subprocess.check_output([sys.executable, "-c", EVERYTHING], cwd=ROOT, text=True) == f"0 {kernels}\n"
+    kernels = sum(path.read_text("utf-8").count("\n@kernel\n") for path in sources)
+    assert subprocess.check_output([sys.executable, "-c", EVERYTHING], cwd=ROOT, text=True) == f"{kernels}\n"

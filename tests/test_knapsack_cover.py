@@ -17,13 +17,15 @@ from sonet.model.result import NO_DESIGN, certificate
 from sonet.running.deadline import Deadline
 from tests.test_checker import bound_from, tampered
 from tests.test_priced_proofs import count_accepted, easier
-from tests.truth import DEPTH, PRICED, optimum, small_problem
+from tests.truth import PRICED, deep, optimum, small_problem
+
+pytestmark = pytest.mark.soundness("knapsack-cover")
 
 TYPES = [("S", 12, 10, 5), ("M", 48, 20, 10), ("L", 192, 42, 20)]
 
 
 def boards(kind, count):
-    for seed in range(count * DEPTH):
+    for seed in range(deep(count)):
         board = open_board(problem := small_problem(kind, seed), Deadline(60))
         if not board.settled and knapsack.applies_to(board):
             yield seed, problem, board
@@ -44,7 +46,7 @@ def test_the_checker_confirms_the_bound_however_poor_the_prices_and_it_often_mee
             bound, proof = proof_of(board, cut, rounds)
             assert bound_from(problem, proof) == bound <= optimum(problem), seed
         met += bound == optimum(problem) > board.bound
-    assert met > 10
+    assert met > deep(10)
 
 
 def best_gains(terms, prices, scale):
@@ -64,7 +66,7 @@ def best_gains(terms, prices, scale):
 def test_the_search_agrees_with_trying_every_ring(kind):
     """One unit less for any tariff is refused. Where cells are exact, what brute force allows is accepted."""
     accepted = refused = 0
-    for seed, problem, _ in boards(kind, 150):
+    for seed, problem, _ in boards(kind, 300):
         rng, terms = random.Random(seed), Restated.of(problem)
         prices = [rng.randint(0, 40) * rng.choice([1, 1, 1, 0]) for _ in terms.edges]
         types = [each for each in terms.tariffs if each.existing is None]
@@ -85,13 +87,13 @@ def test_the_search_agrees_with_trying_every_ring(kind):
             assert bound <= optimum(problem) if bound is not None else terms.capacity > 512, seed
             accepted += bound is not None
             break
-    assert min(accepted, refused) > 25
+    assert min(accepted, refused) > deep(50)
 
 
 @pytest.mark.parametrize("kind", PRICED)
 def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
     rng, accepted = random.Random(kind), 0
-    for _, problem, board in boards(kind, 30):
+    for _, problem, board in boards(kind, 60):
         proof = proof_of(board)[1]
         forgeries = [
             proof | {"scale": proof["scale"] * 3 // 4},
@@ -102,7 +104,7 @@ def test_tampered_and_borrowed_certificates_prove_nothing_false(kind):
         ]
         accepted += count_accepted((problem, each) for each in forgeries)
         accepted += count_accepted((target, proof) for target in easier(problem, rng))
-    assert accepted > 25
+    assert accepted > deep(50)
 
 
 def test_three_demands_of_which_no_two_fit_need_three_rings():

@@ -10,12 +10,12 @@ from collections import Counter
 import pytest
 
 import sonet
-from sonet.checker.certificate import RULES
+from sonet.checker.certificate import FIRST_FORMAT_OF_RULE, RULES
 from sonet.checker.design import inspect as inspect_design
 from sonet.checker.restated import Costing
 from sonet.model.design import Design
 from sonet.model.families import FAMILIES, loaded
-from sonet.model.result import FIRST_FORMAT_OF_RULE, certificate
+from sonet.model.result import certificate
 from sonet.model.scale import Scale
 from tests.conftest import ROOT
 from tests.test_checker import bound_from

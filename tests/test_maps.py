@@ -227,7 +227,7 @@ def test_no_type_is_taken_for_another_kind(fibres, column, row, said):
 def test_without_a_map_an_unknown_protection_is_still_only_a_remark():
     with pytest.warns(sonet.SonetWarning, match="is not known"):
         assert posed(None, ring_types="name,capacity,adm_cost,protection\nT,48,9,1+1\n").ring_types == (
-            ("T", 48, 9, 0, None, None),
+            sonet.RingType("T", 48, 9),
         )
 
 
@@ -238,7 +238,7 @@ def test_an_existing_ring_has_its_route_on_any_row_and_on_a_loop_needs_none():
     table = "ring,node,route\nW,Ely,\nW,Rye,Ely > Bath > Rye\n"
     assert posed(MESH, existing=table).existing[0].route == ("Ely", "Bath", "Rye")
     assert posed(MESH, existing=table) == posed(MESH, existing=table.replace("Ely,", 'Ely,"Rye, Bath, Ely, Rye"'))
-    assert posed(None, existing=table).existing == (("W", None, ("Ely", "Rye"), ()),)
+    assert posed(None, existing=table).existing == (sonet.ExistingRing("W", None, ("Ely", "Rye")),)
     assert {*posed(PLAIN, existing="ring,node\nW,Ely\n").existing[0].route} == {"Ely", "Rye", "Hove"}
 
 

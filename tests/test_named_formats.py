@@ -11,6 +11,7 @@ import pytest
 
 import sonet
 from tests.test_reading import traffic_of
+from tests.truth import deep
 
 pytestmark = pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
 
@@ -133,7 +134,7 @@ def test_mutated_files_give_an_instance_or_a_clear_error(read):
     rng, endings = random.Random(0), set()
     samples = [each if isinstance(each, bytes) else each.encode() for each in (*FILES.values(), *READ.values())]
     scraps = [b"", b",", b";", b"\n", b'"', b" ", b"-", b"0", b"#", b":", b":=", b"[", b"]", b"e999", b"<", b"param "]
-    for _ in range(5000):
+    for _ in range(deep(5000)):
         content = rng.choice(samples)
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(content) + 1)

@@ -7,7 +7,7 @@ import pytest
 
 import sonet
 from tests.order_books import drawn
-from tests.truth import DEPTH
+from tests.truth import no_fewer_than
 
 pytestmark = pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
 
@@ -22,7 +22,7 @@ def test_no_book_is_misread_and_few_are_refused(read):
         return True
 
     outcomes = {kind: Counter() for kind in ("English", "other languages", "refused, then given flags")}
-    for seed in range(1000 * DEPTH):
+    for seed in range(no_fewer_than(1000)):
         book = drawn(seed)
         outcomes["English" if book.is_english else "other languages"][was_read := is_read(book, seed)] += 1
         if not was_read and book.settings:

@@ -23,7 +23,9 @@ from sonet.problems.counting import counting_bound
 from sonet.problems.priced import least_rings
 from tests.test_checker import bound_from, tampered
 from tests.test_cover import sharpened
-from tests.truth import DEPTH, PRICED, answer, optimum, small_problem, solve
+from tests.truth import PRICED, answer, deep, no_fewer_than, optimum, small_problem, solve
+
+pytestmark = pytest.mark.soundness("priced-tree")
 
 
 def easier(problem, rng):
@@ -61,19 +63,19 @@ def count_accepted(trials):
 @pytest.mark.parametrize("kind", PRICED)
 def test_tampered_and_borrowed_trees_prove_nothing_false(kind):
     rng, accepted = random.Random(kind), 0
-    for seed in range(60 * DEPTH):
+    for seed in range(deep(60)):
         problem = small_problem(kind, seed)
         proof = solve(problem, method="bp", threads=1).certificate
         accepted += count_accepted((problem, tampered(proof, rng)) for _ in range(15))
         accepted += count_accepted((target, proof) for target in easier(problem, rng))
-    assert accepted > 100
+    assert accepted > deep(100)
 
 
 @pytest.mark.parametrize("kind", PRICED)
 def test_a_tree_must_not_prove_one_step_more_than_the_optimum(kind):
     """Each leaf's prices are raised just until they would. Some ring must then be found to earn too much."""
     rng, leaves = random.Random(kind), 0
-    for seed in range(100 * DEPTH):
+    for seed in range(deep(100)):
         problem = small_problem(kind, seed)
         proof = solve(problem, method="bp", threads=1).certificate
         if proof["rule"] == "priced-tree" and optimum(problem) < inf:
@@ -82,7 +84,7 @@ def test_a_tree_must_not_prove_one_step_more_than_the_optimum(kind):
                 leaf["prices"][item] += leaf["scale"]
                 leaves += 1
             assert bound_from(problem, proof | {"bound": proof["bound"] + 1}) is None, seed
-    assert leaves > 30
+    assert leaves > deep(30)
 
 
 @pytest.mark.parametrize("kind", PRICED)
@@ -104,7 +106,7 @@ def test_random_trees_prove_nothing_false(kind):
         leaf["prices"] = [rng.randint(level // 2, level) for _ in range(items)]
         return [leaf | {"count_prices": [[rng.choice([0, 0, -level, 4, 15]), *each] for each in priced]}]
 
-    for seed in range(100 * DEPTH):
+    for seed in range(deep(100)):
         problem = small_problem(kind, seed)
         tariffs, best = len(Restated.of(problem).tariffs), min(optimum(problem), 99)
         for _ in range(25):
@@ -112,7 +114,7 @@ def test_random_trees_prove_nothing_false(kind):
             bound = rng.choice([best + 1, rng.randint(1, 1 + best // 3)])
             proof = certificate("priced-tree", bound=bound, weights=weights, tree=tree(problem, 2, []))
             accepted += count_accepted([(problem, proof)])
-    assert accepted > 20
+    assert accepted > deep(20)
 
 
 def designs(terms, edges, rings):
@@ -141,7 +143,7 @@ def counts_of(terms, design, weights):
 def test_no_case_leaves_out_a_design_that_belongs_to_it(kind):
     """Its counts are within the root's ranges. Held to just those counts, it still has all its rings to choose from."""
     rng, tight = random.Random(kind), 0
-    for seed in range(60 * DEPTH):
+    for seed in range(deep(60)):
         problem = small_problem(kind, seed)
         existing = tuple(ring._replace(demands=()) for ring in problem.existing)
         terms, rules = (
@@ -165,12 +167,12 @@ def test_no_case_leaves_out_a_design_that_belongs_to_it(kind):
                     assert any(sum(each.item_weight[edge] for edge in edges) <= each.capacity for each in own), seed
                 home = {edge: at for at, (_, edges) in enumerate(rings) for edge in edges}
                 assert all(home[one] == home[other] for one, other in rules.tied_items(terms, case)), seed
-    assert tight > 20
+    assert tight > deep(20)
 
 
 def test_the_least_weight_is_never_above_the_cheapest_cover():
     tight = 0
-    for seed in range(200 * DEPTH):
+    for seed in range(deep(200)):
         rng = random.Random(seed)
         need, offers = rng.randint(1, 40), [(rng.randint(1, 9), rng.randint(1, 15)) for _ in range(rng.randint(1, 4))]
         star = sonet.Instance.from_edges([(0, leaf + 1, 1) for leaf in range(max(need, 2))])
@@ -183,23 +185,25 @@ def test_the_least_weight_is_never_above_the_cheapest_cover():
         checked = least_weight(Restated.of(problem), weights, [1] * len(star.units))
         assert least_rings(Network.of(problem), np.array(weights)) == checked <= cheapest[-1], seed
         tight += checked == cheapest[-1]
-    assert tight > 100
+    assert tight > deep(100)
 
 
+@pytest.mark.soundness("priced-cover")
 @pytest.mark.parametrize("kind", PRICED)
 def test_the_cover_bound_is_sound_and_the_checker_confirms_it(kind):
     met = 0
-    for seed, problem, proof in covered_problems(kind, 50 * DEPTH):
+    for seed, problem, proof in covered_problems(kind, no_fewer_than(50)):
         checked = bound_from(problem, proof.certificate())
         assert proof.bound() <= checked <= optimum(problem), seed
         met += checked == optimum(problem)
     assert met > 5
 
 
+@pytest.mark.soundness("priced-cover")
 @pytest.mark.parametrize("kind", PRICED)
 def test_tampered_and_borrowed_covers_prove_nothing_false(kind):
     rng, accepted = random.Random(kind), 0
-    for _, problem, made in covered_problems(kind, 40 * DEPTH):
+    for _, problem, made in covered_problems(kind, deep(40)):
         proof = made.certificate()
         exact = [record | {"evidence": [{"toll": 0}], "searches": []} for record in proof["tariffs"]]
         rebated = [record | {"node_prices": [2**30] * len(record["node_prices"])} for record in exact]
@@ -212,9 +216,10 @@ def test_tampered_and_borrowed_covers_prove_nothing_false(kind):
         ]
         accepted += count_accepted((problem, each) for each in forgeries)
         accepted += count_accepted((target, proof) for target in easier(problem, rng))
-    assert accepted > 50
+    assert accepted > deep(50)
 
 
+@pytest.mark.soundness("priced-cover")
 def test_an_existing_ring_that_earns_more_than_it_costs_pays_the_rest_as_rent():
     instance, types = sonet.Instance.from_edges([("a", "b", 1), ("c", "d", 1)]), [("T", 1, 5)]
     result = sonet.solve(instance, ring_types=types, existing=[("old", "T", ["a", "b"])])
@@ -223,13 +228,14 @@ def test_an_existing_ring_that_earns_more_than_it_costs_pays_the_rest_as_rent():
     assert result.objective == 10 and sonet.verify(instance, replace(result, certificate=proof)).verified
 
 
+@pytest.mark.soundness("kept-demands")
 def test_kept_demands_prove_infeasibility_only_where_they_do_not_fit():
     proved = 0
-    for seed in range(200 * DEPTH):
+    for seed in range(deep(200)):
         problem = small_problem("existing", seed)
         proofs = [certificate("kept-demands", tariff=tariff) for tariff in range(7)]
         proved += count_accepted((problem, proof) for proof in proofs)
-    assert proved > 5
+    assert proved > deep(5)
 
 
 def test_the_plain_rules_prove_nothing_about_prices_nor_the_priced_ones_about_adms():
@@ -251,7 +257,7 @@ def test_rings_of_different_types_and_existing_rings_do_not_merge():
 
 
 def test_branch_and_price_and_cpsat_agree_beyond_brute_force():
-    for seed in range(2 * DEPTH):
+    for seed in range(deep(2)):
         instance = sonet.generate("lee", 7, 12, seed=seed)
         terms = {"ring_types": [("S", 30, 10, 5), ("L", 90, 21, 8)], "existing": [("old", "L", instance.names[:3])]}
         results = [sonet.solve(instance, method=method, start="search", **terms) for method in ("bp", "cpsat")]

@@ -14,13 +14,15 @@ from sonet.model.scale import Scale
 from sonet.problems.counting import cost_ceiling, counting_bound
 from tests.test_checker import bound_from, tampered
 from tests.test_priced_proofs import count_accepted, covered_problems, easier
-from tests.truth import DEPTH, answer, optimum, small_problem, solve
+from tests.truth import answer, deep, no_fewer_than, optimum, small_problem, solve
+
+pytestmark = pytest.mark.soundness("cost-count", "priced-cover")
 
 TYPES = [("S", 12, 10, 5), ("L", 48, 30, 10)]
 
 
-def problems(count):
-    return [(seed, small_problem("priced-split", seed)) for seed in range(count * DEPTH)]
+def problems(count, scaled=deep):
+    return [(seed, small_problem("priced-split", seed)) for seed in range(scaled(count))]
 
 
 def test_both_sides_count_alike_and_no_more_than_the_optimum():
@@ -30,21 +32,22 @@ def test_both_sides_count_alike_and_no_more_than_the_optimum():
         assert bound_from(problem, proof) == (inf if bound == NO_DESIGN else bound) <= optimum(problem), seed
         assert optimum(problem) == inf or optimum(problem) <= cost_ceiling(network), seed
         tight += bound == min(optimum(problem), NO_DESIGN)
-    assert tight > 100
+    assert tight > deep(100)
 
 
 def test_the_cover_bound_holds_however_its_certificate_is_forged():
     rng, met = random.Random(0), 0
-    for seed, problem, made in covered_problems("priced-split", 100 * DEPTH):
+    for seed, problem, made in covered_problems("priced-split", deep(100)):
         proof = made.certificate()
         checked = bound_from(problem, proof)
         assert made.bound() <= checked <= optimum(problem), seed
         count_accepted((problem, tampered(proof, rng)) for _ in range(6))
         count_accepted((target, proof) for target in easier(problem, rng))
         met += checked == optimum(problem)
-    assert met > 10
+    assert met > deep(10)
 
 
+@pytest.mark.soundness("heavy-demand", "priced-tree", "knapsack-cover")
 def test_no_proof_for_whole_demands_proves_too_much_for_split_ones():
     cheaper = 0
     for _, problem in problems(150):
@@ -55,10 +58,11 @@ def test_no_proof_for_whole_demands_proves_too_much_for_split_ones():
         ]
         count_accepted((problem, proof) for proof in proofs)
         cheaper += optimum(problem) < optimum(whole)
-    assert cheaper > 20
+    assert cheaper > deep(20)
 
 
-@pytest.mark.parametrize(("method", "count"), [("auto", 40), ("cpsat", 3), ("mip", 3)])
+@pytest.mark.soundness()
+@pytest.mark.parametrize(("method", "count"), [("auto", 40), ("cpsat", 10), ("mip", 10)])
 def test_the_exact_methods_find_the_optimum(method, count):
     for seed, problem in problems(count):
         result = solve(problem, method=method, threads=1)
@@ -67,7 +71,7 @@ def test_the_exact_methods_find_the_optimum(method, count):
 
 def test_search_nearly_always_finds_it():
     missed = 0
-    for seed, problem in (cases := [each for each in problems(100) if optimum(each[1]) < inf]):
+    for seed, problem in (cases := [each for each in problems(100, no_fewer_than) if optimum(each[1]) < inf]):
         result = solve(problem, method="search", iterations=100_000, threads=1)
         assert not result.failures, seed
         missed += result.objective != Scale(problem).cost(optimum(problem))
@@ -96,6 +100,7 @@ def test_an_assignment_is_read_back_as_a_design_and_as_a_start(name, tmp_path):
     assert sonet.solve(instance, **terms, split=True, method="cpsat", start=path).objective == 25
 
 
+@pytest.mark.soundness("knapsack-cover")
 def test_a_knapsack_of_whole_demands_says_nothing_of_split_ones():
     """Whole, the demand needs a large ring. Split, two small ones cost 50."""
     whole = pose(sonet.Instance.from_edges([("A", "B", 20)]), ring_types=[("S", 12, 10, 5), ("L", 48, 30, 11)])

@@ -9,6 +9,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 import sonet
 from sonet.api.posing import pose
@@ -20,7 +21,9 @@ from sonet.exact.dfs.state import OPEN, new_descent
 from sonet.model.network import Network
 from sonet.model.result import certificate
 from tests.test_checker import bound_from
-from tests.truth import DEPTH, answer, solve
+from tests.truth import answer, deep, solve
+
+pytestmark = pytest.mark.soundness("exhaustion")
 
 
 class Case(NamedTuple):
@@ -92,11 +95,11 @@ def solver_keeps(case, limit):
 def test_a_case_that_holds_a_design_is_kept(monkeypatch):
     monkeypatch.setattr(checker, "_STACK_CELLS", 20_000)
     dropped_at_one_less = 0
-    for seed in range(1500 * DEPTH):
+    for seed in range(deep(1500)):
         case = drawn_case(seed)
         assert checker_keeps(case, case.adms) and solver_keeps(case, case.adms), seed
         dropped_at_one_less += not checker_keeps(case, case.adms - 1)
-    assert dropped_at_one_less > 500 * DEPTH
+    assert dropped_at_one_less > deep(500)
 
 
 def test_a_path_too_heavy_for_one_ring_is_refuted_at_once():
@@ -108,7 +111,7 @@ def test_a_path_too_heavy_for_one_ring_is_refuted_at_once():
 
 
 def test_dfs_and_bp_agree_on_sparse_networks_and_no_more_can_be_claimed():
-    for seed in range(8 * DEPTH):
+    for seed in range(deep(8)):
         instance = sonet.generate("random-low", 16 + seed % 5, 24 + seed % 3, seed=seed)
         problem = pose(instance, "idp", 50 + 6 * (seed % 4), max_rings=20)
         best = answer(solve(problem, method="bp", start="search"))

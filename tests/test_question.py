@@ -16,6 +16,8 @@ from sonet.model.options import Options
 from sonet.model.question import TERMS, differing_terms, terms_of
 from sonet.model.settings import Assertions, flags_of
 
+pytestmark = pytest.mark.soundness()
+
 TYPES = [("S", 155, 10, 5), ("L", 622, 25)]
 WEST = ("West", None, ["A", "B"], [("A", "B")])
 IDP, FEDERAL = {"problem": "idp", "capacity": 155}, {"problem": "federal", "capacity": 155}
@@ -182,6 +184,7 @@ def test_a_check_that_runs_out_of_time_is_undecided(cli):
     assert not sonet.verify(sonet.read("instance.json"), "tree-idp.json").undecided
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_comparison_tells_questions_apart_by_every_term(read, tmp_path):
     instance = traffic(read)
     both = [instance, replace(instance, max_rings=1)]

@@ -16,6 +16,7 @@ from hypothesis import assume, given, settings, strategies as st
 
 import sonet
 from sonet.base import limits
+from tests.truth import deep
 
 pytestmark = pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
 
@@ -115,8 +116,35 @@ def test_tables_in_every_layout(read, name):
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850", "mac_roman"]
 )
 def test_every_format_in_every_encoding(read, text, encoding):
+    named = encoding if encoding in ("cp850", "mac_roman") else None
     for newline in ("\n", "\r\n", "\r"):
-        assert traffic_of(read(text.replace("\n", newline).encode(encoding))) == TRAFFIC
+        assert traffic_of(read(text.replace("\n", newline).encode(encoding), encoding=named)) == TRAFFIC
+
+
+def test_a_file_that_is_only_partly_utf_8_is_refused_at_its_first_other_line(read):
+    with pytest.raises(sonet.InputError, match="line 6: not valid utf-8"):
+        read(EDGES.encode() + "Bonn,K\u00f6ln,1\n".encode("cp1252"))
+
+
+def test_a_first_accent_far_down_a_file_is_read_right(read):
+    for encoding in ("utf-8", "cp1252"):
+        rows = "".join(f"a{at},b,1\n" for at in range(30_000))
+        assert "K\u00f6ln" in read(f"source,target,demand\n{rows}b,K\u00f6ln,1\n".encode(encoding)).names
+
+
+@pytest.mark.parametrize("other", ["cp1250", "utf-8", "utf-16"])
+def test_the_named_encoding_serves_the_other_tables_unless_they_are_unicode(read, tmp_path, other):
+    site, kind = "\u0141\u00f3d\u017a", "Ma\u0142y"
+    tables = {
+        "ring_types": f"name,capacity,adm_cost\n{kind},10,5\n",
+        "existing": f"ring,type,node\nR,{kind},A\nR,{kind},B\nR,{kind},{site}\n",
+        "fibres": f"a,z,km\nA,B,1\nB,{site},1\n{site},A,1\n",
+    }
+    for name, text in tables.items():
+        (tmp_path / name).write_bytes(text.encode(other))
+    instance = read(f"source,target,demand\nA,{site},3\n".encode("cp1250"), encoding="cp1250")
+    result = sonet.solve(instance, **{name: tmp_path / name for name in tables})
+    assert (result.objective, result.rings[0].type, result.rings[0].nodes) == (0, kind, ("A", site))
 
 
 @pytest.mark.parametrize(
@@ -338,7 +366,7 @@ AWKWARD = [
 ]
 
 
-@settings(max_examples=400)
+@settings(max_examples=deep(400))
 @given(st.data(), st.sampled_from(["json", "csv", "xlsx"]))
 def test_any_instance_survives_a_write_and_a_read(tmp_path_factory, data, suffix):
     names = data.draw(
@@ -384,7 +412,7 @@ def test_mutated_files_give_an_instance_or_a_clear_error(read):
         b"1.5",
         b"\xc2\xb2",
     ]
-    for _ in range(6000):
+    for _ in range(deep(6000)):
         content = rng.choice(samples)
         for _ in range(rng.randint(1, 5)):
             at = rng.randrange(len(content) + 1)

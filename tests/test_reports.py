@@ -13,6 +13,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import sonet
+from tests.truth import solve_until
 
 NAMES = ["<script>document.title='run'</script>", "$a_b^$", '"><img src=x>', "\u6771\u4eac", "{{ 7 * 7 }}", "a\x1bb"]
 HOSTILE = replace(sonet.Instance.from_edges([(u, v, 4) for u, v in pairwise(NAMES)]), name="</title><b>")
@@ -56,7 +57,9 @@ def in_browser(path):
     ids=["names srap", "names idp", "50", "500"],
 )
 def test_a_report_shows_whole_in_a_browser(instance, problem, capacity, tmp_path):
-    sonet.report(instance, sonet.solve(instance, problem, capacity, time_limit=0.5), tmp_path / "page.html")
+    sonet.report(
+        instance, solve_until(lambda event: event.objective, instance, problem, capacity), tmp_path / "page.html"
+    )
     assert not re.search(r'(src|href)="(?!data:)|url\(', (tmp_path / "page.html").read_text("utf-8"))
     assert in_browser(tmp_path / "page.html") == f"3,1,true,{len(instance.names)}"
 

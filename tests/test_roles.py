@@ -16,7 +16,7 @@ from openpyxl.styles import Font
 import sonet
 from tests.test_reading import workbook
 from tests.test_units import amounts
-from tests.truth import DEPTH
+from tests.truth import deep
 
 pytestmark = pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
 
@@ -365,7 +365,7 @@ def test_mutated_books_give_an_instance_or_a_clear_error(read):
     samples = [(each, {}) for each in (*READ.values(), *EXPORTS.values()) if isinstance(each, str)]
     samples += [(content, settings or {}) for content, _, settings in REFUSED.values()]
     flags = ["demand_column", "rate_column", "count_column", "ignore_column", "cost_column"]
-    for _ in range(3000 * DEPTH):
+    for _ in range(deep(3000)):
         content, settings = rng.choice(samples)
         settings = settings | {flag: rng.randint(2, 5) for flag in flags if rng.random() < 0.07}
         try:

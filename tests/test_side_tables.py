@@ -11,7 +11,7 @@ import sonet
 from sonet.api.posing import pose
 from tests.test_reading import workbook
 from tests.test_roles import mutated
-from tests.truth import DEPTH
+from tests.truth import deep
 
 pytestmark = pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
 
@@ -167,7 +167,7 @@ def test_mutated_tables_give_equipment_or_a_clear_error(posed):
     rng, endings = random.Random(0), set()
     samples = [("types", each) for each in PRICE_LISTS.values() if isinstance(each, str)]
     samples += [("rings", each) for each in RING_TABLES.values()]
-    for _ in range(1500 * DEPTH):
+    for _ in range(deep(1500)):
         kind, content = rng.choice(samples)
         try:
             endings.add(bool(posed(**{kind: (content := mutated(rng, content))})))

@@ -18,6 +18,15 @@ def instance():
     return sonet.read(STORED / "instance.json")
 
 
+def loses_nothing(path, result):
+    """Saved again, it is in the latest format. That gives ring types and existing rings the fields for a map."""
+    stored, again = json.loads(path.read_text()) | {"format_version": 4}, json.loads(result.to_json())
+    for key, defaults in {"ring_types": {"km_cost": 0, "protection": "upsr"}, "existing": {"route": []}}.items():
+        if key in stored:
+            stored[key] = [defaults | each for each in stored[key]]
+    return stored.items() <= again.items()
+
+
 def test_the_instance(instance):
     assert (len(instance.names), len(instance.demands), instance.problem, instance.capacity) == (12, 30, "idp", 155)
 
@@ -26,7 +35,7 @@ def test_the_instance(instance):
 def test_a_result_of_each_rule_verifies_and_loses_nothing(instance, rule):
     result = sonet.Result.load(STORED / f"{rule}.json")
     assert rule.startswith(result.certificate["rule"]) and sonet.verify(instance, result).verified
-    assert json.loads((STORED / f"{rule}.json").read_text()).items() <= json.loads(result.to_json()).items()
+    assert loses_nothing(STORED / f"{rule}.json", result)
 
 
 def test_a_result_of_the_second_format_keeps_its_bound_and_loses_nothing():
@@ -34,7 +43,7 @@ def test_a_result_of_the_second_format_keeps_its_bound_and_loses_nothing():
     folder = STORED.with_name("2")
     result = sonet.Result.load(folder / "cover.json")
     assert sonet.verify(sonet.read(folder / "instance.json"), result).verified_bound == result.lower_bound == 51
-    assert json.loads((folder / "cover.json").read_text()).items() <= json.loads(result.to_json()).items()
+    assert loses_nothing(folder / "cover.json", result)
 
 
 @pytest.mark.parametrize("rule", ["cost-count", "kept-demands", "priced-tree", "priced-cover"])
@@ -42,7 +51,7 @@ def test_a_result_of_the_third_format_keeps_its_bound_and_loses_nothing(rule):
     path = STORED.with_name("3") / f"{rule}.json"
     result, verdict = sonet.Result.load(path), sonet.verify(sonet.read(path.with_name("instance.json")), path)
     assert result.certificate["rule"] == rule and verdict.valid and verdict.verified_bound == result.lower_bound
-    assert json.loads(path.read_text()).items() <= json.loads(result.to_json()).items()
+    assert loses_nothing(path, result)
 
 
 @pytest.mark.parametrize("name", ["crossing-count", "federal-tree", "dense-tree"])
@@ -50,7 +59,7 @@ def test_a_result_on_dense_traffic_with_costs_keeps_its_bound_and_loses_nothing(
     path = STORED.with_name("3") / f"{name}.json"
     result, verdict = sonet.Result.load(path), sonet.verify(sonet.read(path.with_name("costs.json")), path)
     assert result.certificate["rule"] == name and verdict.valid and verdict.verified_bound == result.lower_bound
-    assert json.loads(path.read_text()).items() <= json.loads(result.to_json()).items()
+    assert loses_nothing(path, result)
 
 
 @pytest.mark.parametrize("name", ["no-route", "kept-spans", "fibre-count", "fibre-tree", "unlisted-routes"])
@@ -62,7 +71,7 @@ def test_a_result_on_a_map_keeps_its_bound_and_loses_nothing(name):
     )
     assert result.certificate["rule"] == name.replace("unlisted-routes", "fibre-tree")
     assert verdict.valid and verdict.verified_bound == result.lower_bound
-    assert json.loads(path.read_text()).items() <= json.loads(result.to_json()).items()
+    assert loses_nothing(path, result)
 
 
 @pytest.mark.parametrize("name", ["knapsack-cover", "split"])
@@ -71,9 +80,10 @@ def test_a_priced_result_of_version_4_keeps_its_bound_and_loses_nothing(name):
     result, verdict = sonet.Result.load(path), sonet.verify(sonet.read(path.with_name("traffic.json")), path)
     assert verdict.valid and 0 < verdict.verified_bound <= result.lower_bound
     assert result.split if name == "split" else verdict.verified_bound == result.lower_bound
-    assert json.loads(path.read_text()).items() <= json.loads(result.to_json()).items()
+    assert loses_nothing(path, result)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_assignments_and_the_comparison_on_a_map(tmp_path):
     folder, done = STORED.with_name("4"), []
     instance, result = sonet.read(folder / "orders.csv", unit="STS-1"), sonet.Result.load(folder / "fibre-tree.json")
@@ -106,6 +116,7 @@ def test_the_assignments(instance, name):
     assert sonet.verify(instance, STORED / name).objective == sonet.Result.load(STORED / "exhaustion.json").objective
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_comparison_resumes_without_running_anything(instance, tmp_path):
     shutil.copytree(STORED / "comparison", tmp_path, dirs_exist_ok=True)
     done = []
@@ -115,6 +126,7 @@ def test_a_comparison_resumes_without_running_anything(instance, tmp_path):
     assert [line.rpartition(",")[0] for line in now] == stored and now[0].endswith(",primal_integral")
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_so_does_one_with_equipment_or_with_costs(tmp_path):
     folder, done = STORED.with_name("3"), []
     shutil.copytree(folder / "comparison", tmp_path, dirs_exist_ok=True)

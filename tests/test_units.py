@@ -40,7 +40,7 @@ def test_seventy_e1_do_not_fit_on_one_stm_1(cli, content, flags):
     ).out
     assert out.startswith("Optimal: 4 ADMs on 2 rings of 63 E1 (STM-1).") and "gross" not in out
     assert "63 E1 (STM-1)" in Path("p.html").read_text("utf-8")
-    assert json.loads(Path("r.json").read_text()).items() >= {"format_version": 3, "unit": "E1", "capacity": 63}.items()
+    assert json.loads(Path("r.json").read_text()).items() >= {"format_version": 4, "unit": "E1", "capacity": 63}.items()
     assert "capacity 63 E1 (STM-1)" in cli("verify t.csv r.json --require-proof").out
     asked = ("p.csv", f"r.json --capacity STM-1 {flags}", "r.json --unit DS1")
     assert [cli(f"verify t.csv {rest}").status for rest in asked] == [0, 0, 1]

@@ -14,6 +14,7 @@ import pytest
 import sonet
 from tests.test_compare import rows_of
 from tests.test_faults import descendants, is_gone, until
+from tests.truth import solve_until
 
 GROOMING = sonet.read("grooming")
 FILE = """
@@ -135,14 +136,18 @@ def test_a_function_that_goes_wrong_is_reported(mine, name, cost, said, traced):
 
 
 @pytest.mark.parametrize("name", ["yields_forever", "uses_its_time"])
-def test_using_all_the_time_is_no_failure(mine, name):
-    result = sonet.solve(GROOMING, method=f"mine:{name}", time_limit=2)
+def test_using_all_the_time_is_no_failure(mine, name, monkeypatch):
+    for bound in ("LEAST", "MOST"):
+        monkeypatch.setattr(f"sonet.heuristics.user.run._{bound}_GRACE_SECONDS", 60)
+    result = sonet.solve(GROOMING, method=f"mine:{name}", time_limit=0.5)
     assert (result.objective, result.failures) == (36, ())
 
 
 @pytest.mark.parametrize("method", ["bp", "dfs", "cpsat", "mip", "auto", "search", "dmn2"])
 def test_a_function_is_a_start(method):
-    result = sonet.solve(GROOMING, method=method, start=lambda job: range(18), time_limit=1)
+    result = solve_until(
+        lambda event: (event.objective or 36) < 36, GROOMING, method=method, start=lambda job: range(18)
+    )
     assert [(event.objective, event.by) for event in result.history if event.objective][:1] == [(36, "<lambda>")]
 
 
@@ -175,15 +180,16 @@ def test_a_slip_is_refused_before_any_run(mine, cli, flags, words):
     assert status == 2 and words in err
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ["ctrl-c", "kill"][sys.platform == "win32" :])
 def test_a_stuck_function_ends_with_its_parent(mine, spawn, ending):
     process = spawn("solve grooming --method mine.py:holds_the_interpreter --output r.json")
     helpers = descendants(process, 2)
     until(lambda: Path("r.json").exists() and sonet.Result.load("r.json").objective)  # the first save may have none
-    process.send_signal(ending)
+    process.send_signal(signal.SIGINT) if ending == "ctrl-c" else process.kill()
     assert until(lambda: all(map(is_gone, helpers))) and sonet.Result.load("r.json").objective == 36
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_comparison_repeats_only_what_has_changed_or_failed(mine, cli):
     line = "compare grooming --method mine.py:alone mine.py:crashes lee --seed 0 1 --jobs 1 --output out"
     status, _, err = cli(line)
@@ -223,6 +229,7 @@ def test_a_function_from_a_notebook_is_known_again_by_what_it_does(tmp_path):
     assert (run("moved.py", "0")[0], run("a.py", "1")[0]) == ("3", "2")
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_cluster_needs_no_copy_of_the_file(mine, tmp_path):
     from distributed import LocalCluster
 

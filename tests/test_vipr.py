@@ -19,8 +19,10 @@ from sonet.checker.design import inspect
 from sonet.checker.restated import Costing
 from sonet.model.design import Design
 from sonet.model.scale import Scale
-from tests.truth import DEPTH, optimum, small_problem, solve, terms
+from tests.truth import deep, no_fewer_than, optimum, small_problem, solve, terms
 from tests.vipr import File, proved_range
+
+pytestmark = pytest.mark.soundness()
 
 KINDS = ("srap", "idp", "limited", "federal")
 
@@ -41,7 +43,7 @@ def export(problem, path, **options):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_proof_gives_the_optimum_by_brute_force(kind, path):
-    for seed in range(25 * DEPTH):
+    for seed in range(deep(25)):
         export(problem := small_problem(kind, seed), path)
         assert proved_range(path) == truth(problem), seed
 
@@ -49,7 +51,7 @@ def test_a_proof_gives_the_optimum_by_brute_force(kind, path):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_model_has_every_design_at_its_cost_and_no_other(kind, path):
     """Each design becomes values by the variables' names alone, as the file's comments explain them."""
-    for seed in range(6 * DEPTH):
+    for seed in range(deep(6)):
         export(problem := small_problem(kind, seed), path)
         file, rng, places_nodes = File(path), random.Random(seed), problem.family.places_nodes
         order = [
@@ -94,7 +96,7 @@ def with_tree(result, tree):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_branch_and_of_empty_case_is_translated(kind, path):
     translated = 0
-    for seed in range(20 * DEPTH):
+    for seed in range(no_fewer_than(20)):
         result = solve(problem := small_problem(kind, seed), method="bp", threads=1)
         if 0 < len(result.certificate.get("tree", ())) < 6:
             export(problem, path, result=with_more_branches(problem, result, random.Random(seed)))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import combinations
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 
@@ -18,11 +18,27 @@ from sonet.model.scale import Scale
 from sonet.model.traffic import CrossingCosts
 from tests.map_truth import problem_on_map, rings_on_map
 
-# `make soundness` raises this, to run thousands of instances where the default is hundreds.
-DEPTH = int(os.environ.get("SONET_TEST_DEPTH", "1"))
+# Brute-force tests run so many times their stated number of instances. `python3 tasks.py soundness` raises it.
+DEPTH = float(os.environ.get("SONET_TEST_DEPTH", "0.25"))
 KINDS = ("srap", "idp", "limited", "split")
 PRICED = ("typed", "existing")
 EVERY_KIND = (*KINDS, *PRICED, "priced-split", "federal", "mapped")
+# The checker's rules, by how they are tested.
+TREES = ("tree", "dense-tree", "priced-tree", "federal-tree", "fibre-tree")
+COUNTING = (
+    *("heavy-node", "heavy-demand", "busy-node", "total-traffic", "adm-count", "crossing-count"),
+    *("cost-count", "kept-demands", "no-route", "kept-spans", "fibre-count"),
+)
+
+
+def deep(count):
+    """A number of instances, or of those that must reach some branch, at the depth of this run."""
+    return ceil(count * DEPTH)
+
+
+def no_fewer_than(count):
+    """For a test that measures a rate, or must meet a rare case."""
+    return max(count, deep(count))
 
 
 @cache
@@ -140,6 +156,20 @@ def terms(problem):
 
 def solve(problem, **options):
     return sonet.solve(problem.instance, **terms(problem), **options)
+
+
+def solve_until(is_enough, instance, *terms, **options):
+    """Ends as Ctrl-C would, at the first event that is enough, however fast or slow the machine is."""
+    interruptions = [KeyboardInterrupt]
+
+    def watch(event):
+        if is_enough(event) and interruptions:
+            raise interruptions.pop()
+
+    try:
+        return sonet.solve(instance, *terms, **options, time_limit=600, progress=watch)
+    except sonet.Interrupted as interruption:
+        return interruption.result
 
 
 def answer(result, problem=None):

@@ -58,7 +58,7 @@ def read_map(source: Any, instance: Instance) -> Map:
         return map_among(
             tables if sheet is None else tables_in(content, origin, sheet, span_ends), origin, ignored, tables
         )
-    text = decode(content, origin)[0]
+    text = decode(content, origin, code_page=instance.code_page)[0]
     if sheet is None and (graphs.is_graphml(text) or graphs.is_gml(text)):
         return _of_graph(
             (graphs.gml_graph if graphs.is_gml(text) else graphs.graphml_graph)(text, origin), origin, ignored

@@ -121,8 +121,7 @@ def _ring_types_of(given: Any, instance: Instance, has_map: bool) -> tuple[RingT
         from sonet.instances.ring_types import read_ring_types
 
         path, sheet = file_and_sheet(given)
-        content, ignored = read_bytes(path), instance.ignored_columns
-        return read_ring_types(content, printable(path), sheet, instance.unit, ignored, has_map)
+        return read_ring_types(read_bytes(path), printable(path), sheet, instance, has_map)
     records = _records(given, RingType._fields, "ring_types")
     return tuple(ring_type_of(record, instance.unit, place) for record, place in records)
 

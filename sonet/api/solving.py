@@ -172,6 +172,7 @@ def solve_question(
             wrapping_up = min(_WRAP_UP_SECONDS_PER_DEMAND * len(question.instance.units), options.time_limit / 4)
             with board.deadline.shortened(options.time_limit - wrapping_up):
                 method.run(board, options, watcher.tick)
+        watcher.report()  # here too, so that Ctrl-C in the caller's function loses no result
     except KeyboardInterrupt:
         interrupted = True
     result = result_of(board, options, interrupted)

@@ -60,6 +60,7 @@ class Instance:
     # Reads the source again with a cost column. It is set if the source has columns that were not used.
     reread: Callable[[str], "Instance"] | None = None
     ignored_columns: tuple[str, ...] = ()  # also in a price list or a table of rings that is read for it
+    code_page: str | None = None  # likewise the encoding that was named, for such a table that is not Unicode
 
     def __post_init__(self) -> None:
         for array in (self.source, self.target, self.units, *([self.costs.units] if self.costs else [])):

@@ -13,13 +13,15 @@ from sonet.instances.tables.table import Row, Table, is_workbook
 from sonet.instances.text import decode
 
 
-def tables_in(content: bytes, origin: str, sheet: str | None, keys_of: KeyColumns) -> dict[str, Table]:
+def tables_in(
+    content: bytes, origin: str, sheet: str | None, keys_of: KeyColumns, code_page: str | None = None
+) -> dict[str, Table]:
     """By sheet. Text is one sheet without a name."""
     if is_workbook(content):
         return workbook.sheets(content, origin, sheet)
     if sheet is not None:
         raise InputError(f"{origin} is a text file, so it has no sheet {quoted(sheet)}.")
-    return {"": delimited(decode(content, origin)[0], origin, lambda row: bool(keys_of(row)))}
+    return {"": delimited(decode(content, origin, code_page=code_page)[0], origin, lambda row: bool(keys_of(row)))}
 
 
 def lists_among(tables: dict[str, Table], keys_of: KeyColumns) -> dict[str, Listing]:
