@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+# A set, since the symbolic links in sonet/ may lead to a file twice.
+_FOLDERS = ("sonet", "exact", "heuristics", "hybrid", "instances")
+SOURCES = sorted({path.resolve() for top in _FOLDERS for path in (ROOT / top).rglob("*.py")})
+os.environ["MPLBACKEND"] = "agg"
 SONET = [sys.executable, "-m", "sonet"]
 
 

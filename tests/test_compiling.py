@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from sonet.compiling.kernels import OPTIONS
-from tests.conftest import ROOT
+from tests.conftest import ROOT, SOURCES
 
 HELPERS = """
 from sonet.compiling.functions import count_ones, inlined, trailing_zeros
@@ -70,9 +70,7 @@ def test_our_one_private_option_still_turns_off_reference_counting():
 
 def test_we_use_nothing_else_of_numbas_insides():
     private = re.compile(r"numba\.(core(?! import event)|cpython|np)|pipeline_class|_wrapper\W*True|_nrt|\._cache\b")
-    folders = ("sonet", "exact", "heuristics", "hybrid", "instances")
-    sources = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
-    found = {(path.name, used[0]) for path in sources for used in private.finditer(path.read_text("utf-8"))}
+    found = {(path.name, used[0]) for path in SOURCES for used in private.finditer(path.read_text("utf-8"))}
     assert found == {("kernels.py", "_nrt")}
 
 

@@ -14,7 +14,7 @@ from sonet.cli.commands import application
 from sonet.registry import METHODS
 from tests.conftest import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
@@ -26,7 +26,6 @@ def examples(page):
 def test_the_examples_run(page, tmp_path):
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-        "MPLBACKEND": "agg",
     }
     for language, code in examples(page):
         command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
@@ -51,6 +50,10 @@ def test_every_flag_name_and_method_is_documented():
 
 def test_the_citation_is_for_this_version():
     assert f"\nversion: {sonet.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_the_changelog_begins_with_this_version():
+    assert re.search("^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.MULTILINE)[1] == sonet.__version__
 
 
 def test_the_readme_shows_a_real_run(cli):

@@ -11,7 +11,7 @@ import pytest
 import sonet
 from sonet.base.machine import usable_cores
 from sonet.running.compilers import compile_and_load
-from tests.conftest import ROOT, SONET
+from tests.conftest import ROOT, SONET, SOURCES
 from tests.test_faults import descendants, is_gone, until
 
 REPORT = """
@@ -120,6 +120,5 @@ print(sum(count > 0 for *_, count in loaded))
 
 def test_sonet_compile_leaves_no_kernel_out(cli):
     assert cli("compile").out.startswith("Nothing was left to compile.")
-    sources = [path for top in ("sonet", "exact", "heuristics") for path in (ROOT / top).rglob("*.py")]
-    kernels = sum(path.read_text("utf-8").count("\n@kernel\n") for path in sources)
+    kernels = sum(path.read_text("utf-8").count("\n@kernel\n") for path in SOURCES)
     assert subprocess.check_output([sys.executable, "-c", EVERYTHING], cwd=ROOT, text=True) == f"{kernels}\n"

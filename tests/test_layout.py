@@ -17,13 +17,9 @@ from sonet.model.design import Design
 from sonet.model.families import FAMILIES, loaded
 from sonet.model.result import certificate
 from sonet.model.scale import Scale
-from tests.conftest import ROOT
+from tests.conftest import ROOT, SOURCES
 from tests.test_checker import bound_from
 from tests.truth import EVERY_KIND, small_problem
-
-SOURCES = [
-    path for top in ("sonet", "exact", "heuristics", "hybrid", "instances") for path in (ROOT / top).rglob("*.py")
-]
 
 
 def test_each_part_of_each_family_exists():
@@ -75,7 +71,6 @@ def test_the_wheel_lists_every_folder():
 @pytest.mark.parametrize("name", sonet.__all__)
 def test_each_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "agg")
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(getattr(sonet, name)), {"sonet": sonet}, name, None, 0)
     failed, attempted = doctest.DocTestRunner(verbose=False).run(example)
     assert attempted and not failed

@@ -176,7 +176,7 @@ def test_a_piped_instance_is_read_in_both_units(files, spawn):
 
 
 def test_a_check_that_runs_out_of_time_is_undecided(cli):
-    shutil.copytree(Path(__file__).parent / "stored" / "1", ".", dirs_exist_ok=True)
+    shutil.copytree(Path(__file__).parent / "stored" / "1", ".", copy_function=shutil.copyfile, dirs_exist_ok=True)
     status, out, _ = cli("verify instance.json tree-idp.json --time-limit 0")
     assert status == 1 and out.startswith("Undecided.") and "valid" not in out and "Rejected" not in out
     verdict = json.loads(cli("verify instance.json tree-idp.json --time-limit 0 --json").out)
@@ -193,7 +193,7 @@ def test_a_comparison_tells_questions_apart_by_every_term(read, tmp_path):
         "infeasible",
     ]
     for stored in (tmp_path / "runs").iterdir():
-        stored.rename(stored.with_stem(Run(pose(instance, **IDP), Options(time_limit=10)).former_key))
+        stored.replace(stored.with_stem(Run(pose(instance, **IDP), Options(time_limit=10)).former_key))
     done = []
     sonet.compare(instance, **IDP, unit="E1", methods=["auto"], output=tmp_path, progress=lambda *n: done.append(n))
     assert done == [(0, 1), (1, 1)]

@@ -90,7 +90,7 @@ def test_the_assignments_and_the_comparison_on_a_map(tmp_path):
     terms = {"fibres": result, "ring_types": result.ring_types, "existing": result.existing}
     for name, given in (("xlsx", {}), ("csv", terms)):
         assert sonet.verify(instance, folder / f"assignment.{name}", **given).objective == result.objective
-    shutil.copytree(folder / "comparison", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(folder / "comparison", tmp_path, copy_function=shutil.copyfile, dirs_exist_ok=True)
     sonet.compare(
         instance, **terms, methods=["search"], iterations=100, output=tmp_path, progress=lambda *n: done.append(n)
     )
@@ -118,7 +118,7 @@ def test_the_assignments(instance, name):
 
 @pytest.mark.usefixtures("undrawn")
 def test_a_comparison_resumes_without_running_anything(instance, tmp_path):
-    shutil.copytree(STORED / "comparison", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(STORED / "comparison", tmp_path, copy_function=shutil.copyfile, dirs_exist_ok=True)
     done = []
     sonet.compare(instance, methods=["lee", "auto"], output=tmp_path, progress=lambda *counts: done.append(counts))
     assert done == [(2, 2)]
@@ -129,7 +129,7 @@ def test_a_comparison_resumes_without_running_anything(instance, tmp_path):
 @pytest.mark.usefixtures("undrawn")
 def test_so_does_one_with_equipment_or_with_costs(tmp_path):
     folder, done = STORED.with_name("3"), []
-    shutil.copytree(folder / "comparison", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(folder / "comparison", tmp_path, copy_function=shutil.copyfile, dirs_exist_ok=True)
     priced, federal = (sonet.Result.load(folder / f"{name}-tree.json") for name in ("priced", "federal"))
     runs = {"methods": ["search"], "iterations": 100, "output": tmp_path, "progress": lambda *n: done.append(n)}
     sonet.compare(folder / "instance.json", ring_types=priced.ring_types, existing=priced.existing, **runs)

@@ -35,7 +35,7 @@ def raises(job):
 
 def exits(job): sys.exit(3)
 def dies(job): os._exit(7)
-def crashes(job): ctypes.string_at(0)
+def crashes(job): os.abort() if os.name == "nt" else ctypes.string_at(0)
 def overloads(job): return ["north"] * 18
 def floods(job): yield from [[0] * 18] * 50 + [range(18)]
 def lists_rings(job): return [[0, 1], [2]]

@@ -1,6 +1,7 @@
 """The MIP back ends, through PuLP: HiGHS, CBC, and model files for any other solver."""
 
 import re
+import sys
 import tempfile
 import warnings
 from contextlib import chdir
@@ -80,7 +81,8 @@ def solve_cbc(linear: LinearModel, request: Request, reports: Reports) -> np.nda
             gapRel=0,
             warmStart=linear.start is not None,
             logPath=str(log_path),
-            threads=request.threads if request.threads > 1 else None,
+            # On Windows, PuLP's build of CBC hangs with several threads.
+            threads=request.threads if request.threads > 1 and sys.platform != "win32" else None,
             options=[f"randomCbcSeed {1 + request.seed % 2**30}"],
         )
     # With keepFiles, PuLP gives CBC bare names. It would split a path at a space, and on Windows lose the start.

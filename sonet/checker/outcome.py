@@ -51,7 +51,7 @@ class Clock:
         self.seconds, self._ends, self._is_stopped = seconds, time.monotonic() + seconds, False
 
     def check(self) -> None:
-        if self._is_stopped or time.monotonic() > self._ends:
+        if self._is_stopped or time.monotonic() >= self._ends:
             raise Undecided(
                 f"The certificate's check did not end within {self.seconds:g} s. Give a longer --time-limit."
             )

@@ -1,5 +1,6 @@
 """The `sonet` command: how each kind of ending becomes an exit status."""
 
+import errno
 import gc
 import logging
 import os
@@ -52,9 +53,10 @@ def run(arguments: list[str]) -> int:
         except InternalError as error:
             traceback.print_exc()
             return _fail(INTERNAL_ERROR, f"Internal error: {error} No answer can be trusted; please report this.")
-        except BrokenPipeError:
-            return CLOSED_PIPE
         except OSError as error:
+            # Windows calls a write to a closed pipe an invalid argument.
+            if isinstance(error, BrokenPipeError) or (error.errno == errno.EINVAL and not error.filename):
+                return CLOSED_PIPE
             return _fail(BAD_INPUT, f"Error: {error.filename or 'the output'}: {error.strerror}.")
         except MemoryError:
             return _fail(BAD_INPUT, "Error: this machine has too little memory for that.")
