@@ -14,13 +14,13 @@ from sonet.hybrid.auto import run_auto
 from sonet.hybrid.provers import Prover, knapsack, one_type
 from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
-from sonet.hybrid.startup import load_kernels
 from sonet.model.design import Design
 from sonet.model.options import Options, UserCode
 from sonet.problems.counting import ring_caps
 from sonet.problems.fibre import at_a_node
 from sonet.problems.idp import least_adms
 from sonet.running.board import Board
+from sonet.running.compilers import load_kernels
 
 if TYPE_CHECKING:
     from sonet.heuristics.user.run import UserRun

@@ -8,9 +8,9 @@ from sonet.heuristics.search import run as search
 from sonet.hybrid.provers import BP_MOST_ITEMS, PROVERS
 from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
-from sonet.hybrid.startup import load_kernels
 from sonet.model.options import Options
 from sonet.running.board import Board, Task
+from sonet.running.compilers import load_kernels
 
 _BURST_SECONDS_PER_ITEM = 1e-4
 # These are loaded only once a quick proof has failed to come.

@@ -75,8 +75,9 @@ def read_assignment(
     return assignment
 
 
-def unit_of_assignment(content: bytes, origin: str, sheet: str | None) -> str | None:
-    return _Reader(_design_among(tables_in(content, origin, sheet, _key_columns), origin), None).terms().get("unit")
+def unit_of_assignment(content: bytes, origin: str, sheet: str | None, code_page: str | None) -> str | None:
+    tables = tables_in(content, origin, sheet, _key_columns, code_page)
+    return _Reader(_design_among(tables, origin), None).terms().get("unit")
 
 
 def has_placements(content: bytes, origin: str) -> bool:

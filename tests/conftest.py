@@ -37,7 +37,7 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     """Compiles once, before there are workers."""
     if not hasattr(config, "workerinput"):
-        compile_everything(lambda done, total: print(f"{done} of {total} parts compiled", end="\r"))
+        compile_everything()
 
 
 def pytest_collection_modifyitems(config, items):

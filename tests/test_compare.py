@@ -177,11 +177,12 @@ def test_one_folder_takes_one_comparison_at_a_time(tmp_path):
 
 @pytest.mark.usefixtures("undrawn")
 def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
-    from distributed import Client, LocalCluster
-
+    distributed = pytest.importorskip("distributed")
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
-        Client(cluster) as client,
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        distributed.Client(cluster) as client,
     ):
         victim, killed = psutil.Process(min(client.run(os.getpid).values())), threading.Event()
 

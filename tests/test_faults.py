@@ -38,7 +38,10 @@ def until(condition):
 
 
 def descendants(process, count):
-    return until(lambda: len(found := psutil.Process(process.pid).children(recursive=True)) >= count and found)
+    found = until(lambda: len(found := psutil.Process(process.pid).children(recursive=True)) >= count and found)
+    if sys.platform == "win32":  # a process is born suspended there, and stays so if its parent is killed just then
+        time.sleep(2)
+    return found
 
 
 def is_gone(process):

@@ -9,7 +9,6 @@ from functools import partial
 import pytest
 
 import sonet
-from sonet.base.machine import usable_cores
 from sonet.running.compilers import compile_and_load
 from tests.conftest import ROOT, SONET, SOURCES
 from tests.test_faults import descendants, is_gone, until
@@ -41,13 +40,13 @@ def solved(arguments, environment):
 
 def test_the_first_solve_waits_off_the_clock_and_gives_the_answer_of_the_next(empty_cache):
     (log, first, waited), (later_log, second, _) = (solved("threads=1", empty_cache) for _ in range(2))
-    assert "Compiling" in log and "4 of 4 parts" in log and waited and not later_log
+    assert "Compiling" in log and "0 of 4 parts" in log and waited and not later_log
     assert first == second and (first["status"], first["rule"], first["said"]) == ("optimal", "tree", "")
 
 
 def test_two_first_runs_at_once_share_one_cache(empty_cache, spawn):
     firsts = [spawn(SEARCH, env=empty_cache) for _ in range(2)]
-    assert max(process.communicate()[1].count("Compiling") for process in firsts) == 1
+    assert max(process.communicate()[1].count("Compiling for") for process in firsts) == 1
     later = spawn(SEARCH, env=empty_cache)
     assert "Compiling" not in later.communicate()[1]
     assert [process.returncode for process in (*firsts, later)] == [0, 0, 0]
@@ -62,12 +61,18 @@ def test_a_cache_that_cannot_be_written_still_serves_the_run_but_fails_sonet_com
     assert (done.returncode, done.stdout) == (2, "") and "NUMBA_CACHE_DIR" in done.stderr
 
 
+def guarded(parent):
+    """Its processes, once a worker has started its guard."""
+    found = descendants(parent, 2)
+    return any(each.ppid() != parent.pid for each in found) and found
+
+
 @pytest.mark.parametrize("ending", ["terminate", "kill"][sys.platform == "win32" :])
 def test_the_compilers_end_with_their_parent(empty_cache, spawn, ending):
-    parent = spawn("compile", env=empty_cache | {"LOKY_MAX_CPU_COUNT": "2"})
+    parent = spawn("compile", env=empty_cache)
     while "parts done" not in parent.stderr.readline():
         assert parent.poll() is None
-    helpers = descendants(parent, 4) if usable_cores() > 1 else []
+    helpers = until(lambda: guarded(parent))
     getattr(parent, ending)()
     assert until(lambda: all(map(is_gone, helpers))) and parent.wait() != 0
     assert ending == "kill" or (parent.returncode, "Traceback" in parent.stderr.read()) == (130, False)
@@ -75,12 +80,12 @@ def test_the_compilers_end_with_their_parent(empty_cache, spawn, ending):
 
 @pytest.mark.parametrize("mishap", [partial(os._exit, 1), json.loads], ids=["crash", "error"])
 def test_what_the_pool_fails_to_do_falls_to_the_caller(mishap):
-    caller, done, counts = os.getpid(), [], []
+    caller, done = os.getpid(), []
     loaders = [lambda at=at: done.append(at) if os.getpid() == caller else mishap() for at in range(3)]
-    compile_and_load(loaders, lambda *count: counts.append(count))
-    assert done == [0, 1, 2] and counts[-1] == (3, 3)
+    compile_and_load(loaders)
+    assert done == [0, 1, 2]
     with pytest.raises(TypeError):
-        compile_and_load([json.loads, json.dumps], lambda *_: None)
+        compile_and_load([json.loads, json.dumps])
 
 
 def test_a_containers_limit_on_cores_is_kept(monkeypatch):

@@ -6,6 +6,7 @@ import inspect
 import re
 import tomllib
 from collections import Counter
+from pkgutil import resolve_name
 
 import pytest
 
@@ -14,7 +15,7 @@ from sonet.checker.certificate import FIRST_FORMAT_OF_RULE, RULES
 from sonet.checker.design import inspect as inspect_design
 from sonet.checker.restated import Costing
 from sonet.model.design import Design
-from sonet.model.families import FAMILIES, loaded
+from sonet.model.families import FAMILIES
 from sonet.model.result import certificate
 from sonet.model.scale import Scale
 from tests.conftest import ROOT, SOURCES
@@ -25,7 +26,7 @@ from tests.truth import EVERY_KIND, small_problem
 def test_each_part_of_each_family_exists():
     for family in FAMILIES:
         parts = family.checks, family.counting, family.search, family.formulation, family.model, family.cover
-        assert all(map(loaded, filter(None, parts))) and family.checks.startswith("sonet.checker.")
+        assert all(map(resolve_name, filter(None, parts))) and family.checks.startswith("sonet.checker.")
         assert bool(family.cover) == ("cover" in family.provers)
     assert {rule for family in FAMILIES for rule in family.rules} == RULES.keys() >= FIRST_FORMAT_OF_RULE.keys()
 
@@ -33,7 +34,7 @@ def test_each_part_of_each_family_exists():
 @pytest.mark.parametrize("kind", EVERY_KIND)
 def test_the_checker_refuses_a_rule_that_the_family_does_not_list(kind, monkeypatch):
     question = small_problem(kind, 1)
-    monkeypatch.setattr("sonet.checker.certificate.loaded", lambda rule: lambda *_: 0)
+    monkeypatch.setattr("sonet.checker.certificate.resolve_name", lambda rule: lambda *_: 0)
     assert {rule for rule in RULES if bound_from(question, certificate(rule)) == 0} == set(question.family.rules)
 
 

@@ -42,6 +42,7 @@ def run_cbc(model):
 
 
 def run_scip(model):
+    pytest.importorskip("pyscipopt")
     log = subprocess.check_output([sys.executable, "-c", SCIP, model], text=True)
     return re.search(r"1/1 feasible solution given by solution candidate storage, new primal bound (\S+)", log)[1]
 

@@ -231,14 +231,16 @@ def test_a_function_from_a_notebook_is_known_again_by_what_it_does(tmp_path):
 
 @pytest.mark.usefixtures("undrawn")
 def test_a_cluster_needs_no_copy_of_the_file(mine, tmp_path):
-    from distributed import LocalCluster
+    distributed = pytest.importorskip("distributed")
 
     def remove(done, planned):
         for name in ("mine.py", "helper.py") * (not done):
             os.remove(name)
 
     with (
-        LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster,
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
         pytest.warns(sonet.SonetWarning, match="failures in 2 runs"),
     ):
         methods = ["mine.py:alone", "mine.py:dies", lambda job: range(18)]

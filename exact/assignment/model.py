@@ -1,6 +1,7 @@
 """The assignment model (Lee, Sherali, Han and Kim, 2000), for CP-SAT, the MIP solvers and `sonet export`."""
 
 from abc import ABC, abstractmethod
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,6 @@ import numpy as np
 from sonet.base.errors import InputError
 from sonet.exact.assignment.linear import LinearModel
 from sonet.model.design import Design
-from sonet.model.families import loaded
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 from sonet.problems.counting import ring_caps
@@ -64,7 +64,7 @@ def assignment_of(
     counts: np.ndarray | None = None,
 ) -> "AssignmentModel":
     counts = ring_counts(network, start, known.cost) if counts is None else counts
-    return loaded(network.family.model)(network, counts, start, known, strengthen, resolution)
+    return resolve_name(network.family.model)(network, counts, start, known, strengthen, resolution)
 
 
 class AssignmentModel(ABC):

@@ -7,13 +7,13 @@ Its tariff sets its limits and its prices.
 from abc import ABC, abstractmethod
 from fractions import Fraction
 from math import ceil
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
 from sonet.exact.bp.counts import Counts
 from sonet.model.design import Design
-from sonet.model.families import loaded
 from sonet.model.network import Network
 from sonet.model.result import certificate
 
@@ -120,4 +120,4 @@ def is_worth_proving(claim: int, proved: int) -> bool:
 
 
 def formulation_of(network: Network) -> RingFormulation:
-    return loaded(network.family.formulation)(network)
+    return resolve_name(network.family.formulation)(network)

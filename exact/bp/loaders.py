@@ -1,5 +1,7 @@
 """First calls of branch-and-price's kernels, in parts that can be compiled side by side."""
 
+from functools import partial
+
 import numpy as np
 
 from sonet.compiling.watching import Loader
@@ -32,18 +34,10 @@ def exact_pricing(has_routes: bool = False) -> None:
     list(_toy_pricing(has_routes).search(0, _DUALS))
 
 
-def exact_pricing_on_map() -> None:
-    exact_pricing(has_routes=True)
-
-
 def quick_pricing(has_routes: bool = False) -> None:
     pricing, generator = _toy_pricing(has_routes), np.ones(1, np.uint64)
     starts = pricing.starts(Rings.empty(0, 3, pricing.case.form), np.zeros(0, np.int64), generator)
     pricing.improve(starts, _DUALS, generator)
-
-
-def quick_pricing_on_map() -> None:
-    quick_pricing(has_routes=True)
 
 
 def column_pool() -> None:
@@ -54,3 +48,7 @@ def column_pool() -> None:
 def width_pricing() -> None:
     table = np.zeros((3, 1, 1))
     try_widths(new_widths(1, np.zeros(3), table[:, 0], table, table[0] > 0, np.ones(1, bool)), 0)
+
+
+exact_pricing_on_map = partial(exact_pricing, has_routes=True)
+quick_pricing_on_map = partial(quick_pricing, has_routes=True)

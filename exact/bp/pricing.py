@@ -1,6 +1,7 @@
 """Where the rings of one case come from: at first, by quick walks, and by exact search."""
 
 from collections.abc import Iterator
+from pkgutil import resolve_name
 
 import numpy as np
 
@@ -8,7 +9,6 @@ from sonet.exact.bp.case import Case, Rings
 from sonet.exact.bp.master import Duals
 from sonet.exact.bp.pricing_portfolio import PricingPortfolio
 from sonet.exact.bp.quick_pricing import choose_starts, improve_rings, new_ring_state
-from sonet.model.families import loaded
 
 # Exact pricing is paced by subproblems times their size.
 SLICE_WORK = 200_000
@@ -54,4 +54,4 @@ class Pricing:
 
 
 def pricing_of(case: Case) -> Pricing:
-    return loaded(case.form.pricing)(case)
+    return resolve_name(case.form.pricing)(case)

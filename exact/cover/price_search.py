@@ -1,6 +1,7 @@
 """Finding good prices: steps of multiplicative weights, between tabu searches that renew the column pool."""
 
 from collections.abc import Iterator
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,6 @@ from sonet.exact.cover.problem import LEAST_COST, OVERLAP, UNIT, Prices, Pricing
 from sonet.exact.cover.relaxation import Relaxation
 from sonet.exact.cover.set_tabu import improve_sets, new_tabu_state
 from sonet.exact.cover.weights import adjust, new_weights
-from sonet.model.families import loaded
 from sonet.model.network import Network
 from sonet.running.randomness import new_generator
 
@@ -35,7 +35,7 @@ class PriceSearch:
         self.network, self.rng, self.generator = network, rng, new_generator(rng)
         self.largest = largest = PricingProblem.of(network)
         self.catalogue, self.problems = pricing_problems(network, largest)
-        self.cost_unit, self.proof_class = network.all_tariffs.dearest_adm, loaded(network.family.cover)
+        self.cost_unit, self.proof_class = network.all_tariffs.dearest_adm, resolve_name(network.family.cover)
         self.prices: Prices = self.proof_class.first_prices(largest, known_bound / self.cost_unit)
         self._first_widths, self._first_overlap = self.prices.width.copy(), self.prices.single[OVERLAP]
         self.weights, self.estimate = new_weights(largest, self.prices, len(self.problems)), 0.0

@@ -6,10 +6,10 @@ So the whole cost is known early, when few rings have been chosen. Last it place
 
 from typing import NamedTuple
 
-from sonet.compiling.functions import inlined, kernel, unsigned
+from sonet.compiling.functions import count_ones, inlined, kernel, lowest, unsigned
 from sonet.exact.dfs.forest import overgrown
 from sonet.exact.dfs.pruning import hub_overloaded, overcommitted, too_wide
-from sonet.exact.dfs.state import DEFERRED, OPEN, UNCHOSEN, Descent, close, copy_down, first_ring, place, size
+from sonet.exact.dfs.state import DEFERRED, OPEN, UNCHOSEN, Descent, close, copy_down, place
 from sonet.model.network import Network
 
 EXHAUSTED, FOUND, PAUSED = range(3)
@@ -32,9 +32,9 @@ def _choose(network: Network, state: Descent, at: int) -> int:
     for node in range(network.nodes):
         score, rings, least = state.left[at, node], state.rings_at[at, node], state.least[at, node]
         if (score > 0) & (state.allowed[at, node] == OPEN):
-            rank = 2 * least - (size(rings) == least)
+            rank = 2 * least - (count_ones(rings) == least)
             if rank == 1:
-                score += state.load[at, first_ring(rings)]
+                score += state.load[at, lowest(rings)]
             if rank < best_rank or (rank == best_rank and score > best_score):
                 best, best_rank, best_score = node, rank, score
     for edge in range(len(network.demand) if best < 0 and not network.split else 0):
@@ -55,18 +55,18 @@ def _next_ring_for_edge(network: Network, state: Descent, at: int, edge: int) ->
 def _next_rings_for_node(network: Network, state: Descent, at: int, node: int, most_rings: int) -> int:
     """The next set of rings that includes the known ones and meets every closed neighbour's, or 0."""
     known, count, rings = state.rings_at[at, node], state.least[at, node], max(state.tried[at], 0)
-    free = ((1 << min(state.opened[at] + count - size(known), most_rings)) - 1) & ~known
+    free = ((1 << min(state.opened[at] + count - count_ones(known), most_rings)) - 1) & ~known
     while True:
         added = rings & free
         if rings:
             # Count upwards through the free bits, leaping over sets that would be too large.
-            added = ((added | ~free) + (1 if size(rings) < count else added & -added)) & free
+            added = ((added | ~free) + (1 if count_ones(rings) < count else added & -added)) & free
             if not added:
                 return 0
         elif not known:
             added = 1
         rings = known | added
-        if size(rings) == count and not rings & state.twins[at] & ~(rings << 1):
+        if count_ones(rings) == count and not rings & state.twins[at] & ~(rings << 1):
             meets = True
             for slot in range(network.first[node], network.first[node + 1]):
                 meets &= rings & state.allowed[at, network.neighbour[unsigned(slot)]] != 0
@@ -93,7 +93,7 @@ def _try(network: Network, state: Descent, at: int, subject: int, rings: int, li
         fits = place(network, state, at, unsigned(subject - network.nodes), rings)
     if not fits or state.cost[at] > limit or too_wide(network, state, at):
         return False
-    if subject < network.nodes and size(rings) == 1:
+    if subject < network.nodes and count_ones(rings) == 1:
         return True  # No edge has a choice of rings yet.
     return not (hub_overloaded(network, state, at, limit) or overcommitted(network, state, at))
 

@@ -5,8 +5,8 @@ open nodes that are charged one. Unless a node of the tree gains an ADM, all the
 Weights are doubled, since two nodes that may both be in trees share their edge.
 """
 
-from sonet.compiling.functions import inlined, signed, unsigned
-from sonet.exact.dfs.state import OPEN, Descent, Forest, first_ring, size
+from sonet.compiling.functions import count_ones, inlined, lowest, signed, unsigned
+from sonet.exact.dfs.state import OPEN, Descent, Forest
 from sonet.model.network import Network
 
 _ENDLESS = 2**60
@@ -35,7 +35,7 @@ def _grow(forest: Forest, tree: int) -> bool:
     for word in range(len(forest.free)):
         within = forest.reach[tree, word] & forest.free[word]
         if within:
-            _take(forest, tree, unsigned(64 * word + first_ring(within)))
+            _take(forest, tree, unsigned(64 * word + lowest(within)))
             return True
     return False
 
@@ -48,7 +48,7 @@ def _list_roots(network: Network, state: Descent, at: int, rings: int) -> int:
         for node in range(64 * word, min(64 * word + 64, network.nodes)):
             node = unsigned(node)
             is_open, least = (state.allowed[at, node] == OPEN) & (state.left[at, node] > 0), state.least[at, node]
-            is_root = is_open & (size(state.rings_at[at, node] & rings) == least)
+            is_root = is_open & (count_ones(state.rings_at[at, node] & rings) == least)
             fit = forest.fit[node] = is_root | (is_open & (least == 1))
             forest.own[node], forest.rank[roots] = 2 * state.left[at, node], node
             free, roots = free | signed(fit) << (node & 63), unsigned(roots + is_root)
@@ -96,7 +96,7 @@ def _too_many_cuts(network: Network, state: Descent, at: int, rings: int, spare:
     # A tree of the nodes left over must fit on one ring.
     for word in range(len(forest.free)):
         while forest.free[word] and 0 <= spare < _ROOTLESS + 1:
-            _plant(forest, 0, unsigned(64 * word + first_ring(forest.free[word])))
+            _plant(forest, 0, unsigned(64 * word + lowest(forest.free[word])))
             while forest.weight[0] <= 2 * network.capacity and _grow(forest, 0):
                 pass
             spare -= forest.weight[0] > 2 * network.capacity

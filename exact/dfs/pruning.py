@@ -1,7 +1,7 @@
 """Reasons why a partial design cannot be completed. docs/proofs/exhaustion.md proves each."""
 
-from sonet.compiling.functions import inlined, unsigned
-from sonet.exact.dfs.state import HALL_RINGS, OPEN, Descent, first_ring, size
+from sonet.compiling.functions import count_ones, inlined, lowest, unsigned
+from sonet.exact.dfs.state import HALL_RINGS, OPEN, Descent
 from sonet.model.network import Network
 
 
@@ -59,13 +59,13 @@ def hub_overloaded(network: Network, state: Descent, at: int, limit: int) -> boo
         spokes = total = heaviest = 0
         for slot in range(network.first[node], network.first[node + 1]):
             rings = state.allowed[at, network.neighbour[unsigned(slot)]]
-            if (size(rings) == 2) & (rings >> hub & 1):
+            if (count_ones(rings) == 2) & (rings >> hub & 1):
                 spoke, demand = rings ^ 1 << hub, network.demand[network.edge_at[unsigned(slot)]]
-                traffic = demand + to_spoke[first_ring(spoke)] * (spokes & spoke != 0)
-                to_spoke[first_ring(spoke)] = traffic
+                traffic = demand + to_spoke[lowest(spoke)] * (spokes & spoke != 0)
+                to_spoke[lowest(spoke)] = traffic
                 spokes, total, heaviest = spokes | spoke, total + demand, max(heaviest, traffic)
         on_hub, least = state.rings_at[at, node] >> hub & 1, state.least[at, node]
-        if on_hub or size(spokes) > least:
+        if on_hub or count_ones(spokes) > least:
             forced = max(total - (least - 1) * heaviest, 0)
             room, relief = room - forced, max(relief, min(forced, heaviest) if on_hub else forced)
     spare = limit - state.cost[at]

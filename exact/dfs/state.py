@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import count_ones, inlined, trailing_zeros, unsigned
+from sonet.compiling.functions import count_ones, inlined, lowest, unsigned
 from sonet.model.network import Network
 
 MOST_RINGS = 60
@@ -73,16 +73,6 @@ def new_descent(network: Network, least_adms: np.ndarray, limit: int) -> Descent
 
 
 @inlined
-def size(rings: int) -> int:
-    return count_ones(rings)
-
-
-@inlined
-def first_ring(rings: int) -> int:
-    return unsigned(trailing_zeros(rings))
-
-
-@inlined
 def copy_down(network: Network, state: Descent, at: int) -> None:
     below = unsigned(at + 1)
     for node in range(network.nodes):
@@ -104,7 +94,7 @@ def copy_down(network: Network, state: Descent, at: int) -> None:
 @inlined
 def _join(state: Descent, at: int, node: int, rings: int) -> None:
     state.rings_at[at, node] |= rings
-    extra = max(size(state.rings_at[at, node]) - state.least[at, node], 0)
+    extra = max(count_ones(state.rings_at[at, node]) - state.least[at, node], 0)
     state.least[at, node] += extra
     state.cost[at] += extra
 
@@ -112,7 +102,7 @@ def _join(state: Descent, at: int, node: int, rings: int) -> None:
 @inlined
 def place(network: Network, state: Descent, at: int, edge: int, ring_bit: int) -> bool:
     """Whether the edge fits."""
-    ring, demand = first_ring(ring_bit), network.demand[edge]
+    ring, demand = lowest(ring_bit), network.demand[edge]
     state.ring_of[at, edge] = ring
     state.load[at, ring] += demand
     for node in (network.source[edge], network.target[edge]):
@@ -128,6 +118,6 @@ def close(network: Network, state: Descent, at: int, node: int, rings: int) -> b
     _join(state, at, node, rings)
     for slot in range(network.first[node], network.first[node + 1]):
         edge, common = network.edge_at[unsigned(slot)], rings & state.allowed[at, network.neighbour[unsigned(slot)]]
-        if (state.ring_of[at, edge] < 0) & (size(common) == 1) and not place(network, state, at, edge, common):
+        if (state.ring_of[at, edge] < 0) & (count_ones(common) == 1) and not place(network, state, at, edge, common):
             return False
     return True

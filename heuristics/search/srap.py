@@ -1,6 +1,7 @@
 """`search` for the families that put nodes on rings. They share a constructor and an annealer."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -42,5 +43,4 @@ def load_annealing(has_costs: bool = False) -> None:
     anneal(toy, node_partition(toy, np.zeros(3, np.uint32), 1), np.ones(1, np.uint64), 0, 1.0, 1.0, 1.0, 0)
 
 
-def load_annealing_with_costs() -> None:
-    load_annealing(has_costs=True)
+load_annealing_with_costs = partial(load_annealing, has_costs=True)

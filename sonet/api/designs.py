@@ -34,7 +34,7 @@ def load_design(
     return read_assignment(content, origin, sheet, instance, is_installed)
 
 
-def unit_of_design(source: PathLike) -> str | None:
+def unit_of_design(source: PathLike, code_page: str | None) -> str | None:
     """An order book can be read only once its unit is known. A pipe is left unread, since it gives its content once."""
     path, sheet = file_and_sheet(source)
     if is_stream(path) or not os.path.exists(path):
@@ -47,7 +47,7 @@ def unit_of_design(source: PathLike) -> str | None:
     from sonet.instances.assignment import unit_of_assignment
 
     with warnings.catch_warnings(action="ignore", category=SonetWarning):  # they come when it is read in full
-        return unit_of_assignment(content, origin, sheet)
+        return unit_of_assignment(content, origin, sheet, code_page)
 
 
 def _is_result(content: bytes, origin: str) -> bool:

@@ -1,7 +1,6 @@
 """`sonet compile`, and every loader. The checker's are here, since a check compiles just the search that it meets."""
 
 import warnings
-from collections.abc import Callable
 
 from sonet.api.posing import pose
 from sonet.base.errors import InputError, SonetWarning
@@ -20,20 +19,19 @@ from sonet.heuristics.search.idp import run as idp
 from sonet.heuristics.search.idp.multilevel import run as multilevel
 from sonet.heuristics.search.idp.node_sets import run as node_sets
 from sonet.heuristics.tabu import run as tabu
-from sonet.hybrid.startup import missing_among
 from sonet.model.instance import Instance
-from sonet.running.compilers import compile_and_load
+from sonet.running.compilers import compile_and_load, missing_among
 
 _TRIANGLE = Instance.from_edges([(1, 2, 1), (2, 3, 1), (1, 3, 1)])
 _ONE_BLOCK = RingProblem(1, 3, 0, [1], [1], [{0, 1}], [1] * 3, [0] * 3, [], 0, {0: 0})
 
 
-def compile_everything(on_progress: Callable[[int, int], None]) -> int:
+def compile_everything() -> int:
     """Return how many parts were missing. Raises InputError if the cache cannot be written."""
     with warnings.catch_warnings(action="error", category=SonetWarning):
         try:
             if missing := missing_among(every_loader()):
-                compile_and_load(missing, on_progress)
+                compile_and_load(missing)
         except SonetWarning as unwritten:
             raise InputError(str(unwritten)) from None
     return len(missing)

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable
 from functools import partial
+from pkgutil import resolve_name
 from typing import Unpack
 
 from sonet.api.choosing import Start, chosen, chosen_start
@@ -19,7 +20,6 @@ from sonet.checker.restated import Costing
 from sonet.heuristics.user.job import UserFunction
 from sonet.hybrid.alone import build_start, start_from_function
 from sonet.model.design import Design
-from sonet.model.families import loaded
 from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import Question
@@ -154,7 +154,7 @@ def solve_question(
         require_result_name(output)
         require_writable(output)
     for part in (question.family.counting, question.family.search):
-        loaded(part)  # importing is start-up, so it comes before the clock
+        resolve_name(part)  # importing is start-up, so it comes before the clock
     board = open_board(question, Deadline(options.time_limit), goal)
     watcher, interrupted = _Watcher(board, options, output, progress), False
     try:

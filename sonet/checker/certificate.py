@@ -1,12 +1,12 @@
 """The table of rules, and from a certificate to the bound that it proves."""
 
+from pkgutil import resolve_name
 from typing import Any
 
 from sonet.base.errors import quoted
 from sonet.checker.outcome import Clock, Rejected, integer
 from sonet.checker.restated import Restated
 from sonet.checker.rules.family import checks_of
-from sonet.model.families import loaded
 from sonet.model.question import Question
 from sonet.model.result import CERTIFICATE_FORMAT, NO_DESIGN
 
@@ -53,5 +53,5 @@ def proved_bound(asked: Question, certificate: Any, seconds: float) -> int:
         raise Rejected(f"The certificate's rule {quoted(rule)} is not one for this problem.")
     if not question.capacity and rule not in ("heavy-node", "heavy-demand"):
         raise Rejected("The certificate is not for this capacity, which holds no demand at all.")
-    bound = loaded(f"sonet.checker.rules.{RULES[rule]}")(question, certificate, Clock(seconds))
+    bound = resolve_name(f"sonet.checker.rules.{RULES[rule]}")(question, certificate, Clock(seconds))
     return NO_DESIGN if bound == NO_DESIGN or bound > checks_of(question).cost_ceiling(question) else bound

@@ -84,7 +84,7 @@ def _claim(source: str, design: str, terms: TermSettings, reading: Reading) -> "
     from sonet.api.verifying import claim_of
     from sonet.instances.reading import reader_of
 
-    read, unit = reader_of(source), reading["unit"] or unit_of_design(design)
+    read, unit = reader_of(source), reading["unit"] or unit_of_design(design, reading["encoding"])
     instance = read(**{**reading, "unit": unit})
     own = instance if unit == reading["unit"] else None
     # An order book may add up only in some unit. Then the asker has no traffic of their own.
@@ -166,9 +166,9 @@ def methods(json: flags.Json = False) -> None:
 def compile(quiet: flags.Quiet = False) -> None:
     """Compile every method and the checker now, so that no later run waits. It suits an image or a CI job."""
     from sonet.api.loaders import compile_everything
-    from sonet.cli.progress import counting_progress
+    from sonet.cli.progress import live_progress
     from sonet.compiling.cache import cache_folder
 
-    with counting_progress(not quiet, "parts") as progress:
-        parts = compile_everything(progress or (lambda done, total: None))
+    with live_progress(0, shown=not quiet):
+        parts = compile_everything()
     print(f"{'Compiled' if parts else 'Nothing was left to compile'}. The code is in {cache_folder()}.")

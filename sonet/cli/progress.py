@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def live_progress(time_limit: float, shown: bool) -> Iterator[Callable[["Event"], None] | None]:
+    logging.getLogger("sonet").setLevel(logging.INFO if shown else logging.WARNING)
     if not shown:
         yield None
     elif sys.stderr.isatty():
@@ -35,14 +36,14 @@ def live_progress(time_limit: float, shown: bool) -> Iterator[Callable[["Event"]
 
 
 @contextmanager
-def counting_progress(shown: bool, things: str = "runs") -> Iterator[Callable[[int, int], None] | None]:
+def counting_progress(shown: bool) -> Iterator[Callable[[int, int], None] | None]:
     if not shown:
         yield None
     elif sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-        columns = (BarColumn(), MofNCompleteColumn(), TextColumn(things), TimeElapsedColumn())
+        columns = (BarColumn(), MofNCompleteColumn(), TextColumn("runs"), TimeElapsedColumn())
         with Progress(*columns, console=Console(stderr=True)) as bar:
             task = bar.add_task("", total=None)
             yield lambda done, total: bar.update(task, completed=done, total=total)
@@ -50,7 +51,7 @@ def counting_progress(shown: bool, things: str = "runs") -> Iterator[Callable[[i
 
         def log(done: int, total: int) -> None:
             if done % (1 + total // 50) == 0 or done == total:
-                print(f"{done} of {total} {things} done", file=sys.stderr)
+                print(f"{done} of {total} runs done", file=sys.stderr)
 
         yield log
 

@@ -35,9 +35,8 @@ def solve(
     """Find the best design, and prove it optimal or that none exists."""
     _check_destinations(flags.inputs(source, terms), output, assignment, report)
     instance = sonet.read(source, **reading)
-    logging.getLogger("sonet").setLevel(logging.WARNING if quiet else logging.INFO)
     logging.getLogger("sonet.solver").setLevel(logging.DEBUG if solver_log else logging.INFO)
-    if json and instance.reading.get("rows"):
+    if json and not quiet and instance.reading.get("rows"):
         from sonet.api.phrasing import reading_in_words
 
         logging.getLogger("sonet").info("Input: %s", reading_in_words(instance))
@@ -90,7 +89,6 @@ def explain(
 
     _check_destinations(flags.inputs(source, terms), output)
     instance = sonet.read(source, **reading)
-    logging.getLogger("sonet").setLevel(logging.WARNING if quiet else logging.INFO)
     with live_progress(time_limit, shown=not quiet):
         explanation = sonet.explain(
             instance, time_limit=time_limit, threads=threads, seed=seed, cost_column=reading["cost_column"], **terms

@@ -45,3 +45,9 @@ trailing_zeros: Any = _zeros if _IS_COMPILING else lambda bits: ((int(bits) & -i
 # Numba widens the result again before any arithmetic, which numpy's own scalars would not do.
 unsigned: Callable[[Any], Any] = np.uint32 if _IS_COMPILING else lambda value: int(value) % 2**32
 signed: Callable[[Any], Any] = np.int64 if _IS_COMPILING else int
+
+
+@inlined
+def lowest(bits: Any) -> int:
+    """Return the position of the lowest bit that is set, as an unsigned index."""
+    return unsigned(trailing_zeros(bits))

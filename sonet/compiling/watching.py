@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from functools import cache
 
-# Calls some kernels on toy arguments, so that Numba loads or compiles them. It is a module's own function.
+# Calls some kernels on toy arguments, so that Numba loads or compiles them.
 Loader = Callable[[], object]
 LOG = logging.getLogger("sonet.compiling")
 
@@ -35,4 +35,4 @@ def note_compiling() -> None:
 
 @cache
 def _announce() -> None:
-    LOG.info("Compiling for this machine, with the clock stopped. The code is kept for later runs.")
+    LOG.info("Compiling for this machine. That is done only once, and does not count against a time limit.")

@@ -1,11 +1,10 @@
 """The table of families. A family is a kind of question, with the code that answers it and the rules that hold for it.
 
-Its parts are written as "module:name", and are imported when first needed, since some load a compiler or a solver.
+Its parts are written as "module:name".
+`pkgutil.resolve_name` imports each when it is first needed, since some load a compiler or a solver.
 """
 
 from dataclasses import dataclass
-from importlib import import_module
-from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,8 +138,3 @@ OPTIONAL_TERMS = tuple(dict.fromkeys(term for family in FAMILIES for term in fam
 
 def problems_with(term: str) -> list[str]:
     return list(dict.fromkeys(family.problem for family in FAMILIES if term in family.terms))
-
-
-def loaded(part: str) -> Any:
-    module, _, name = part.partition(":")
-    return getattr(import_module(module), name) if name else import_module(module)

@@ -34,6 +34,13 @@ NO_DESIGN = 2**62
 
 _NULL = type(None)
 _NUMBER = (int, Decimal)
+# Those that a file may leave out, and that need no check but that of their type.
+_PLAIN_FIELDS = {
+    **dict.fromkeys(("split", "keep_demands", "certified", "interrupted"), bool),
+    **dict.fromkeys(("line_rate", "cost_column", "instance_name", "instance_hash"), str),
+    **dict.fromkeys(("machine", "found_by", "bound_by"), str),
+    "handed_over": dict,
+}
 
 
 def certificate(rule: str, **witness: Any) -> dict[str, Any]:
@@ -188,6 +195,7 @@ def parse_result(content: bytes, origin: str) -> Result:
     is_decimal = bool(equipment["ring_types"]) or PROBLEMS[record["problem"]].weighs_federal
     return Result(
         **equipment,
+        **{key: required(key, kind) for key, kind in _PLAIN_FIELDS.items() if record.get(key) is not None},
         problem=record["problem"],
         capacity=to_capacity(required("capacity", *_NUMBER), f'{origin}: "capacity"'),
         status=record["status"],
@@ -198,20 +206,8 @@ def parse_result(content: bytes, origin: str) -> Result:
         startup_seconds=float(amount("startup_seconds") or 0),
         max_nodes=limit("max_nodes", 2),
         max_rings=limit("max_rings", 1),
-        split=optional("split", bool, False),
-        line_rate=optional("line_rate", str),
-        keep_demands=optional("keep_demands", bool, False),
-        cost_column=optional("cost_column", str),
-        machine=optional("machine", str),
-        handed_over=optional("handed_over", dict, {}),
-        found_by=optional("found_by", str),
-        bound_by=optional("bound_by", str),
-        certified=optional("certified", bool, False),
-        interrupted=optional("interrupted", bool, False),
         failures=tuple(map(str, optional("failures", list, []))),
         tracebacks=tuple(map(str, optional("tracebacks", list, []))),
-        instance_name=optional("instance_name", str, "instance"),
-        instance_hash=optional("instance_hash", str),
         version=optional("version", str, "unknown"),
         options=options,
         federal_load=amount("federal_load"),

@@ -1,25 +1,25 @@
 """Bounds that need only counting, for any family. docs/proofs/ proves each; the checker derives them on its own."""
 
+from pkgutil import resolve_name
 from typing import Any
 
-from sonet.model.families import loaded
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 
 
 def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
     """The best counting bound with its certificate. NO_DESIGN means infeasible."""
-    return loaded(network.family.counting).counting_bound(network)
+    return resolve_name(network.family.counting).counting_bound(network)
 
 
 def cost_ceiling(network: Network) -> int:
     """If any design exists, one costs at most this."""
-    return loaded(network.family.counting).cost_ceiling(network)
+    return resolve_name(network.family.counting).cost_ceiling(network)
 
 
 def ring_caps(network: Network, cost: int = NO_DESIGN) -> list[int]:
     """Some optimum has at most so many rings of each tariff, given that a design of `cost` exists."""
-    return loaded(network.family.counting).ring_caps(network, cost)
+    return resolve_name(network.family.counting).ring_caps(network, cost)
 
 
 def rings_after_merging(carried: int, capacity: int) -> int:

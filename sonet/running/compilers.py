@@ -1,38 +1,53 @@
-"""Compiling on every core. That takes processes, since Numba holds the GIL."""
+"""Loading compiled code, and compiling what is missing on every core. That takes processes: Numba holds the GIL."""
 
 import gc
-import multiprocessing
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from sonet.base.errors import SonetWarning
 from sonet.base.machine import usable_cores
-from sonet.compiling.watching import Loader, note_compiling
-from sonet.running.pools import finished_among, new_pool
+from sonet.compiling.watching import LOG, Loader, load_if_cached, note_compiling
+from sonet.running.deadline import Deadline
 
 # Each takes about 400 MB.
 _MOST_PROCESSES = 8
+_loaded: set[Loader] = set()
 
 
-def compile_and_load(loaders: Sequence[Loader], on_progress: Callable[[int, int], None]) -> None:
-    """Have a pool fill the cache, and then run the loaders here. `on_progress` gets how many are done, of how many.
+def load_kernels(deadline: Deadline, loaders: Iterable[Loader], later: Callable[[], Iterable[Loader]] = tuple) -> None:
+    """If any must be compiled, so are the `later` ones that the run may come to need, so that it waits only once."""
+    with deadline.loading():
+        missing = missing_among(loaders)
+    if missing:
+        with deadline.paused():
+            compile_and_load(missing_among([*missing, *later()]))
 
-    What the pool fails to do is thus done by this process, which reports any error that remains.
-    """
+
+def missing_among(loaders: Iterable[Loader]) -> list[Loader]:
+    """Load those that are cached, and return the others."""
+    waiting = [loader for loader in dict.fromkeys(loaders) if loader not in _loaded]
+    _loaded.update(filter(load_if_cached, waiting))
+    return [loader for loader in waiting if loader not in _loaded]
+
+
+def compile_and_load(loaders: Sequence[Loader]) -> None:
+    """Have a pool fill the cache, and then run the loaders here. That makes up for whatever the pool failed to do."""
+    from multiprocessing import current_process
+
+    from sonet.running.pools import finished_among, new_pool
+
     note_compiling()
-    processes = min(len(loaders), usable_cores(), _MOST_PROCESSES)
-    if processes > 1 and not multiprocessing.current_process().daemon:  # a daemon may start no process
-        pool = new_pool(processes)
+    if not current_process().daemon:  # a daemon may start no process
+        pool = new_pool(min(len(loaders), usable_cores(), _MOST_PROCESSES))
         try:
             running = {pool.submit(_compile, loader) for loader in loaders}
             while running:
-                on_progress(len(loaders) - len(running), len(loaders))
+                LOG.info("Compiling: %d of %d parts done", len(loaders) - len(running), len(loaders))
                 running -= finished_among(running)
         finally:
             pool.shutdown(kill_workers=True)
     for loader in loaders:
         loader()
-    on_progress(len(loaders), len(loaders))
 
 
 def _compile(loader: Loader) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import count_ones, inlined, kernel, signed, unsigned
+from sonet.compiling.functions import count_ones, inlined, kernel, lowest, signed, unsigned
 from sonet.heuristics.search.fibre.state import (
     ADM,
     ADM_COST,
@@ -31,7 +31,6 @@ from sonet.heuristics.search.fibre.state import (
     is_blsr,
     lay,
     link,
-    lowest,
     rebill,
     route_for,
     settle,

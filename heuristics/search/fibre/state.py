@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, signed, trailing_zeros, unsigned
+from sonet.compiling.functions import inlined, lowest, signed, unsigned
 
 MOST_SLOTS = 64
 # Columns of `MapState.ring`. The first four are also added up in `MapState.totals`, where the log's state follows them.
@@ -67,11 +67,6 @@ class MapState(NamedTuple):
 @inlined
 def bit(position: int) -> np.uint64:
     return np.uint64(1) << np.uint64(position)
-
-
-@inlined
-def lowest(bits: np.uint64) -> int:
-    return unsigned(trailing_zeros(bits))
 
 
 @inlined

@@ -1,6 +1,7 @@
 """`search` for the families that put demands on rings. They share an annealer, and differ in how they restart it."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -73,10 +74,6 @@ class PricedSearch:
         return [load_priced_annealing]
 
 
-def load_priced_annealing() -> None:
-    load_annealing(is_priced=True)
-
-
 def load_annealing(is_priced: bool = False) -> None:
     from sonet.heuristics.search.idp.anneal import Chain, anneal
     from sonet.heuristics.search.idp.state import grooming
@@ -85,3 +82,6 @@ def load_annealing(is_priced: bool = False) -> None:
     toy = toy._replace(tariffs=toy.all_tariffs) if is_priced else toy
     chain = Chain(ring_of, ring_of, ring_of, np.zeros(1, np.int64), np.ones(1, np.uint64))
     anneal(toy, grooming(toy, ring_of, 1), chain, 0, 1.0, 1.0)
+
+
+load_priced_annealing = partial(load_annealing, is_priced=True)

@@ -1,12 +1,12 @@
 """What the rules must be told of a family: its cost ceiling, and what the cases of a tree count and cost."""
 
 from abc import ABC, abstractmethod
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from sonet.checker.outcome import Clock
 from sonet.checker.restated import Restated
 from sonet.checker.rules.counting import infeasible_if, least_rings
-from sonet.model.families import loaded
 
 # A count of a design, such as ("adms", 3), and the least and the most that a case of a tree allows it to be.
 Case = dict[tuple[Any, ...], tuple[int, int]]
@@ -58,4 +58,4 @@ def total_traffic(question: Restated, *_: object) -> int:
 
 
 def checks_of(question: Restated) -> FamilyChecks:
-    return loaded(question.family.checks)()
+    return resolve_name(question.family.checks)()

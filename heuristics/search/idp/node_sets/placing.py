@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, signed, unsigned
-from sonet.heuristics.search.idp.node_sets.state import EVERY_RING, STEP, NodeSets, first_ring, options_of, replace_cut
+from sonet.compiling.functions import inlined, lowest, signed, unsigned
+from sonet.heuristics.search.idp.node_sets.state import EVERY_RING, STEP, NodeSets, options_of, replace_cut
 from sonet.model.network import Network
 from sonet.running.randomness import tolerance
 
@@ -15,9 +15,9 @@ _FIRST_MARGIN = 0.05
 
 @inlined
 def _lightest(state: NodeSets, options: int) -> int:
-    best = first_ring(options)
+    best = lowest(options)
     while options:
-        ring, options = first_ring(options), unsigned(options & (options - 1))
+        ring, options = lowest(options), unsigned(options & (options - 1))
         best = ring if state.load[ring] < state.load[best] else best
     return best
 
@@ -32,7 +32,7 @@ def _level(network: Network, state: NodeSets, generator: np.ndarray, sweeps: int
         options = options_of(network, state, edge)
         if options:
             if not options >> state.ring_of[edge] & 1:
-                state.ring_of[edge] = first_ring(options)
+                state.ring_of[edge] = lowest(options)
             load[state.ring_of[edge]] += network.demand[edge]
             state.flexible[count] = edge
             count += options & (options - 1) != 0
@@ -73,7 +73,7 @@ def _worst_cut(network: Network, state: NodeSets, any_will_do: bool) -> int:
         options, last = options_of(network, state, edge), 0
         demand = network.demand[edge] * (options != 0)
         while options:
-            last, options = max(last, rank[first_ring(options)]), unsigned(options & (options - 1))
+            last, options = max(last, rank[lowest(options)]), unsigned(options & (options - 1))
         load_by_rank[last] += demand
     outside, excess, worst, worst_excess = EVERY_RING, 0.0, -1, -np.inf
     for place in range(max(len(load) - 1, 1)):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, signed, trailing_zeros, unsigned
+from sonet.compiling.functions import inlined, lowest, signed, unsigned
 from sonet.model.network import Network
 
 MOST_RINGS, CUTS = 32, 64
@@ -78,11 +78,6 @@ def new_node_sets(network: Network, ring_of: np.ndarray, rings: int) -> NodeSets
 
 
 @inlined
-def first_ring(rings: int) -> int:
-    return unsigned(trailing_zeros(rings))
-
-
-@inlined
 def options_of(network: Network, state: NodeSets, edge: int) -> int:
     return unsigned(state.rings_at[network.source[edge]] & state.rings_at[network.target[edge]])
 
@@ -99,7 +94,7 @@ def _tally(network: Network, state: NodeSets, edge: int, options: int, sign: flo
     for cut in range(first, end):
         state.excess[cut] += confined(state, options, cut, size)
     while left:
-        ring, left = first_ring(left), unsigned(left & (left - 1))
+        ring, left = lowest(left), unsigned(left & (left - 1))
         others, one, other = unsigned(options ^ (1 << ring)), state.strain[u, ring], state.strain[v, ring]
         for cut in range(first, end):
             change = confined(state, others, cut, size) - confined(state, options, cut, size)
@@ -112,8 +107,8 @@ def _count(network: Network, state: NodeSets, edge: int, options: int, sign: int
     if options:
         _tally(network, state, edge, options, sign, 0, len(state.excess))
         if not options & (options - 1):
-            state.loss[network.source[edge], first_ring(options)] += sign * state.weight[edge]
-            state.loss[network.target[edge], first_ring(options)] += sign * state.weight[edge]
+            state.loss[network.source[edge], lowest(options)] += sign * state.weight[edge]
+            state.loss[network.target[edge], lowest(options)] += sign * state.weight[edge]
         return
     at = unsigned(state.counters[UNCOVERED] - (sign < 0))
     other, place = state.uncovered[at], state.place[edge]

@@ -5,7 +5,7 @@ Each step adds an ADM that mends something, and removes the one least missed. Wh
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, signed, unsigned
+from sonet.compiling.functions import inlined, kernel, lowest, signed, unsigned
 from sonet.heuristics.search.idp.node_sets.placing import place
 from sonet.heuristics.search.idp.node_sets.state import (
     ADMS,
@@ -14,7 +14,6 @@ from sonet.heuristics.search.idp.node_sets.state import (
     UNCOVERED,
     NodeSets,
     confined,
-    first_ring,
     flip,
     options_of,
     recount,
@@ -58,7 +57,7 @@ def _least_missed(state: NodeSets, generator: np.ndarray, added: tuple[int, int]
     for node in range(len(state.rings_at)):
         rings = state.rings_at[node]
         while rings:
-            ring, rings = first_ring(rings), unsigned(rings & (rings - 1))
+            ring, rings = lowest(rings), unsigned(rings & (rings - 1))
             if state.loss[node, ring] <= least and state.changed_at[node, ring] < recent:
                 penalty = state.loss[node, ring] + _penalties(state, state.strain[node, ring])
                 if _is_better(state, penalty, least, node, ring, best):
@@ -94,7 +93,7 @@ def _best_remedy(network: Network, state: NodeSets, generator: np.ndarray, cut: 
         u, v = network.source[edge], network.target[edge]
         rings = unsigned((state.rings_at[u] ^ state.rings_at[v]) & outside)
         while rings:
-            ring, rings = first_ring(rings), unsigned(rings & (rings - 1))
+            ring, rings = lowest(rings), unsigned(rings & (rings - 1))
             node = v if state.rings_at[u] >> ring & 1 else u
             if state.changed_at[node, ring] < recent and state.width[ring] < network.max_nodes:
                 tried, penalty = tried + 1, _penalty_after_adding(network, state, node, ring)
