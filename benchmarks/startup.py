@@ -1,4 +1,8 @@
-"""Whole commands with an empty cache. The peer is another sonet, such as the last release, if its command is given."""
+"""Whole commands, with an empty cache and then with a full one.
+
+The arguments are our `sonet` command and a peer's, such as the last release's. Install both in the same way, since an
+editable install starts more slowly. Without arguments, this Python's sonet runs alone.
+"""
 
 import os
 import subprocess
@@ -7,40 +11,62 @@ import tempfile
 import time
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
+import sonet
 from benchmarks.tables import print_table
-from sonet import Result
 
-_RUNS = 5
-_SOLVES = ("metro", "sndlib:polska --problem idp --capacity 2488 --time-limit 5")
+_FIRST_RUNS, _LATER_RUNS = 3, 5
+_SOLVES = (
+    "metro",
+    "metro.csv --problem srap --capacity 155",
+    "sndlib:polska --problem idp --capacity 2488 --time-limit 5",
+)
 
 
-def timed(command: list[str], cache: str) -> float:
-    began = time.perf_counter()
-    subprocess.run([*command, "--quiet"], env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True, capture_output=True)
+class Trial(NamedTuple):
+    first: float
+    later: float
+    first_answer: str
+
+
+def timed(command: list[str], folder: str) -> float:
+    environment, began = os.environ | {"NUMBA_CACHE_DIR": folder}, time.perf_counter()
+    subprocess.run([*command, "--quiet"], cwd=folder, env=environment, check=True, capture_output=True)
     return time.perf_counter() - began
 
 
-def first_and_second(sonet: list[str], arguments: str) -> tuple[float, float, str]:
-    with tempfile.TemporaryDirectory() as cache:
-        command = [*sonet, "solve", *arguments.split(), "--output", str(output := Path(cache, "result.json"))]
-        first, result = timed(command, cache), Result.load(output)
-        return first, timed(command, cache), f"{result.objective}, {result.lower_bound}"
+def trial(program: list[str], arguments: str) -> Trial:
+    with tempfile.TemporaryDirectory() as folder:
+        sonet.write(sonet.read("metro"), Path(folder, "metro.csv"))
+        command = [*program, "solve", *arguments.split(), "--output", "result.json"]
+        first, result = timed(command, folder), sonet.Result.load(Path(folder, "result.json"))
+        later = median(timed(command, folder) for _ in range(_LATER_RUNS))
+        return Trial(first, later, f"{result.objective}, {result.lower_bound}")
 
 
-def row(ours: list[str], peer: list[str], arguments: str) -> list[object]:
-    runs = [[first_and_second(sonet, arguments) for sonet in (ours, peer) if sonet] for _ in range(_RUNS)]
-    first, second = (f"{median(run[0][at] for run in runs):.1f}" for at in (0, 1))  # type: ignore[type-var]
-    ratio = f"{median(run[0][0] / run[1][0] for run in runs):.2f}" if peer else None
-    return [f"`solve {arguments}`", first, ratio, " or ".join(sorted({run[0][2] for run in runs})), second]
+def row(programs: list[list[str]], arguments: str) -> list[object]:
+    ours, *peers = zip(*([trial(each, arguments) for each in programs] for _ in range(_FIRST_RUNS)), strict=True)
+    cells: list[object] = [f"`solve {arguments}`", " or ".join(sorted({each.first_answer for each in ours}))]
+    for run in ("first", "later"):
+        seconds, *theirs = (median(getattr(each, run) for each in trials) for trials in (ours, *peers))
+        cells += [f"{seconds:.2f}", f"{seconds / theirs[0]:.2f}" if theirs else None]
+    return cells
 
 
-def main(peer: list[str]) -> None:
-    ours = [sys.executable, "-m", "sonet"]
-    headings = ["command", "first run, s", "against the peer", "its design and bound", "second run, s"]
-    print_table("An empty cache", headings, (row(ours, peer, arguments) for arguments in _SOLVES))
-    with tempfile.TemporaryDirectory() as cache:
-        print(f"\nsonet compile takes {timed([*ours, 'compile'], cache):.0f} s.")
+def main(commands: list[str]) -> None:
+    programs = [[each] for each in commands] or [[sys.executable, "-m", "sonet"]]
+    headings = [
+        "command",
+        "first design and bound",
+        "first run, s",
+        "over the peer's",
+        "later run, s",
+        "over the peer's",
+    ]
+    print_table("An empty cache", headings, (row(programs, arguments) for arguments in _SOLVES))
+    with tempfile.TemporaryDirectory() as folder:
+        print(f"\nsonet compile takes {timed([*programs[0], 'compile'], folder):.0f} s.")
 
 
 if __name__ == "__main__":
