@@ -53,7 +53,7 @@ def reader_of(source: Any) -> Callable[..., Instance]:
 def _read(source: Any, file: Callable[[str], bytes], piped: Callable[[], bytes], **reading: Any) -> Instance:
     hints = Hints(**reading)
     instance = _as_stated(source, hints, file, piped)
-    if hints.encoding:
+    if hints.encoding and not hints.encoding.lower().startswith("utf"):
         instance = replace(instance, code_page=hints.encoding)
     if hints.ignore_column:
         instance = _with_ignored(instance, hints)

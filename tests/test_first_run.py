@@ -88,6 +88,13 @@ def test_what_the_pool_fails_to_do_falls_to_the_caller(mishap):
         compile_and_load([json.loads, json.dumps])
 
 
+def test_so_does_all_the_work_where_no_pool_can_start(monkeypatch):
+    done = []
+    monkeypatch.setattr("sonet.running.pools.new_pool", lambda _: os.stat("no such folder/semaphore"))
+    compile_and_load([lambda: done.append(1), lambda: done.append(2)])
+    assert done == [1, 2]
+
+
 def test_a_containers_limit_on_cores_is_kept(monkeypatch):
     """The library reads this variable where it reads the container's limit."""
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")

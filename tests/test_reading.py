@@ -142,7 +142,7 @@ def test_the_named_encoding_serves_the_other_tables_unless_they_are_unicode(read
     }
     for name, text in tables.items():
         (tmp_path / name).write_bytes(text.encode(other))
-    instance = read(f"source,target,demand\nA,{site},3\n".encode("cp1250"), encoding="cp1250")
+    instance = read(f"source,target,demand\nA,{site},3\n".encode("cp1250"), encoding="cp1250", unit="E1")
     result = sonet.solve(instance, **{name: tmp_path / name for name in tables})
     assert (result.objective, result.rings[0].type, result.rings[0].nodes) == (0, kind, ("A", site))
 

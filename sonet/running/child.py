@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import psutil
 
-from sonet.running.guard import ENVIRONMENT, kill_tree, start_guard
+from sonet.running.guard import kill_tree, start_guard
 
 Send = Callable[[str, object], None]
 
@@ -25,8 +25,9 @@ class Child:
 
     def __init__(self, module: str, *folder: str, errors: IO[bytes] | None = None) -> None:
         self.reports: SimpleQueue[tuple[str, Any]] = SimpleQueue()
-        command, pipe = [sys.executable, "-u", "-m", module, *folder], subprocess.PIPE
-        self.process = subprocess.Popen(command, env=os.environ | ENVIRONMENT, stdin=pipe, stdout=pipe, stderr=errors)
+        command, pipe = [sys.executable, "-P", "-u", "-m", module, *folder], subprocess.PIPE
+        environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        self.process = subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, stderr=errors)
         self._guard = start_guard(os.getpid(), self.process.pid, *folder)
         threading.Thread(target=self._read, args=[self.process.stdout], daemon=True).start()
 

@@ -3,6 +3,7 @@
 import gc
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, suppress
 
 from sonet.base.errors import SonetWarning
 from sonet.base.machine import usable_cores
@@ -32,20 +33,20 @@ def missing_among(loaders: Iterable[Loader]) -> list[Loader]:
 
 def compile_and_load(loaders: Sequence[Loader]) -> None:
     """Have a pool fill the cache, and then run the loaders here. That makes up for whatever the pool failed to do."""
+    from concurrent.futures import BrokenExecutor
     from multiprocessing import current_process
 
     from sonet.running.pools import finished_among, new_pool
 
     note_compiling()
     if not current_process().daemon:  # a daemon may start no process
-        pool = new_pool(min(len(loaders), usable_cores(), _MOST_PROCESSES))
-        try:
+        with suppress(OSError, BrokenExecutor), ExitStack() as ending:
+            pool = new_pool(min(len(loaders), usable_cores(), _MOST_PROCESSES))
+            ending.callback(pool.shutdown, kill_workers=True)
             running = {pool.submit(_compile, loader) for loader in loaders}
             while running:
                 LOG.info("Compiling: %d of %d parts done", len(loaders) - len(running), len(loaders))
                 running -= finished_among(running)
-        finally:
-            pool.shutdown(kill_workers=True)
     for loader in loaders:
         loader()
 

@@ -10,8 +10,6 @@ from contextlib import suppress
 
 import psutil
 
-# For every child: no idle BLAS threads, and no file in the current folder taken for a library.
-ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
 _POLL_SECONDS = 0.2
 
 
@@ -38,20 +36,27 @@ def leave_signals_to_parent() -> None:
         signal.signal(number, signal.SIG_IGN)
 
 
-def _is_alive(process: psutil.Process) -> bool:
-    return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-
-
-def main(parent_id: str, child_id: str, *folders: str) -> None:
-    leave_signals_to_parent()
-    child = psutil.Process(int(child_id))
+def _found(number: str) -> psutil.Process | None:
     with suppress(psutil.NoSuchProcess):
-        parent = psutil.Process(int(parent_id))
-        while _is_alive(parent):
-            if not child.is_running():
-                return
-            time.sleep(_POLL_SECONDS)
-    kill_tree(child)
+        return psutil.Process(int(number))
+    return None
+
+
+def _is_alive(process: psutil.Process | None) -> bool:
+    with suppress(psutil.NoSuchProcess):
+        return process is not None and process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def main(parent_number: str, child_number: str, *folders: str) -> None:
+    leave_signals_to_parent()
+    parent, child = _found(parent_number), _found(child_number)
+    while _is_alive(parent):
+        if not _is_alive(child):
+            return
+        time.sleep(_POLL_SECONDS)
+    if child:
+        kill_tree(child)
     for folder in folders:
         shutil.rmtree(folder, ignore_errors=True)
 
