@@ -99,10 +99,8 @@ def test_bad_usage_is_one_line_and_status_2(cli, line, said):
 def test_a_method_honours_a_variant_or_refuses_it_as_the_table_says(cli, name):
     listed = {method["name"]: method for method in json.loads(cli("methods --json").out)["methods"]}[name]
     for variant, value in zip(VARIANTS[:3], ("2", "2", ""), strict=True):
-        status = cli(
-            f"solve t.csv --problem idp --capacity 150 --method {name} {flag(variant)} {value} --time-limit "
-            "0.3 --output r.json"
-        ).status
+        line = f"solve t.csv --problem idp --capacity 150 --method {name} {flag(variant)} {value} --output r.json"
+        status = cli(line + " --iterations 1000" * ("iterations" in listed["options"])).status
         assert status == (0 if variant in listed["variants"] else 2)
         assert status or cli("verify t.csv r.json").status == 0
 

@@ -132,6 +132,7 @@ def test_a_killed_comparison_resumes_with_nothing_lost_or_repeated(spawn, tmp_pa
     line = "compare grooming --method bts --seed 0,1,2,3,4,5,6,7,8,9 --time-limit 0.4 --jobs 2 --output out"
     process = spawn(line)
     until(lambda: len(list(tmp_path.glob("out/runs/*.json"))) >= 2)
+    psutil.Process(process.pid).suspend()  # so that it saves no more, however long the next step takes
     helpers = descendants(process, 2)
     process.kill()
     assert until(lambda: all(map(is_gone, helpers)))

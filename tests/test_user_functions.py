@@ -67,6 +67,11 @@ def mine(tmp_path, monkeypatch):
     Path("mine.py").write_text(FILE)
 
 
+def give_grace(monkeypatch, seconds):
+    for bound in ("LEAST", "MOST"):
+        monkeypatch.setattr(f"sonet.heuristics.user.run._{bound}_GRACE_SECONDS", seconds)
+
+
 def test_a_job_holds_the_question_and_each_design_is_timed(tmp_path):
     instance = sonet.Instance.from_edges([("A", "B", "1.5"), ("C", "B", 3), ("C", "D", 6)])
 
@@ -126,10 +131,11 @@ def test_a_function_can_repair_an_overloaded_start():
         ("holds_the_interpreter", 36, "overran", "in holds_the_interpreter"),
     ],
 )
-def test_a_function_that_goes_wrong_is_reported(mine, name, cost, said, traced):
+def test_a_function_that_goes_wrong_is_reported(mine, name, cost, said, traced, monkeypatch):
+    give_grace(monkeypatch, 2)  # half of it is for writing a stuck function's stack
     before = set(psutil.Process().children())
     with pytest.warns(sonet.SonetWarning):
-        result = sonet.solve(GROOMING, method=f"mine.py:{name}", time_limit=1 if said == "overran" else 60)
+        result = sonet.solve(GROOMING, method=f"mine.py:{name}", time_limit=2 if said == "overran" else 60)
     assert (result.objective, result.status) == (cost, "feasible" if cost else "unknown")
     assert said in " ".join(result.failures) and traced in "".join(result.tracebacks)
     assert "worker.py" not in "".join(result.tracebacks) and set(psutil.Process().children()) <= before
@@ -137,8 +143,7 @@ def test_a_function_that_goes_wrong_is_reported(mine, name, cost, said, traced):
 
 @pytest.mark.parametrize("name", ["yields_forever", "uses_its_time"])
 def test_using_all_the_time_is_no_failure(mine, name, monkeypatch):
-    for bound in ("LEAST", "MOST"):
-        monkeypatch.setattr(f"sonet.heuristics.user.run._{bound}_GRACE_SECONDS", 60)
+    give_grace(monkeypatch, 60)
     result = sonet.solve(GROOMING, method=f"mine:{name}", time_limit=0.5)
     assert (result.objective, result.failures) == (36, ())
 

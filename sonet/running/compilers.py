@@ -10,7 +10,7 @@ from sonet.base.machine import usable_cores
 from sonet.compiling.watching import LOG, Loader, load_if_cached, note_compiling
 from sonet.running.deadline import Deadline
 
-# Each takes about 400 MB.
+# Each takes about 300 MB.
 _MOST_PROCESSES = 8
 _loaded: set[Loader] = set()
 
