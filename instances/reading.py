@@ -53,7 +53,7 @@ def reader_of(source: Any) -> Callable[..., Instance]:
 def _read(source: Any, file: Callable[[str], bytes], piped: Callable[[], bytes], **reading: Any) -> Instance:
     hints = Hints(**reading)
     instance = _as_stated(source, hints, file, piped)
-    if hints.encoding and not hints.encoding.lower().startswith("utf"):
+    if hints.encoding:
         instance = replace(instance, code_page=hints.encoding)
     if hints.ignore_column:
         instance = _with_ignored(instance, hints)
@@ -98,7 +98,7 @@ def _as_stated(source: Any, hints: Hints, file: Callable[[str], bytes], piped: C
         from sonet.instances.examples import examples
 
         bundled = examples()
-        if name in bundled and bundled[name].is_file():
+        if name in bundled and bundled[name].is_file():  # we know its encoding, which spares loading the detector
             return _from_bytes(bundled[name].read_bytes(), name, name, replace(hints, encoding="utf-8"))
         if not os.path.exists(name) and name in bundled:
             raise InputError(f"The example {name} has several files. Copy them out with: sonet example {name}")

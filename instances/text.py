@@ -13,7 +13,7 @@ _UTF_8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 
 def decode(content: bytes, origin: str, given: str | None = None, code_page: str | None = None) -> tuple[str, str]:
     """Return the text, with plain newlines, and its encoding. `code_page` is for a file that is not Unicode."""
-    known = given or _unicode_form(content) or code_page
+    known = given or _unicode_form(content) or (None if str(code_page).lower().startswith("utf") else code_page)
     # In a file that is partly UTF-8, one site could become two. So that is refused, at its first other line.
     encoding = known or ("utf-8" if _UTF_8_LETTER.search(content) else _USUAL_PAGE)
     try:

@@ -132,6 +132,12 @@ def test_a_first_accent_far_down_a_file_is_read_right(read):
         assert "K\u00f6ln" in read(f"source,target,demand\n{rows}b,K\u00f6ln,1\n".encode(encoding)).names
 
 
+def test_a_named_form_of_unicode_says_nothing_of_a_table_that_is_not_unicode(read, tmp_path):
+    (tmp_path / "types").write_bytes("name,capacity,adm_cost\nGro\u00df,2000,5\n".encode("cp1252"))
+    instance = read(EDGES.encode("utf-16-le"), encoding="utf-16-le")
+    assert sonet.solve(instance, ring_types=tmp_path / "types").rings[0].type == "Gro\u00df"
+
+
 @pytest.mark.parametrize("other", ["cp1250", "utf-8", "utf-16"])
 def test_the_named_encoding_serves_the_other_tables_unless_they_are_unicode(read, tmp_path, other):
     site, kind = "\u0141\u00f3d\u017a", "Ma\u0142y"
