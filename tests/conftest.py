@@ -17,8 +17,8 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
-# A set, since the symbolic links in sonet/ may lead to a file twice.
 _FOLDERS = ("sonet", "exact", "heuristics", "hybrid", "instances")
+# A set, since the symbolic links in sonet/ may lead to a file twice.
 SOURCES = sorted({path.resolve() for top in _FOLDERS for path in (ROOT / top).rglob("*.py")})
 os.environ["MPLBACKEND"] = "agg"
 SONET = [sys.executable, "-m", "sonet"]
@@ -47,8 +47,8 @@ def pytest_collection_modifyitems(config, items):
 
 def bears_on(item, rule):
     """Its nearest `soundness` mark names the rule, and its kind of problem, if it has one, allows the rule."""
-    mark, kind = item.get_closest_marker("soundness"), getattr(item, "callspec", None)
-    kind = kind and kind.params.get("kind")
+    mark = item.get_closest_marker("soundness")
+    kind = item.callspec.params.get("kind") if hasattr(item, "callspec") else None
     return mark and rule in mark.args and (kind not in EVERY_KIND or rule in small_problem(kind, 1).family.rules)
 
 

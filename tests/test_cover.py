@@ -251,8 +251,6 @@ def test_the_rule_needs_idp_and_the_second_format():
     problem = complete(5, 3)
     proof = proof_for(problem, 0).certificate()
     assert proof["format_version"] == certificate("tree")["format_version"] == 4
-    assert (
-        bound_from(problem, proof | {"format_version": 2})
-        and bound_from(problem, proof | {"format_version": 1}) is None
-    )
+    assert bound_from(problem, proof) and bound_from(problem, proof | {"format_version": 2})
+    assert bound_from(problem, proof | {"format_version": 1}) is None
     assert bound_from(pose(problem.instance, "srap", 9), proof) is None

@@ -9,7 +9,9 @@ from functools import partial
 import pytest
 
 import sonet
-from sonet.running.compilers import compile_and_load
+from sonet.compiling.watching import NotCached
+from sonet.running.compilers import compile_and_load, load_kernels
+from sonet.running.deadline import Deadline
 from tests.conftest import ROOT, SONET, SOURCES
 from tests.test_faults import descendants, is_gone, until
 
@@ -93,6 +95,18 @@ def test_so_does_all_the_work_where_no_pool_can_start(monkeypatch):
     monkeypatch.setattr("sonet.running.pools.new_pool", lambda _: os.stat("no such folder/semaphore"))
     compile_and_load([lambda: done.append(1), lambda: done.append(2)])
     assert done == [1, 2]
+
+
+def test_another_process_may_fill_the_cache_just_after_a_miss():
+    calls = []
+
+    def loader():
+        calls.append(os.getpid())
+        if len(calls) == 1:
+            raise NotCached
+
+    load_kernels(Deadline(60), [loader], lambda: [loader])
+    assert calls == [os.getpid()] * 2
 
 
 def test_a_containers_limit_on_cores_is_kept(monkeypatch):

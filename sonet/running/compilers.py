@@ -21,7 +21,7 @@ def load_kernels(deadline: Deadline, loaders: Iterable[Loader], later: Callable[
         missing = missing_among(loaders)
     if missing:
         with deadline.paused():
-            compile_and_load(missing_among([*missing, *later()]))
+            compile_and_load(missing + missing_among(loader for loader in later() if loader not in missing))
 
 
 def missing_among(loaders: Iterable[Loader]) -> list[Loader]:
