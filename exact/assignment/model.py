@@ -31,7 +31,8 @@ def variable_count(network: Network, cost: int = NO_DESIGN) -> int:
 
 def variables_per_ring(network: Network) -> int:
     on_map = 2 * (len(network.demand) + network.fibres.sites + 2 * len(network.fibres.spans())) if network.fibres else 0
-    return network.nodes + len(network.demand) + on_map
+    shares = len(network.demand) if network.split else 0
+    return network.nodes + len(network.demand) + shares + on_map
 
 
 def require_small_enough(network: Network) -> None:

@@ -29,6 +29,8 @@ from sonet.model.options import UserCode
 
 # A file's own name could hide a library, as random.py would.
 _FILE_MODULE = "__heuristic__"
+_SPAWNED_SCRIPT = "__mp_main__"
+_SCRIPTS = ("__main__", _SPAWNED_SCRIPT)
 _Module = tuple[str, str, bytes]
 
 
@@ -54,6 +56,7 @@ def code_named(text: str, flag: str) -> UserCode:
 def code_of(function: UserFunction, name: str) -> UserCode:
     """A function from a script or a notebook goes as a pickle, with all that it refers to."""
     outline, folder = _Outline(stream := io.BytesIO()), os.getcwd()
+    _send_script_by_value()
     try:
         entry = cloudpickle.dumps(function)
         outline.dump(function)
@@ -64,6 +67,13 @@ def code_of(function: UserFunction, name: str) -> UserCode:
         ) from None
     modules = _with_imports(_own_modules(outline.modules, folder), folder)
     return UserCode(_digest(stream.getvalue(), modules), entry, tuple(modules), folder)
+
+
+def _send_script_by_value() -> None:
+    """In a spawned worker the script is called __mp_main__, and no other process could import it by that name."""
+    script = sys.modules.get(_SPAWNED_SCRIPT)
+    if script is not None and script.__name__ == _SPAWNED_SCRIPT:
+        cloudpickle.register_pickle_by_value(script)
 
 
 def _require_name(source: bytes, place: str, name: str) -> None:
@@ -122,7 +132,7 @@ def _is_own(name: str, path: str) -> bool:
 def _path_of(module: str, folder: str) -> str | None:
     """Without importing the packages that hold it."""
     top, *parts = module.split(".")
-    if not top.isidentifier() or top == "__main__" or top in sys.stdlib_module_names:
+    if not top.isidentifier() or top in _SCRIPTS or top in sys.stdlib_module_names:
         return None
     spec = None if top in sys.modules and folder == os.getcwd() else PathFinder.find_spec(top, [folder])
     if spec is None or not spec.origin:  # a bare folder of that name counts only where there is nothing else
@@ -156,7 +166,7 @@ class _Outline(cloudpickle.Pickler):
             return sorted(thing, key=repr)
         if isinstance(thing, dict) and "__file__" in thing:
             return [item for item in thing.items() if item[0] != "__file__"]
-        if isinstance(thing, type) and (thing.__module__ == "__main__" or "<locals>" in thing.__qualname__):
+        if isinstance(thing, type) and (thing.__module__ in _SCRIPTS or "<locals>" in thing.__qualname__):
             if thing in self._classes:
                 return thing.__qualname__
             self._classes.add(thing)

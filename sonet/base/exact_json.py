@@ -13,7 +13,7 @@ from sonet.base.amounts import plain
 from sonet.base.errors import InputError
 
 _key = lru_cache(json.dumps)
-_JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?', re.DOTALL)
+_NO_MARKS = bytes(each for each in range(256) if each not in b'"[]{}')
 
 
 def to_json(value: dict[str, Any]) -> str:
@@ -39,11 +39,7 @@ def _compact(value: Any) -> str:
 
 def from_json(text: str, origin: str) -> dict[str, Any]:
     """A JSON object, with fractions as Decimals."""
-    marks = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _JSON_STRING.sub("", text)).encode(), np.uint8)
-    if (
-        np.cumsum(np.where(np.isin(marks, list(b"[{")), np.int8(1), np.int8(-1)), dtype=np.int32).max(initial=0)
-        > limits.NESTING
-    ):
+    if _depth_of(text) > limits.NESTING:
         raise InputError(f"{origin} is nested deeper than the limit of {limits.NESTING} levels.")
     try:
         value = json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_unique_keys)
@@ -56,6 +52,15 @@ def from_json(text: str, origin: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"{origin} must hold a JSON object.")
     return value
+
+
+def _depth_of(text: str) -> int:
+    """Of its brackets, outside the strings."""
+    plain_text = re.sub(r"\\.", "", text, flags=re.DOTALL) if "\\" in text else text
+    marks = plain_text.encode(errors="replace").translate(None, _NO_MARKS).replace(b'""', b"")
+    brackets = np.frombuffer(b"".join(marks.split(b'"')[::2]), np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    return int(np.cumsum(steps, dtype=np.int32).max(initial=0))
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -9,8 +9,10 @@ import sys
 import time
 import traceback
 import warnings
+from collections.abc import Callable
 from functools import cache
 from types import FrameType
+from typing import Any, TextIO, cast
 
 from sonet.base.errors import InputError, InternalError, naming_flags, printable
 
@@ -28,6 +30,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if stream is not None and hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    sys.stderr = cast(TextIO, _Expendable(sys.stderr))
     status = run(sys.argv[1:])
     if status in (CLOSED_PIPE, BAD_INPUT):
         # Otherwise Python reports the unwritten output once more as it exits.
@@ -67,6 +70,30 @@ def run(arguments: list[str]) -> int:
             said = f"Internal error: {type(error).__name__}. This is no verdict; please report it."
             return _fail(INTERNAL_ERROR, said)
     return status
+
+
+class _Expendable:
+    """Standard error. If it is closed or its disk is full, what it would have shown is lost, but the solve is not."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        self._stream = stream or open(os.devnull, "w")  # noqa: SIM115
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        self._attempt(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._attempt(self._stream.flush)
+
+    def _attempt(self, action: Callable[..., object], *arguments: str) -> None:
+        try:
+            action(*arguments)
+        except OSError:
+            # The processes that are started later inherit this, so a user's function may still print.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
 
 class _Notices(logging.Handler):
