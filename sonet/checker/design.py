@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import cache, partial
 from itertools import compress
 
 import numpy as np
@@ -52,8 +53,8 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
         for ring in np.flatnonzero(width > widest).tolist():
             faults.append(f"{name(ring)} has {width[ring]} nodes, above the limit of {widest[ring]}.")
         cost = int(width @ adm_cost + ring_cost.sum())
-        for route, each in zip(design.routes or (), tariff_of.tolist(), strict=False):
-            cost += tariffs[each].length_cost * length_of(costing, route)
+        for (route, each), count in Counter(zip(design.routes or (), tariff_of.tolist(), strict=False)).items():
+            cost += count * tariffs[each].length_cost * length_of(costing, route)
         if question.existing:
             own = [tariffs[each] for each in tariff_of.tolist()]
             placed = zip(rings.tolist(), nodes.tolist(), strict=True)
@@ -67,10 +68,14 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
 def _route_faults(costing: Costing, design: Design, name: Callable[[int], str]) -> list[str]:
     assert design.routes is not None and design.tariff is not None
     instance, faults = costing.question.instance, []
+    fault_of = cache(partial(fault_of_route, costing))  # many rings may share a long route
     for ring, (route, entries) in enumerate(zip(design.routes, design.by_ring(), strict=True)):
         nodes = {*instance.source[design.item[entries]].tolist(), *instance.target[design.item[entries]].tolist()}
-        if fault := fault_of_route(costing, route, costing.tariffs[design.tariff[ring]], nodes):
+        if fault := fault_of(route, costing.tariffs[design.tariff[ring]].route):
             faults.append(f"{name(ring)} {fault}.")
+        elif strays := nodes.difference(route):
+            stray = quoted(costing.question.sites[min(strays)])
+            faults.append(f"{name(ring)} has a demand at {stray}, which its route does not pass.")
     return faults
 
 
