@@ -69,9 +69,9 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
     load_kernels(board.deadline, loaders)
     with board.deadline.loading():
         tasks = [search.search(board, options, number) for number in range(options.threads)]
-        jobs = [ScheduledTask("search", task) for task in tasks]
-        if other_jobs := [job for each in others for job in each.jobs()]:
-            jobs = [shares.search(task, number) for number, task in enumerate(tasks)] + other_jobs
+    jobs = [ScheduledTask("search", task) for task in tasks]
+    if other_jobs := [job for each in others for job in each.jobs()]:
+        jobs = [shares.search(task, number) for number, task in enumerate(tasks)] + other_jobs
     _run(board, jobs, options.threads, on_tick)
 
 

@@ -20,7 +20,7 @@ _LATE = ("knapsack", "one-type", "cover")
 def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> None:
     """Each stage loads its compiled code only if the one before has left the question open."""
     search.first_design(board)
-    if board.settled:
+    if board.settled or board.deadline.passed:
         return
     shares, deadline, provers = Shares(board), board.deadline, board.network.family.provers
 
@@ -37,8 +37,7 @@ def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> Non
             board.note_failure(f"{name} is left out, since one of its libraries does not load: {error}", error)
             return []
         load_kernels(deadline, prover.loaders, every_loader)
-        with deadline.loading():
-            return prover.jobs()
+        return [] if deadline.passed else prover.jobs()
 
     with deadline.loading():
         loaders = search.loaders(board.network)
@@ -46,7 +45,7 @@ def run_auto(board: Board, options: Options, on_tick: Callable[[], None]) -> Non
     with deadline.loading():
         searches = [search.search(board, options, number) for number in range(options.threads)]
     _burst(board, searches[0])
-    if board.settled:
+    if board.settled or deadline.passed:
         return
     jobs = [shares.search(task, number) for number, task in enumerate(searches)]
     jobs += [job for name in provers if name not in _LATE for job in jobs_of(name)]

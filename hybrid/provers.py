@@ -1,6 +1,7 @@
 """The exact methods that `auto` runs: where each is worth a share of the time, what it must load, and its jobs."""
 
 from collections.abc import Callable, Sequence
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 from sonet.compiling.watching import Loader
@@ -8,6 +9,7 @@ from sonet.exact.assignment.model import Known, variable_count
 from sonet.hybrid.scheduler import ScheduledTask
 from sonet.hybrid.shares import Shares
 from sonet.model.options import Options
+from sonet.problems.fibre import is_quick_to_measure
 from sonet.running.board import Board, Task
 
 # Beyond these sizes a prover only takes time from search.
@@ -39,7 +41,11 @@ def _bp(board: Board, options: Options, shares: Shares) -> Prover:
         return Prover()
     if len(network.all_tariffs.capacity) > _BP_MOST_TARIFFS:
         return Prover()
+    if network.fibres and network.fibres.length_cost.any() and not is_quick_to_measure(network):
+        return Prover()  # it would begin by finding each demand's shortest route
     from sonet.exact.bp import loaders, run as bp
+
+    resolve_name(network.family.formulation)  # importing is start-up, and making the jobs is not
 
     def jobs() -> list[ScheduledTask]:
         trees = bp.BranchAndPrice(board, options.seed)

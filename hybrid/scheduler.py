@@ -49,7 +49,7 @@ class Scheduler:
             raise self._fatal
 
     def add_jobs(self, load: Callable[[], list[ScheduledTask]]) -> None:
-        """Add jobs during a run. Loading them is off the clock, so no other job gets a turn meanwhile."""
+        """Add jobs during a run. Loading their code is off the clock, so no other job gets a turn meanwhile."""
         with self._lock:
             self.jobs = self.jobs + load()
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sonet.base.amounts import whole_number
 from sonet.base.errors import InputError, printable, quoted
-from sonet.base.units import line_rate_of, to_capacity, to_unit
+from sonet.base.units import gross_rate, line_rate_of, to_capacity, to_unit
 from sonet.instances.ring_types import ring_types_in, type_column, type_rows
 from sonet.instances.sites import path_in, require_no_other_equipment, route_in, site_columns, site_headings, sites_in
 from sonet.instances.tables.headings import end_columns, names_demand, words
@@ -17,12 +17,14 @@ from sonet.instances.tables.lists.side_tables import column_named, lists_among, 
 from sonet.instances.tables.lists.states import INSTALLED
 from sonet.instances.tables.numerals import BY_REWRITING, Numerals
 from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name, without_escapes
+from sonet.model.equipment import NAMES_BLSR
 from sonet.model.families import PROBLEMS
 from sonet.model.fibres import spans_in_any_order
-from sonet.model.instance import Demand, Instance
+from sonet.model.instance import Demand, Instance, SideHints
 from sonet.model.result import Ring
+from sonet.model.spellings import respellings
 
-ASSIGNMENT_FORMAT = 3
+ASSIGNMENT_FORMAT = 4
 # Each with the first format that has it.
 _LATER_TERMS = {"unit": 2, "problem": 2, "cost_column": 2, "protection": 3}
 _TERMS = ("format_version", *_LATER_TERMS, "capacity", "max_nodes", "max_rings", "split")
@@ -44,6 +46,7 @@ class Assignment(NamedTuple):
     route_clashes: Sequence[str] = ()  # likewise, only on a map
     route_places: Sequence[str] = ()
     needs_map: bool = False
+    blsrs: Collection[str] = ()  # the installed rings that a spare column calls so
 
     def problem(self, wanted: str | None) -> str:
         """The wanted problem if such a design suits it, or else the first that it does."""
@@ -58,17 +61,23 @@ def read_assignment(
 
     `is_installed`: it says what is paid for. No checker can confirm that, so every column must be accounted for.
     """
-    tables = tables_in(content, origin, sheet, _key_columns, instance.code_page)
+    # A filter on a design only shows a part of it, and the checker would miss any row that was left out.
+    hints = instance.side_hints if is_installed else instance.side_hints._replace(hidden_rows="count")
+    tables = tables_in(content, origin, sheet, _key_columns, hints)
     reader = _Reader(_design_among(tables, origin), instance)
     assignment = reader.read_installed() if is_installed else reader.read()
-    own = tables if ASSIGNMENT_SHEET in tables else {}
+    own = {name: replace(table, marked={}) for name, table in tables.items() if ASSIGNMENT_SHEET in tables}
     if TYPES_SHEET in own and (types := listing_with(own[TYPES_SHEET], type_column)):
         unit = assignment.terms.get("unit")
-        assignment.terms["ring_types"] = ring_types_in(types, type_rows(types), unit, assignment.needs_map)
+        kinds = ring_types_in(types, type_rows(types), unit)
+        if reader.version() < 4:  # a line rate then held its gross rate
+            kinds = tuple(each._replace(capacity=gross_rate(each.line_rate, unit) or each.capacity) for each in kinds)
+        assignment.terms["ring_types"] = kinds
     if FIBRES_SHEET in own and assignment.needs_map:
         from sonet.instances.maps.reading import map_among
 
-        found = map_among({FIBRES_SHEET: own[FIBRES_SHEET]}, origin, _USES, own)
+        exact = replace(instance, side_hints=SideHints(_USES, names="exact"))
+        found = map_among({FIBRES_SHEET: own[FIBRES_SHEET]}, origin, exact, own)
         assignment.terms["fibres"] = found.renamed(reader.as_written)
     if EXISTING_SHEET in own and (existing := listing_with(own[EXISTING_SHEET], _key_columns)):
         assignment.terms["existing"] = _Reader(existing, instance).read()
@@ -76,13 +85,13 @@ def read_assignment(
 
 
 def unit_of_assignment(content: bytes, origin: str, sheet: str | None, code_page: str | None) -> str | None:
-    tables = tables_in(content, origin, sheet, _key_columns, code_page)
+    tables = tables_in(content, origin, sheet, _key_columns, SideHints(encoding=code_page))
     return _Reader(_design_among(tables, origin), None).terms().get("unit")
 
 
 def has_placements(content: bytes, origin: str) -> bool:
     """Whether anything stands under the header. Raises InputError if it is no assignment."""
-    return len(_design_among(tables_in(content, origin, None, _key_columns), origin).table.rows) > 1
+    return len(_design_among(tables_in(content, origin, None, _key_columns, SideHints()), origin).table.rows) > 1
 
 
 def _design_among(tables: dict[str, Table], origin: str) -> Listing:
@@ -141,17 +150,21 @@ class _Reader:
 
     def read_installed(self) -> Assignment:
         assert self.instance is not None
-        ignored = self.instance.ignored_columns
+        ignored = self.instance.side_hints.ignored
         self.body = rows_in_force(self.table, self.body, self._columns(ignored), INSTALLED)
         columns = self._columns(ignored)
+        for column in (each for each in columns if each.role == "ring"):
+            respelt = respellings(column.values, self.table.origin, self.instance.side_hints.names)
+            column.cells = [respelt.get(cell, cell) for cell in column.cells]
         sites = self._sites(columns)
         assignment = self._assignment(columns, sites)
         if self.ends:
             self.listing.require_headings(self.body)
         nodes = {label: set(ring.nodes) for label, ring in zip(assignment.labels, assignment.rings, strict=True)}
-        rings = [nodes[printable(node_name(cell))] for each in columns if each.role == "ring" for cell in each.cells]
-        require_no_other_equipment(columns, sites, rings, self.name_of, self.table.origin)
-        return assignment
+        labels = [printable(node_name(cell)) for each in columns if each.role == "ring" for cell in each.cells]
+        require_no_other_equipment(columns, sites, [nodes[label] for label in labels], self.name_of, self.table.origin)
+        remarks = (pair for each in columns if each.role is None for pair in zip(labels, each.cells, strict=True))
+        return assignment._replace(blsrs={label for label, cell in remarks if NAMES_BLSR.search(cell)})
 
     def _columns(self, ignored: Collection[str]) -> list[Column]:
         """With the roles that are known."""
@@ -227,7 +240,7 @@ class _Reader:
         places = [f"{self.table.place} {lines[label]}" for label in nodes]
         # A planner's own column "route" may mean anything, so that alone does not show a map.
         has_routes = "path" in cells or any(">" in cell for cell in cells.get("route", ()))
-        terms, is_routed = self.terms(), self._version() > 2 and has_routes
+        terms, is_routed = self.terms(), self.version() > 2 and has_routes
         assignment = Assignment(self.ends is None, rings, list(nodes), terms, places, clashes, needs_map=is_routed)
         return self._with_routes(assignment, labels, cells) if "route" in cells else assignment
 
@@ -258,12 +271,12 @@ class _Reader:
         return not is_summary and not (is_comment(row) and len(row) == 1)
 
     def terms(self) -> dict[str, Any]:
-        if (version := self._version()) > ASSIGNMENT_FORMAT:
+        if (version := self.version()) > ASSIGNMENT_FORMAT:
             raise InputError(f"{self.table.origin} was written by a later sonet. Upgrade sonet.")
         keys = (key for key in _TERMS[1:] if _LATER_TERMS.get(key, 1) <= version)
         return {key: value for key in keys if (value := self._stated(key)) is not None}
 
-    def _version(self) -> int:
+    def version(self) -> int:
         return self._stated("format_version") or 1
 
     def _stated(self, key: str) -> Any:

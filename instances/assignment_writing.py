@@ -7,14 +7,19 @@ from typing import Any
 
 from sonet.base import limits
 from sonet.base.errors import printable
-from sonet.base.files import PathLike, write_atomically
+from sonet.base.files import PathLike
+from sonet.base.units import gross_rate
 from sonet.instances.assignment import ASSIGNMENT_FORMAT, ASSIGNMENT_SHEET, EXISTING_SHEET, TYPES_SHEET, has_placements
 from sonet.instances.sites import as_cell
-from sonet.instances.writing import Cells, require_spreadsheet, write_rows
+from sonet.instances.tables.table import Cells
+from sonet.instances.writing import require_spreadsheet, write_rows, write_workbook
 from sonet.model.bill import bill_of
 from sonet.model.describing import capacity_of, ring_labels, type_of
 from sonet.model.result import Result
 from sonet.model.saving import writing_design
+
+# A longer route stands only on its ring's first row.
+_LONGEST_REPEATED = 1_000
 
 
 def write_assignment(result: Result, path: PathLike) -> None:
@@ -29,12 +34,10 @@ def write_assignment(result: Result, path: PathLike) -> None:
         if Path(path).suffix.lower() == ".csv":
             write_rows(path, ASSIGNMENT_SHEET, _placements(result))
         else:
-            write_atomically(path, _workbook(result))
+            write_workbook(path, _sheets(result))
 
 
-def _workbook(result: Result) -> bytes:
-    from sonet.instances.tables.workbook import workbook_of
-
+def _sheets(result: Result) -> dict[str, list[Cells]]:
     sheets = {ASSIGNMENT_SHEET: _placements(result), "Equipment": _equipment(result), "Rings": _rings(result)}
     if result.fibres:
         from sonet.instances.fibre_sheets import fibre_sheets
@@ -43,18 +46,19 @@ def _workbook(result: Result) -> bytes:
     if result.ring_types:
         types: list[Cells] = [("name", "capacity", "adm_cost", "ring_cost", "max_nodes", "km_cost", "protection")]
         for each in result.ring_types:
-            limits_and_prices = each.line_rate or each.capacity, each.adm_cost, each.ring_cost, each.max_nodes or ""
+            line_rate = None if each.capacity == gross_rate(each.line_rate, result.unit) else each.line_rate
+            limits_and_prices = line_rate or each.capacity, each.adm_cost, each.ring_cost, each.max_nodes or ""
             types.append((each.name, *limits_and_prices, each.km_cost, each.protection))
         sheets[TYPES_SHEET] = [row if result.fibres else row[:-2] for row in types]
     if result.existing:
         adms = [("ring", "type", "node", "route")]
         adms += [
-            (printable(old.name), printable(old.type or ""), printable(node), as_cell(old.route))
+            (printable(old.name), printable(old.type or ""), printable(node), "" if at else as_cell(old.route))
             for old in result.existing
-            for node in old.nodes
+            for at, node in enumerate(old.nodes)
         ]
         sheets[EXISTING_SHEET] = [row if result.fibres else row[:-1] for row in adms]
-    return workbook_of(sheets)
+    return sheets
 
 
 def _labels(result: Result) -> list[str | int]:
@@ -86,6 +90,7 @@ def _placements(result: Result) -> list[Cells]:
         for (u, v, amount), path in zip(ring.demands, ring.paths or repeat(()), strict=False):
             way = [route, as_cell(path)] if result.fibres else []
             rows.append((label, printable(u), printable(v), amount, *kind, *way, *stated.values()))
+            route = route if len(route) <= _LONGEST_REPEATED else ""
     return rows
 
 
@@ -110,8 +115,8 @@ def _rings(result: Result) -> list[Cells]:
         )
     for label, ring in zip(_labels(result), result.rings, strict=True):
         kind, state = type_of(result, ring), "existing" if ring.existing else "new"
-        fill, sites = round(100 * ring.load / capacity_of(result, ring), 1), printable(", ".join(ring.nodes))[:30_000]
+        fill, sites = round(100 * ring.load / capacity_of(result, ring), 1), printable(", ".join(ring.nodes))
         name = printable(kind.name or kind.line_rate or "")
-        way = () if ring.km is None else (ring.km, as_cell(ring.route)[:30_000])
+        way = () if ring.km is None else (ring.km, as_cell(ring.route))
         rows.append((label, name, state, ring.load, capacity_of(result, ring), fill, len(ring.nodes), sites, *way))
     return rows

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass, fields
 
+from sonet.base.amounts import to_decimal
 from sonet.base.errors import InputError, flag, quoted
-from sonet.base.units import to_unit, warn_of_odd_line_rate
+from sonet.base.units import require_standard_rate, to_unit
 from sonet.model.options import checked
 from sonet.model.settings import Reading, flags_of
 
 # Those that say what a list's columns are, and which of its rows count.
-LIST_HINTS = ("demand_column", "rate_column", "count_column", "where")
+LIST_HINTS = ("demand_column", "rate_column", "count_column", "where", "amount")
 IGNORED = "ignored as asked"
-_FOR_ANY_SOURCE = ("directions", "unit", "cost_column", "ignore_column")
+# An entry in the account of a list whose own numbers have no unit, and so took the one that was given.
+BARE_NUMBERS = "bare numbers"
+_FOR_ANY_SOURCE = ("directions", "unit", "cost_column", "ignore_column", "names", "hidden_rows")
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,9 @@ class Hints:
     decimal: str | None = None
     unit: str | None = None
     cost_column: str | None = None
+    amount: str | None = None
+    names: str | None = None
+    hidden_rows: str | None = None
 
     def __post_init__(self) -> None:
         for name, (kind, rule) in flags_of(Reading).items():
@@ -37,7 +43,9 @@ class Hints:
             elif value is not None:
                 object.__setattr__(self, name, checked(name, str(value), kind, rule))
         if self.unit is not None:
-            warn_of_odd_line_rate(to_unit(self.unit).name, "The unit")
+            require_standard_rate(to_unit(self.unit).name, "The unit")
+        if self.amount is not None and not to_decimal(self.amount, "--amount"):
+            raise InputError("--amount must be above zero.")
         for condition in self.where:
             if "=" not in condition:
                 raise InputError(f"--where takes a column and a value, such as Year=2027, not {quoted(condition)}.")

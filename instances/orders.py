@@ -8,14 +8,22 @@ from math import ceil
 
 from sonet.base.amounts import EXACT, plain, tidy
 from sonet.base.errors import counted, warn
-from sonet.base.units import Unit, has_overhead, shortfall_of, size_of_unit, to_capacity, to_unit
+from sonet.base.units import (
+    DS1,
+    E1,
+    GROUP,
+    TEN_MEGABITS,
+    Unit,
+    has_overhead,
+    shortfall_of,
+    size_of_unit,
+    to_capacity,
+    to_unit,
+)
 from sonet.model.circuits import Ordered
 from sonet.model.instance import Instance, instance_of
 from sonet.model.traffic import Traffic, warn_of_unequal
 
-# An STS-1 has seven groups, each of 4 DS1 or of 3 E1. The two kinds cannot share a group.
-_GROUP = Fraction(1, 7)
-_DS1, _E1, _TEN_MEGABITS = Fraction(1, 28), Fraction(1, 21), Fraction(1, 4)
 _SERVICES_SHOWN = 12
 
 Counts = dict[str, Decimal]  # by the name of the service
@@ -36,6 +44,9 @@ class Orders:
             counts[service.name] = EXACT.add(counts.get(service.name, 0), count)
             if service.name not in self._services:
                 self._services[service.name], self._sizes[service.name] = service, self._size(service)
+
+    def room_for(self, count: Decimal, service: Unit) -> int:
+        return ceil(Fraction(count) * self._size(service))
 
     def add_to(self, traffic: Traffic, circuits: str = "max", bit_rates: str = "max") -> dict[str, str]:
         """A pair's two directions combine as stated for each kind of service. Says how the amounts came about."""
@@ -89,7 +100,7 @@ class Orders:
             return Fraction(service.mbps) / Fraction(unit.mbps)
         if service.slots is None:
             return Fraction(service.mbps) / Fraction(unit.payload_mbps or unit.mbps)
-        if (service.slots, unit.slots) == (_TEN_MEGABITS, _E1):
+        if (service.slots, unit.slots) == (TEN_MEGABITS, E1):
             return Fraction(5)  # VC-12-5v
         return service.slots / unit.slots
 
@@ -102,17 +113,17 @@ class Orders:
         for name, count in counts.items():
             service = self._services[name]
             by_kind[self._kind(service)] += Fraction(ceil(count) if service.is_circuit else count) * self._sizes[name]
-        for kind in by_kind.keys() & {_DS1, _E1} - {self._kind(self.unit)}:
-            by_kind[kind] = ceil(by_kind[kind] * slots / _GROUP) * _GROUP / slots
+        for kind in by_kind.keys() & {DS1, E1} - {self._kind(self.unit)}:
+            by_kind[kind] = ceil(by_kind[kind] * slots / GROUP) * GROUP / slots
         return ceil(sum(by_kind.values()))
 
     def _kind(self, service: Unit) -> Fraction | None:
         """The tributary that it is made of, if any."""
-        if service.slots == _TEN_MEGABITS and self.unit.slots == _E1:
-            return _E1
-        if service.slots is None or (service.slots / _GROUP).denominator == 1:
+        if service.slots == TEN_MEGABITS and self.unit.slots == E1:
+            return E1
+        if service.slots is None or (service.slots / GROUP).denominator == 1:
             return None
-        return _E1 if (service.slots / _E1).denominator == 1 else _DS1
+        return E1 if (service.slots / E1).denominator == 1 else DS1
 
     def _packs_whole(self, service: Unit) -> bool:
         """Whether one unit holds a whole number of them, so that no border between units runs through one."""
@@ -154,7 +165,7 @@ def in_unit(instance: Instance, unit: str | None) -> Instance:
 
 
 def _converted(instance: Instance, own: Unit, wanted: Unit) -> Instance:
-    orders, traffic = Orders(wanted), Traffic(instance.name)
+    orders, traffic = Orders(wanted), Traffic(instance.name, "exact")
     for name in instance.names:
         traffic.add_node(name)
     for source, target, amount in instance.demands:

@@ -6,18 +6,19 @@ import sys
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
-from sonet.base.errors import InputError, printable, warn
-from sonet.base.files import file_and_sheet, read_bytes, read_stream
-from sonet.instances.costs import with_costs
+from sonet.base.errors import InputError, noting_warnings, printable, quoted, warn
+from sonet.base.files import PathLike, file_and_sheet, read_bytes, read_stream
+from sonet.base.units import to_unit
 from sonet.instances.formats.foreign import require_no_other_file
-from sonet.instances.hints import IGNORED, Hints
+from sonet.instances.hints import BARE_NUMBERS, IGNORED, Hints
+from sonet.instances.orders import in_unit
 from sonet.instances.tables.table import is_as_we_write, is_workbook
 from sonet.instances.text import decode
-from sonet.model.instance import Instance, instance_of
+from sonet.model.instance import Instance, SideHints, instance_of, with_warnings
 from sonet.model.settings import Reading, spelt_out
 from sonet.model.traffic import Traffic
 
@@ -33,8 +34,11 @@ def read(source: Any, **reading: Unpack[Reading]) -> Instance:
     demand_column, rate_column, count_column : the one that holds the amount; or that names a circuit, and counts it.
     ignore_column : one that has no bearing, or a list of them.
     where : "COLUMN=VALUE", "COLUMN!=VALUE" or "COLUMN=ONE|OTHER", or a list of these. Only such rows count.
-    directions : where a pair has traffic both ways, "max" takes the larger and "sum" adds them. By default circuits
-        in a list add up, and otherwise the larger counts.
+    directions : where a pair has traffic both ways, "max" takes the larger and "sum" adds them. By default orders
+        and circuits in a list add up, and otherwise the larger counts.
+    amount : each pair's demand, for a list or a graph that has no amounts.
+    names : "exact" or "merge", for names that differ only in case, spacing, accents or punctuation.
+    hidden_rows : "count" or "skip", for rows that a sheet hides or strikes through.
     encoding, decimal : the text encoding, and the decimal mark ("point" or "comma").
     unit : what the demands count, such as "Gb/s" or "E1". Amounts that the file gives in other units are converted.
     cost_column : for the problem "federal", the column that says what each demand costs if it crosses between rings.
@@ -47,79 +51,92 @@ def read(source: Any, **reading: Unpack[Reading]) -> Instance:
 
 def reader_of(source: Any) -> Callable[..., Instance]:
     """It may be called with several settings, and takes a file's content once, as a pipe demands."""
-    return partial(_read, source, cache(read_bytes), cache(lambda: read_stream(sys.stdin.buffer, "Standard input")))
+    path = source if isinstance(source, str | os.PathLike) else None
+    return partial(_read, _opened(source), path)
 
 
-def _read(source: Any, file: Callable[[str], bytes], piped: Callable[[], bytes], **reading: Any) -> Instance:
-    hints = Hints(**reading)
-    instance = _as_stated(source, hints, file, piped)
-    if hints.encoding:
-        instance = replace(instance, code_page=hints.encoding)
-    if hints.ignore_column:
-        instance = _with_ignored(instance, hints)
-    if hints.cost_column is not None and instance.reading.get("cost") is None:
-        instance = with_costs(replace(instance, reread=None), hints.cost_column)
-    if hints.unit is None:
+def counted_in(instance: Instance, unit: str | None, cost_column: str | None) -> Instance:
+    """What `read` would have given with these settings too. Both bear on a list's columns, so it is read again."""
+    changes = {}
+    if unit is not None and to_unit(unit).name != instance.unit and BARE_NUMBERS not in instance.reading:
+        changes["unit"] = unit
+    if cost_column is not None and (instance.cost_column or "").casefold() != str(cost_column).strip().casefold():
+        changes["cost_column"] = cost_column
+    if changes and instance.reread:
+        instance = instance.reread(**changes)
+    elif "cost_column" in changes:
+        raise _no_costs(instance, cost_column)
+    if unit is None or to_unit(unit).name == instance.unit:
         return instance
-    from sonet.instances.orders import in_unit
-
-    return in_unit(instance, hints.unit)
-
-
-def _with_ignored(instance: Instance, hints: Hints) -> Instance:
-    """A price list or a table of rings may be read later, and have a column that this source lacks."""
-    headings = [said for key, said in instance.reading.items() if key.startswith("column ")]
-    if sum(said.endswith(f"({IGNORED})") for said in headings) < len(set(hints.ignore_column)):
-        warn(f"{instance.name} lacks a column that --ignore-column names. It is looked for in any other table.")
-    # A number is a place in this table alone.
-    return replace(instance, ignored_columns=tuple(name for name in hints.ignore_column if not name.isdigit()))
+    with noting_warnings() as notes:
+        instance = in_unit(instance, unit)
+    return with_warnings(instance, notes)
 
 
-def _as_stated(source: Any, hints: Hints, file: Callable[[str], bytes], piped: Callable[[], bytes]) -> Instance:
+def _no_costs(instance: Instance, column: str | None) -> InputError:
+    return InputError(
+        f"{instance.name} has no column {quoted(column)} to take costs from. "
+        "--cost-column needs a list with a row for each demand."
+    )
+
+
+def _read(parse: Callable[[Hints], Instance], path: PathLike | None, **reading: Any) -> Instance:
+    hints = Hints(**reading)
+    with noting_warnings(path) as notes:
+        instance = in_unit(parse(hints), hints.unit)
+        headings = [said for key, said in instance.reading.items() if key.startswith("column ")]
+        if sum(said.endswith(f"({IGNORED})") for said in headings) < len(set(hints.ignore_column)):
+            warn(f"{instance.name} lacks a column that --ignore-column names. It is looked for in any other table.")
+    is_list, own_costs = "rows" in instance.reading, (instance.cost_column or "").casefold()
+    if hints.cost_column is not None and not is_list and own_costs != hints.cost_column.strip().casefold():
+        raise _no_costs(instance, hints.cost_column)
+    ignored = tuple(name for name in hints.ignore_column if not name.isdigit())  # a number is a place in one table
+    side_hints = SideHints(ignored, hints.encoding, hints.names, hints.hidden_rows)
+    instance = replace(instance, warnings=tuple(dict.fromkeys(notes)), side_hints=side_hints)
+    object.__setattr__(instance, "reread", partial(_read, parse, path, **reading) if is_list else None)
+    return instance
+
+
+def _opened(source: Any) -> Callable[[Hints], Instance]:
     if not isinstance(source, str | os.PathLike):
         from sonet.instances.objects import from_object
 
-        instance = from_object(source, hints)
-        if "other columns" not in instance.reading:
-            return instance
-        return replace(instance, reread=partial(_with_cost_column, partial(from_object, copy(source)), hints))
+        return partial(from_object, copy(source))
     name = os.fspath(source)
     if name == "-":
-        return _from_bytes(piped(), "Standard input", "stdin", hints)
+        return partial(_from_bytes, read_stream(sys.stdin.buffer, "Standard input"), "Standard input", "stdin")
     if name.startswith("sndlib:") and not os.path.exists(name):
         from sonet.instances.formats.sndlib import read_named
 
-        hints.allow_only(name, "a named network")
-        read_named(name.removeprefix("sndlib:"), traffic := Traffic(name))
-        return instance_of(
-            traffic, hints.directions, name=name.removeprefix("sndlib:"), reading={"format": "SNDlib, from topohub"}
-        )
+        return partial(read_named, name)
     if not os.path.isfile(name) and re.fullmatch(r"[\w-]+", name):
         from sonet.instances.examples import examples
 
         bundled = examples()
         if name in bundled and bundled[name].is_file():  # we know its encoding, which spares loading the detector
-            return _from_bytes(bundled[name].read_bytes(), name, name, replace(hints, encoding="utf-8"))
+            return partial(_from_bytes, bundled[name].read_bytes(), name, name, encoding="utf-8")
         if not os.path.exists(name) and name in bundled:
             raise InputError(f"The example {name} has several files. Copy them out with: sonet example {name}")
         if not os.path.exists(name):
             raise InputError(f"{name}: no such file or bundled example. The examples are {', '.join(bundled)}.")
     name, sheet = file_and_sheet(name)
-    if sheet is not None:
-        hints.refuse(os.fspath(source), "one sheet", "sheet")
-        hints = replace(hints, sheet=sheet)
-    return _from_bytes(file(name), printable(name), printable(Path(name).stem), hints)
+    return partial(_from_bytes, read_bytes(name), printable(name), printable(Path(name).stem), sheet=sheet)
 
 
-def _from_bytes(content: bytes, origin: str, name: str, hints: Hints) -> Instance:
-    """Each reader is imported only if it is needed."""
+def _from_bytes(
+    content: bytes, origin: str, name: str, hints: Hints, sheet: str | None = None, encoding: str | None = None
+) -> Instance:
+    """Each reader is imported only if it is needed. `sheet` and `encoding` are what the source's name tells."""
     require_no_other_file(content, origin)
-    traffic = Traffic(origin)
+    if sheet is not None:
+        hints.refuse(f"{origin}#{printable(sheet)}", "one sheet", "sheet")
+        hints = replace(hints, sheet=sheet)
+    traffic = Traffic(origin, hints.names)
     stated: dict[str, Any]
     if content.startswith(b"\x93NUMPY") or re.match(rb"PK.{28}[^\0/]{1,200}?\.npy", content, re.DOTALL):
         from sonet.instances.formats.arrays import read_npy
 
-        hints.allow_only(origin, "a numpy array", "format", "demand_column")
+        hints.allow_only(origin, "a numpy array", "format", "demand_column", "amount")
         stated = {"reading": {"format": "numpy"} | read_npy(content, traffic, hints)}
     elif is_workbook(content):
         from sonet.instances.tables.recognising import read_workbook
@@ -128,14 +145,8 @@ def _from_bytes(content: bytes, origin: str, name: str, hints: Hints) -> Instanc
         stated = {"reading": read_workbook(content, traffic, hints)}
     else:
         hints.refuse(origin, "a text file", "sheet")
-        stated = _from_text(*decode(content, origin, hints.encoding), traffic, hints)
-    if traffic.has_spare_columns:
-        stated["reread"] = partial(_with_cost_column, partial(_from_bytes, content, origin, name), hints)
+        stated = _from_text(*decode(content, origin, encoding or hints.encoding), traffic, hints)
     return instance_of(traffic, hints.directions, **({"name": name} | stated))
-
-
-def _with_cost_column(reader: Callable[[Hints], Instance], hints: Hints, column: str) -> Instance:
-    return reader(replace(hints, cost_column=column))
 
 
 def _from_text(text: str, encoding: str, traffic: Traffic, hints: Hints) -> dict[str, Any]:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from sonet.base.errors import InputError, quoted, warn
+from sonet.base.errors import InputError, quoted
 from sonet.instances.tables.headings import UNITS, names_identifier, other_quantity, vocabulary, words
 from sonet.instances.tables.lists.capacities import read_capacities
-from sonet.instances.tables.lists.columns import Column, either
+from sonet.instances.tables.lists.columns import Column, either, ignoring
 from sonet.instances.tables.lists.listing import Listing, with_row_names
 from sonet.instances.tables.lists.prices import HARMLESS, money_in, read_prices
 from sonet.instances.tables.lists.side_tables import (
@@ -22,7 +22,7 @@ from sonet.instances.tables.lists.states import ON_SALE, has_ended
 from sonet.instances.tables.numerals import BY_REWRITING, NOTHING, PIECES, Numerals, Priced, is_number
 from sonet.instances.tables.services import is_bare_unit, service_in_heading
 from sonet.instances.tables.table import Row, is_comment, node_name
-from sonet.model.equipment import RingType, protection_named, require_consistent, ring_type_of
+from sonet.model.equipment import NAMES_BLSR, RingType, protection_named, require_consistent, ring_type_of
 from sonet.model.instance import Instance
 
 _PRICES, _ADMS = ("cost", "price"), ("adm", "node", "site")
@@ -38,22 +38,19 @@ _HEADINGS = {
 }
 _KNOWN, _NEEDED = ", ".join(_HEADINGS), {"name", "capacity", "adm_cost"}
 _CURRENCIES = vocabulary("currency ccy curr währung devise moneda валюта")
-_BIDIRECTIONAL = re.compile(r"(?i)blsr|ms[- ]?sp")
 _REMARK = re.compile(r"\s*[(\[].*")
 
 
-def read_ring_types(
-    content: bytes, origin: str, sheet: str | None, instance: Instance, has_map: bool
-) -> tuple[RingType, ...]:
-    unit, ignored = instance.unit, instance.ignored_columns
-    lists = lists_among(tables_in(content, origin, sheet, type_column, instance.code_page), type_column)
+def read_ring_types(content: bytes, origin: str, sheet: str | None, instance: Instance) -> tuple[RingType, ...]:
+    unit, ignored = instance.unit, instance.side_hints.ignored
+    lists = lists_among(tables_in(content, origin, sheet, type_column, instance.side_hints), type_column)
     listing = only_list(lists, origin, "hold one table with the columns name, capacity and adm_cost")
     listing = with_row_names(listing, [0]) or listing
     columns = _with_roles(listing, positions := type_rows(listing), ignored)
     for at, name in zip(positions, _having(columns, "name")[0].cells, strict=True):
         if has_ended("".join(_REMARK.findall(name))):
             raise listing.table.error(at, f"{quoted(name)} may not be on sale. Delete the row, or the remark.")
-    return ring_types_in(listing, rows_in_force(listing.table, positions, columns, ON_SALE), unit, has_map, ignored)
+    return ring_types_in(listing, rows_in_force(listing.table, positions, columns, ON_SALE), unit, ignored)
 
 
 def type_column(header: Row) -> list[int] | None:
@@ -70,7 +67,7 @@ def type_rows(listing: Listing) -> list[int]:
 
 
 def ring_types_in(
-    listing: Listing, positions: Sequence[int], unit: str | None, has_map: bool, ignored: Collection[str] = ()
+    listing: Listing, positions: Sequence[int], unit: str | None, ignored: Collection[str] = ()
 ) -> tuple[RingType, ...]:
     table, columns = listing.table, _with_roles(listing, positions, ignored)
     if not positions:
@@ -93,7 +90,7 @@ def ring_types_in(
         if (widest := named.get("max_nodes")) and widest.cells[row] not in NOTHING:
             most = numerals.read(widest.cells[row], line, widest.heading, "Give the number alone.", "max_nodes")
             fields["max_nodes"] = int(most) if most == int(most) else most
-        fields["protection"] = _protection(columns, row, has_map, f"{table.place} {line}")
+        fields["protection"] = _protection(columns, row, f"{table.place} {line}")
         ring_type = ring_type_of(fields, unit, f"{table.place} {line}")
         if types.setdefault(ring_type.name, ring_type) is not ring_type:
             raise table.error(at, f"the type {quoted(ring_type.name)} stands twice.")
@@ -101,17 +98,15 @@ def ring_types_in(
     return tuple(types.values())
 
 
-def _protection(columns: Sequence[Column], row: int, has_map: bool, place: str) -> str | None:
-    """Without a map all rings are unidirectional, and words such as "1+1" are only a remark."""
-    cell = next((each.cells[row] for each in _having(columns, "protection") if each.cells[row] not in NOTHING), None)
-    if cell is None:
-        hinted = (each.cells[row] for each in columns if each.role in (None, "name"))
-        if has_map and (hint := next(filter(_BIDIRECTIONAL.search, hinted), None)):
-            raise InputError(f'{place}: {quoted(hint)} may be a BLSR. Say which in a column "protection".')
-    elif not has_map and not protection_named(cell) and not _BIDIRECTIONAL.search(cell):
-        warn(f"{place}: the protection {quoted(cell)} is not known, and is taken to be a UPSR's.")
-        return None
-    return cell
+def _protection(columns: Sequence[Column], row: int, place: str) -> str | None:
+    for column in (each for each in _having(columns, "protection") if each.cells[row] not in NOTHING):
+        if not protection_named(cell := column.cells[row]):
+            remedy = f"If every type is a UPSR, give {ignoring(column)}."
+            raise InputError(f"{place}: the protection is upsr (or sncp), blsr2 or blsr4, not {quoted(cell)}. {remedy}")
+        return cell
+    if hint := next(filter(NAMES_BLSR.search, (each.cells[row] for each in columns if each.role is None)), None):
+        raise InputError(f'{place}: {quoted(hint)} may be a BLSR. Say which in a column "protection".')
+    return None
 
 
 def _having(columns: Sequence[Column], *roles: str) -> list[Column]:

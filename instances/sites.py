@@ -69,6 +69,8 @@ def path_in(cell: str) -> list[str]:
 
 
 def as_cell(sites: Sequence[str]) -> str:
+    if (text := " > ".join(sites)).isprintable() and '"' not in text and text.count(">") < len(sites):
+        return text
     names = map(printable, sites)
     return " > ".join('"' + name.replace('"', '""') + '"' if re.search(r'>|^"', name) else name for name in names)
 

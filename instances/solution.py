@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sonet.base.errors import InputError, quoted
 from sonet.base.exact_json import from_json
+from sonet.instances.formats.safe_xml import elements
 
 _VARIABLE = re.compile(r"(used|node|edge|share|cross|arc|forward)_([1-9]\d{0,8})_([1-9]\d{0,8})", re.ASCII)
 # The solvers' tolerances are at most a tenth of this.
@@ -111,17 +112,9 @@ def _highs_table(lines: list[tuple[str, str]]) -> Iterator[_Entry]:
 
 
 def _cplex(text: str, origin: str) -> Iterator[_Entry]:
-    from xml.etree.ElementTree import ParseError
-
-    from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import fromstring
-
-    try:
-        root = fromstring(text.lstrip())
-    except (ParseError, DefusedXmlException) as error:
-        raise InputError(f"{origin} is not well-formed XML: {error}.") from None
-    for variable in root.iter("variable"):
-        yield variable.get("name", ""), variable.get("value", ""), origin
+    for path, element in elements(text.lstrip(), origin):
+        if path[-1] == "variable":
+            yield element.get("name", ""), element.get("value", ""), origin
 
 
 def _gurobi_json(text: str, origin: str) -> Iterator[_Entry]:

@@ -11,10 +11,9 @@ from sonet.base import limits
 from sonet.base.amounts import plain
 from sonet.base.errors import InputError, quoted
 from sonet.base.files import PathLike, write_atomically
-from sonet.instances.tables.table import OUR_HEADER, WHOLE_FLOAT, guarded, survives_as_cell
+from sonet.instances.tables.table import OUR_HEADER, WHOLE_FLOAT, Cells, guarded, survives_as_cell
 from sonet.model.instance import Instance
 
-Cells = Sequence[str | int | Decimal]
 _FORMAT_SUFFIXES = {
     ".csv", ".doc", ".docx", ".gz", ".htm", ".html", ".jpeg", ".jpg", ".json", ".md", ".ods", ".odt", ".pdf", ".png",
     ".pptx", ".svg", ".tsv", ".xls", ".xlsm", ".xlsx", ".xml", ".yaml", ".yml", ".zip",
@@ -68,15 +67,28 @@ def require_no_other_format(path: PathLike, *suffixes: str) -> None:
 
 def write_rows(path: PathLike, title: str, rows: Sequence[Cells], limit: int = limits.DESIGN_BYTES) -> None:
     if Path(path).suffix.lower() == ".xlsx":
-        from sonet.instances.tables.workbook import workbook_of
-
-        write_atomically(path, workbook_of({title: rows}))
+        write_workbook(path, {title: rows})
         return
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows([_text(cell) for cell in row] for row in rows)
     text = stream.getvalue()
     # Without the mark, Excel reads accents in the machine's own code page.
     write_atomically(path, text if text.isascii() else "\ufeff" + text, limit)
+
+
+def require_rows_fit(path: PathLike, rows: int) -> None:
+    if Path(path).suffix.lower() == ".xlsx" and rows > limits.SHEET_ROWS:
+        raise InputError(f"{path} would have {rows:,} rows, and a sheet holds {limits.SHEET_ROWS:,}. Write it as .csv.")
+
+
+def write_workbook(path: PathLike, sheets: Mapping[str, Sequence[Cells]]) -> None:
+    """The first sheet is the one that is read back, so it must hold all its rows."""
+    from sonet.instances.tables.workbook import workbook_of
+    from sonet.instances.tables.xlsx_archive import require_readable_size
+
+    require_rows_fit(path, len(next(iter(sheets.values()))) - 1)
+    require_readable_size(content := workbook_of(sheets), f"{path} is not written, since it")
+    write_atomically(path, content)
 
 
 def write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:

@@ -72,6 +72,8 @@ SHAPES = ["rate and count"] * 4 + [
     "amount and unit",
 ]
 SPARES = ["id", "row", "customer", "date", "note", "km", "price", "protection", "status", "other"]
+# The circuits that go by the bit rates that are drawn, in Mb/s.
+BY_RATE = {1.5: "DS1", 2: "E1", 10: "10BASE-T", 1000: "GbE", 2500: "OC-48", 10_000: "10GbE", 40_000: "40GbE"}
 MEGABITS_IN_A_SLOT = Fraction("48.384")
 
 
@@ -96,12 +98,17 @@ def drawn(seed):
         headings |= {key: heading for key, heading in foreign.items() if rng.random() < share}
     shape, sites = rng.choice(SHAPES), rng.sample(rng.choice(SITES), rng.randint(3, 8))
     pairs = [rng.sample(sites, 2) for _ in range(rng.choice([2, 3, 3, 5, 8, 12, 30]))]
-    if shape in ("bit rate", "amount and unit"):
+    kinds = rng.sample(SPARES, rng.choice([0, 1, 2, 3, 5]))
+    is_numbered = "id" in kinds or rng.random() < 0.25
+    if is_numbered:
+        kinds = list(dict.fromkeys(["id", *kinds]))
+        pairs += [pair[::-1] for pair in pairs] * (rng.random() < 0.3)
+    elif shape in ("bit rate", "amount and unit"):
         pairs = [sorted(pair) for pair in pairs]  # or the larger direction would count
     columns, orders, settings = _traffic_columns(rng, shape, headings, len(pairs), is_english)
     ends = headings["ends"].split("/")
     columns = [(ends[0], [pair[0] for pair in pairs]), (ends[1], [pair[1] for pair in pairs]), *columns]
-    spares = {kind: _spare_cells(rng, kind, len(pairs)) for kind in rng.sample(SPARES, rng.choice([0, 1, 2, 3, 5]))}
+    spares = {kind: _spare_cells(rng, kind, len(pairs)) for kind in kinds}
     if "status" in spares and rng.random() < 0.15:
         spares["status"][0], orders[0] = (ended := rng.choice(["Cancelled", "Disconnect", "storniert"])), []
         settings["where"] = (headings["status"], ended)
@@ -114,6 +121,9 @@ def drawn(seed):
     settings["ignore_column"] = [
         at for at, (_, cells) in enumerate(columns, 1) if any(cells is each for each in spares.values())
     ]
+    settings["directions"] = "sum"
+    if is_numbered and shape in ("bit rate", "amount and unit"):
+        settings["rate_column"] = settings.pop("demand_column")
     if "where" in settings:
         at = next(at for at, (_, cells) in enumerate(columns, 1) if cells is spares["status"])
         settings["where"] = f"{at}!={settings['where'][1]}"
@@ -121,7 +131,7 @@ def drawn(seed):
         places = [str(at) for at, (_, cells) in enumerate(columns, 1) if any(cells is each for each in settings[key])]
         settings[key] = "+".join(places)
     content, is_shifted = _written(rng, columns, is_english)
-    return Book(content, unit, _totals(pairs, orders, unit), is_english, {} if is_shifted else settings)
+    return Book(content, unit, _totals(pairs, orders, unit, is_numbered), is_english, {} if is_shifted else settings)
 
 
 def _traffic_columns(rng, shape, headings, rows, is_english):
@@ -184,20 +194,20 @@ def _spare_cells(rng, kind, rows):
     return [draw(row) for row in range(rows)]
 
 
-def _totals(pairs, orders, unit):
+def _totals(pairs, orders, unit, is_numbered):
     entries = [(*pair, *each) for pair, row in zip(pairs, orders, strict=True) for each in row if each[1]]
-    sizes = {None: None} | {kind: slots for kind, (slots, _) in CIRCUITS.items()}
-    rows = Counter(entries)
-    is_mirrored = all(rows[other, one, *rest] == count for (one, other, *rest), count in rows.items())
+    sizes = {kind: slots for kind, (slots, _) in CIRCUITS.items()} | {"40GbE": 768}
     held = defaultdict(Counter)
     for one, other, kind, amount in entries:
-        held[frozenset((one, other))][kind] += Fraction(amount, 2) if is_mirrored else amount
+        if kind is None and is_numbered and unit != "Mb/s":  # each order is a circuit, or else takes whole slots
+            kind, amount = (BY_RATE[amount], 1) if amount in BY_RATE else ("DS3", ceil(amount / MEGABITS_IN_A_SLOT))
+        held[frozenset((one, other))][kind] += amount
     totals = {}
     for pair, counts in held.items():
         if None in counts:
             totals[pair] = counts[None] if unit == "Mb/s" else ceil(counts[None] / MEGABITS_IN_A_SLOT)
             continue
-        groups = ceil(Fraction(counts["DS1"], 4)) + ceil(Fraction(counts["E1"], 3))
+        groups = ceil(Fraction(counts["DS1"] + 7 * counts.pop("10BASE-T", 0), 4)) + ceil(Fraction(counts["E1"], 3))
         slots = Fraction(groups, 7) + sum(sizes[kind] * counts[kind] for kind in counts.keys() - {"DS1", "E1"})
         totals[pair] = ceil(slots / (3 if unit == "VC-4" else 1))
     return totals

@@ -37,7 +37,7 @@ READ = {
     "a year each": lines("203{n},{},{},{}", "Year,From,To,Demand\n"),
     "one unit": lines("{},{},{},Mbps", "From,To,Bandwidth,Unit\n"),
     "services with a bandwidth": lines("{},{},STM-{n},{}", "From,To,Rate,Mbps\n"),
-    "a distance beside it": lines("{},{},4{n},{}", "A end,Z end,Length (km),Width\n"),
+    "a distance beside it": lines("{},{},4{n},{}", "A end,Z end,Length (km),Load\n"),
     "counts of one": lines("{},{},{},1", "From,To,Demand,Qty\n"),
     "arrows": lines("{} -> {}: {}", "Busy hour\n"),
     "tight arrows": lines("{}<->{} = {};"),

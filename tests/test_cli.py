@@ -24,7 +24,7 @@ def test_solve_writes_the_contracted_result_and_verify_needs_no_flags(cli):
     result = json.loads(out)
     assert (status, err, result) == (0, "", json.loads(Path("r.json").read_text()))
     assert [result[key] for key in ("format_version", "capacity", "status", "objective", "lower_bound", "klb")] == [
-        4,
+        5,
         160.5,
         "optimal",
         5,
@@ -108,7 +108,7 @@ def test_a_method_honours_a_variant_or_refuses_it_as_the_table_says(cli, name):
 def test_info_and_standard_input(cli, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(TRIANGLE.encode())))
     facts = json.loads(cli("info - --capacity STM-1 --json").out)
-    assert [facts[key] for key in ("nodes", "demands", "total_demand", "capacity", "klb")] == [4, 4, 260.5, 155.52, 2]
+    assert [facts[key] for key in ("nodes", "demands", "total_demand", "capacity", "klb")] == [4, 4, 260.5, 149.76, 2]
     assert "edge list" in cli("info t.csv").out
 
 

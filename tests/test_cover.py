@@ -225,7 +225,7 @@ def test_a_solve_reports_the_bound(method, split):
     instance, start = sonet.generate("lee", 40, 700), "lee" if method == "bp" else None
     options = {"split": split, "method": method, "start": start}
     result = solve_until(lambda event: event.by == "cover", instance, "idp", 300, **options)
-    assert result.bound_by == "cover" and json.loads(result.to_json())["format_version"] == 4
+    assert result.bound_by == "cover" and json.loads(result.to_json())["format_version"] == 5
     assert sonet.verify(instance, result).verified_bound == result.lower_bound
 
 

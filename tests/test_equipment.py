@@ -113,9 +113,11 @@ def test_an_installed_site_without_traffic_is_only_pointed_out(cli):
     assert status == 0 and "a cost of 80.5" in out and '"Z"' in err
 
 
-def test_two_spellings_of_a_ring_are_pointed_out(cli):
+def test_two_spellings_of_a_ring_need_settling(cli):
     Path("old.csv").write_text(INSTALLED + "NORTH,small,C\n")
-    assert "count as two rings" in cli(f"solve {BOTH}").err
+    assert '"North" and "NORTH"' in cli(f"solve {BOTH}").err
+    merged, apart = (json.loads(cli(f"solve {BOTH} --json --names {each}").out) for each in ("merge", "exact"))
+    assert len(apart["existing"]) == len(merged["existing"]) + 1
 
 
 @pytest.mark.parametrize("earlier", ["r.json", "p.csv", "p.xlsx"])

@@ -17,6 +17,7 @@ import pytest
 import sonet
 from sonet.api.posing import pose
 from sonet.api.solving import open_board
+from sonet.heuristics.constructors.fibre import greedy_design
 from sonet.heuristics.search import run as search
 from sonet.heuristics.search.fibre import state as columns
 from sonet.heuristics.search.fibre.kicks import _Rounds
@@ -27,7 +28,9 @@ from sonet.model.bill import bill_of
 from sonet.model.fibres import route_fault
 from sonet.model.network import Network
 from sonet.model.options import Options
-from sonet.model.time_slots import slot_plan
+from sonet.model.time_slots import slot_plans, why_no_slots
+from sonet.problems.fibre import stranded_demands
+from sonet.problems.mending import mending_spans
 from sonet.problems.ring_loading import directions, forward_spans, span_loads
 from sonet.running.deadline import Deadline
 from tests.map_truth import least_peak
@@ -163,7 +166,7 @@ def test_the_example_mixes_both_kinds_and_every_file_reads_back(valley, cli):
     result = sonet.Result.load("r.json")
     assert "Optimal: a cost of 125580" in valley.out and sum(line.cost for line in bill_of(result)) == 125580
     assert {bool(ring.paths) for ring in result.rings if not ring.existing} == {True, False}
-    assert result.to_json() == Path("r.json").read_text() and json.loads(result.to_json())["format_version"] == 4
+    assert result.to_json() == Path("r.json").read_text() and json.loads(result.to_json())["format_version"] == 5
     cli("report valley.xlsx r.json --output r.csv")
     for line in ("valley.xlsx r.xlsx", f"{VALLEY} r.csv", f"{VALLEY} r.json --require-proof"):
         assert "a cost of 125580" in (ending := cli(f"verify {line}")).out and not ending.status and not ending.err
@@ -231,6 +234,35 @@ def test_a_demand_on_no_cycle_is_named_with_what_would_part_it_and_what_would_me
     assert 'between "A" and "E"' in explanation.reason and why in explanation.reason
     assert [*explanation.new_spans] == new_spans and explanation.core == (("A", "E", 1),)
     assert sonet.verify(instance, explanation.result).verified and sonet.verify(instance, explanation.design).valid
+
+
+def test_a_map_of_one_span_is_mended_by_a_second_duct(tmp_path):
+    instance, terms = sonet.Instance.from_edges([("A", "B", 1)]), {"capacity": 5, "fibres": [("B", "A", 3)]}
+    explanation = sonet.explain(instance, **terms)
+    assert explanation.new_spans == (("A", "B", 3),) and sonet.verify(instance, explanation.design).valid
+    sonet.report(instance, explanation.result, tmp_path / "page.html")
+
+
+def test_with_no_time_the_dead_ends_are_joined_and_that_mends_any_map():
+    for seed in range(200):
+        rng = random.Random(seed)
+        graph = networkx.gnm_random_graph(12, rng.randint(2, 14), seed)
+        sites = [site for site in graph if graph.degree(site)]
+        pairs = [rng.sample(sites, 2) for _ in range(rng.randint(1, 6))]
+        instance = sonet.Instance.from_edges([(*sorted(pair), 1) for pair in pairs])
+        network = Network.of(pose(instance, capacity=9, fibres=[*graph.edges]))
+        spans, _ = mending_spans(network, lambda *_: 0, lambda: False)
+        assert not stranded_demands(network, spans), seed
+        assert not any(z in network.fibre_map.spans_at[a] for a, z in spans), seed
+
+
+def test_a_first_design_in_a_hurry_follows_long_routes_and_is_sound():
+    for seed in range(20):
+        fibres = [*networkx.convert_node_labels_to_integers(networkx.grid_2d_graph(4, 5 + seed % 3)).edges]
+        board = open_board(pose(traffic(16, 30 + seed), capacity=99, fibres=fibres), Deadline(0))
+        board.deadline.limit, board.deadline.paused_seconds = 10**6, -9 * 10**5
+        design = greedy_design(board.network, board.deadline)
+        assert not board.faults_of(design) and max(map(len, design.routes)) >= 14
 
 
 def test_the_new_spans_mend_any_map_and_one_is_enough_wherever_one_can_be():
@@ -318,10 +350,33 @@ def test_circuits_keep_their_slots_and_concatenated_ones_are_contiguous_and_alig
         instance, capacity="OC-192", fibres="loop", protection=protection, method="search", iterations=10**5
     )
     planned = []
-    for ring in result.rings:
-        require_sound(ring, plan := slot_plan(result, ring), slots)
+    for ring, plan in zip(result.rings, slot_plans(result, inf), strict=True):
+        require_sound(ring, plan, slots)
         planned += [(name, (len(runs), len(runs[0]))) for _, name, runs in plan if name in shapes]
     assert {*planned} == {*shapes.items()} and len(planned) == sum("DS1" not in row for row in rows)
+
+
+@pytest.mark.parametrize(("unit", "other", "width"), [("DS1", "E1", 4), ("E1", "DS1", 3), ("DS1", "VC-12-3v", 4)])
+def test_the_other_kind_of_tributary_fills_whole_groups(read, unit, other, width):
+    rows = [f"A,B,{unit},1", f"A,B,{other},4", f"B,C,{unit},2", f"B,C,{other},1"]
+    result = sonet.solve(read("\n".join(["A,Z,Rate,Qty", *rows]), unit=unit), capacity="OC-3", fibres="loop")
+    ((ring,), (plan,)) = result.rings, slot_plans(result, inf)
+    require_sound(ring, plan, result.capacity)
+    groups = [run for _, name, runs in plan if other in name for run in runs]
+    assert {len(run) for run in groups} == {width} and len(groups) == {"E1": 3, "DS1": 2, "VC-12-3v": 5}[other]
+
+
+def test_the_search_for_slots_ends_with_its_time_but_every_ring_gets_a_first_fit():
+    clashing = [(site, (site + 2) % 5, 1) for site in range(5)]
+    result = sonet.solve(sonet.Instance.from_edges(clashing), capacity=2, fibres="loop", protection="blsr4")
+    easy = replace(result.rings[0], demands=result.rings[0].demands[:1])
+    assert [bool(plan) for plan in slot_plans(replace(result, rings=(*result.rings * 500, easy)), 0)][-2:] == [0, 1]
+
+
+@pytest.mark.parametrize(("amount", "capacity", "said"), [(5, 30_000, "a ring has"), (20_000, 20_000, "take more")])
+def test_too_many_slots_are_given_as_the_reason(amount, capacity, said):
+    instance = sonet.Instance.from_edges([(0, site, amount) for site in range(1, 60)])
+    assert said in why_no_slots(sonet.solve(instance, capacity=capacity, fibres="loop", method="search", iterations=1))
 
 
 def test_loads_that_fit_may_have_no_plan_and_the_workbook_names_the_ring(tmp_path):

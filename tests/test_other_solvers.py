@@ -125,7 +125,7 @@ def test_each_solvers_way_to_write_a_solution(content):
         ("Infeasible - objective value 4\n0 edge_1_1 1 0\n", "holds no solution"),
         ("solution status: infeasible\nno solution available\n", "holds no solution"),
         ("Model status\nOptimal\n\n# Primal solution values\nFeasible\n# Columns 9\n" + LINES, "cut short"),
-        ("<CPLEXSolution>" + XML, "not well-formed"),
+        ("<CPLEXSolution>" + XML, "not valid XML"),
     ],
 )
 def test_a_file_that_holds_no_one_solution_is_refused(content, words):

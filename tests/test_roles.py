@@ -198,7 +198,6 @@ STATES = "From,To,Year,Status,Demand\nA,B,2027,Live,1\nB,C,2027,Pending,2\nC,D,2
         ("--where Status!=Cancelled|Pending", 5),
         ("--where Status!=Cancelled --where Status!=Live", 2),
         ("--where Status=Live --where Year=2027", 1),
-        ("--where Status=Live --where Status=Cancelled", 8),
         ("--ignore-column Status", 15),
     ],
 )
@@ -299,13 +298,16 @@ def test_merged_cells_name_ends_but_give_no_amount(read):
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        (lambda cells: setattr(cells.row_dimensions[3], "hidden", True), "1 row is hidden, from row 3"),
-        (lambda cells: setattr(cells["C4"], "font", Font(strike=True)), "1 row is struck through, from row 4"),
+        (lambda cells: setattr(cells.row_dimensions[3], "hidden", True), "1 row hidden, from row 3"),
+        (lambda cells: setattr(cells["C4"], "font", Font(strike=True)), "1 row struck through, from row 4"),
     ],
 )
-def test_rows_that_a_sheet_hides_count_with_a_warning(read, change, said):
+def test_rows_that_a_sheet_hides_count_or_not_as_asked(read, change, said):
+    with pytest.raises(sonet.InputError, match=f"{said}.*hidden_rows"):
+        read(sheet(change))
     with pytest.warns(sonet.SonetWarning, match=said):
-        assert amounts(read(sheet(change))) == PLAIN
+        counted, skipped = (amounts(read(sheet(change), hidden_rows=each)) for each in ("count", "skip"))
+    assert counted == PLAIN and skipped.items() < PLAIN.items() and len(skipped) == len(PLAIN) - 1
 
 
 def test_strict_open_xml(read):
@@ -323,8 +325,10 @@ def test_strict_open_xml(read):
 @pytest.mark.parametrize("name", ["t.csv", "t.xlsx"])
 def test_a_written_instance_opens_with_costs_under_an_unknown_heading(read, tmp_path, name):
     sonet.write(instance := read(rows("From,To,Demand,Foo", "4,7", "6,9"), cost_column="Foo"), tmp_path / name)
-    with pytest.warns(sonet.SonetWarning, match='cost_column="Foo"'):
-        assert sonet.read(tmp_path / name).digest == instance.digest
+    with pytest.raises(sonet.InputError, match='cost_column="Foo"'):
+        sonet.read(tmp_path / name)
+    again = sonet.read(tmp_path / name, cost_column="Foo")
+    assert (again.digest, again.costs.amounts()) == (instance.digest, [7, 9])
 
 
 def test_two_spellings_of_a_number_are_not_written_as_cells(tmp_path):

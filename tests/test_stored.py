@@ -20,7 +20,7 @@ def instance():
 
 def loses_nothing(path, result):
     """Saved again, it is in the latest format. That gives ring types and existing rings the fields for a map."""
-    stored, again = json.loads(path.read_text()) | {"format_version": 4}, json.loads(result.to_json())
+    stored, again = json.loads(path.read_text()) | {"format_version": 5}, json.loads(result.to_json())
     for key, defaults in {"ring_types": {"km_cost": 0, "protection": "upsr"}, "existing": {"route": []}}.items():
         if key in stored:
             stored[key] = [defaults | each for each in stored[key]]
@@ -95,6 +95,28 @@ def test_the_assignments_and_the_comparison_on_a_map(tmp_path):
         instance, **terms, methods=["search"], iterations=100, output=tmp_path, progress=lambda *n: done.append(n)
     )
     assert done == [(1, 1)]
+
+
+@pytest.mark.parametrize(("name", "sheets"), [("gross-rate", "csv"), ("unreal-types", "xlsx")])
+def test_files_whose_terms_cannot_be_asked_for_now_keep_them(name, sheets, tmp_path):
+    """An OC-3 carries 153 Mb/s in both. The second also has a two-fibre BLSR on an OC-3, and an OC-5."""
+    path = STORED.with_name("4") / f"{name}.json"
+    instance, result = sonet.read(path.with_name("megabits.csv")), sonet.Result.load(path)
+    verdict = sonet.verify(instance, result)
+    assert verdict.verified and "gross rate of 155.52" in verdict.reason and loses_nothing(path, result)
+    sonet.write_assignment(result, tmp_path / "again.xlsx")
+    for assignment in (path.with_suffix(f".{sheets}"), tmp_path / "again.xlsx"):
+        assert sonet.verify(instance, assignment).objective == result.objective
+
+
+@pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
+def test_the_files_with_warnings_and_a_second_duct():
+    folder = STORED.with_name("5")
+    instance, result = sonet.read(folder / "orders.csv", unit="STS-1"), sonet.Result.load(folder / "ducts.json")
+    assert sonet.verify(instance, result).verified and loses_nothing(folder / "ducts.json", result)
+    assert len(result.warnings) == 2 and result.rings[0].route == ("A", "A/B duct 2", "B")
+    for name, given in (("xlsx", {}), ("csv", {"fibres": result, "ring_types": result.ring_types})):
+        assert sonet.verify(instance, folder / f"assignment.{name}", **given).objective == 138
 
 
 def test_a_federal_assignment_keeps_its_problem_and_its_costs():

@@ -12,7 +12,7 @@ from tests.truth import optimum, small_problem, terms
 def test_a_sweep_over_capacities_matches_separate_solves():
     instance, capacities = sonet.read("crowded"), [400, 155, "OC-12", 159]
     runs = sonet.sweep(instance, capacities=capacities)
-    assert [float(run.result.capacity) for run in runs] == [155, 159, 400, 622.08]
+    assert [float(run.result.capacity) for run in runs] == [155, 159, 400, 599.04]
     for _, _, result in runs:
         assert result.objective == sonet.solve(instance, capacity=result.capacity).objective
         assert sonet.verify(instance, result).verified

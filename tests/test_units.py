@@ -22,7 +22,7 @@ def amounts(instance):
         ("STM-1", "E1", 63), ("STM-1", "VC-12", 63), ("STM-4", "E1", 252), ("STM-16", "VC-4", 16), ("STM-1", "E4", 1),
         ("STM-1", "E3", 3), ("OC-3", "DS1", 84), ("OC-12", "T1", 336), ("OC-48", "VT1.5", 1344), ("OC-192", "DS3", 192),
         ("STS-1", "VT2", 21), ("OC-48", "STS-3c", 16), ("OC-48", "GbE", 2), ("OC-12", "FE", 6), ("OC-192", "10GbE", 1),
-        ("OC-3", None, "155.52"), ("OC-3", "Mb/s", "155.52"), ("STM-64", "Gb/s", "9.95328"), ("OC-1", "kb/s", 51840),
+        ("OC-3", None, "149.76"), ("OC-3", "Mb/s", "149.76"), ("STM-64", "Gb/s", "9.58464"), ("OC-1", "kb/s", 48384),
     ],
 )  # fmt: skip
 def test_what_a_line_rate_holds(line_rate, unit, expected):
@@ -38,19 +38,19 @@ def test_seventy_e1_do_not_fit_on_one_stm_1(cli, content, flags):
     out = cli(
         f"solve t.csv --problem idp --capacity STM-1 {flags} --output r.json --assignment p.csv --report p.html"
     ).out
-    assert out.startswith("Optimal: 4 ADMs on 2 rings of 63 E1 (STM-1).") and "gross" not in out
+    assert out.startswith("Optimal: 4 ADMs on 2 rings of 63 E1 (STM-1).") and "payload" not in out
     assert "63 E1 (STM-1)" in Path("p.html").read_text("utf-8")
-    assert json.loads(Path("r.json").read_text()).items() >= {"format_version": 4, "unit": "E1", "capacity": 63}.items()
+    assert json.loads(Path("r.json").read_text()).items() >= {"format_version": 5, "unit": "E1", "capacity": 63}.items()
     assert "capacity 63 E1 (STM-1)" in cli("verify t.csv r.json --require-proof").out
     asked = ("p.csv", f"r.json --capacity STM-1 {flags}", "r.json --unit DS1")
     assert [cli(f"verify t.csv {rest}").status for rest in asked] == [0, 0, 1]
 
 
-def test_gigabits_do_not_fit_an_oc_3_and_the_gross_rate_is_pointed_out(cli):
+def test_gigabits_do_not_fit_an_oc_3_and_the_payload_is_pointed_out(cli):
     Path("t.csv").write_text("From,To,Traffic (Gb/s)\nA,B,10\nB,C,40\n")
     out = cli("solve t.csv --problem idp --capacity OC-3").out
-    assert out.startswith("Infeasible: no design exists at capacity 0.15552 Gb/s (OC-3).") and "gross rate" in out
-    assert "gross rate" in cli("info t.csv --capacity OC-3").out
+    assert out.startswith("Infeasible: no design exists at capacity 0.14976 Gb/s (OC-3).") and "payload" in out
+    assert "payload" in cli("info t.csv --capacity OC-3").out
 
 
 @pytest.mark.parametrize(
@@ -121,11 +121,11 @@ def orders(*rows):
         (orders("A,B,OC-3,1", "B,A,DS3,3"), {"unit": "STS-1"}, 6),
         (orders("A,B,OC-3,1", "B,A,DS3,2"), {"unit": "STS-1", "directions": "max"}, 3),
         (orders("A,B,DS1,14", "B,A,DS1,10"), {"unit": "STS-1"}, 1),
-        (orders("A,B,OC-3,1", "B,A,OC-3,1"), {"unit": "STS-1"}, 3),
+        (orders("A,B,OC-3,1", "B,A,OC-3,1"), {"unit": "STS-1", "directions": "max"}, 3),
         (orders("A,B,OC-3,1", "B,A,OC-3,1"), {"unit": "STS-1", "directions": "sum"}, 6),
-        (orders("A,B,OC-3,1", "B,A,OC-3,1", "B,C,DS3,1"), {"unit": "STS-1"}, 7),
+        (orders("A,B,OC-3,1", "B,A,OC-3,1", "B,C,DS3,1", "C,D,DS3,1"), {"unit": "STS-1"}, 8),
         ("From,To,E1\nA,B,5\nB,A,3\n", {}, 8),
-        ("From,To,Demand\nA,B,5\nB,A,3\n", {"unit": "E1"}, 8),
+        ("From,To,Demand\nA,B,5\nB,A,3\nB,C,1\nC,D,1\n", {"unit": "E1"}, 10),
         ("From,To,Demand\nA,B,5\nB,A,3\n", {"unit": "Mb/s"}, 5),
         ("From,To,Amount,Unit\nA,B,90,Mb/s\nB,A,40,Mb/s\nA,B,1,DS3\nB,A,2,DS3\n", {"unit": "STS-1"}, 5),
         (",A,B\nA,0,5\nB,3,0\n", {"unit": "E1"}, 5),
@@ -149,9 +149,6 @@ def test_circuits_add_up_as_circuits_do(read, content, settings, expected):
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        (orders("A,B,OC-3,1", "B,A,OC-3,1"), "every row has a mirror"),
-        ("From,To,Demand\nA,B,5\nB,A,3\n", 'directions="max"'),
-        (orders("A,B,OC-5,1"), "OC-5 is no standard line rate"),
         (orders("A,B,20M,1"), "no standard circuit has 20 Mb/s"),
         (orders("A,B,GigE WAN,1"), '"GigE WAN" as GbE'),
     ],
@@ -172,10 +169,19 @@ def test_circuits_at_their_bare_rates_do_not_meet_a_line_rate(cli, content):
     assert cli("solve t.csv --problem idp --unit E1 --capacity STM-1").out.startswith("Infeasible")
 
 
-def test_whole_line_rates_may_count_in_bit_rates(cli):
+def test_whole_line_rates_are_not_held_against_a_payload_in_bit_rates(cli):
+    """Four OC-3 are 622.08 Mb/s, which is above an OC-12's payload, and yet they fit."""
     Path("t.csv").write_text(orders("A,B,OC-3,4"))
-    assert cli("solve t.csv --problem idp --unit Mb/s --capacity OC-12").out.startswith("Optimal")
+    assert "Count circuits" in cli("solve t.csv --problem idp --unit Mb/s --capacity OC-12").err
+    assert cli("solve t.csv --problem idp --unit STS-1 --capacity OC-12").out.startswith("Optimal")
     assert "STM-3 is no standard" in cli("info t.csv --capacity STM-3").err
+
+
+@pytest.mark.parametrize(("capacity", "status"), [("OC-3", "infeasible"), (155, "optimal")])
+def test_153_megabits_do_not_fit_an_oc_3(capacity, status):
+    instance = sonet.Instance.from_edges([("A", "B", 153)])
+    assert sonet.solve(instance, "idp", capacity).status == status
+    assert sonet.solve(instance, ring_types=[("T", capacity, 1)]).status == status
 
 
 def test_info_says_what_ethernet_gets_in_few_digits(cli):

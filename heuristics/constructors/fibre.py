@@ -1,6 +1,7 @@
 """Greedy designs on a map: from nothing, or from the rings of an earlier design."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,13 @@ import numpy as np
 from sonet.model.design import Design, Route
 from sonet.model.network import Network
 from sonet.problems.ring_loading import directions, forward_spans
-from sonet.problems.routes import all_routes, shortest_route
+from sonet.problems.routes import all_routes, long_route, shortest_route
 from sonet.running.deadline import Deadline
+
+# A demand is offered to so many of the latest rings of each kind, so that the work grows only with the demands.
+_LATEST = 30
+# Past this share of the time, rings follow routes that are known already. Past the end, there is this much grace.
+_HURRY_SHARE, _GRACE_SECONDS = 0.5, 1.0
 
 
 class Outline(NamedTuple):
@@ -30,35 +36,42 @@ def outlines_of(design: Design) -> list[Outline]:
 
 
 class _RoutedRing:
-    def __init__(self, network: Network, tariff: int, route: Route) -> None:
-        self.network, self.tariff, self.route = network, tariff, route
-        self.place = {site: at for at, site in enumerate(route)}
+    def __init__(self, network: Network, number: int, tariff: int, route: Route, place: Mapping[int, int]) -> None:
+        self.network, self.number, self.tariff, self.route, self.place = network, number, tariff, route, place
+        tariffs = network.all_tariffs
+        self.capacity, self.widest = int(tariffs.capacity[tariff]), int(tariffs.max_nodes[tariff])
+        self.is_blsr = bool(network.fibre_map.is_blsr[tariff])
         self.forward: dict[int, bool] = {}
         self.members: set[int] = set()
-        self.traffic, self.load = 0, [0] * len(route)  # the load is as if it were a BLSR
+        self.traffic, self.load = 0, np.zeros(len(route), np.int64)  # the load is as if it were a BLSR
 
-    def _spans(self, u: int, v: int, is_forward: bool) -> list[int]:
+    def _loads(self, u: int, v: int, is_forward: bool) -> list[np.ndarray]:
+        """Views of the spans on that way round."""
         start, end = (self.place[u], self.place[v]) if is_forward else (self.place[v], self.place[u])
-        return [*range(start, end)] if start < end else [*range(start, len(self.route)), *range(end)]
+        return [self.load[start:end]] if start < end else [self.load[start:], self.load[:end]]
+
+    def may_take(self, u: int, v: int, demand: int) -> bool:
+        """As far as can be told without its spans' loads."""
+        width = len(self.members) + (u not in self.members) + (v not in self.members)
+        has_room = self.is_blsr or self.traffic + demand <= self.capacity
+        return has_room and width <= self.widest and u in self.place and v in self.place
 
     def way_for(self, u: int, v: int, demand: int, wanted: bool | None = None) -> bool | None:
         """Whether the demand goes forward, or None if it does not fit."""
-        tariffs = self.network.all_tariffs
-        room, width = tariffs.capacity[self.tariff] - demand, len(self.members | {u, v})
-        if u not in self.place or v not in self.place or width > tariffs.max_nodes[self.tariff]:
+        if not self.may_take(u, v, demand):
             return None
-        is_blsr = self.network.fibre_map.is_blsr[self.tariff]
-        if not is_blsr and self.traffic > room:
-            return None
-        loads = {way: [self.load[span] for span in self._spans(u, v, way)] for way in (True, False)}
-        ways = [way for way in loads if not is_blsr or max(loads[way]) <= room]
-        return min(ways, key=lambda way: (way != wanted, sum(loads[way]) + demand * len(loads[way])), default=None)
+        crowding = {}
+        for way in (True, False):
+            parts = self._loads(u, v, way)
+            if not self.is_blsr or all(part.max(initial=0) + demand <= self.capacity for part in parts):
+                crowding[way] = sum(part.sum(dtype=float) + demand * len(part) for part in parts)
+        return min(crowding, key=lambda way: (way != wanted, crowding[way]), default=None)
 
     def add(self, edge: int, u: int, v: int, demand: int, is_forward: bool) -> None:
         self.forward[edge], self.traffic = is_forward, self.traffic + demand
         self.members |= {u, v}
-        for span in self._spans(u, v, is_forward):
-            self.load[span] += demand
+        for part in self._loads(u, v, is_forward):
+            part += demand
 
     def cost_of(self, *nodes: int) -> int:
         tariffs = self.network.all_tariffs
@@ -70,7 +83,7 @@ class _RoutedRing:
 
     def cheapest_tariff(self) -> int:
         tariffs, fibres, width = self.network.all_tariffs, self.network.fibre_map, len(self.members)
-        fits = (np.where(fibres.is_blsr, max(self.load), self.traffic) <= tariffs.capacity) & (
+        fits = (np.where(fibres.is_blsr, self.load.max(), self.traffic) <= tariffs.capacity) & (
             width <= tariffs.max_nodes
         )
         costs = width * tariffs.adm_cost + tariffs.ring_cost + fibres.length_cost * fibres.length_of(self.route)
@@ -85,7 +98,10 @@ class _Filling:
     def __init__(self, network: Network) -> None:
         self.network, self.tariffs, self.edges = network, network.all_tariffs, network.edges()
         self.rings: list[_RoutedRing] = []
-        self.rings_at: list[list[_RoutedRing]] = [[] for _ in range(network.fibre_map.sites)]
+        self.rings_with: list[list[_RoutedRing]] = [[] for _ in range(network.nodes)]  # an ADM, bought or installed
+        self.rings_on: dict[Route, list[_RoutedRing]] = {}
+        self.lanes_at: dict[int, list[list[_RoutedRing]]] = defaultdict(list)  # for each route that passes the site
+        self.is_hurried = False
         self.is_placed = np.zeros(len(self.edges), bool)
         # The roomiest first.
         size = np.where(network.fibre_map.is_blsr, 3.0, 1.0) * self.tariffs.capacity
@@ -94,13 +110,21 @@ class _Filling:
             self.open(tariff, network.fibre_map.own_route[tariff])
 
     def open(self, tariff: int, route: Route) -> _RoutedRing:
-        self.rings.append(ring := _RoutedRing(self.network, tariff, route))
-        for site in route:
-            self.rings_at[site].append(ring)
+        lane = self.rings_on.setdefault(route, [])
+        place = lane[0].place if lane else {site: at for at, site in enumerate(route)}
+        for site in () if lane else route:
+            self.lanes_at[site].append(lane)
+        ring = _RoutedRing(self.network, len(self.rings), tariff, route, place)
+        lane.append(ring)
+        self.rings.append(ring)
+        for node in np.flatnonzero(self.tariffs.installed[tariff]).tolist():
+            self.rings_with[node].append(ring)
         return ring
 
     def put(self, edge: int, ring: _RoutedRing, is_forward: bool | None) -> None:
         if is_forward is not None and not self.is_placed[edge]:
+            for node in {*self.edges[edge][:2]} - ring.members:
+                self.rings_with[node].append(ring)
             ring.add(edge, *self.edges[edge], is_forward)
             self.is_placed[edge] = True
 
@@ -109,10 +133,12 @@ class _Filling:
         on_route = [edge for edge in edges if all(end in ring.place for end in self.edges[edge][:2])]
         if given:
             return zip(edges, given, strict=True)
-        capacity = (
-            self.tariffs.capacity[ring.tariff] if self.network.fibre_map.is_blsr[ring.tariff] else self.network.total
-        )
-        found = directions(forward_spans(self.network, ring.route, on_route), self.network.demand[on_route], capacity)
+        if not ring.is_blsr:
+            steps = [ring.place[self.edges[edge][1]] - ring.place[self.edges[edge][0]] for edge in on_route]
+            return zip(on_route, (2 * (step % len(ring.route)) <= len(ring.route) for step in steps), strict=True)
+        # The spans between two neighbouring ADMs all carry the same.
+        stops = tuple(sorted({end for edge in on_route for end in self.edges[edge][:2]}, key=ring.place.__getitem__))
+        found = directions(forward_spans(self.network, stops, on_route), self.network.demand[on_route], ring.capacity)
         return zip(on_route, found.tolist(), strict=True)
 
     def ring_for(self, outline: Outline) -> _RoutedRing | None:
@@ -127,17 +153,32 @@ class _Filling:
     def place(self, edge: int) -> None:
         """Where it needs the fewest new ADMs, or else on a ring of its own. With no route at all, nowhere."""
         u, v, demand = self.edges[edge]
-        for ring in sorted((each for each in self.rings_at[u] if v in each.place), key=lambda each: each.cost_of(u, v)):
+        lanes = [lane for lane in self.lanes_at[u] if v in lane[0].place]
+        fewer, more = sorted((self.rings_with[u], self.rings_with[v]), key=len)
+        latest = {*fewer[-_LATEST:], *more[-_LATEST:], *(ring for lane in lanes[-_LATEST:] for ring in lane[-_LATEST:])}
+        offered = [ring for ring in latest if ring.may_take(u, v, demand)]
+        for ring in sorted(offered, key=lambda each: (each.cost_of(u, v), each.number)):
             if (way := ring.way_for(u, v, demand)) is not None:
                 return self.put(edge, ring, way)
-        if route := shortest_route(self.network.fibre_map, u, v):
+        if route := self._route_for(u, v, [lane[0].route for lane in lanes]):
             ring = self.open(min(self.types, key=lambda each: self.tariffs.capacity[each] < demand), route)
             self.put(edge, ring, bool(ring.way_for(u, v, demand)))
         return None
 
+    def _route_for(self, u: int, v: int, known: list[Route]) -> Route | None:
+        fibres = self.network.fibre_map
+        is_only_cycle = bool(known) and sum(len(fibres.spans_at[site]) > 2 for site in known[0]) < 2
+        if known and (self.is_hurried or is_only_cycle):
+            return min(known[-_LATEST:], key=len)
+        route = shortest_route(fibres, u, v)
+        return long_route(fibres, route) if route and self.is_hurried else route
+
 
 def greedy_design(network: Network, deadline: Deadline, outlines: Sequence[Outline] = ()) -> Design | None:
-    """It may have too many rings, or kept demands that do not fit. None if time runs out, or a demand has no route."""
+    """It may have too many rings, or kept demands that do not fit.
+
+    None if a demand has no route, or if time runs out for a design from nothing.
+    """
     filling, kept_on = _Filling(network), network.all_tariffs.kept_on
     for ring in filling.rings:
         for edge, is_forward in filling.ways(ring, np.flatnonzero(kept_on == ring.tariff).tolist()):
@@ -148,8 +189,10 @@ def greedy_design(network: Network, deadline: Deadline, outlines: Sequence[Outli
                 filling.put(edge, old, old.way_for(*filling.edges[edge], is_forward))
     for edge in np.argsort(-network.demand, kind="stable").tolist():
         if not filling.is_placed[edge]:
+            filling.is_hurried = deadline.elapsed > _HURRY_SHARE * deadline.limit
             filling.place(edge)
-        if deadline.passed or not filling.is_placed[edge]:
+        is_too_late = not outlines and deadline.elapsed > deadline.limit + _GRACE_SECONDS
+        if is_too_late or not filling.is_placed[edge]:
             return None
     rings = [ring for ring in filling.rings if ring.forward]
     ring_of, forward = np.zeros(network.items, np.int64), np.zeros(network.items, bool)

@@ -4,7 +4,7 @@ import re
 
 from sonet.base.errors import InputError
 
-SAVE_AS_CSV = "Write the demands as a CSV file with the columns source, target and demand."
+SAVE_AS_CSV = "Write it as a CSV file with the columns source, target and demand; or for a map, a, z and km."
 _TEXT = {
     "an Essence file": r"^[ \t]*(language[ \t]+essence|letting[ \t]+\w+[ \t]+(be\b|=))",
     "a TNTP file": r"^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>",
@@ -14,14 +14,18 @@ _TEXT = {
     "a Graphviz file": r"\A\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{",
     "MiniZinc or OPL data": r"^[ \t]*\w+[ \t]*=[^;\n]*;\s*\w+[ \t]*=\s*(\[|array)",
     "a GEXF file": r"\A\s*<(.|\n){0,500}?gexf\b",
+    "GeoJSON or TopoJSON": r'\A\s*\{[\s\S]*?"type"\s*:\s*"(Feature|Topology|(Multi)?LineString)',
+    "a KML or GPX file": r"\A\s*<(.|\n){0,500}?\b(kml|gpx)\b",
     "a web page": r"\A\s*<(!DOCTYPE html|html|table)\b",
     "XML of another program": r"\A\s*<(\?xml|!--|!DOCTYPE)",
-    "JSON of another program": r'\A\s*(\[\s*)?\{\s*"',
+    "JSON of another program": r'\A\s*(\[\s*)?\{\s*"(?!format_version)',
 }
 _FIRST_BYTES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected workbook",
     b"\x1f\x8b": "compressed",
     b"%PDF": "a PDF",
+    b"\0\0\x27\x0a": "a shapefile",
+    b"SQLite format": "a GeoPackage or another SQLite database",
     b"PAR1": "a Parquet file",
     b"MATLAB 5": "a MATLAB file",
     b"\x89HDF": "an HDF5 file",

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -39,12 +40,15 @@ def read_json(text: str, traffic: Traffic, hints: Hints) -> dict[str, Any]:
     if "rings" in record and "demands" not in record:
         raise InputError(f"{origin} is a result, not an instance. The instance goes first on the command line.")
     terms = _TERMS + _LATER_TERMS * (Decimal(record["format_version"]) > 1)
-    if unknown := record.keys() - {"format_version", "name", "description", "nodes", "demands", *terms}:
-        warn(f"{origin}: the key {quoted(min(unknown))} means nothing to sonet and is left out.")
+    for key in sorted(record.keys() - {"format_version", "name", "description", "nodes", "demands", *terms}):
+        if meant := get_close_matches(key.lower(), (*_TERMS, *_LATER_TERMS), 1, 0.75):
+            remedy = 'needs "format_version": 2' if key == meant[0] else f"may be a slip for {quoted(meant[0])}"
+            raise InputError(f"{origin}: the key {quoted(key)} {remedy}.")
+        warn(f"{origin}: the key {quoted(key)} means nothing to sonet and is left out.")
     for node in field_of(record, "nodes", (list, type(None)), origin) or []:
         if type(node) not in (str, int):
             raise InputError(f'{origin}: "nodes" must be a list of names.')
-        traffic.add_node(str(node))
+        traffic.declare_node(str(node))
     stated = {key: record[key] for key in ("name", *terms) if record.get(key) is not None}
     for key in stated.keys() - {"max_nodes", "max_rings"}:
         field_of(stated, key, {"capacity": (int, Decimal, str), "split": (bool,)}.get(key, (str,)), origin)

@@ -1,12 +1,13 @@
 """Demands that a format gives as records: two ends, and attributes that are judged as a table's columns are."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from sonet.base import limits
 from sonet.base.errors import InputError, quoted
 from sonet.instances.hints import Hints
-from sonet.instances.tables.headings import names_demand, words
+from sonet.instances.tables.headings import TRAFFIC, names_demand, words
 from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.numerals import cell_of
 from sonet.instances.tables.table import Table, guarded, node_name
@@ -15,12 +16,23 @@ from sonet.model.traffic import Traffic
 Record = tuple[str, str, Mapping[str, Any]]
 
 
-def names_by_key(labels: Mapping[Any, object]) -> dict[Any, str]:
-    """The nodes' labels if they tell them all apart, and otherwise their keys."""
+class Graph(NamedTuple):
+    nodes: Mapping[str, Mapping[str, Any]]  # the attributes of each
+    edges: Sequence[Record]
+
+
+def names_by_key(labels: Mapping[Any, object], origin: str) -> dict[Any, str]:
+    """Each node goes by its label, or without one by its key. Where that is not its alone, the key is added."""
     names = {key: node_name(str("" if label is None else label).strip()) for key, label in labels.items()}
-    if all(names.values()) and len(set(names.values())) == len(names):
-        return names
-    return {key: node_name(str(key)) for key in labels}
+    uses = Counter(names.values())
+    for key, name in names.items():
+        if not name:
+            names[key] = node_name(f"id {key}" if str(key) in uses else str(key))
+        elif uses[name] > 1:
+            names[key] = f"{name} (id {key})"
+    if len(set(names.values())) < len(names):
+        raise InputError(f"{origin}: two nodes have the same id as text. Rename one.")
+    return names
 
 
 def listing_of_records(records: Sequence[Record], keys: Sequence[Any], origin: str) -> Listing:
@@ -41,8 +53,10 @@ def read_records(records: Sequence[Record], traffic: Traffic, hints: Hints) -> d
     # A graph is more often a map of links, with lengths and capacities, than a list of demands.
     capacities = [str(key) for key in keys if "capacity" in words(str(key))]
     is_chosen = any((hints.demand_column, hints.rate_column, hints.count_column))
-    if not is_chosen and not any(names_demand(str(key)) and str(key) not in capacities for key in keys):
-        held = f"Name one of {', '.join(map(quoted, keys[:10]))} with --demand-column." if keys else "Add one."
-        raise InputError(f"{origin}: its edges have no attribute called demand, traffic or weight. {held}")
+    if hints.amount is not None:
+        keys = [key for key in keys if {*words(str(key))} & (TRAFFIC | {"weight"}) or str(key) in "".join(hints.where)]
+    elif not is_chosen and not any(names_demand(str(key)) and str(key) not in capacities for key in keys):
+        held = f"Name one of {', '.join(map(quoted, keys[:10]))} with --demand-column, or give" if keys else "Give"
+        raise InputError(f"{origin}: its edges have no attribute called demand, traffic or weight. {held} --amount 1.")
     keys = [key for key in keys if is_chosen or str(key) not in capacities or str(key) in "".join(hints.where)]
     return read_rows(listing_of_records(records, keys, origin), list(range(len(records))), (0, 1), hints, traffic)[0]

@@ -2,114 +2,96 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
-from sonet.base.errors import InputError, printable
+from sonet.base.errors import InputError, counted, printable, quoted, warn
 from sonet.base.files import file_and_sheet, read_bytes
-from sonet.instances.formats import graphs, sndlib
-from sonet.instances.formats.foreign import require_no_other_file
-from sonet.instances.formats.records import listing_of_records
+from sonet.instances.formats import foreign, graphs, sndlib
+from sonet.instances.formats.catalogue import format_of
+from sonet.instances.formats.records import Graph, listing_of_records
+from sonet.instances.maps.lengths import names_length
 from sonet.instances.maps.places import Places, axes_in, place_columns
-from sonet.instances.maps.span_list import names_length, span_ends, spans_in
+from sonet.instances.maps.span_list import Map, spans_in
+from sonet.instances.objects import table_of
 from sonet.instances.sites import route_in
+from sonet.instances.tables.delimited import delimited
+from sonet.instances.tables.demands.pairs import list_of_pairs, pair_ends
 from sonet.instances.tables.headings import vocabulary, words
 from sonet.instances.tables.lists.side_tables import lists_among, only_list, tables_in
 from sonet.instances.tables.numerals import cell_of
 from sonet.instances.tables.table import Table, is_workbook
 from sonet.instances.text import decode
-from sonet.model.fibres import Position, Span, sites_of, spans_along, spans_of
+from sonet.model.fibres import spans_along, spans_of
 from sonet.model.instance import Instance
-from sonet.model.traffic import warn_of_lookalikes
+from sonet.model.spellings import essence_of, respellings
 
 _SHEETS = vocabulary("links fibres fibers fibre fiber spans map")
-_NEEDED = "be GML or GraphML, or hold one table with the columns a, z and km"
-
-
-class Map(NamedTuple):
-    fibres: tuple[Span, ...]
-    positions: tuple[Position, ...] = ()
-
-    def renamed(self, name_of: Mapping[str, str]) -> "Map":
-        return Map(
-            tuple(Span(name_of.get(a, a), name_of.get(z, z), km) for a, z, km in self.fibres),
-            tuple(Position(name_of.get(site, site), x, y) for site, x, y in self.positions),
-        )
+_NEEDED = "be a graph, or hold one list with a header such as a, z and km. A matrix is not read as a map"
 
 
 def read_map(source: Any, instance: Instance) -> Map:
     """From a path, sndlib:NAME, a loop, a NetworkX graph or a pandas frame."""
-    ignored = instance.ignored_columns
     if hasattr(source, "edges"):
-        return _of_graph(source, "The map", ignored)
+        return _of_graph(graphs.graph_of(source, "The map"), "The map", "a graph", instance)
     if hasattr(source, "itertuples"):
-        rows = [source.columns, *source.astype(object).where(source.notna(), None).itertuples(index=False)]
-        table = Table.of("The map", enumerate([*map(cell_of, row)] for row in rows))
-        return map_among({"": table}, "The map", ignored)
+        return map_among({"": table_of(source, "The map", "edges")}, "The map", instance)
     name, (path, sheet) = os.fspath(source), file_and_sheet(source)
     if not os.path.isfile(path) and name.startswith("sndlib:"):
-        return _of_sndlib(name)
+        return _of_graph(sndlib.named_map(name), name, "SNDlib, from topohub", instance)
     if not os.path.isfile(path) and (name == "loop" or ">" in name):
         return _loop(sorted(instance.names, key=_natural_order) if name == "loop" else route_in(name))
-    content, origin = read_bytes(path), printable(path)
-    require_no_other_file(content, origin)
-    if is_workbook(content):
-        tables = tables_in(content, origin, None, span_ends)
-        return map_among(
-            tables if sheet is None else tables_in(content, origin, sheet, span_ends), origin, ignored, tables
-        )
-    text = decode(content, origin, code_page=instance.code_page)[0]
-    if sheet is None and (graphs.is_graphml(text) or graphs.is_gml(text)):
-        return _of_graph(
-            (graphs.gml_graph if graphs.is_gml(text) else graphs.graphml_graph)(text, origin), origin, ignored
-        )
-    return map_among(tables_in(text.encode(), origin, sheet, span_ends), origin, ignored)
+    content, origin, hints = read_bytes(path), printable(path), instance.side_hints
+    foreign.require_no_other_file(content, origin)
+    if is_workbook(content) or sheet is not None:
+        beside = None if sheet is None else tables_in(content, origin, None, pair_ends, hints)
+        return map_among(tables_in(content, origin, sheet, pair_ends, hints), origin, instance, beside)
+    text = decode(content, origin, code_page=hints.encoding)[0]
+    if (named := format_of(text, origin, None)) is None:
+        return map_among({"": delimited(text, origin, pair_ends, has_pairs=True)}, origin, instance)
+    if named.links is None:
+        foreign.refuse_text(text, origin)
+        raise InputError(f"{origin} is {named.title}, which sonet does not read as a map. {foreign.SAVE_AS_CSV}")
+    return _of_graph(named.links(text, origin), origin, named.title, instance)
 
 
-def map_among(
-    tables: dict[str, Table], origin: str, ignored: Sequence[str], beside: dict[str, Table] | None = None
-) -> Map:
+def map_among(tables: dict[str, Table], origin: str, instance: Instance, beside: dict[str, Table] | None = None) -> Map:
     """Any of the sheets, or of those `beside` them, may give the sites' coordinates."""
-    located, lists = lists_among(beside or tables, place_columns), lists_among(tables, span_ends)
+    located, lists = lists_among(beside or tables, place_columns), lists_among(tables, pair_ends)
     lists = {name: each for name, each in lists.items() if each.header == located.get(name, each).header}
     measured = {name: each for name, each in lists.items() if any(map(names_length, each.header))}
     named = {name: each for name, each in lists.items() if _SHEETS.intersection(words(name))}
     likeliest = {name: named[name] for name in measured if name in named} or named or measured or lists
-    listing, places = only_list(likeliest, origin, _NEEDED), Places()
+    table = next(iter(tables.values())) if len(tables) == 1 else only_list(likeliest, origin, _NEEDED).table
+    if (found := list_of_pairs(table)) is None:
+        raise InputError(f"{origin} must {_NEEDED}.")
+    places = Places()
     for name, sites in located.items():
         if name not in lists and (axes := axes_in(sites.header)) and (columns := place_columns(sites.header)):
             places.add_rows(sites, sites.body(), columns[0], axes)
-    return _located(spans_in(listing, span_ends(listing.header) or (), places, ignored), places, origin)
+    return spans_in(*found, places, instance)
 
 
-def _of_graph(graph: Any, origin: str, ignored: Sequence[str]) -> Map:
-    names, records = graphs.named_edges(graph, origin)
+def _of_graph(graph: Graph, origin: str, title: str, instance: Instance) -> Map:
     places = Places()
-    for node, data in graph.nodes(data=True):
+    for name, data in graph.nodes.items():
         fields = {**data, **graphics} if isinstance(graphics := data.get("graphics"), dict) else dict(data)
         if isinstance(point := fields.get("pos"), list | tuple) and len(point) == 2:
             fields |= dict(zip("xy", point, strict=True))
         if axes := axes_in(tuple(map(str, fields))):
-            x, y = (cell_of([*fields.values()][at]) for at in axes[:2])
-            places.add(names[node], x, y, axes[2], origin)
-    listing = listing_of_records(records, list({key: None for *_, attributes in records for key in attributes}), origin)
-    return _located(spans_in(listing, (0, 1), places, ignored), places, origin)
-
-
-def _of_sndlib(name: str) -> Map:
-    """Some of its networks are drawn on a screen, and not on the globe. Their links have no length."""
-    graph, places = sndlib.network_named(name.removeprefix("sndlib:")), Places()
-    names = {node["id"]: node["name"] for node in graph["nodes"]}
-    are_degrees = any(x % 1 for node in graph["nodes"] for x in node["pos"])
-    for node in graph["nodes"]:
-        places.add(node["name"], cell_of(node["pos"][0]), cell_of(node["pos"][1]), are_degrees, name)
-    ends = [(names[link["source"]], names[link["target"]]) for link in graph.get("edges") or graph["links"]]
-    return _located(spans_of(({"a": a, "z": z, "km": places.km_between(a, z)}, name) for a, z in ends), places, name)
-
-
-def _located(fibres: tuple[Span, ...], places: Places, origin: str) -> Map:
-    warn_of_lookalikes(sites := sites_of(fibres), origin, "sites")
-    return Map(fibres, places.of(sites))
+            places.add(name, cell_of([*fields.values()][axes[0]]), cell_of([*fields.values()][axes[1]]), axes[2])
+    if loops := [a for a, z, _ in graph.edges if a == z]:
+        warn(f"{origin}: left out {counted(len(loops), 'link')} from a site to itself, such as {quoted(loops[0])}.")
+    edges = [edge for edge in graph.edges if edge[0] != edge[1]]
+    listing = listing_of_records(edges, list({key: None for *_, attributes in edges for key in attributes}), origin)
+    # The nodes of a graph differ, however alike they look. Only the traffic's names can be in doubt.
+    hints, busy = instance.side_hints, set(map(essence_of, instance.names))
+    if graph.nodes and hints.names is None:
+        respellings([name for name in graph.nodes if essence_of(name) in busy], origin, None, instance.names)
+        instance = replace(instance, side_hints=hints._replace(names="exact"))
+    found = spans_in(listing, (0, 1), places, instance)
+    return found._replace(reading={"format": title, **found.reading})
 
 
 def _loop(sites: Sequence[str]) -> Map:

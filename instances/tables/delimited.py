@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+from sonet.base import limits
 from sonet.base.errors import InputError
 from sonet.instances.tables.numerals import is_number
 from sonet.instances.tables.services import mentions_service
@@ -19,12 +20,17 @@ _COMMENT_START = re.compile(r'^[ \t]*(?:#[ #]|//|% )|^(?:[^"\n]|"[^"\n]*")*?[0-9
 _COMMENT = re.compile(r"\s*(?:#|//)|^[%;]$")
 
 
-def delimited(text: str, origin: str, is_header: Callable[[Row], bool] | None = None) -> Table:
-    """A table that is known by its header takes the separator that makes one appear."""
+def delimited(
+    text: str, origin: str, is_header: Callable[[Row], object] | None = None, has_pairs: bool = False
+) -> Table:
+    """A table that is known by its header takes the separator that makes one appear.
+
+    `has_pairs`: a row may be two names and nothing more.
+    """
     text = _without_rules(without_escapes(text))
     stated, sample = re.match(r'"?sep=(.)"?[^\n]*', text), text[:_SAMPLE_CHARACTERS]
     separator = stated[1] if stated and stated[1] in SEPARATORS else "," * is_as_we_write(text)
-    separator = separator or (is_header and _separator_by_header(sample, is_header)) or _separator_of(sample)
+    separator = separator or (is_header and _separator_by_header(sample, is_header)) or _separator_of(sample, has_pairs)
     return Table.of(origin, rows_of(text[stated.end() :] if stated else text, separator, origin), separator)
 
 
@@ -70,6 +76,7 @@ def _split(text: str, separator: str, origin: str) -> Iterator[tuple[int, list[s
             comment = _COMMENT_START.match(each) if number == line and each.count('"') % 2 else None
             yield each[: comment.end()] + each[comment.end() :].replace('"', "") if comment else each
 
+    csv.field_size_limit(limits.FILE_BYTES)  # a route may be long
     has_both = '"' in text and any(mark in text for mark in ("#", "//", "% "))
     reader = csv.reader(without_quotes_in_comments() if has_both else lines, delimiter=separator, skipinitialspace=True)
     line = 1
@@ -83,7 +90,7 @@ def _split(text: str, separator: str, origin: str) -> Iterator[tuple[int, list[s
         raise InputError(f"{origin}, line {line}: {error}.") from None
 
 
-def _separator_by_header(text: str, is_header: Callable[[Row], bool]) -> str | None:
+def _separator_by_header(text: str, is_header: Callable[[Row], object]) -> str | None:
     for line in islice(io.StringIO(text), _SAMPLE_LINES):
         for separator in "\t;|,":
             if any(is_header(tuple(row)) for _, row in rows_of(line[:20_000], separator, "")):
@@ -91,18 +98,22 @@ def _separator_by_header(text: str, is_header: Callable[[Row], bool]) -> str | N
     return None
 
 
-def _separator_of(text: str) -> str:
+def _separator_of(text: str, has_pairs: bool) -> str:
     """The first separator under which most lines look like data."""
     lines = [line[:20_000] for line in islice(filter(str.strip, io.StringIO(text)), _SAMPLE_LINES)]
     lines = [line for line in lines if not line.startswith("# ")]
+    for separator in "\t;|," if has_pairs else ():
+        if 2 * sum(separator in line for line in lines) > len(lines):
+            return separator
 
-    def score(separator: str) -> tuple[int, int, int]:
+    def score(separator: str) -> tuple[int, ...]:
         rows = [[cell.strip(BLANKS) for cell in row] for line in lines for _, row in rows_of(line, separator, "")]
         numeric = [row for row in rows if any(is_number(cell) or mentions_service(cell) for cell in row[:50])]
         return (
             sum(len(row) > 2 for row in numeric),
             sum(len(row) > 2 for row in rows),
             sum(len(row) > 1 for row in numeric),
+            sum(len(row) > 1 for row in rows),
         )
 
     scores = {separator: score(separator) for separator in SEPARATORS}
@@ -116,7 +127,7 @@ def _separator_of(text: str) -> str:
         return " "
     best = max(scores.values())
     # Spaces also part the words of titles and names, so a true separator wins even with fewer lines.
-    for separator in ("\t", ";", "|", ","):
+    for separator in "\t;|,":
         if scores[separator] == max(scores[each] for each in "\t;|,") and (
             scores[separator][0] * 2 >= max(best[0], 1) or scores[separator] == best
         ):

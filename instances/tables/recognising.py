@@ -10,12 +10,13 @@ from sonet.instances.tables.demands.census import distinct_pairs
 from sonet.instances.tables.demands.deciding import may_hold_traffic
 from sonet.instances.tables.demands.demand_list import read_list
 from sonet.instances.tables.demands.ends import Ends, headed_list
+from sonet.instances.tables.demands.pairs import list_of_pairs
 from sonet.instances.tables.headings import names_end
 from sonet.instances.tables.layout import Layout
 from sonet.instances.tables.lists.columns import Column
 from sonet.instances.tables.lists.listing import MOST_TITLE_ROWS, Listing
 from sonet.instances.tables.services import names_traffic
-from sonet.instances.tables.table import OUR_HEADER, Table, is_as_we_write
+from sonet.instances.tables.table import OUR_HEADER, Table, filled, is_as_we_write
 from sonet.model.traffic import Traffic, too_many_demands
 
 _HEAD_CHARACTERS = 50_000
@@ -23,7 +24,7 @@ _HEAD_CHARACTERS = 50_000
 
 def read_text(text: str, traffic: Traffic, hints: Hints) -> dict[str, str]:
     origin = traffic.origin
-    if not is_as_we_write(text):
+    if hints.amount is None and not is_as_we_write(text):
         from sonet.instances.tables.notations import demand_lines, nested_lists
 
         if table := nested_lists(text, origin):
@@ -32,7 +33,7 @@ def read_text(text: str, traffic: Traffic, hints: Hints) -> dict[str, str]:
             return {"notation": "a demand on each line"} | read_table(table, traffic, hints)
     if not hints.where and text.count("\n") > limits.DEMANDS:
         _require_few_enough(text, origin, hints)
-    table = delimited(text, origin)
+    table = delimited(text, origin, has_pairs=hints.amount is not None)
     return {"separator": SEPARATORS[table.separator]} | read_table(table, traffic, hints)
 
 
@@ -49,6 +50,8 @@ def _require_few_enough(text: str, origin: str, hints: Hints) -> None:
 def _layout_of(table: Table, hints: Hints) -> Layout | None:
     """The layouts with most evidence in the table come first."""
     may_be_matrix, may_be_edges = hints.format in (None, "matrix"), hints.format in (None, "edges")
+    if hints.amount is not None:
+        return _as_layout(list_of_pairs(table, hints.format), hints)
     if table.rows[0] == OUR_HEADER and may_be_edges:
         return _as_layout(headed_list(table, hints), hints)
     from sonet.instances.tables.demands.unheaded import unheaded_list
@@ -91,19 +94,20 @@ def read_table(table: Table, traffic: Traffic, hints: Hints) -> dict[str, str]:
         raise InputError(f"{table.origin} is empty, so it has no demand.")
     layout = _layout_of(table, hints)
     if layout is None:
-        raise table.error(
-            0,
-            f"{quoted(' '.join(table.rows[0]))} starts neither a square matrix nor a list of demands that sonet can "
-            "make out. "
-            "Head the columns source, target and demand, or give --format.",
-        )
+        fault = "starts neither a square matrix nor a list of demands that sonet can make out"
+        remedy = "Head the columns source, target and demand" + ", or give --format" * (hints.format is None)
+        if hints.amount is not None:
+            fault, remedy = "starts no list of pairs, which --amount is for", "Head the ends From and To"
+        elif len(filled(table.rows[-1])) == 2:
+            remedy = "If these are pairs with no amounts, give each one with --amount 1"
+        raise table.error(0, f"{quoted(' '.join(table.rows[0]))} {fault}. {remedy}.")
     return layout.read(traffic)
 
 
 def read_workbook(content: bytes, traffic: Traffic, hints: Hints) -> dict[str, str]:
     from sonet.instances.tables.workbook import sheets
 
-    tables = sheets(content, traffic.origin, hints.sheet)
+    tables = sheets(content, traffic.origin, hints.sheet, hints.hidden_rows)
     if not tables:
         raise InputError(f"{traffic.origin} is empty, so it has no demand.")
     names = list(tables)

@@ -2,14 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from sonet.base import limits
-from sonet.base.errors import InputError, warn
+from sonet.base.errors import InputError, counted, warn
 from sonet.instances.tables.numerals import is_number
 
 Row = tuple[str, ...]
+Cells = Sequence[str | int | Decimal]  # a row to be written
 OUR_HEADER = ("source", "target", "demand")
 BLANKS = " \t\n\v\f\xa0\u2007\u2009\u200b\u202f\u3000"
 WHOLE_FLOAT = re.compile(r"(0|[1-9][0-9]*)\.0+")
@@ -36,6 +38,7 @@ class Table:
     widths: list[int] = field(default_factory=list)  # of the first rows, with the blank cells that ended them
     line_name: str = ""  # if it is neither a line nor a row
     marked: dict[str, set[int]] = field(default_factory=dict)  # lines that are "hidden" or "struck through"
+    hidden_rows: str | None = None  # the setting for those. With "skip", they are not among the rows
 
     @classmethod
     def of(cls, origin: str, numbered: Iterable[tuple[int, list[str]]], separator: str = "") -> "Table":
@@ -71,12 +74,14 @@ class Table:
     def error(self, index: int, message: str) -> InputError:
         return InputError(f"{self.place} {self.lines[index]}: {message}")
 
-    def warn_of_marked(self, lines: Iterable[int]) -> None:
-        """These lines count, though a look at the sheet suggests otherwise."""
+    def settle_marked(self, lines: Collection[int]) -> None:
+        """These lines hold data. A row may be hidden to put it out of use, or only to see the others better."""
         for mark, marked in self.marked.items():
-            if found := sorted(marked.intersection(lines)):
-                rows = "1 row is" if len(found) == 1 else f"{len(found):,} rows are"
-                warn(f"{self.origin}: {rows} {mark}, from row {found[0]}. Such rows count. Delete any that should not.")
+            if found := sorted(marked if self.hidden_rows == "skip" else marked.intersection(lines)):
+                said = f"{self.origin} has {counted(len(found), 'row')} {mark}, from row {found[0]}"
+                if self.hidden_rows is None:
+                    raise InputError(f"{said}. Give --hidden-rows count or --hidden-rows skip.")
+                warn(f"{said}. Such rows {'count' if self.hidden_rows == 'count' else 'are left out'}, as asked.")
 
     def from_row(self, index: int) -> "Table":
         """The rows from here on, without comments and without blank columns at the left."""

@@ -4,21 +4,25 @@ import io
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import repeat
 from typing import Any
 
+from sonet.base import limits
 from sonet.base.amounts import plain
 from sonet.base.errors import InputError, printable, quoted
 from sonet.instances.tables.numerals import CURRENCY, Exact, Merged, Priced
-from sonet.instances.tables.table import Table, guarded, without_escapes
+from sonet.instances.tables.table import Cells, Table, guarded, without_escapes
 from sonet.instances.tables.xlsx_archive import Archive, Merge
 
 # What a spreadsheet's floating point holds exactly.
 _DIGITS = 15
+# A cell holds 32,767 characters, of which one beyond the basic plane takes two.
+_CELL_CHARACTERS, _CONTINUED = 16_000, " (continued)"
 
 
-def sheets(content: bytes, origin: str, wanted: str | None = None) -> dict[str, Table]:
+def sheets(content: bytes, origin: str, wanted: str | None, hidden_rows: str | None) -> dict[str, Table]:
     """The wanted sheet, or else every visible one that holds anything."""
     import openpyxl
 
@@ -33,7 +37,7 @@ def sheets(content: bytes, origin: str, wanted: str | None = None) -> dict[str, 
             if wanted is not None:
                 names = [_sheet_named([sheet.title for sheet in books[0].worksheets], wanted, origin)]
             tables = {
-                name: _table([book[name] for book in books], archive, f"{origin}, sheet {quoted(name)}")
+                name: _table([book[name] for book in books], archive, f"{origin}, sheet {quoted(name)}", hidden_rows)
                 for name in names
             }
     except InputError:
@@ -45,26 +49,44 @@ def sheets(content: bytes, origin: str, wanted: str | None = None) -> dict[str, 
     return {name: table for name, table in tables.items() if table.rows}
 
 
-def workbook_of(rows_by_title: Mapping[str, Sequence[Sequence[str | int | Decimal]]]) -> bytes:
+def workbook_of(rows_by_title: Mapping[str, Sequence[Cells]]) -> bytes:
     import openpyxl
 
     book = openpyxl.Workbook()
     book.remove(book.active)
     for title, rows in rows_by_title.items():
-        _fill(book.create_sheet(title), rows)
+        header, *body = _within_cells(rows)
+        for number, first in enumerate(range(0, len(body) or 1, limits.SHEET_ROWS), 1):
+            sheet = book.create_sheet(title if number == 1 else f"{title} {number}")
+            _fill(sheet, [header, *body[first : first + limits.SHEET_ROWS]])
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 
 
-def _fill(sheet: Any, rows: Sequence[Sequence[str | int | Decimal]]) -> None:
+def _within_cells(rows: Sequence[Cells]) -> list[list[Any]]:
+    """A text that is too long for a cell goes on in further columns, at the right."""
+    grid, width = [list(row) for row in rows], max(map(len, rows))
+    for at, heading in enumerate(rows[0]):
+        long = [(row, row[at]) for row in grid if at < len(row) and len(str(row[at])) > _CELL_CHARACTERS]
+        for start in range(_CELL_CHARACTERS, max((len(str(text)) for _, text in long), default=0), _CELL_CHARACTERS):
+            for row, text in [(grid[0], ""), *long]:
+                row += [""] * (width - len(row)) + [str(text)[start : start + _CELL_CHARACTERS]]
+                row[at] = str(row[at])[:_CELL_CHARACTERS]
+            grid[0][width], width = f"{heading}{_CONTINUED}", width + 1
+    return grid
+
+
+def _fill(sheet: Any, rows: Sequence[Cells]) -> None:
     sheet.freeze_panes = "A2"
+    continuing = {column for column, heading in enumerate(rows[0], 1) if str(heading).endswith(_CONTINUED)}
     for line, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):
             if value == "":
                 continue
             if isinstance(value, Decimal) and len(value.as_tuple().digits) > _DIGITS:
                 value = format(value, "e") if value % 1 else plain(value)
-            cell = sheet.cell(line, column, guarded(value) if isinstance(value, str) and value[:1] in "'#/%" else value)
+            is_guarded = isinstance(value, str) and value[:1] in "'#/%" and column not in continuing
+            cell = sheet.cell(line, column, guarded(str(value)) if is_guarded else value)
             if isinstance(value, str):
                 cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", value[:1] in "=+-@"
     for column in sheet.iter_cols(max_row=1):
@@ -80,13 +102,27 @@ def _sheet_named(names: list[str], wanted: str, origin: str) -> str:
     raise InputError(f"{origin} has no sheet {quoted(wanted)}. It has {', '.join(map(quoted, names))}.")
 
 
-def _table(views: list[Any], archive: Archive, origin: str) -> Table:
+def _table(views: list[Any], archive: Archive, origin: str, hidden_rows: str | None) -> Table:
     """`views` are the sheet's values and, if it has any, its formulas."""
     hidden, merges = archive.layout_of(views[0]._worksheet_path)
     struck = set[int]()
-    table = Table.of(origin, _with_merges(_rows(views, struck if archive.has_strikes else None), merges))
-    table.marked = {"hidden": hidden, "struck through": struck}
-    return table
+    rows = _rejoined(_with_merges(_rows(views, struck if archive.has_strikes else None), merges))
+    if hidden_rows == "skip":
+        rows = ((line, cells) for line, cells in rows if line not in hidden and line not in struck)
+    return replace(Table.of(origin, rows), marked={"hidden": hidden, "struck through": struck}, hidden_rows=hidden_rows)
+
+
+def _rejoined(rows: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+    """Undoes `_within_cells`."""
+    continued: dict[int, int] = {}
+    for line, cells in rows:
+        if line == 1:
+            firsts = {heading + _CONTINUED: at for at, heading in enumerate(cells)}
+            continued = {at: firsts[heading] for at, heading in enumerate(cells) if heading in firsts}
+        for at, first in continued.items():
+            if at < len(cells):
+                cells[first], cells[at] = cells[first] + cells[at] * (line > 1), ""
+        yield line, cells
 
 
 def _rows(views: list[Any], struck: set[int] | None) -> Iterator[tuple[int, list[str]]]:

@@ -26,17 +26,20 @@ class Merge(NamedTuple):
     column: int
 
 
+def require_readable_size(content: bytes, origin: str) -> None:
+    # zipfile stops at the size that an entry declares, so the declared sizes are a true limit.
+    size = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
+    if size > min(limits.UNPACKED_BYTES, 10_000_000 + limits.PACKING_RATIO * len(content)):
+        raise InputError(
+            f"{origin} unpacks to {size // 10**6:,} MB, beyond the limit of {limits.UNPACKED_BYTES // 10**6} MB "
+            f"or {limits.PACKING_RATIO} times its own size. Use CSV."
+        )
+
+
 class Archive:
     def __init__(self, content: bytes, origin: str) -> None:
-        """Refuses what would unpack too far."""
+        require_readable_size(content, origin)
         self._zip = zipfile.ZipFile(io.BytesIO(content))
-        # zipfile stops at the size that an entry declares, so the declared sizes are a true limit.
-        size = sum(entry.file_size for entry in self._zip.infolist())
-        if size > min(limits.UNPACKED_BYTES, 10_000_000 + limits.PACKING_RATIO * len(content)):
-            raise InputError(
-                f"{origin} unpacks to {size // 10**6:,} MB, beyond the limit of {limits.UNPACKED_BYTES // 10**6} MB "
-                f"or {limits.PACKING_RATIO} times its own size."
-            )
         self.has_formulas = self._holds("worksheets/", rb"<(\w+:)?f[ >]")
         self.has_strikes = self._holds("styles", rb"""<(\w+:)?strike\b(?! val=["'](0|false))""")
         self.content = self._in_usual_names() if self._holds("workbook.xml", rb"purl\.oclc\.org/ooxml") else content

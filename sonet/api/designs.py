@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from sonet.base import limits
 from sonet.base.errors import SonetWarning, printable
 from sonet.base.files import PathLike, file_and_sheet, is_stream, read_bytes
+from sonet.base.units import to_unit
 from sonet.instances.solution import Solution, is_solution, read_solution
 from sonet.instances.writing import is_spreadsheet, require_no_other_format
 from sonet.model.instance import Instance, require_instance
@@ -43,6 +44,8 @@ def unit_of_design(source: PathLike, code_page: str | None) -> str | None:
     if is_solution(content):
         return None
     if _is_result(content, origin):
+        if as_we_write := re.search(rb'\n "unit": "([\w./-]+)",\n', content):  # it spares parsing a large file twice
+            return to_unit(as_we_write[1].decode(), f"{origin}: the unit").name
         return parse_result(content, origin).unit if re.search(rb"u\0*n\0*i\0*t\0*\"", content) else None
     from sonet.instances.assignment import unit_of_assignment
 

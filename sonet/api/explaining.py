@@ -28,10 +28,12 @@ from sonet.model.options import Options
 from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Result
 from sonet.model.settings import Conditions, spelt_out
-from sonet.problems.mending import absent_spans, mending_spans
+from sonet.problems.mending import MOST_SITES_PAIRED, absent_spans, mending_spans
 from sonet.registry import method_of
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
+
+_SPANS_NAMED = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +71,7 @@ def remedy_in_words(explanation: Explanation) -> str:
     said, result = [], explanation.result
     if spans := explanation.new_spans:
         named = [f"{quoted(a)} - {quoted(z)}" + f" (about {plain(km)} km)" * bool(km) for a, z, km in spans]
+        named[_SPANS_NAMED:] = [f"and {len(spans) - _SPANS_NAMED:,} more"] * (len(spans) > _SPANS_NAMED)
         said.append(f"{'a new span' if len(spans) == 1 else 'the new spans'} {', '.join(named)}")
     if explanation.min_capacity is not None:
         whose = f" for the type {quoted(explanation.ring_type)}" * bool(explanation.ring_type)
@@ -146,30 +149,36 @@ def _of_infeasible(inquiry: Inquiry, board: Board, result: Result) -> Explanatio
 
 def _remedy(inquiry: Inquiry, board: Board, result: Result) -> tuple[dict[str, Any], bool]:
     """The fields of an explanation that say what would work; and whether it is proved that no capacity would."""
-    question, spans = board.question, tuple[Span, ...]()
+    question, deadline = board.question, inquiry.deadline
     if not question.fibres:
         return _least_capacity(inquiry, _resizing(question, result), ANY_DESIGN, None)
-    survey = Survey(question)
-    if spans := survey.spans(mending_spans(board.network, survey.distance)):
-        mended = inquiry.ask(question := survey.with_spans(spans), None, 0.3)
+    survey, until = Survey(question), deadline.elapsed + deadline.remaining / 2
+    pairs, are_all_needed = mending_spans(board.network, survey.distance, lambda: deadline.elapsed < until)
+    doubts = () if are_all_needed else ("That each of the new spans is needed.",)
+    if spans := survey.spans(pairs):
+        mended = inquiry.ask(question := survey.with_spans(spans), None, 0.6)
         if mended.bound < NO_DESIGN:
-            return _on_mended_map(mended, spans, inquiry.options), False
+            return _on_mended_map(mended, spans, inquiry.options, doubts), False
         result = result_of(mended, inquiry.options)
     remedy, nothing_helps = _least_capacity(inquiry, _resizing(question, result), ANY_DESIGN, None)
+    if spans or not nothing_helps:
+        return remedy | {"new_spans": spans, "unproved": (*doubts, *remedy["unproved"])}, nothing_helps
     # A limit on rings may call for a cycle through more sites than the map has one for.
-    for pair in absent_spans(board.network, survey.distance) if nothing_helps and not spans else ():
+    is_small = len(question.sites) <= MOST_SITES_PAIRED
+    for pair in absent_spans(board.network, survey.distance) if is_small else ():
         mended = inquiry.ask(survey.with_spans(one := survey.spans([pair])), ANY_DESIGN, 0.1)
         if mended.design is not None:
-            return _on_mended_map(mended, one, inquiry.options), True
-        if inquiry.deadline.passed:
-            return remedy | {"unproved": ("Whether one new span would admit a design.",)}, True
-    return remedy | {"new_spans": spans}, nothing_helps
+            return _on_mended_map(mended, one, inquiry.options, ()), True
+        if deadline.passed:
+            break
+    is_open = deadline.passed or not is_small
+    return remedy | {"unproved": ("Whether one new span would admit a design.",) * is_open}, True
 
 
-def _on_mended_map(mended: Board, spans: tuple[Span, ...], options: Options) -> dict[str, Any]:
+def _on_mended_map(mended: Board, spans: tuple[Span, ...], options: Options, doubts: tuple[str, ...]) -> dict[str, Any]:
     if mended.design is None:
-        return {"new_spans": spans, "unproved": ("Whether the new spans admit a design within the limits.",)}
-    return {"new_spans": spans, "design": result_of(mended, options)}
+        return {"new_spans": spans, "unproved": (*doubts, "Whether the new spans admit a design within the limits.")}
+    return {"new_spans": spans, "design": result_of(mended, options), "unproved": doubts}
 
 
 def _of_feasible(inquiry: Inquiry, board: Board, result: Result) -> Explanation:

@@ -9,8 +9,9 @@ from statistics import median
 
 from sonet.base.amounts import tidy
 from sonet.model.equipment import common_step
-from sonet.model.fibres import Span, on_a_plane
+from sonet.model.fibres import Span, on_a_plane, with_joints
 from sonet.model.question import Question
+from sonet.problems.mending import MOST_SITES_PAIRED
 
 
 class Survey:
@@ -27,14 +28,21 @@ class Survey:
         ratios = [float(km) / apart for a, z, km in placed if (apart := dist(self._at[a], self._at[z]))]
         self._scale, self._step = median(ratios or [1]) or 1, common_step(span.km for span in question.fibres)
         graph = networkx.Graph((a, z, {"weight": float(km) if self._step else 1}) for a, z, km in question.fibres)
-        self._along = cache(lambda site: networkx.single_source_dijkstra_path_length(graph, site))
+        self._graph, self._along = graph, cache(lambda site: networkx.single_source_dijkstra_path_length(graph, site))
         self._longest = max(weight for *_, weight in graph.edges(data="weight"))
 
     def distance(self, one: int, other: int) -> float:
+        import networkx
+
         a, z = self._sites[one], self._sites[other]
         if a in self._at and z in self._at:
             return self._scale * dist(self._at[a], self._at[z])
-        return self._along(a).get(z, self._longest)
+        if len(self._sites) <= MOST_SITES_PAIRED:  # then most pairs are asked for
+            return self._along(a).get(z, self._longest)
+        try:
+            return networkx.bidirectional_dijkstra(self._graph, a, z)[0]
+        except networkx.NetworkXNoPath:
+            return self._longest
 
     def spans(self, pairs: Iterable[tuple[int, int]]) -> tuple[Span, ...]:
         """In whole km, or in the map's own steps if a km is no multiple of them."""
@@ -45,4 +53,4 @@ class Survey:
         )
 
     def with_spans(self, spans: tuple[Span, ...]) -> Question:
-        return replace(self._question, fibres=self._question.fibres + spans)
+        return replace(self._question, fibres=tuple(with_joints(self._question.fibres + spans)))

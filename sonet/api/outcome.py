@@ -12,7 +12,7 @@ from sonet.checker.design import loads
 from sonet.checker.restated import Costing
 from sonet.model.circuits import circuits_in
 from sonet.model.describing import type_of
-from sonet.model.design import Design
+from sonet.model.design import Design, Route
 from sonet.model.equipment import UPSR
 from sonet.model.fibres import lengths_of, listed_from, path_along, spans_along, total_km
 from sonet.model.instance import Demand
@@ -38,6 +38,7 @@ def result_of(board: Board, options: Options, interrupted: bool = False) -> Resu
         bound_by=now.bound_by,
         certified=now.certified_bound == now.bound,
         interrupted=interrupted,
+        warnings=tuple(dict.fromkeys([*question.instance.warnings, *board.warnings])),
         failures=tuple(board.failures),
         tracebacks=tuple(board.tracebacks),
         instance_name=question.instance.name,
@@ -83,9 +84,14 @@ def _on_map(question: Question, design: Design, rings: list[Ring]) -> tuple[Ring
     lengths, entries_of, routed = lengths_of(question.fibres), design.by_ring(), []
     own_route = {ring.name: ring.route for ring in question.existing}
     ordered, unit = question.instance.ordered, question.unit and to_unit(question.unit)
+
+    @cache
+    def named(sites: Route) -> tuple[tuple[str, ...], Decimal]:
+        route = tuple(map(question.sites.__getitem__, sites))
+        return route, total_km(lengths[frozenset(span)] for span in spans_along(route))
+
     for number, ring in zip(ring_order(question, design), rings, strict=True):
-        route, old = tuple(question.sites[site] for site in design.routes[number]), own_route.get(ring.existing or "")
-        km = total_km(lengths[frozenset(span)] for span in spans_along(route))
+        (route, km), old = named(design.routes[number]), own_route.get(ring.existing or "")
         ring = replace(ring, route=old or listed_from(route, ring.nodes[0]), km=km)
         if type_of(question, ring).protection != UPSR:
             ways = zip(ring.demands, design.forward[entries_of[number]].tolist(), strict=True)

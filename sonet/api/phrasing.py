@@ -4,7 +4,7 @@ from typing import Any
 
 from sonet.base.amounts import plain
 from sonet.base.errors import counted, printable, quoted
-from sonet.base.units import gross_rate_note, measured, to_unit
+from sonet.base.units import line_rate_note, measured, to_unit
 from sonet.model.equipment import RingType
 from sonet.model.families import problems_with
 from sonet.model.fibres import total_km
@@ -66,7 +66,8 @@ def caveats(instance: Instance, terms: Terms) -> list[str]:
         said.append(f"Demands split only in whole multiples of {measured(instance.amount(1), unit)}{finer}.")
     if instance.rounded_to:
         said.append(f"It is about demands that were rounded to the nearest {plain(instance.rounded_to)}.")
-    return said + gross_rate_note(next(filter(None, (each.line_rate for each in terms.types_on_sale)), None), unit)
+    named = [each for each in terms.types_on_sale if each.line_rate]
+    return said + (line_rate_note(named[0].capacity, named[0].line_rate, unit) if named else [])
 
 
 def phrase(name: str, terms: Terms) -> str:

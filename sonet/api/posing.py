@@ -2,28 +2,47 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from sonet.api.designs import load_design
 from sonet.base.amounts import Amount
-from sonet.base.errors import InputError, printable, quoted, warn
+from sonet.base.errors import InputError, noting_warnings, printable, quoted, warn
 from sonet.base.files import file_and_sheet, read_bytes
-from sonet.base.units import line_rate_of, to_capacity, to_unit, warn_of_odd_line_rate
+from sonet.base.units import line_rate_of, require_standard_rate, to_capacity, to_unit
 from sonet.instances.solution import Solution
-from sonet.model.equipment import UPSR, ExistingRing, RingType, existing_ring_of, on_map, ring_type_of, to_protection
+from sonet.model.equipment import (
+    UPSR,
+    ExistingRing,
+    RingType,
+    existing_ring_of,
+    on_map,
+    require_real,
+    ring_type_of,
+    to_protection,
+)
 from sonet.model.families import OPTIONAL_TERMS, PROBLEMS, problems_with
 from sonet.model.fibres import Position, Span, spans_of
-from sonet.model.instance import Instance, require_instance
+from sonet.model.instance import Instance, require_instance, with_warnings
 from sonet.model.options import checked
 from sonet.model.question import TERMS, Question
 from sonet.model.result import Result
 from sonet.model.settings import Assertions, flags_of
 
+SIDE_TABLES = ("ring_types", "existing", "fibres")  # the terms that may name a file
+
 
 def pose(instance: Instance, problem: str | None = None, capacity: Amount | None = None, **settings: Any) -> Question:
     """Combine the caller's terms with those that the instance states. The caller's win. Other settings are let be."""
     instance = counted_in(instance, settings.get("unit"), settings.get("cost_column"))
-    return question_of(instance, given_terms(instance, settings | {"problem": problem, "capacity": capacity}))
+    require_standard_rate(capacity, "The capacity")
+    with noting_warnings(*map(settings.get, SIDE_TABLES)) as notes:
+        given = given_terms(instance, settings | {"problem": problem, "capacity": capacity})
+        # A copy lets go of the source's content, which a question has no use for.
+        question = question_of(replace(instance), given)
+    for kind in question.types_on_sale:
+        require_real(kind, question.unit)
+    return replace(question, instance=with_warnings(instance, notes)) if notes else question
 
 
 def question_of(instance: Instance, given: Mapping[str, Any]) -> Question:
@@ -66,19 +85,24 @@ def given_terms(instance: Instance, settings: Mapping[str, Any], beside: Mapping
         given["cost_column"] = instance.cost_column
     if "protection" in given:
         given["protection"] = None if (named := to_protection(given["protection"], "--protection")) == UPSR else named
+    lack = None
     if "fibres" in given:
-        given["fibres"], given["positions"] = _map_of(given["fibres"], instance)
-    fibres = given.get("fibres", beside.get("fibres", ()))
+        given["fibres"], given["positions"], lack = _map_of(given["fibres"], instance)
     if "ring_types" in given:
-        given["ring_types"] = _ring_types_of(given["ring_types"], instance, bool(fibres))
+        given["ring_types"] = _ring_types_of(given["ring_types"], instance)
     types = given.get("ring_types", beside.get("ring_types", ()))
+    if lack and any(each.km_cost for each in types):
+        raise InputError(f"{lack} The ring types have a km_cost, so every span needs one or the other.")
+    if given.get("ring_types"):
+        if "capacity" in given:
+            raise InputError("--ring-types gives each type its capacity, so leave out --capacity.")
+        given |= {"capacity": max(each.capacity for each in types), "line_rate": None}
+    elif "capacity" in given:
+        given |= _capacity_terms(given["capacity"], instance)
     if "existing" in given:
-        given["existing"] = _existing_of(given["existing"], types, fibres, instance)
-    if not given.get("ring_types"):
-        return given | (_capacity_terms(given["capacity"], instance) if "capacity" in given else {})
-    if "capacity" in given:
-        raise InputError("--ring-types gives each type its capacity, so leave out --capacity.")
-    return given | {"capacity": max(each.capacity for each in types), "line_rate": None}
+        around = {"capacity": instance.capacity, **beside, **given, "ring_types": types}
+        given["existing"] = _existing_of(given["existing"], around, instance)
+    return given
 
 
 def as_they_count(
@@ -89,46 +113,41 @@ def as_they_count(
 
 def _capacity_terms(capacity: object, instance: Instance) -> dict[str, Any]:
     amount = to_capacity(capacity, "--capacity", instance.unit)
-    warn_of_odd_line_rate(capacity, "The capacity")
     return {"capacity": amount, "line_rate": line_rate_of(capacity), "ring_types": ()}
 
 
 def counted_in(instance: Instance, unit: str | None, cost_column: str | None = None) -> Instance:
     require_instance(instance)
-    if cost_column is not None:
-        from sonet.instances.costs import with_costs
-
-        instance = with_costs(instance, cost_column)
-    if unit is None:
+    if unit is None and cost_column is None:
         return instance
-    from sonet.instances.orders import in_unit
+    from sonet.instances import reading
 
-    return in_unit(instance, unit)
+    return reading.counted_in(instance, unit, cost_column)
 
 
-def _map_of(given: Any, instance: Instance) -> tuple[tuple[Span, ...], tuple[Position, ...]]:
+def _map_of(given: Any, instance: Instance) -> tuple[tuple[Span, ...], tuple[Position, ...], str | None]:
+    """The spans and the sites' positions; and why it has no lengths, if only some were missing."""
     if hasattr(given, "fibres"):  # a result, or a map that has been read
-        return given.fibres, given.positions
+        return given.fibres, given.positions, None
     if isinstance(given, str | os.PathLike) or hasattr(given, "edges") or hasattr(given, "itertuples"):
         from sonet.instances.maps.reading import read_map
 
-        return read_map(given, instance)
-    return spans_of(_records(given, Span._fields, "fibres")), ()
+        found = read_map(given, instance)
+        return found.fibres, found.positions, found.lack
+    return spans_of(_records(given, Span._fields, "fibres")), (), None
 
 
-def _ring_types_of(given: Any, instance: Instance, has_map: bool) -> tuple[RingType, ...]:
+def _ring_types_of(given: Any, instance: Instance) -> tuple[RingType, ...]:
     if isinstance(given, str | os.PathLike):
         from sonet.instances.ring_types import read_ring_types
 
         path, sheet = file_and_sheet(given)
-        return read_ring_types(read_bytes(path), printable(path), sheet, instance, has_map)
+        return read_ring_types(read_bytes(path), printable(path), sheet, instance)
     records = _records(given, RingType._fields, "ring_types")
     return tuple(ring_type_of(record, instance.unit, place) for record, place in records)
 
 
-def _existing_of(
-    given: Any, types: Sequence[RingType], fibres: Sequence[Span], instance: Instance
-) -> tuple[ExistingRing, ...]:
+def _existing_of(given: Any, terms: Mapping[str, Any], instance: Instance) -> tuple[ExistingRing, ...]:
     if isinstance(given, str | os.PathLike | Result) or hasattr(given, "labels"):
         from sonet.instances.existing import existing_in
 
@@ -136,8 +155,8 @@ def _existing_of(
             design, name = load_design(given, instance, is_installed=True), printable(str(given))
             if isinstance(design, Solution):
                 raise InputError(f"{name} is a solver's solution. Make an assignment of it with `sonet report`.")
-            return existing_in(design, name, types, fibres, instance)
-        return existing_in(given, "The earlier design", types, fibres, instance)
+            return existing_in(design, name, terms, instance)
+        return existing_in(given, "The earlier design", terms, instance)
     return tuple(existing_ring_of(*entry) for entry in _records(given, ExistingRing._fields, "existing"))
 
 

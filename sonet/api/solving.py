@@ -12,13 +12,14 @@ from sonet.api.designs import require_result_name, save_result
 from sonet.api.outcome import result_of
 from sonet.api.posing import pose
 from sonet.base.amounts import Amount
-from sonet.base.errors import InputError, warn
+from sonet.base.errors import InputError, noting_warnings, warn
 from sonet.base.files import PathLike, is_stream, require_writable
 from sonet.base.machine import usable_cores
 from sonet.checker.design import inspect
 from sonet.checker.restated import Costing
 from sonet.heuristics.user.job import UserFunction
 from sonet.hybrid.alone import build_start, start_from_function
+from sonet.instances.writing import require_rows_fit
 from sonet.model.design import Design
 from sonet.model.instance import Instance
 from sonet.model.options import Options
@@ -32,7 +33,7 @@ from sonet.running.deadline import Deadline
 
 _MOST_DEFAULT_THREADS, _MOST_THREADS = 8, 256
 _SAVE_EVERY_SECONDS, _NOTICED_SECONDS = 1.0, 0.1
-_WRAP_UP_SECONDS_PER_DEMAND = 1e-5
+_WRAP_UP_SECONDS_PER_DEMAND, _WRAP_UP_SECONDS_PER_SITE = 1e-5, 4e-8
 
 
 class Interrupted(KeyboardInterrupt):
@@ -146,46 +147,62 @@ def solve_question(
     warns_of_failures: bool = True,
 ) -> Result:
     """`tighter` is a design for less capacity or more traffic, to begin from. A cost of `goal` ends the run."""
-    method = method_of(options)
-    method.require_fit(question, options, start is not None)
+    method_of(options).require_fit(question, options, start is not None)
     if options.threads > _MOST_THREADS:
         raise InputError(f"--threads is at most {_MOST_THREADS}.")
     if output is not None:
         require_result_name(output)
         require_writable(output)
+        require_rows_fit(
+            output, len(question.instance.names if question.family.places_nodes else question.instance.units)
+        )
     for part in (question.family.counting, question.family.search):
         resolve_name(part)  # importing is start-up, so it comes before the clock
     board = open_board(question, Deadline(options.time_limit), goal)
     watcher, interrupted = _Watcher(board, options, output, progress), False
-    try:
-        if start is not None:
-            from sonet.api.starting import take_start
-
-            wants_bound = "hand_over" in method.options and options.hand_over is not False
-            take_start(board, start, f"--start {options.start}", wants_bound)
-        if tighter is not None and "start" in method.options:
-            from sonet.api.starting import start_from
-
-            start_from(board, tighter.rings)
-        start_from_function(board, options, watcher.tick)
-        if not board.settled:
-            wrapping_up = min(_WRAP_UP_SECONDS_PER_DEMAND * len(question.instance.units), options.time_limit / 4)
-            with board.deadline.shortened(options.time_limit - wrapping_up):
-                method.run(board, options, watcher.tick)
-        watcher.report()  # here too, so that Ctrl-C in the caller's function loses no result
-    except KeyboardInterrupt:
-        interrupted = True
+    with noting_warnings(start) as board.warnings:
+        try:
+            _run(board, options, start, tighter, watcher)
+        except KeyboardInterrupt:
+            interrupted = True
+        if (lost := board.deadline.lost_seconds) > _NOTICED_SECONDS and not board.settled:
+            warn(f"Loading was slow, and took {lost:.1f} s of the time limit. The machine may be busy.")
     result = result_of(board, options, interrupted)
     watcher.report()
     for failure in result.failures if warns_of_failures else ():
         warn(failure)
-    if (lost := board.deadline.lost_seconds) > _NOTICED_SECONDS and not board.settled:
-        warn(f"Loading was slow, and took {lost:.1f} s of the time limit. The machine may be busy.")
     if output is not None:
         save_result(result, output)
     if interrupted:
         raise Interrupted(result)
     return result
+
+
+def _run(
+    board: Board, options: Options, start: PathLike | Result | None, tighter: Result | None, watcher: "_Watcher"
+) -> None:
+    method = method_of(options)
+    if start is not None:
+        from sonet.api.starting import take_start
+
+        wants_bound = "hand_over" in method.options and options.hand_over is not False
+        take_start(board, start, f"--start {options.start}", wants_bound)
+    if tighter is not None and "start" in method.options:
+        from sonet.api.starting import start_from
+
+        start_from(board, tighter.rings)
+    start_from_function(board, options, watcher.tick)
+    if not board.settled:
+        wrapping_up = min(_writing_seconds(board), options.time_limit / 4)
+        with board.deadline.shortened(options.time_limit - wrapping_up):
+            method.run(board, options, watcher.tick)
+    watcher.report()  # here too, so that Ctrl-C in the caller's function loses no result
+
+
+def _writing_seconds(board: Board) -> float:
+    """About what it takes to make a result and write it. On a map, a demand's path may pass many of the sites."""
+    sites = board.network.fibres.sites if board.network.fibres else 0
+    return len(board.network.demand) * (_WRAP_UP_SECONDS_PER_DEMAND + _WRAP_UP_SECONDS_PER_SITE * sites)
 
 
 def start_for(question: Question, start: Start, time_limit: float) -> Design:
@@ -241,6 +258,8 @@ class _Watcher:
         began = time.monotonic()
         if self.output is None or self._saved == self._reported or began < self._next_save:
             return
+        if self.board.deadline.remaining < _writing_seconds(self.board):
+            return  # the final result is about to be written
         self._saved = self._reported
         try:
             # An earlier file stays in its place until this run has a design, or ends.

@@ -1,9 +1,8 @@
 """Putting the caller's start on the board. It may be a design for older traffic, or for other terms."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import inf
 from typing import Any
 
 import numpy as np
@@ -30,7 +29,6 @@ from sonet.model.question import Question, differing_terms
 from sonet.model.result import NO_DESIGN, Result, Ring
 from sonet.problems.priced import with_best_tariffs
 from sonet.running.board import Board
-from sonet.running.deadline import Deadline
 
 _CHECKING_SHARE = 0.25
 
@@ -132,21 +130,25 @@ def _on_map(
         return design._replace(share=None)
     if name:
         warn(f"{name} does not suit these terms, so it was adapted. {faults[0]}")
-    outlines = [_outline(question, ring, np.flatnonzero(ring_of == at).tolist()) for at, ring in enumerate(rings)]
-    adapted = greedy_design(board.network, Deadline(inf), outlines)
+    adapted = greedy_design(board.network, board.deadline, list(_outlines(question, rings, ring_of)))
     assert adapted is not None  # the counting bound has found a route for each demand
     return adapted
 
 
-def _outline(question: Question, ring: Ring, edges: list[int]) -> Outline:
-    names, sites = tariff_names(question), question.sites
-    known = [at for at, each in enumerate(names) if each in ((ring.type, ring.existing), (ring.type, None))]
-    if route_fault(ring.route, lengths_of(question.fibres)):
-        return Outline(edges, max(known, default=None))
-    ways = {way for path in ring.paths for way in (path, path[::-1])}
-    ends = [(sites[question.instance.source[edge]], sites[question.instance.target[edge]]) for edge in edges]
-    forward = [{u, v} <= {*ring.route} and path_along(ring.route, u, v, True) in ways for u, v in ends if ways]
-    return Outline(edges, max(known, default=None), tuple(map(sites.index, ring.route)), forward)
+def _outlines(question: Question, rings: Sequence[Ring], ring_of: np.ndarray) -> Iterator[Outline]:
+    instance, lengths = question.instance, lengths_of(question.fibres)
+    tariff_at = {names: at for at, names in enumerate(tariff_names(question))}
+    site_at = {name: at for at, name in enumerate(question.sites)}
+    for number, ring in enumerate(rings):
+        edges = np.flatnonzero(ring_of == number).tolist()
+        tariff = tariff_at.get((ring.type, ring.existing), tariff_at.get((ring.type, None)))
+        if route_fault(ring.route, lengths):
+            yield Outline(edges, tariff)
+            continue
+        ways, passed = {way for path in ring.paths for way in (path, path[::-1])}, set(ring.route)
+        ends = [(instance.names[instance.source[edge]], instance.names[instance.target[edge]]) for edge in edges]
+        forward = [{u, v} <= passed and path_along(ring.route, u, v, True) in ways for u, v in ends if ways]
+        yield Outline(edges, tariff, tuple(map(site_at.__getitem__, ring.route)), forward)
 
 
 def _noun(question: Question) -> str:

@@ -14,7 +14,7 @@ from sonet.checker.verdict import Verdict, judge_design, judge_result, rejecting
 from sonet.instances.assignment import Assignment
 from sonet.instances.existing import type_named
 from sonet.instances.solution import Solution
-from sonet.model.fibres import only_route
+from sonet.model.fibres import closed, lengths_of, only_route
 from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import TERMS, Question, Terms, differing_terms
@@ -92,7 +92,8 @@ def claim_of(own: Instance | None, instance: Instance, source: Result | PathLike
 def _beside(answered: Mapping[str, Any]) -> dict[str, Any]:
     """An assignment keeps its map as it was read."""
     fibres = answered.get("fibres", ())
-    return {"ring_types": answered.get("ring_types", ()), "fibres": getattr(fibres, "fibres", fibres)}
+    plain = {name: answered[name] for name in ("ring_types", "capacity", "protection") if name in answered}
+    return plain | {"fibres": getattr(fibres, "fibres", fibres)}
 
 
 def judged(claim: Claim, time_limit: float | None = None) -> Verdict:
@@ -158,9 +159,10 @@ def _plan_of(instance: Instance, assignment: Assignment, given: dict[str, Any]) 
     if question.fibres and assignment.route_clashes:
         raise InputError(assignment.route_clashes[0])
     loop, existing, rings = only_route(question.fibres), {ring.name: ring for ring in question.existing}, []
+    lengths = lengths_of(question.fibres)
     for ring, label, place in zip(assignment.rings, assignment.labels, assignment.places, strict=True):
         old, which = existing.get(label), f"{place}: the ring {quoted(label)}"
         kind = type_named(ring.type or (old.type if old else None), question.ring_types, which)
-        route = (ring.route or (old.route if old else loop)) if question.fibres else ()
+        route = closed(ring.route or (old.route if old else loop), lengths) if question.fibres else ()
         rings.append(replace(ring, type=kind, existing=old.name if old else None, route=route))
     return Plan(question, rings, assignment.labels)

@@ -1,17 +1,21 @@
 """What can go wrong, by whose fault."""
 
+import os
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 # A user's own text stands in double quotes, and is passed over.
 _FLAG = re.compile(
     r'"[^"]*"|(?P<wanted>with |[Gg]ive )?(?<![\w/\\.-])--(?P<name>[a-z]+(?:-[a-z]+)*)(?![\w/-]|\.\w)'
-    r'(?: "(?P<text>[^"]*)"|(?:(?<=format)|(?<=decimal)|(?<=directions)|(?<=method)) (?!is )(?P<choice>[\w-]+))?'
+    r'(?: "(?P<text>[^"]*)"|(?:(?<=format)|(?<=decimal)|(?<=directions)|(?<=method)|(?<=names)|(?<=hidden-rows))'
+    r" (?!is )(?P<choice>[\w-]+))?"
 )
 _names_flags = False
+_notes: ContextVar[tuple[list[str], ...]] = ContextVar("notes", default=())
 
 
 class InputError(ValueError):
@@ -53,7 +57,28 @@ class SonetWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(for_caller(message), SonetWarning, stacklevel=3)
+    said = for_caller(message)
+    for notes in _notes.get():
+        notes.append(said)
+    warnings.warn(said, SonetWarning, stacklevel=3)
+
+
+@contextmanager
+def noting_warnings(*sources: object) -> Iterator[list[str]]:
+    """The list gets each warning that is given within, for a result to keep.
+
+    A result may be handed on, so the folders of any paths among `sources` are left out.
+    """
+    notes: list[str] = []
+    before = _notes.set((*_notes.get(), notes))
+    try:
+        yield notes
+    finally:
+        _notes.reset(before)
+    for path in (os.fspath(each) for each in sources if isinstance(each, str | os.PathLike)):
+        name = os.path.basename(path)
+        file = name.partition("#")[0]  # a message names the sheet apart
+        notes[:] = [each.replace(printable(path.removesuffix(name) + file), printable(file)) for each in notes]
 
 
 def flag(argument: str) -> str:

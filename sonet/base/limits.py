@@ -22,6 +22,10 @@ PRICE_STEPS = 10**9
 # Ring types and existing rings, times nodes.
 TARIFF_CELLS = 2_000_000
 SPANS = 20_000
+# For a plan of time slots: those of one ring, and those that all the demands take.
+RING_SLOTS, PLANNED_SLOTS = 25_000, 1_000_000
+# Under a worksheet's header.
+SHEET_ROWS = 1_048_575
 # Of a proof in the VIPR format: its steps, and its model.
 PROOF_BYTES = 1_000_000_000
 PROOF_VARIABLES = 250_000

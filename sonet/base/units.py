@@ -7,7 +7,7 @@ from math import ceil
 from typing import NamedTuple
 
 from sonet.base.amounts import EXACT, plain, tidy, to_decimal
-from sonet.base.errors import InputError, quoted, warn
+from sonet.base.errors import InputError, quoted
 
 
 class Unit(NamedTuple):
@@ -23,6 +23,9 @@ class Unit(NamedTuple):
         return self.slots is not None
 
 
+# A slot has seven groups, each of 4 DS1 or of 3 E1. The two kinds cannot share a group. These are their slots.
+GROUP, DS1, E1 = Fraction(1, 7), Fraction(1, 28), Fraction(1, 21)
+TEN_MEGABITS = Fraction(1, 4)  # as 7 DS1. Where the unit is E1, it is 5 of those
 _SLOT_MBPS = Decimal("51.84")
 _VC11, _VC12, _VC3, _VC4 = map(Decimal, ("1.6", "2.176", "48.384", "149.76"))
 _CIRCUITS = {
@@ -115,14 +118,16 @@ def has_overhead(circuit: Unit) -> bool:
     return circuit.slots is not None and circuit.slots * Fraction(_SLOT_MBPS) != Fraction(circuit.mbps)
 
 
-def run_of(circuit: Unit) -> Fraction:
-    """The slots that must lie side by side: all of its own, or one member's if it is virtually concatenated."""
+def run_of(circuit: Unit) -> Fraction | None:
+    """The slots that must lie side by side: all of its own, or one member's if it is virtually concatenated.
+
+    None for a rate that no standard has, which takes any slots.
+    """
     assert circuit.slots
     name = standard.name if (standard := " " in circuit.name and standard_circuit(circuit.mbps)) else circuit.name
     if (group := _CONCATENATED.fullmatch(name)) and group[3] == "v":
         return circuit.slots / int(group[2])
-    # A rate that no standard has takes any slots.
-    return circuit.slots / _MEMBERS.get(name, 1) if unit_named(name) else Fraction(1, 28)
+    return circuit.slots / _MEMBERS.get(name, 1) if unit_named(name) else None
 
 
 def shortfall_of(circuit: Unit) -> Decimal | None:
@@ -134,14 +139,14 @@ def shortfall_of(circuit: Unit) -> Decimal | None:
     return carried if carried < circuit.mbps else None
 
 
-def warn_of_odd_line_rate(text: object, place: str) -> None:
-    """Such as OC-5, which is more likely a slip than a rate."""
+def require_standard_rate(text: object, place: str) -> None:
+    """No equipment runs at OC-5, so such a name is a slip."""
     rate = _LINE_RATE.fullmatch(str(text).strip())
     if rate and not rate[3] and rate[1].upper() != "STS":
         family, level = rate[1].upper(), int(rate[2])
         if level not in (_SDH_LEVELS if family == "STM" else _SONET_LEVELS):
             slots = to_unit(rate[0]).slots
-            warn(f"{place} {family}-{level} is no standard line rate. It is taken as {slots} STS-1. Check it.")
+            raise InputError(f"{place} {family}-{level} is no standard line rate. If it is meant, write STS-{slots}.")
 
 
 def size_of_unit(name: str | None) -> tuple[bool, Fraction] | None:
@@ -157,11 +162,12 @@ def line_rate_of(value: object) -> str | None:
 
 
 def to_capacity(value: object, what: str = "The capacity", unit: str | None = None) -> Decimal:
-    """A positive number, or a line rate: its payload if the unit is a circuit, and else its gross rate."""
+    """A positive number, or a line rate's payload. Demands that have no unit are taken to be in Mb/s."""
     if name := line_rate_of(value):
         line, counted = to_unit(name), to_unit(unit or "Mb/s")
         if line.slots is None or counted.slots is None:
-            return tidy(EXACT.divide(line.mbps, counted.mbps))
+            payload = line.payload_mbps or EXACT.multiply(_VC3, int(line.slots or 0))
+            return tidy(EXACT.divide(payload, counted.mbps))
         if line.slots < counted.slots:
             raise InputError(f"{what} {name} is too small for one {counted.name}.")
         return Decimal(line.slots // counted.slots)
@@ -176,9 +182,19 @@ def measured(amount: Decimal, unit: str | None, line_rate: str | None = None) ->
     return plain(amount) + (f" {unit}" if unit else "") + (f" ({line_rate})" if line_rate else "")
 
 
-def gross_rate_note(line_rate: str | None, unit: str | None) -> list[str]:
+def gross_rate(line_rate: str | None, unit: str | None) -> Decimal | None:
+    """A line's rate with its overhead, if the unit is a bit rate. Results up to format 4 have it as their capacity."""
+    counted = to_unit(unit or "Mb/s")
+    if line_rate_of(line_rate) is None or counted.is_circuit:
+        return None
+    return tidy(EXACT.divide(to_unit(line_rate).mbps, counted.mbps))
+
+
+def line_rate_note(capacity: Decimal, line_rate: str | None, unit: str | None) -> list[str]:
     """One sentence if bit rates are held against a line rate, and else none."""
-    if line_rate is None or (unit and to_unit(unit).is_circuit):
+    if (gross := gross_rate(line_rate, unit)) is None:
         return []
-    gross = measured(to_capacity(line_rate, unit=unit), unit or "Mb/s")
-    return [f"{line_rate} counts at its gross rate of {gross}, overhead included. For circuits, give --unit."]
+    amount = measured(capacity, unit or "Mb/s")
+    if capacity == gross:
+        return [f"{line_rate} counts here at its gross rate of {amount}, which is more than its payload."]
+    return [f"{line_rate} holds its payload of {amount}. For circuits, give --unit."]

@@ -97,6 +97,7 @@ def info(
     *,
     source: flags.Source,
     capacity: Annotated[str | None, Flag("B", "Also show klb, the least number of rings: total demand over B.")] = None,
+    fibres: Annotated[str | None, Flag("FILE", "Also show this map, and how it was read.")] = None,
     json: flags.Json = False,
     reading: Reading,
 ) -> None:
@@ -104,7 +105,7 @@ def info(
     from sonet.api.phrasing import shown_reading
     from sonet.api.posing import pose
     from sonet.base.exact_json import to_json
-    from sonet.base.units import gross_rate_note
+    from sonet.base.units import line_rate_note
 
     instance = sonet.read(source, **reading)
     facts: dict[str, Any] = {
@@ -117,22 +118,51 @@ def info(
         question = pose(replace(instance, split=False, costs=None), "idp", capacity)
         facts |= {"capacity": question.capacity, "klb": question.klb}
         facts |= {"line_rate": question.line_rate} if question.line_rate else {}
-        for note in gross_rate_note(question.line_rate, instance.unit):
+        for note in line_rate_note(question.capacity, question.line_rate, instance.unit):
             facts["note"] = note
     facts |= {
         term: getattr(instance, term)
         for term in ("unit", "problem", "max_nodes", "max_rings", "split")
         if getattr(instance, term)
     }
+    of_map = {} if fibres is None else _facts_of_map(fibres, instance)
     if json:
-        sys.stdout.write(
-            to_json(facts | {"names": instance.names, "hash": instance.digest, "reading": instance.reading})
-        )
+        facts |= {"names": instance.names, "hash": instance.digest, "reading": instance.reading}
+        sys.stdout.write(to_json(facts | {"warnings": instance.warnings} | ({"map": of_map} if of_map else {})))
         return
-    names = ", ".join(instance.names[:_NAMES_SHOWN]) + ", ..." * (len(instance.names) > _NAMES_SHOWN)
-    for key, value in (facts | {"names": names} | shown_reading(instance)).items():
+    _show_facts(facts | {"names": instance.names} | shown_reading(instance))
+    if of_map:
+        print()
+        reading_of_map = of_map.pop("reading")
+        _show_facts({"map": fibres} | {key: value for key, value in of_map.items() if value != []} | reading_of_map)
+
+
+def _facts_of_map(source: str, instance: "sonet.Instance") -> dict[str, Any]:
+    from sonet.instances.maps.reading import read_map
+    from sonet.model.fibres import is_joint, sites_of, total_km
+
+    found, busy = read_map(source, instance), {end for demand in instance.demands for end in demand[:2]}
+    joints = [site for site in sites_of(found.fibres) if is_joint(site)]
+    sites = [site for site in sites_of(found.fibres) if not is_joint(site)]
+    return {
+        "sites": len(sites),
+        "spans": len(found.fibres) - len(joints),
+        "km": total_km(span.km for span in found.fibres),
+        "longest_km": max(span.km for span in found.fibres),
+        "sites_placed": len(found.positions),
+        "further_ducts": joints,
+        "without_traffic": [site for site in sites if site not in busy],
+        "not_on_the_map": sorted(busy.difference(sites)),
+        "reading": dict(found.reading),
+    }
+
+
+def _show_facts(facts: dict[str, Any]) -> None:
+    for key, value in facts.items():
+        if isinstance(value, list | tuple):
+            value = ", ".join(value[:_NAMES_SHOWN]) + ", ..." * (len(value) > _NAMES_SHOWN)
         shown = f"{value:f}" if isinstance(value, Decimal) else printable(str(value))
-        print(f"{key.replace('_', ' '):<16}{shown}")
+        print(f"{key.replace('_', ' '):<15} {shown}")
 
 
 def example(name: Annotated[str, flags.Argument("NAME", "crowded, grooming, metro or valley.")]) -> None:

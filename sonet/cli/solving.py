@@ -11,6 +11,8 @@ from sonet.cli import flags
 from sonet.cli.progress import live_progress
 from sonet.model.settings import Flag, Reading, TermSettings, Tuning
 
+_UNNOTICED_SECONDS = 0.5
+
 
 def solve(
     *,
@@ -35,15 +37,20 @@ def solve(
     """Find the best design, and prove it optimal or that none exists."""
     _check_destinations(flags.inputs(source, terms), output, assignment, report)
     instance = sonet.read(source, **reading)
+    if assignment is not None and (terms["problem"] or instance.problem) not in ("srap", "federal"):
+        from sonet.instances.writing import require_rows_fit
+
+        require_rows_fit(assignment, len(instance.units))
     logging.getLogger("sonet.solver").setLevel(logging.DEBUG if solver_log else logging.INFO)
     if json and not quiet and instance.reading.get("rows"):
         from sonet.api.phrasing import reading_in_words
 
         logging.getLogger("sonet").info("Input: %s", reading_in_words(instance))
     interrupted, errors = False, []
+    seconds = time_limit - min(_seconds_to_write(instance, terms, assignment, report), max(time_limit, 0) / 2)
     try:
         with live_progress(time_limit, shown=not quiet) as progress:
-            run: dict[str, Any] = {"method": method, "time_limit": time_limit, "threads": threads, "seed": seed}
+            run: dict[str, Any] = {"method": method, "time_limit": seconds, "threads": threads, "seed": seed}
             run |= {"start": start, "objective": objective, "cost_column": reading["cost_column"]}
             result = sonet.solve(instance, output=output, progress=progress, **run, **terms, **tuning)
     except sonet.Interrupted as interruption:
@@ -105,6 +112,18 @@ def explain(
             sys.stdout.flush()
         else:
             display.show_explanation(explanation)
+
+
+def _seconds_to_write(
+    instance: "sonet.Instance", terms: TermSettings, assignment: str | None, report: str | None
+) -> float:
+    """The files of a large design take long enough to come out of the time limit. On a map, they list its paths."""
+    demands = len(instance.units)
+    path_sites = demands * len(instance.names) if terms["fibres"] else 0
+    seconds = 0.0 if report is None else 2e-5 * demands + 1e-7 * path_sites
+    if assignment is not None and assignment.lower().endswith(".xlsx"):
+        seconds += 3e-4 * demands + 3e-7 * path_sites
+    return max(round(seconds - _UNNOTICED_SECONDS, 1), 0)
 
 
 def _check_destinations(

@@ -103,7 +103,7 @@ def _grown(instance: Instance, percent: Decimal) -> Instance:
     """Exactly, except that circuits round up."""
     if not percent:
         return instance
-    traffic = Traffic(name := f"{instance.name} + {plain(percent)}%")
+    traffic = Traffic(name := f"{instance.name} + {plain(percent)}%", "exact")
     factor, is_counted = EXACT.add(100, percent).scaleb(-2, EXACT), instance.unit and to_unit(instance.unit).is_circuit
     for node in instance.names:
         traffic.add_node(node)

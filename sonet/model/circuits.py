@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from fractions import Fraction
 from math import ceil
 from typing import Any, NamedTuple
 
 from sonet.base.amounts import plain, whole_number
 from sonet.base.exact_json import field_of
-from sonet.base.units import Unit, run_of
+from sonet.base.units import DS1, E1, GROUP, TEN_MEGABITS, Unit, run_of
 
 # What a pair has ordered: each service with its count.
 Ordered = tuple[tuple[Unit, Decimal], ...]
@@ -25,15 +26,26 @@ class Circuit(NamedTuple):
 def circuits_in(ordered: Iterable[tuple[Unit, Decimal]], amount: int, unit: Unit) -> tuple[Circuit, ...]:
     """They take up `amount` slots, each of one `unit`. What fills no whole slots shares those that are left."""
     assert unit.slots
-    circuits, sharing = [], []
+    circuits, sharing, grouped, groups = [], [], [], Fraction(0)
     for service, count in ordered:
-        if service.slots is None or (size := service.slots / unit.slots).denominator > 1:
+        run = run_of(service) if service.slots else None
+        if service.slots and _is_other_tributary(service, run, unit):
+            grouped.append(f"{plain(count)} {service.name}")
+            groups += ceil(count) * service.slots / GROUP
+        elif service.slots is None or (size := service.slots / unit.slots).denominator > 1:
             sharing.append(f"{plain(count)} {service.name}")
         else:
-            width = int(run.numerator if (run := run_of(service) / unit.slots).denominator == 1 else 1)
+            width = int(run / unit.slots) if run and run % unit.slots == 0 else 1
             circuits.append(Circuit(service.name, ceil(count), int(size) // width, width))
+    if grouped:
+        circuits.append(Circuit(" + ".join(grouped), 1, ceil(groups), int(GROUP / unit.slots)))
     rest = amount - slots_taken(circuits)
     return (*circuits, *[Circuit(" + ".join(sharing) or unit.name, 1, rest, 1)] * (rest > 0))
+
+
+def _is_other_tributary(service: Unit, run: Fraction | None, unit: Unit) -> bool:
+    """Whether it is made of E1 where the slots are DS1, or the reverse. It then takes whole groups."""
+    return {run, unit.slots} == {DS1, E1} and service.slots != TEN_MEGABITS
 
 
 def slots_taken(circuits: Iterable[Circuit]) -> int:

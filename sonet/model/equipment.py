@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from math import gcd
 from typing import Any, NamedTuple
 
 from sonet.base import limits
 from sonet.base.amounts import EXACT, floor_units, from_units, plain, tidy, to_decimal, whole_number
 from sonet.base.errors import InputError, quoted
-from sonet.base.units import line_rate_of, to_capacity
-from sonet.model.fibres import Span, only_route, route_fault, total_km
+from sonet.base.units import line_rate_of, require_standard_rate, to_capacity, to_unit
+from sonet.model.fibres import Span, closed, lengths_of, only_route, route_fault, total_km
 from sonet.model.traffic import checked_name
 
 UPSR, BLSR_NODES = "upsr", 16
@@ -19,6 +20,7 @@ _SPELLINGS = {
     "blsr2": r"(2f(ibre|iber)?)?(blsr|msspring)|(blsr|msspring)2f?",
     "blsr4": r"4f(ibre|iber)?(blsr|msspring)|(blsr|msspring)4f?",
 }
+NAMES_BLSR = re.compile(r"(?i)blsr|(?<![a-z])ms[- ]?sp(?!(?!r)[a-z])")
 
 
 class RingType(NamedTuple):
@@ -70,6 +72,34 @@ def working_capacity(kind: RingType) -> Decimal:
     return tidy(EXACT.divide(kind.capacity, 2)) if kind.protection == "blsr2" else kind.capacity
 
 
+def require_real(kind: RingType, unit: str | None) -> None:
+    """Refuse a type that no maker builds. A stored result may have one, so this is only for a new question."""
+    which = f"The ring type {quoted(kind.name)}" if kind.name else "The ring"
+    if kind.protection == UPSR and NAMES_BLSR.search(kind.name) and not re.search(r"(?i)upsr|sncp", kind.name):
+        raise InputError(
+            f'{which} is named as a BLSR, but would be planned as a UPSR. Give it the "protection" blsr2 or blsr4 '
+            "and a map in --fibres, or rename it."
+        )
+    if kind.name:
+        require_standard_rate(kind.line_rate, f"{which}:")
+    if kind.protection == "blsr2" and not _halves(kind, unit):
+        line = kind.line_rate or f"a line of {plain(kind.capacity)} {unit}"
+        raise InputError(
+            f"{which} is a two-fibre BLSR, which keeps half of its STS-1s or VC-4s for protection. There is none on "
+            f"{line}, which has no even number of them. Choose a line such as OC-12 or STM-4, or another protection."
+        )
+
+
+def _halves(kind: RingType, unit: str | None) -> bool:
+    """Whether its line has an even number of slots. A bare number, or a part of a slot, names no real line."""
+    if kind.line_rate:
+        slots = to_unit(kind.line_rate).slots
+    else:
+        each = to_unit(unit).slots if unit else None
+        slots = each and each * Fraction(kind.capacity)
+    return not slots or slots % 2 != 1
+
+
 def ring_type_of(fields: Mapping[str, Any], unit: str | None, place: str) -> RingType:
     """From a table's row, a file's record or a caller's tuple."""
     for key in ("name", "capacity", "adm_cost"):
@@ -106,8 +136,8 @@ def existing_ring_of(fields: Mapping[str, Any], place: str) -> ExistingRing:
 
 def on_map(existing: Iterable[ExistingRing], fibres: Sequence[Span]) -> tuple[ExistingRing, ...]:
     """Without a map their routes have no bearing. A single loop leaves only one route, which need not be stated."""
-    loop = only_route(fibres)
-    return tuple(ring._replace(route=(ring.route or loop) if fibres else ()) for ring in existing)
+    loop, lengths = only_route(fibres), lengths_of(fibres)
+    return tuple(ring._replace(route=closed(ring.route or loop, lengths) if fibres else ()) for ring in existing)
 
 
 def require_route(ring: ExistingRing, lengths: Mapping[frozenset[str], Decimal], place: str) -> None:

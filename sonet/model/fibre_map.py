@@ -1,7 +1,7 @@
 """The fibre map as the solvers see it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from sonet.model.equipment import UPSR, common_step
 from sonet.model.fibres import spans_along
 from sonet.model.question import Question
 from sonet.model.scale import Scale
+
+_MOST_REMEMBERED = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,7 @@ class FibreMap:
     length_cost: np.ndarray  # 0 for an existing ring
     is_blsr: np.ndarray
     own_route: list[Route]  # empty for a ring type
+    _lengths: dict[Route, int] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, question: Question, scale: Scale) -> "FibreMap":
@@ -44,6 +47,11 @@ class FibreMap:
     def sites(self) -> int:
         return len(self.spans_at)
 
+    @cached_property
+    def nearest_first(self) -> list[list[tuple[int, int]]]:
+        """By site: the length of each span, and the neighbour."""
+        return [sorted((length, other) for other, length in spans.items()) for spans in self.spans_at]
+
     def spans(self) -> list[tuple[int, int, int]]:
         """Each with its lower site first, and its length."""
         return [(a, z, length) for a, spans in enumerate(self.spans_at) for z, length in spans.items() if a < z]
@@ -52,5 +60,10 @@ class FibreMap:
     def total_length(self) -> int:
         return sum(length for *_, length in self.spans())
 
-    def length_of(self, route: Sequence[int]) -> int:
-        return sum(self.spans_at[one][other] for one, other in spans_along(route))
+    def length_of(self, route: Route) -> int:
+        """Many rings share a route, and a search asks for the same ones in every round."""
+        if (length := self._lengths.get(route)) is None:
+            if len(self._lengths) > _MOST_REMEMBERED:
+                self._lengths.clear()
+            length = self._lengths[route] = sum(self.spans_at[one][other] for one, other in spans_along(route))
+        return length

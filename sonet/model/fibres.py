@@ -1,10 +1,11 @@
 """The fibre map: its spans, and the routes that rings follow on it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import reduce
-from itertools import pairwise
+from itertools import count, pairwise
 from math import cos, radians
 from typing import Any, NamedTuple, TypeVar
 
@@ -18,6 +19,8 @@ Site = TypeVar("Site")
 
 class Span(NamedTuple):
     """Two-way fibre between the sites `a` and `z`. On a map without lengths, each `km` is 0.
+
+    In a result, a second duct between two sites is two spans, which meet at a site such as "A/B duct 2".
 
     >>> fibres = [sonet.Span("A", "B", 12), sonet.Span("B", "C", 7.5), sonet.Span("C", "A", 9)]
     """
@@ -36,22 +39,75 @@ class Position(NamedTuple):
 
 
 def spans_of(records: Iterable[tuple[Mapping[str, Any], str]]) -> tuple[Span, ...]:
-    """Each record comes with its place, for the error. A span may be given twice, with one length."""
-    spans: dict[frozenset[str], tuple[Span, str]] = {}
+    """Each record comes with its place, for the error. It may name its "duct".
+
+    Two spans between the same sites are two ducts, unless one is the other written the other way round.
+    """
+    spans, unmirrored, places = list[Span](), Counter[tuple[Span, object]](), dict[tuple[Span, object], str]()
     for fields, place in records:
         a, z = (checked_name(fields.get(end), place) for end in "az")
         km = tidy(to_decimal(0 if fields.get("km") is None else fields["km"], f"{place}: the length"))
         if a == z:
             raise InputError(f"{place}: the span leads from {quoted(a)} to itself.")
-        first, first_place = spans.setdefault(frozenset((a, z)), (Span(a, z, km), place))
-        if first.km != km:
-            raise InputError(
-                f"{place}: the span {quoted(a)} - {quoted(z)} is {plain(km)} km, but {plain(first.km)} km before "
-                f"({first_place.rpartition(', ')[2]}). Give one length, or put a site on the second duct."
-            )
+        if unmirrored[mirror := (Span(z, a, km), fields.get("duct"))]:
+            unmirrored[mirror] -= 1
+            continue
+        spans.append(Span(a, z, km))
+        unmirrored[spans[-1], fields.get("duct")] += 1
+        places[spans[-1], fields.get("duct")] = place
         if len(spans) > limits.SPANS:
             raise InputError(f"{place}: the map has more than the limit of {limits.SPANS:,} spans.")
-    return tuple(span for span, _ in spans.values())
+    if len(sites_of(spans)) > 2:
+        _require_no_two_lengths({key: places[key] for key, left in unmirrored.items() if left})
+    if len(spans := with_joints(spans)) > limits.SPANS:
+        raise InputError(f"The map has more than the limit of {limits.SPANS:,} spans, as a further duct takes two.")
+    return tuple(spans)
+
+
+def _require_no_two_lengths(unmirrored: Mapping[tuple[Span, object], str]) -> None:
+    """If every span is also listed from its other end, two lengths are more likely two measurements than two ducts."""
+    lengths = {(a, z, duct): km for (a, z, km), duct in unmirrored}
+    if lengths and all((z, a, duct) in lengths for a, z, duct in lengths):
+        ((a, z, km), duct), place = [*unmirrored.items()][-1]
+        raise InputError(
+            f"{place}: the span {quoted(a)} - {quoted(z)} is {plain(km)} km, but {plain(lengths[z, a, duct])} km the "
+            "other way round. Give one length. If they are two ducts, write both the same way round."
+        )
+
+
+def with_joints(spans: Sequence[Span]) -> list[Span]:
+    """Each duct between two sites, but for the shortest, gets a site of its own. So a route can say which it takes."""
+    ducts: dict[frozenset[str], list[Span]] = {}
+    for span in spans:
+        ducts.setdefault(frozenset(span[:2]), []).append(span)
+    joined, taken = list[Span](), set(sites_of(spans))
+    for parallel in ducts.values():
+        shortest, *others = sorted(parallel, key=lambda span: span.km)
+        a, z = sorted(shortest[:2], key=name_order)
+        names = (name for number in count(2) if (name := _joint(a, z, number)) not in taken)
+        joined.append(shortest)
+        for duct, joint in zip(others, names, strict=False):
+            taken.add(joint)
+            joined += [Span(a, joint, duct.km), Span(joint, z)]
+    return joined
+
+
+def _joint(a: str, z: str, number: int) -> str:
+    longest = limits.NAME_LENGTH // 2 - 10
+    return f"{a[:longest]}/{z[:longest]} duct {number}"
+
+
+def is_joint(site: str) -> bool:
+    """Whether it only stands for a further duct."""
+    return re.fullmatch(r".+/.+ duct [0-9]+", site, re.DOTALL) is not None
+
+
+def closed(route: Sequence[str], lengths: Mapping[frozenset[str], object]) -> tuple[str, ...]:
+    """A route of two sites goes out by one duct, and back by a second if there is one."""
+    if len(route) != 2:
+        return tuple(route)
+    joint = _joint(min(route, key=name_order), max(route, key=name_order), 2)
+    return (*route, joint) if frozenset((route[0], joint)) in lengths else tuple(route)
 
 
 def sites_of(fibres: Sequence[Span]) -> list[str]:
@@ -85,9 +141,10 @@ def spans_in_any_order(route: Sequence[Site]) -> frozenset[frozenset[Site]]:
 
 def path_along(route: Sequence[Site], source: Site, target: Site, is_forward: bool) -> tuple[Site, ...]:
     """Forward is the order in which the route lists its sites."""
-    turned = [*route] if is_forward else [*reversed(route)]
-    turned = turned[turned.index(source) :] + turned[: turned.index(source)]
-    return tuple(turned[: turned.index(target) + 1])
+    if not is_forward:
+        return path_along(route, target, source, True)[::-1]
+    start, end = route.index(source), route.index(target)
+    return tuple(route[start : end + 1]) if start < end else (*route[start:], *route[: end + 1])
 
 
 def listed_from(route: Sequence[str], first: str) -> tuple[str, ...]:

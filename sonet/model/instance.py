@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sonet.base.amounts import from_units, to_decimal
-from sonet.base.errors import InputError, counted, quoted
+from sonet.base.errors import InputError, counted, noting_warnings, quoted
 from sonet.model.circuits import Ordered
 from sonet.model.traffic import CrossingCosts, Traffic
 
@@ -25,6 +25,15 @@ class Demand(NamedTuple):
     source: str
     target: str
     amount: Decimal
+
+
+class SideHints(NamedTuple):
+    """The settings for reading that also serve a price list, installed rings or a map that is read for the traffic."""
+
+    ignored: tuple[str, ...] = ()
+    encoding: str | None = None  # for a table that is not Unicode
+    names: str | None = None
+    hidden_rows: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,21 +66,28 @@ class Instance:
     uncut_circuit: str | None = None  # a circuit among the demands that splitting them into units would cut
     costs: CrossingCosts | None = None
     ordered: Mapping[tuple[str, str], Ordered] = field(default_factory=dict)  # by pair, where an order book says
-    # Reads the source again with a cost column. It is set if the source has columns that were not used.
-    reread: Callable[[str], "Instance"] | None = None
-    ignored_columns: tuple[str, ...] = ()  # also in a price list or a table of rings that is read for it
-    code_page: str | None = None  # likewise the encoding that was named, for such a table that is not Unicode
+    warnings: tuple[str, ...] = ()  # what was assumed or left out
+    side_hints: SideHints = field(default_factory=SideHints)
+    # Reads a list again with further settings. A changed copy is no longer what the list says, and lacks this.
+    reread: Callable[..., "Instance"] | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         for array in (self.source, self.target, self.units, *([self.costs.units] if self.costs else [])):
             array.setflags(write=False)  # or its digest would go stale
 
     @classmethod
-    def from_edges(cls, edges: Any, *, nodes: Iterable[object] = (), directions: str = "max") -> "Instance":
-        """From (source, target, demand) rows: a list, an array or a pandas frame of three columns."""
-        traffic = Traffic("The edge list")
+    def from_edges(
+        cls, edges: Any, *, nodes: Iterable[object] = (), directions: str = "max", names: str | None = None
+    ) -> "Instance":
+        """From (source, target, demand) rows: a list, an array or a pandas frame of three columns.
+
+        `names` is as for `sonet.read`. Names that look alike need it, unless `nodes` lists them all.
+        """
+        if names not in (None, "exact", "merge"):
+            raise InputError(f"--names is exact or merge, not {quoted(names)}.")
+        traffic = Traffic("The edge list", names)
         for node in nodes:
-            traffic.add_node(str(node))
+            traffic.declare_node(str(node))
         rows = edges.itertuples(index=False) if hasattr(edges, "itertuples") else edges
         for number, row in enumerate(rows, 1):
             if isinstance(row, str) or not hasattr(row, "__len__") or len(row) != 3:
@@ -95,7 +111,7 @@ class Instance:
             sources = targets = [str(name) for name in names]
         if len(set(sources)) != len(rows) or len(sources) != len(rows):
             raise InputError(f"A matrix of {counted(len(rows), 'row')} needs as many different names.")
-        traffic = Traffic("The matrix")
+        traffic = Traffic("The matrix", "exact")
         for source, row in zip(sources, rows, strict=True):
             if not hasattr(row, "__len__") or len(row) != len(rows):
                 raise InputError(f"The matrix is not square: row {quoted(source)} needs {len(rows)} values.")
@@ -105,7 +121,9 @@ class Instance:
         return instance_of(traffic, directions)
 
     @classmethod
-    def from_networkx(cls, graph: Any, *, weight: str | None = None, directions: str = "max") -> "Instance":
+    def from_networkx(
+        cls, graph: Any, *, weight: str | None = None, directions: str = "max", names: str | None = None
+    ) -> "Instance":
         """From any NetworkX graph. The demand is the edge attribute `weight`: by default "demand", else "weight"."""
         if len({str(node) for node in graph.nodes}) != len(graph.nodes):
             raise InputError("Two nodes of the graph have the same name as text. Relabel one.")
@@ -115,7 +133,7 @@ class Instance:
             if weight not in data:
                 raise InputError(f"Edge {source} - {target} has no attribute {quoted(weight)}. Name one with weight=.")
         rows = [(str(source), str(target), data[weight]) for source, target, data in edges]
-        return cls.from_edges(rows, nodes=graph.nodes, directions=directions)
+        return cls.from_edges(rows, nodes=graph.nodes, directions=directions, names=names)
 
     @property
     def demands(self) -> list[Demand]:
@@ -150,7 +168,13 @@ class Instance:
 
 
 def instance_of(traffic: Traffic, directions: str | None = None, **stated: Any) -> Instance:
-    return Instance(**traffic.fields(directions) | stated)
+    with noting_warnings() as notes:
+        fields = traffic.fields(directions)
+    return Instance(**fields | stated, warnings=tuple(notes))
+
+
+def with_warnings(instance: Instance, notes: Sequence[str]) -> Instance:
+    return replace(instance, warnings=tuple(dict.fromkeys([*instance.warnings, *notes]))) if notes else instance
 
 
 def require_instance(instance: object) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from sonet.base import limits
 from sonet.base.amounts import plain
 from sonet.base.errors import InputError, flag, quoted
-from sonet.base.units import has_overhead, line_rate_of, size_of_unit, to_capacity, to_unit, unit_named
+from sonet.base.units import gross_rate, has_overhead, line_rate_of, size_of_unit, to_capacity, to_unit, unit_named
 from sonet.model.equipment import UPSR, ExistingRing, RingType, require_consistent, require_route
 from sonet.model.families import FAMILIES, OPTIONAL_TERMS, Family, problems_with
 from sonet.model.fibres import Position, Span, lengths_of, require_on_map, sites_of, spans_along
@@ -102,12 +102,12 @@ class Question(Terms):
                 f"--split could cut a circuit of {circuit} in two, since the demands count {instance.unit}. "
                 "Leave out --split, or choose a --unit that holds each circuit whole."
             )
-        line_rate = next(filter(None, (each.line_rate for each in self.types_on_sale)), None)
-        if line_rate and (circuit := _circuit_at_bare_rate(instance, self.unit)):
-            raise InputError(
-                f"The demands hold circuits of {circuit} but count bit rates, and an {line_rate} holds fewer of them "
-                "than its bit rate suggests. Count circuits, as with --unit E1, --unit DS1 or --unit STS-1."
-            )
+        for kind in self.types_on_sale:
+            if circuit := _circuit_at_bare_rate(instance, self.unit, kind):
+                raise InputError(
+                    f"The demands hold circuits of {circuit} but count bit rates, which do not tell how many of them "
+                    f"an {kind.line_rate} holds. Count circuits, as with --unit E1, --unit DS1 or --unit STS-1."
+                )
         if self.keep_demands != any(ring.demands for ring in self.existing):
             raise InputError("--keep-demands needs --existing with an earlier result or assignment, which has demands.")
         if self.cost_column not in (None, instance.cost_column):
@@ -122,8 +122,9 @@ class Question(Terms):
         if self.capacity != max(each.capacity for each in self.types_on_sale):
             raise InputError("The capacity is not that of the largest ring type.")
         named: tuple[Terms | RingType, ...] = (self, *self.ring_types)
-        for each in named:
-            if each.line_rate and to_capacity(line_rate_of(each.line_rate), unit=self.unit) != each.capacity:
+        for each in (each for each in named if each.line_rate):
+            payload = to_capacity(line_rate_of(each.line_rate), unit=self.unit)
+            if each.capacity not in (payload, gross_rate(each.line_rate, self.unit)):
                 raise InputError(f"{quoted(each.line_rate)} does not hold {plain(each.capacity)}, as it is said to.")
 
     def _require_one_family(self) -> None:
@@ -186,9 +187,11 @@ def circuit_at_risk(instance: Instance, unit: str | None) -> str | None:
     return instance.uncut_circuit or (unit if has_parts else None)
 
 
-def _circuit_at_bare_rate(instance: Instance, unit: str | None) -> str | None:
-    """A circuit whose container the demands leave out of account: 75 E1 are 153.6 Mb/s, but an STM-1 holds 63."""
-    if instance.uncut_circuit is None or (unit and to_unit(unit).is_circuit):
+def _circuit_at_bare_rate(instance: Instance, unit: str | None, kind: RingType) -> str | None:
+    """A circuit whose bit rate is not its share of the line: 70 E1 are 143.4 Mb/s, but an STM-1 holds 63."""
+    gross = gross_rate(kind.line_rate, unit)
+    if instance.uncut_circuit is None or gross is None:
         return None
     circuit = unit_named(instance.uncut_circuit)
-    return instance.uncut_circuit if circuit is None or has_overhead(circuit) else None
+    is_exact_share = circuit is not None and not has_overhead(circuit) and kind.capacity == gross
+    return None if is_exact_share else instance.uncut_circuit

@@ -20,7 +20,7 @@ from sonet.model.instance import Demand
 from sonet.model.question import TERMS, Terms
 from sonet.model.saving import writing_design
 
-RESULT_FORMAT = 4
+RESULT_FORMAT = 5
 CERTIFICATE_FORMAT = 4
 RECORD_TERMS = ("ring_types", "existing", "fibres")  # each a list of named tuples
 # Written only where they are set.
@@ -103,6 +103,7 @@ class Result(Terms):
     bound_by: str | None = None
     certified: bool = False
     interrupted: bool = field(default=False, repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
     failures: tuple[str, ...] = field(default=(), repr=False)
     tracebacks: tuple[str, ...] = field(default=(), repr=False)
     instance_name: str = field(default="instance", repr=False)
@@ -206,6 +207,7 @@ def parse_result(content: bytes, origin: str) -> Result:
         startup_seconds=float(amount("startup_seconds") or 0),
         max_nodes=limit("max_nodes", 2),
         max_rings=limit("max_rings", 1),
+        warnings=tuple(map(str, optional("warnings", list, []))),
         failures=tuple(map(str, optional("failures", list, []))),
         tracebacks=tuple(map(str, optional("tracebacks", list, []))),
         version=optional("version", str, "unknown"),
@@ -248,7 +250,7 @@ def _parse_equipment(record: dict[str, Any], origin: str) -> dict[str, Any]:
 
 def _names_in(record: Any, key: str, origin: str, *kinds: type) -> tuple[str, ...]:
     names = field_of(record, key, (list, *kinds), origin) or ()
-    if not all(isinstance(name, str) for name in names):
+    if {*map(type, names)} - {str}:
         raise InputError(f"{origin}: node names must be strings.")
     return tuple(names)
 

@@ -131,6 +131,12 @@ class Reading(Counting, total=False):
     directions: Annotated[
         str | None, _choice("Reading: how a pair's directions combine. [default: sum for circuits]", "max", "sum")
     ]
+    amount: Annotated[Amount | None, Flag("N", "Reading: each pair's demand, for a list or a graph that has none.")]
+    names: Annotated[
+        str | None,
+        _choice("Reading: names that differ only in case, spacing, accents or punctuation.", "exact", "merge"),
+    ]
+    hidden_rows: Annotated[str | None, _choice("Reading: rows that a sheet hides or strikes through.", "count", "skip")]
     encoding: Annotated[str | None, Flag("NAME", "Reading: the text encoding, such as cp1250.")]
     decimal: Annotated[str | None, _choice("Reading: the decimal mark.", "point", "comma")]
 

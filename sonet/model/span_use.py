@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from decimal import Decimal
-from itertools import pairwise
 from typing import NamedTuple
 
 from sonet.base.amounts import EXACT, tidy
@@ -18,21 +17,31 @@ class SpanUse(NamedTuple):
     rings: list[str]
 
 
-def loads_by_span(ring: Ring) -> list[tuple[str, str, Decimal]]:
-    """For a BLSR, in the order of its route."""
-    loads: dict[frozenset[str], Decimal] = defaultdict(Decimal)
+def loads_by_section(ring: Ring) -> list[tuple[str, str, Decimal]]:
+    """A BLSR's load from each ADM to the next, in the order of its route. Each span on the way carries that."""
+    nodes, place = set(ring.nodes), {site: at for at, site in enumerate(ring.route)}
+    sections = spans_along([site for site in ring.route if site in nodes])
+    loads = [Decimal(0)] * len(sections)
     for demand, path in zip(ring.demands, ring.paths, strict=True):
-        for span in map(frozenset, pairwise(path)):
-            loads[span] = EXACT.add(loads[span], demand.amount)
-    return [(a, z, tidy(loads[frozenset((a, z))])) for a, z in spans_along(ring.route)]
+        is_forward = place[path[1]] == (place[path[0]] + 1) % len(place)
+        start, end = (place[path[0]], place[path[-1]]) if is_forward else (place[path[-1]], place[path[0]])
+        for at, (site, _) in enumerate(sections):
+            if (place[site] - start) % len(place) < (end - start) % len(place):
+                loads[at] = EXACT.add(loads[at], demand.amount)
+    return [(a, z, tidy(load)) for (a, z), load in zip(sections, loads, strict=True)]
 
 
 def uses_of(result: Result) -> list[SpanUse]:
     """Of every span, by the rings that carry traffic."""
-    pairs, new_pairs, rings = Counter[frozenset[str]](), Counter[frozenset[str]](), defaultdict(list)
+    by_route: dict[tuple[str, ...], list[tuple[str, int, bool]]] = defaultdict(list)
     for label, ring in zip(ring_labels(result), result.rings, strict=True):
-        count = 2 if type_of(result, ring).protection == "blsr4" else 1
-        for span in map(frozenset, spans_along(ring.route)):
-            pairs[span], new_pairs[span] = pairs[span] + count, new_pairs[span] + count * (not ring.existing)
-            rings[span].append(label)
+        by_route[ring.route].append((label, 2 if type_of(result, ring).protection == "blsr4" else 1, not ring.existing))
+    pairs, new_pairs = Counter[frozenset[str]](), Counter[frozenset[str]]()
+    rings: dict[frozenset[str], list[str]] = defaultdict(list)
+    for route, users in by_route.items():
+        count, new_count = sum(each for _, each, _ in users), sum(each for _, each, is_new in users if is_new)
+        labels = [label for label, *_ in users]
+        for span in map(frozenset, spans_along(route)):
+            pairs[span], new_pairs[span] = pairs[span] + count, new_pairs[span] + new_count
+            rings[span] += labels
     return [SpanUse(span, pairs[key := frozenset(span[:2])], new_pairs[key], rings[key]) for span in result.fibres]

@@ -1,7 +1,5 @@
 """From directed traffic, as a reader meets it, to the arrays of an instance."""
 
-import unicodedata
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -10,6 +8,7 @@ import numpy as np
 from sonet.base import limits
 from sonet.base.amounts import EXACT, from_units, plain, to_units
 from sonet.base.errors import InputError, counted, quoted, warn
+from sonet.model.spellings import respellings
 
 
 class CrossingCosts(NamedTuple):
@@ -38,18 +37,6 @@ def checked_name(value: object, place: str) -> str:
     return text
 
 
-def warn_of_lookalikes(names: Iterable[str], origin: str, things: str) -> None:
-    spellings: dict[str, str] = {}
-    for name in names:
-        essence = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-        if (other := spellings.setdefault(essence, name)) != name:
-            warn(
-                f"{origin}: {quoted(other)} and {quoted(name)} look alike but count as two {things}. "
-                "Check the spelling."
-            )
-            return
-
-
 def warn_of_unequal(pairs: list[tuple[str, str]], origin: str, what: str = "directions") -> None:
     if pairs:
         warn(
@@ -61,15 +48,16 @@ def warn_of_unequal(pairs: list[tuple[str, str]], origin: str, what: str = "dire
 class Traffic:
     """Collects directed traffic as a reader meets it, and makes it undirected."""
 
-    def __init__(self, origin: str) -> None:
+    def __init__(self, origin: str, spelling: str | None = None) -> None:
         self.origin = origin
+        self.spelling = spelling  # the setting for names that look alike
         self.nodes: dict[str, int] = {}  # numbered as they come
         self.sent: dict[int, Decimal] = {}  # by source * limits.NODES + target, which is lighter than a pair of names
         self.cost_column: str | None = None
-        self.has_spare_columns = False
         self.directions = "max"  # how a pair's two combine, unless the user says
         self._costs: dict[int, Decimal] = {}  # as `sent`
         self.to_self: list[str] = []
+        self._declared: list[str] = []
         self.stated: dict[str, Any] = {}  # fields of the instance that a reader has learnt on the way
 
     def add_node(self, name: str) -> int:
@@ -82,6 +70,11 @@ class Traffic:
         if len(self.nodes) == limits.NODES:
             raise InputError(f"{self.origin} has more than the limit of {limits.NODES:,} nodes.")
         return self.nodes.setdefault(name, len(self.nodes))
+
+    def declare_node(self, name: str) -> None:
+        """For a list of nodes that a program wrote. Two names in it are two nodes, however alike they look."""
+        self.add_node(name)
+        self._declared.append(name)
 
     def add(self, source: str, target: str, amount: Decimal) -> None:
         try:
@@ -110,6 +103,9 @@ class Traffic:
     def fields(self, directions: str | None = None) -> dict[str, Any]:
         """Those of the instance."""
         directions = self.directions if directions is None else directions
+        known = () if self.spelling == "merge" else self._declared
+        if respelt := respellings(self.nodes, self.origin, self.spelling, known):
+            return self._renamed(respelt).fields(directions)
         if self.to_self:
             warn(
                 f"{self.origin}: dropped {counted(len(self.to_self), 'demand')} from a node to itself, "
@@ -118,7 +114,6 @@ class Traffic:
         if not self.sent:
             raise InputError(f"{self.origin} has no demand above zero between two different nodes.")
         names = tuple(sorted(self.nodes, key=name_order))
-        warn_of_lookalikes(names, self.origin, "nodes")
         pairs = self._undirected(self.sent, names, directions)
         units, decimals, rounded_to = to_units(pairs.values())
         if rounded_to:
@@ -133,6 +128,17 @@ class Traffic:
         if self.cost_column is not None:
             fields["costs"] = self._costs_of(keys[order].tolist(), names, directions)
         return fields | {"units": np.array(units, np.int64)[order], "decimals": decimals}
+
+    def _renamed(self, respelt: dict[str, str]) -> "Traffic":
+        merged, names = Traffic(self.origin, "exact"), [respelt.get(name, name) for name in self.nodes]
+        merged.cost_column, merged.to_self, merged.stated = self.cost_column, self.to_self, self.stated
+        for name in names:
+            merged.add_node(name)
+        for pair, amount in self.sent.items():
+            merged.add(names[pair // limits.NODES], names[pair % limits.NODES], amount)
+        for pair, cost in self._costs.items():
+            merged.add_cost(names[pair // limits.NODES], names[pair % limits.NODES], cost, self.origin)
+        return merged
 
     def _costs_of(self, pairs: list[int], names: tuple[str, ...], directions: str) -> CrossingCosts:
         costs = self._undirected(self._costs, names, directions, "directions' costs")

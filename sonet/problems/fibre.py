@@ -3,7 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, pairwise
 from math import isqrt
 from typing import Any
 
@@ -16,7 +16,7 @@ from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems import idp, priced
 from sonet.problems.counting import rings_after_merging
 from sonet.problems.ring_loading import forward_spans
-from sonet.problems.routes import blocks_of, reach, shortest_length, shortest_route
+from sonet.problems.routes import blocks_of, shortest_length, shortest_route, way_between
 
 # Demands times spans. Beyond this, finding each demand's shortest route would keep a first design waiting.
 _MOST_MEASURED = 300_000
@@ -50,12 +50,16 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
             return NO_DESIGN, certificate("kept-spans", tariff=tariff, spans=spans)
     if max(rings.least_rings, idp.least_adms(nodes).max()) > network.max_rings:
         return NO_DESIGN, certificate("fibre-count", measures_routes=False)
-    is_measured = bool(fibres.length_cost.any()) and network.items * len(fibres.spans()) <= _MOST_MEASURED
+    is_measured = bool(fibres.length_cost.any()) and is_quick_to_measure(network)
     lengths = shortest_lengths(network) if is_measured else [0] * network.items
     by_node = sum(priced.least_bought(nodes, tariffs.adm_cost))
     by_ring = priced.least_rings(rings, tariffs.ring_cost + fibres.length_cost * min(lengths))
     by_share = _shares(network, lengths) - int(tariffs.adm_cost @ tariffs.installed.sum(axis=1))
     return max(by_node + by_ring, by_share), certificate("fibre-count", measures_routes=is_measured)
+
+
+def is_quick_to_measure(network: Network) -> bool:
+    return network.items * len(network.fibre_map.spans()) <= _MOST_MEASURED
 
 
 def shortest_lengths(network: Network) -> list[int]:
@@ -100,15 +104,14 @@ def stranded_demands(network: Network, new_spans: list[tuple[int, int]] | None =
 def _parting(network: Network, edge: int) -> list[int]:
     """What a stranded demand's ends cannot do without: nothing, the span between two sites, or else one site."""
     fibres, (u, v, _) = network.fibre_map, network.edges()[edge]
-    if v not in reach(fibres, u):
-        return []
+    steps = list(pairwise(way_between(fibres, u, v)))
     blocks = blocks_of(span[:2] for span in fibres.spans())
-    joints = [site for site, count in enumerate(np.bincount([site for block in blocks for site in block])) if count > 1]
-    losses = [
-        *(sorted(block) for block in blocks if len(block) == 2),
-        *([site] for site in joints if site not in (u, v)),
-    ]
-    return next(lost for lost in losses if v not in reach(fibres, u, lost))
+    bridges = {frozenset(block) for block in blocks if len(block) == 2}
+    if bridge := next((step for step in steps if frozenset(step) in bridges), None):
+        return sorted(bridge)
+    # The way leaves the first of its blocks for good at a site that parts the map.
+    first = next((block for block in blocks if steps and block.issuperset(steps[0])), set())
+    return next(([one] for one, other in steps if other not in first), [])
 
 
 def _overloaded_cut(network: Network, tariff: int) -> list[int] | None:

@@ -1,16 +1,20 @@
 """Cycles of the fibre map, for the solvers."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 from heapq import heappop, heappush
-from itertools import pairwise
+from itertools import islice, pairwise
+from math import inf
 
 from sonet.model.design import Route
 from sonet.model.fibre_map import FibreMap
+from sonet.model.fibres import route_of_arcs, spans_along
 
 # Beyond either, a map's cycles are not listed.
 _MOST_ROUTES, _MOST_STEPS = 3_000, 400_000
+# So many sites are looked at for one detour.
+_DETOUR_SITES = 40
 
 
 def shortest_route(fibres: FibreMap, one: int, other: int) -> Route | None:
@@ -39,32 +43,68 @@ def _shortest_path(
     fibres: FibreMap, start: int, goal: int, backwards: dict[int, int], potential: dict[int, int]
 ) -> tuple[dict[int, int], list[int]]:
     """Dijkstra's search, on lengths that `potential` keeps from being negative. It stops at the goal."""
-    distance, before, heap, farthest = dict[int, int](), dict[int, int](), [(0, start, start)], potential.get(goal, 0)
+    distance, before, heap, farthest = dict[int, int](), {start: start}, [(0, start)], potential.get(goal, 0)
+    best: dict[int, float] = {goal: inf}
     while heap and goal not in distance:
-        so_far, site, came_from = heappop(heap)
+        so_far, site = heappop(heap)
         if site in distance:
             continue
-        distance[site], before[site], own = so_far, came_from, max(site, ~site)
-        if site in backwards:
-            heappush(heap, (so_far, backwards[site], site))
-        for neighbour, length in fibres.spans_at[own].items() if site < 0 or site not in backwards else ():
-            if neighbour not in distance and backwards.get(neighbour) != ~own:
-                reduced = length + potential.get(own, farthest) - potential.get(neighbour, farthest)
-                heappush(heap, (so_far + reduced, neighbour, site))
+        distance[site], own = so_far, max(site, ~site)
+        if site in backwards and so_far < best.get(backwards[site], inf) and backwards[site] not in distance:
+            best[backwards[site]], before[backwards[site]] = so_far, site
+            heappush(heap, (so_far, backwards[site]))
+        here = so_far + potential.get(own, farthest)
+        for length, neighbour in fibres.nearest_first[own] if site < 0 or site not in backwards else ():
+            if here + length - farthest >= best[goal]:
+                break  # no longer span can lead to a shorter way
+            further = here + length - potential.get(neighbour, farthest)
+            if further < best.get(neighbour, inf) and neighbour not in distance and backwards.get(neighbour) != ~own:
+                best[neighbour], before[neighbour] = further, site
+                heappush(heap, (further, neighbour))
     path = [goal] if goal in distance else []
     while path and path[-1] != start:
         path.append(before[path[-1]])
     return distance, path[::-1]
 
 
+def long_route(fibres: FibreMap, route: Route) -> Route:
+    """It passes those sites and most of those near them, for its spans give way to detours for as long as any can."""
+    following, waiting = dict(spans_along(route)), list(route)
+    while waiting:
+        start = waiting.pop()
+        end, before, queue = following[start], {start: start}, [start]
+        for site in queue:
+            if site != start and end in fibres.spans_at[site]:
+                while end != start:
+                    following[site], site, end = end, before[site], site
+                    waiting.append(end)
+                break
+            fresh = (other for _, other in fibres.nearest_first[site] if other not in following and other not in before)
+            for other in islice(fresh, max(_DETOUR_SITES - len(queue), 0)):
+                before[other] = site
+                queue.append(other)
+    return route_of_arcs(following.items())
+
+
 @lru_cache(maxsize=4)
 def all_routes(fibres: FibreMap) -> list[Route] | None:
     """The shortest first. None if there are too many."""
     routes, steps = [], 0
-    for first in range(fibres.sites):
-        is_free = _on_cycles(fibres, first)
+    is_free, degree = [True] * fibres.sites, [len(spans) for spans in fibres.spans_at]
+
+    def take_away(sites: list[int]) -> None:
+        """And then all the dead ends that this leaves."""
+        while sites:
+            if is_free[site := sites.pop()]:
+                is_free[site] = False
+                for other in fibres.spans_at[site]:
+                    degree[other] -= 1
+                    sites += [other] * (degree[other] < 2)
+
+    take_away([site for site in range(fibres.sites) if degree[site] < 2])
+    for first in (site for site in range(fibres.sites) if is_free[site]):
         path, branches = [first], [iter(fibres.spans_at[first])]
-        while path and is_free[first] + len(path) > 1:
+        while path:
             site, steps = next(branches[-1], None), steps + 1
             if site is None:
                 is_free[path.pop()], _ = True, branches.pop()
@@ -76,22 +116,8 @@ def all_routes(fibres: FibreMap) -> list[Route] | None:
                 branches.append(iter(fibres.spans_at[site]))
             if len(routes) > _MOST_ROUTES or steps > _MOST_STEPS:
                 return None
-        steps += fibres.sites
+        take_away([first])
     return sorted(routes, key=fibres.length_of)
-
-
-def _on_cycles(fibres: FibreMap, first: int) -> list[bool]:
-    """By site: whether it is left once those before `first` are taken away, and then all dead ends."""
-    is_left = [site >= first for site in range(fibres.sites)]
-    degree = [sum(is_left[other] for other in spans) for spans in fibres.spans_at]
-    waiting = [site for site in range(first, fibres.sites) if degree[site] < 2]
-    while waiting:
-        if is_left[site := waiting.pop()]:
-            is_left[site] = False
-            for other in fibres.spans_at[site]:
-                degree[other] -= 1
-                waiting += [other] * (degree[other] < 2)
-    return is_left
 
 
 def blocks_of(spans: Iterable[tuple[int, int]]) -> list[set[int]]:
@@ -122,12 +148,6 @@ def blocks_of(spans: Iterable[tuple[int, int]]) -> list[set[int]]:
     return blocks
 
 
-def reach(fibres: FibreMap, start: int, lost: Collection[int] = ()) -> set[int]:
-    """The sites still joined to `start` after the loss of one site, or of the span between two."""
-    reached, waiting = {start}, [start]
-    while waiting:
-        for other in fibres.spans_at[site := waiting.pop()]:
-            if other not in reached and {*lost} not in ({other}, {site, other}):
-                reached.add(other)
-                waiting.append(other)
-    return reached
+def way_between(fibres: FibreMap, start: int, goal: int) -> list[int]:
+    """A shortest path, which is empty if no fibre joins them."""
+    return _shortest_path(fibres, start, goal, {}, {})[1]

@@ -1,8 +1,9 @@
 """The page of one result."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import Decimal
+from itertools import groupby
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from sonet.model.options import Options
 from sonet.model.question import Question, terms_of
 from sonet.model.result import Result
 from sonet.model.saving import writing_design
-from sonet.model.span_use import loads_by_span, uses_of
+from sonet.model.span_use import loads_by_section, uses_of
 from sonet.reporting.bars import Bar, bars_of, draw_bars, height_of
 from sonet.reporting.canvas import data_url, label_of, new_axes, ring_names
 from sonet.reporting.grid import suits_a_grid
@@ -29,7 +30,10 @@ from sonet.reporting.pictures import plot, size_of
 from sonet.reporting.routes import MOST_TOGETHER, draw_map, places_of, size_of_map
 
 EXPLAIN_SECONDS = 10.0
-_MOST_BARS, _MOST_MAPS, _MOST_BLSRS = 12, 15, 30
+_MOST_BARS, _MOST_MAPS, _MOST_BLSRS = 12, 10, 30
+# Over all the pictures of the map, so that a large one is drawn once.
+_MOST_SPANS_DRAWN = 1_500
+_MOST_SITES_LISTED = 40
 
 
 def write_result_page(
@@ -51,12 +55,14 @@ def write_result_page(
             explanation=explanation,
             rings=[(label, ring, capacity_of(result, ring)) for label, ring in zip(labels, result.rings, strict=True)],
             maps=_maps(result, explanation),
+            abridged=_abridged,
             blsrs=_blsrs(result),
             uses=[use for use in uses_of(result) if use.pairs],
             sites=_sites(instance, result, labels),
             bill=bill,
             orders=orders_of(bill),
             changes=changes_of(result),
+            warnings=list(dict.fromkeys([*result.warnings, *instance.warnings])),
             summary=reading_in_words(instance),
             reading=shown_reading(instance),
         )
@@ -94,20 +100,27 @@ def _maps(result: Result, explanation: Explanation | None) -> list[str]:
     if not result.fibres:
         return []
     places, pictures = places_of(result), []
-    for first in range(0, max(len(result.rings), 1), MOST_TOGETHER)[:_MOST_MAPS]:
+    most = min(_MOST_MAPS, max(_MOST_SPANS_DRAWN // len(result.fibres), 1))
+    for first in range(0, max(len(result.rings), 1), MOST_TOGETHER)[:most]:
         figure, ax = new_axes(*size_of_map(places, len(result.rings)))
         draw_map(result, ax, first, places, explanation.new_spans if explanation else ())
         pictures.append(data_url(figure))
     return pictures
 
 
-def _blsrs(result: Result) -> list[tuple[str, str]]:
-    """Each one's name, and a picture of its spans' loads."""
-    named, pictures = [each for each in zip(ring_names(result), result.rings, strict=True) if each[1].paths], []
-    for name, ring in named[:_MOST_BLSRS]:
-        spans = [(f"{label_of(a)} \u2013 {label_of(z)}", load) for a, z, load in loads_by_span(ring)]
-        pictures.append((name, _against_capacity(spans, capacity_of(result, ring), result.unit)))
-    return pictures
+def _blsrs(result: Result) -> list[tuple[str, Decimal, list[tuple[str, str, Decimal]]]]:
+    """Each one's name and capacity, and its load from each ADM to the next."""
+    named = [each for each in zip(ring_names(result), result.rings, strict=True) if each[1].paths]
+    return [(name, capacity_of(result, ring), loads_by_section(ring)) for name, ring in named[:_MOST_BLSRS]]
+
+
+def _abridged(sites: Sequence[str], kept: Collection[str] = ()) -> str:
+    """A long route or path shows only its ends and the `kept` sites."""
+    if len(sites) <= _MOST_SITES_LISTED:
+        return " > ".join(sites)
+    ends = {*sites[:2], *sites[-2:], *kept}
+    parts = [site if site in ends else "\u2026" for site in sites] if kept else [*sites[:2], "\u2026", *sites[-2:]]
+    return " > ".join(part for part, _ in groupby(parts))
 
 
 def _causes(instance: Instance, result: Result, explanation: Explanation | None) -> dict[str, str]:

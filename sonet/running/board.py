@@ -40,6 +40,7 @@ class Board:
         self.certificate: dict[str, Any] | None = None
         self.certified_bound = 0
         self.history: list[Event] = []
+        self.warnings: list[str] = []  # those of the solve, such as that a start was adapted
         self.failures: list[str] = []
         self.tracebacks: list[str] = []
         self.handed_over: dict[str, Any] = {}  # what a solver was told besides the model

@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 
-from sonet.base.errors import InputError, counted, quoted, warn
+from sonet.base.errors import InputError, counted, quoted
 from sonet.base.units import Unit, has_overhead, size_of_unit, to_unit, unit_named
+from sonet.instances.hints import BARE_NUMBERS
+from sonet.instances.orders import Orders
+from sonet.instances.tables.demands.numbering import doubt_about, may_mark_orders
 from sonet.instances.tables.demands.quantities import Quantities
 from sonet.instances.tables.demands.roles import Roles
 from sonet.instances.tables.lists.columns import Column, either, ignoring
 from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.numerals import NOTHING, Numerals
-from sonet.instances.tables.services import service_in_cell
+from sonet.instances.tables.services import Service, service_in_cell
 from sonet.instances.tables.table import cell_at
 from sonet.model.traffic import Traffic
 
@@ -24,28 +27,41 @@ def add_up(
     # By identity first, for a unit is slow to hash.
     services = {id(each): each for part in quantities for each in part.services}.values()
     units = list(dict.fromkeys(each or wanted for each in services))
-    reading = _settle_directions(sources, targets, quantities, units, roles, traffic)
-    if wanted and (roles.rate or len(units) > 1):
-        from sonet.instances.orders import Orders
-
+    reading = {BARE_NUMBERS: f"count {wanted.name}"} if wanted and not all(services) else {}
+    traffic.directions = hints.directions or ("sum" if roles.numbers else "max")
+    bit_rates = traffic.directions
+    if roles.numbers:
+        reading["orders"] = f"numbered in {either(roles.numbers, 'and')}, so each counts by itself"
+    elif hints.amount is None:
+        reading |= _settle_directions(sources, targets, quantities, units, roles, traffic)
+    if wanted and (roles.rate or len(units) > 1 or (roles.numbers and wanted.is_circuit)):
         orders = Orders(wanted)
         for name in dict.fromkeys([*sources, *targets]):
             traffic.add_node(name)
         for part in quantities:
             for source, target, count, service in zip(sources, targets, *part, strict=True):
                 orders.add(source, target, count, service or wanted)
-        return reading | orders.add_to(traffic, traffic.directions, hints.directions or "max")
-    if unit := _only_unit(units, roles, traffic.origin) if any(services) else None:
-        traffic.stated["unit"] = unit.name
-    if roles.circuits:
-        named = [each.circuit for value in roles.circuits.values if (each := service_in_cell(value))]
-        circuit = max(filter(None, named), key=has_overhead, default=None)
-        if circuit and not (unit and unit.is_circuit):
-            traffic.stated["uncut_circuit"] = circuit.name
-    for part in quantities:
-        for source, target, count in zip(sources, targets, part.counts, strict=True):
-            traffic.add(source, target, count)
+        reading |= orders.add_to(traffic, traffic.directions, bit_rates)
+        unit: Unit | None = wanted
+    else:
+        if unit := _only_unit(units, roles, traffic.origin) if any(services) else None:
+            traffic.stated["unit"] = unit.name
+        for part in quantities:
+            for source, target, count in zip(sources, targets, part.counts, strict=True):
+                traffic.add(source, target, count)
+    if not (unit and unit.is_circuit) and (circuits := _circuits_within(quantities, roles, wanted)):
+        traffic.stated["uncut_circuit"] = max(circuits, key=has_overhead).name
     return reading
+
+
+def _circuits_within(quantities: list[Quantities], roles: Roles, wanted: Unit | None) -> list[Unit]:
+    """Of amounts that are not counted in circuits: those that a column names, and orders such as 2 Mb/s for an E1."""
+    named = [
+        each.circuit for value in (roles.circuits.values if roles.circuits else ()) if (each := service_in_cell(value))
+    ]
+    rates = {(size, unit or wanted) for part in quantities if roles.numbers for size, unit in zip(*part, strict=True)}
+    ordered = [Service(size, unit, is_sized=True).circuit for size, unit in rates if unit and not unit.is_circuit]
+    return [*filter(None, named), *sorted(each for each in ordered if each and each.payload_mbps)]
 
 
 def _only_unit(units: list[Unit | None], roles: Roles, origin: str) -> Unit | None:
@@ -80,9 +96,11 @@ def _settle_directions(
     roles: Roles,
     traffic: Traffic,
 ) -> dict[str, str]:
-    """A circuit is two-way, so orders from A to B and from B to A add up, unless every row has its mirror."""
-    traffic.directions = roles.hints.directions or "max"
-    if roles.hints.directions or not (roles.circuits or roles.count or any(unit and unit.is_circuit for unit in units)):
+    """For rows without order numbers. A circuit is two-way, so those from A to B and from B to A add up."""
+    are_circuits = bool(roles.circuits or roles.count or any(unit and unit.is_circuit for unit in units))
+    is_converted = roles.wants_circuits and any(unit and not unit.is_circuit for unit in units)
+    marks = [] if all(unit and unit.is_circuit for unit in units) or roles.is_graph else may_mark_orders(roles)
+    if not (are_circuits or marks):
         return {}
     rows = [
         (source, target, count, service and service.name, part)
@@ -90,23 +108,38 @@ def _settle_directions(
         for source, target, count, service in zip(sources, targets, *each, strict=True)
         if count and source != target
     ]
-    pairs = {row[:2] for row in rows}
-    both_ways = [pair for pair in pairs if pair[0] < pair[1] and pair[::-1] in pairs]
+    pairs = Counter(row[:2] for row in rows)
+    both_ways = {pair for pair in pairs if pair[::-1] in pairs and not roles.hints.directions}
+    if marks and is_converted and len(quantities) == 1 and (len(pairs) < len(rows) or _has_own_size(quantities, roles)):
+        rate = f"--rate-column {quoted(roles.amounts[0].key)}" if roles.amounts else "it the heading Order"
+        raise doubt_about(marks[0], traffic.origin, "each take circuits of their own", rate)
+    for column in marks:
+        marked = {row for row in zip(sources, targets, column.cells, strict=True) if row[:2] in both_ways}
+        if any((target, source, cell) not in marked for source, target, cell in marked):
+            raise doubt_about(column, traffic.origin, "add up whichever way round they are", "--directions sum")
     is_named = roles.rate or roles.circuits or len(quantities) > 1 or any(each.services[0] for each in quantities)
     is_counted = roles.rate or roles.circuits or len(units) > 1 or all(row[2] == int(row[2]) for row in rows)
-    if not both_ways or not is_counted:
+    if not (both_ways and are_circuits and is_counted):
         return {}
-    unmatched = sum((Counter(rows) - Counter((row[1], row[0], *row[2:]) for row in rows)).values())
-    if not unmatched:
-        warn(f"{traffic.origin}: every row has a mirror, so each circuit counts once. --directions sum counts both.")
-        return {"directions": "every row has a mirror, and each counts once"}
-    traffic.directions, (one, other) = "sum", min(both_ways)
-    if not is_named or 2 * unmatched < len(rows):
-        warn(
-            f"{traffic.origin}: circuits are two-way, so those from {quoted(one)} to {quoted(other)} and those back "
-            "add up. If the list gives each circuit from both ends, give --directions max."
+    mirrored = sum((Counter(rows) & Counter((row[1], row[0], *row[2:]) for row in rows)).values())
+    if 2 * (mirrored if is_named else sum(pairs[pair] for pair in both_ways)) > len(rows):
+        one, other = map(quoted, min(both_ways))
+        raise roles.refusal(
+            f"most rows have a mirror, as from {one} to {other} and back. If the list gives each circuit from both "
+            "ends, give --directions max. If they are separate orders, give --directions sum."
         )
-    return {"directions": f"orders from either end add up, for {counted(len(both_ways), 'pair')}"}
+    traffic.directions = "sum"
+    return {"directions": f"orders from either end add up, for {counted(len(both_ways) // 2, 'pair')}"}
+
+
+def _has_own_size(quantities: list[Quantities], roles: Roles) -> bool:
+    """Whether an amount would take other room as a circuit: 155 Mb/s is three STS-1 as an OC-3, and else four."""
+    orders = Orders(to_unit(roles.hints.unit or ""))
+    rates = {Service(size, unit, is_sized=True) for size, unit in zip(*quantities[0], strict=True) if size and unit}
+    return any(
+        each.circuit and orders.room_for(Decimal(1), each.circuit) != orders.room_for(each.size, each.unit)
+        for each in rates
+    )
 
 
 def add_costs(

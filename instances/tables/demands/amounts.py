@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from sonet.base.errors import InputError, quoted
 from sonet.base.units import to_unit
+from sonet.instances.hints import IGNORED
 from sonet.instances.tables.demands.rates import rank_of
 from sonet.instances.tables.demands.roles import Roles, is_count
 from sonet.instances.tables.headings import (
@@ -13,6 +14,8 @@ from sonet.instances.tables.headings import (
     DEMANDS,
     LINK_QUANTITIES,
     LINK_SIZES,
+    NAMES,
+    NUMBERS,
     RATES,
     TRAFFIC,
     names_demand,
@@ -24,7 +27,9 @@ from sonet.instances.tables.services import COUNTING_WORDS, service_in_cell, ser
 
 # "Voice (Mb/s)" and "Data (Mb/s)" are parts of a pair's traffic. "Peak" and "Average" are not.
 _PARTS = vocabulary("""voice data video internet ip mobile fixed leased private business residential wholesale retail
-    ethernet tdm protected unprotected electrical optical e o""")
+    ethernet tdm protected unprotected prot unprot electrical optical e o c concatenated concat channelised channelized
+    unchannelised unchannelized clear channel framed unframed structured unstructured lan wan pos atm pri isdn""")
+_LINKS = vocabulary("link span duct cable fibre fiber")
 _NEARLY = Fraction(12, 100)  # how far a circuit's rate, its payload and the rate that it goes by may lie apart
 
 
@@ -132,12 +137,12 @@ def _services_among(roles: Roles, sizes: list[Column]) -> list[Column]:
         for column in parts:
             column.take("label", f"the traffic is in {totals[0].name}")
         return totals
-    rests = [service_in_heading(each.heading)[1] - COUNTING_WORDS - AMOUNTS for each in parts]
-    has_whole = any(not units[each].is_circuit and not rest for each, rest in zip(parts, rests, strict=True))
-    are_distinct = len({(units[each].name, rest) for each, rest in zip(parts, rests, strict=True)}) == len(parts)
-    if len(parts) > 1 and (
-        has_whole or not are_distinct or not (len(set(rests)) == 1 or all(map(_PARTS.issuperset, rests)))
-    ):
+    # A blank column adds nothing, whatever it is for.
+    rests = {each: service_in_heading(each.heading)[1] - COUNTING_WORDS - AMOUNTS for each in parts if each.values}
+    has_whole = any(not units[each].is_circuit and not rest for each, rest in rests.items())
+    are_distinct = len({each.heading.casefold() for each in rests}) == len(rests)
+    are_parts = len(set(rests.values())) == 1 or all(map(_PARTS.issuperset, rests.values()))
+    if len(rests) > 1 and (has_whole or not are_distinct or not are_parts):
         both = "+".join(each.key if len(each.key) < 25 else str(each.at + 1) for each in parts[:2])
         raise roles.refusal(
             f"the demand could be {either(parts)}. Choose one with --demand-column, or add up several, as with "
@@ -160,10 +165,15 @@ def _require_traffic(roles: Roles, candidates: list[Column], is_headed: bool) ->
     if not candidates:
         rest = either(each for each in roles.columns if each.role != "end" and each.values)
         remedy = f" If that is {rest}, name it with --demand-column." * bool(rest)
-        raise InputError(f"{roles.origin} has the two ends of each demand but no column for its size.{remedy}")
-    is_of_link = "capacity" in candidates[0].words and not candidates[0].words & (TRAFFIC | COUNTING_WORDS)
-    for column, kind in others:
-        if not is_headed or (is_of_link and kind in LINK_QUANTITIES):
+        fault = "has the two ends of each demand but no column for its size"
+        raise InputError(f"{roles.origin} {fault}.{remedy} To give all the same, give --amount 1.")
+    said = frozenset() if roles.is_graph else candidates[0].words  # a graph's weight is its traffic
+    spare = [each for each in roles.columns if each not in candidates and each.reason != IGNORED]
+    links = [(each, "link") for each in spare if each.words & _LINKS and each.words <= _LINKS | NAMES | NUMBERS]
+    is_link_size = bool(said & (LINK_SIZES | {"width", "size", "speed"}))
+    is_of_link = (is_link_size or (said and links)) and not said & (TRAFFIC | COUNTING_WORDS)
+    for column, kind in others + (links if is_link_size else []):
+        if not is_headed or (is_of_link and kind in (*LINK_QUANTITIES, "link")):
             raise roles.refusal(
                 f"{column.name} is a {kind}, and nothing says that {candidates[0].name} is traffic. "
                 f"If it is, give --demand-column {quoted(candidates[0].key)}."

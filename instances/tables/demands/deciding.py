@@ -23,18 +23,21 @@ from sonet.instances.tables.headings import (
 )
 from sonet.instances.tables.lists.columns import Column, column_called, either, ignoring, required_column
 from sonet.instances.tables.lists.states import has_ended, is_state
+from sonet.instances.tables.numerals import Exact
 from sonet.instances.tables.services import mentions_service, service_in_cell, unit_in
 
 _SCALED = re.compile(r"\b(x ?10+|000s?|thousands?|millions?|[Ee]rl|[Ee]rlangs?|[Bb]ytes?|[kKMGT]B(ps|/s)?)\b")
 
 
-def roles_of(columns: Sequence[Column], origin: str, hints: Hints) -> Roles:
+def roles_of(columns: Sequence[Column], origin: str, hints: Hints, is_graph: bool) -> Roles:
     """Gives a role to each column that has none yet. The ends have theirs."""
     # T1, T2, T3 number times or scenarios.
     are_periods = any(re.fullmatch(r"[TtEe][025-9]", each.heading) for each in columns)
     units = {each: unit_in(each.heading) for each in columns if not are_periods and not other_quantity(each.heading)}
-    roles = Roles(columns, origin, hints, {each: unit for each, unit in units.items() if unit})
+    roles = Roles(columns, origin, hints, {each: unit for each, unit in units.items() if unit}, is_graph)
     _take_chosen(roles)
+    if hints.amount is not None:
+        return _with_one_amount(roles, hints.amount)
     is_chosen = bool(roles.amounts or roles.count)
     find_unit(roles)
     find_rate(roles)
@@ -51,6 +54,19 @@ def roles_of(columns: Sequence[Column], origin: str, hints: Hints) -> Roles:
     _require_one_unit(roles, are_periods)
     for column in roles.free:
         column.take("label", _why_a_label(roles, column, column in numbers, is_chosen))
+    return roles
+
+
+def _with_one_amount(roles: Roles, amount: str) -> Roles:
+    for column in roles.used or filter(may_hold_traffic, roles.free):
+        raise roles.refusal(
+            f"--amount is for a list that has no amounts, but {column.title} may hold them. "
+            f"If it does not, give {ignoring(column)}."
+        )
+    for column in roles.free:
+        column.take("label", "beside the amount that was given")
+    cells = [Exact(amount)] * len(roles.columns[0].cells)
+    roles.amounts = [Column(len(roles.columns), f"{amount} for each", cells, "amount", is_chosen=True)]
     return roles
 
 
@@ -106,7 +122,7 @@ def _unexplained_numbers(roles: Roles) -> list[Column]:
     """The columns that could hold amounts or counts. Those that evidently do not become labels."""
     first_end = min(each.at for each in roles.columns if each.role == "end")
     headed = [each for each in roles.free if not each.services and not names_identifier(each.heading)]
-    headed = [each for each in headed if is_count(each) or each in roles.units]
+    headed = [each for each in headed if (is_count(each) and each.values) or each in roles.units]
     has_traffic = bool(headed) or any(names_demand(each.heading) and each.is_numeric for each in roles.free)
     numbers = []
     for column in (each for each in roles.free if each.has_numbers or each in headed):
@@ -137,6 +153,7 @@ def _unexplained(roles: Roles, column: Column) -> str:
         remedy = f"If {roles.count.name} is the whole count, give --count-column {quoted(roles.count.key)}"
     else:
         remedy = f"If that is all of it, give --demand-column {quoted('+'.join(each.key for each in roles.amounts))}"
+        remedy += f". If they are the costs of crossing between rings, give --cost-column {quoted(column.key)}"
     return (
         f"nothing says what the numbers in {column.title} are, and they could change the traffic in "
         f"{either(roles.used, 'and')}. {remedy}. To leave out that column alone, give {ignoring(column)}."

@@ -9,16 +9,17 @@ from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.adding import add_costs, add_up
 from sonet.instances.tables.demands.deciding import roles_of
 from sonet.instances.tables.demands.ends import Ends, require_one_naming
+from sonet.instances.tables.demands.numbering import order_numbers, require_each_once
 from sonet.instances.tables.demands.odd_rows import check_odd_rows, check_titles, demand_rows
 from sonet.instances.tables.demands.quantities import CellReader
 from sonet.instances.tables.demands.roles import Roles
 from sonet.instances.tables.demands.selecting import require_all_in_force, require_no_alternatives, selected
-from sonet.instances.tables.headings import AMOUNTS, COUNTS, RATES
-from sonet.instances.tables.lists.columns import Column, required_column
+from sonet.instances.tables.headings import AMOUNTS, COUNTS
+from sonet.instances.tables.lists.columns import Column, account_of, required_column
 from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.preamble import account_for, require_no_other_caption, unit_in_captions
-from sonet.instances.tables.services import mentions_service
 from sonet.instances.tables.table import OUR_HEADER, WHOLE_FLOAT, node_name
+from sonet.model.spellings import respellings
 from sonet.model.traffic import Traffic
 
 _LINES_SHOWN, _COLUMNS_SHOWN = 12, 100
@@ -65,49 +66,44 @@ def read_rows(
         positions = [positions[at] for at in kept]
         columns = [replace(each, cells=[each.cells[at] for at in kept]) for each in columns]
     lines = [table.lines[at] for at in positions]
-    table.warn_of_marked(lines)
+    table.settle_marked(lines)
     source, target = (columns[end].take("end", name) for end, name in zip(ends, OUR_HEADER, strict=False))
     require_one_naming(columns, ends, origin)
-    cost = _cost_column(listing, columns, hints)
+    cost = None if hints.cost_column is None else required_column(columns, hints.cost_column, origin)
+    if cost and cost.role == "end":
+        raise InputError(f"{origin}: --cost-column names one of the two node columns.")
+    if cost:
+        cost.take("cost")
     for column in (columns[at] for at in filters if columns[at].role is None):
         if len(column.values) < 2 and not column.services and not column.words & (AMOUNTS | COUNTS):
             column.take("filter")
-    roles = roles_of(columns, origin, hints)
+    roles = roles_of(columns, origin, hints, is_graph=table.line_name == "edge")
+    roles.numbers = order_numbers(roles)
     require_all_in_force(columns, filters, origin)
     reader = CellReader(table, lines, roles, hints, unit_in_captions(table, listing.top))
     quantities = reader.quantities()
     are_circuits = any(each.is_circuit for part in quantities for each in part.services[:1] if each)
     require_no_alternatives(columns, filters, are_circuits, origin)
-    sources, targets = _names(source, target, listing, lines)
+    sources, targets = _names(source, target, listing, lines, hints.names)
+    if roles.numbers:
+        pairs = zip(sources, targets, strict=True)
+        sites = list(pairs) if hints.directions == "max" else list(map(frozenset, pairs))
+        kinds = (
+            quantities[0].services if roles.rate else (roles.circuits.cells if roles.circuits else [""] * len(lines))
+        )
+        require_each_once(roles, list(zip(sites, kinds, strict=True)), table.place, lines)
     reading |= add_up(sources, targets, quantities, roles, traffic)
     if cost:
         add_costs(cost, zip(sources, targets, lines, strict=True), listing, hints.decimal, traffic)
     for column in (columns[at] for at in filters if columns[at].role == "label"):
         column.take("filter")
-    traffic.has_spare_columns = len(columns) > 3 or cost is not None
     account = _account(columns, ends, roles, cost) | {"rows": str(len(positions)), "decimal mark": reader.numerals.mark}
     return account | reading, roles
 
 
-def _cost_column(listing: Listing, columns: Sequence[Column], hints: Hints) -> Column | None:
-    origin = listing.table.origin
-    if hints.cost_column is not None:
-        column = required_column(columns, hints.cost_column, origin)
-        if column.role == "end":
-            raise InputError(f"{origin}: --cost-column names one of the two node columns.")
-        return column.take("cost")
-    # A file that `sonet.write` made must open, though its costs have a heading that says nothing.
-    last = columns[-1]
-    may_be_traffic = last.words & (COUNTS | RATES) or mentions_service(last.heading)
-    is_left_to_us = hints.demand_column is None and hints.count_column is None and not may_be_traffic
-    is_open = len(columns) == 4 and is_left_to_us and last.role is None and last.is_numeric
-    if is_open and not last.label_evidence(leads=False, has_traffic=True) and listing.is_as_we_write():
-        warn(f"{origin}: {last.title} is left out. If it holds the costs, give --cost-column {quoted(last.key)}.")
-        last.take("label", "where sonet writes costs")
-    return None
-
-
-def _names(source: Column, target: Column, listing: Listing, lines: Sequence[int]) -> tuple[list[str], list[str]]:
+def _names(
+    source: Column, target: Column, listing: Listing, lines: Sequence[int], spelling: str | None
+) -> tuple[list[str], list[str]]:
     """A program that holds ids as numbers may write 2 in one column and 2.0 in the other."""
     table, names = listing.table, {cell: node_name(cell) for cell in dict.fromkeys([*source.cells, *target.cells])}
     floats = {cell: whole[1] for cell in names if "." in cell and (whole := WHOLE_FLOAT.fullmatch(cell))}
@@ -117,10 +113,14 @@ def _names(source: Column, target: Column, listing: Listing, lines: Sequence[int
             raise InputError(f"{both} could be one node or two. Rename one.")
         warn(f"{both} are read as one node.")
         names |= floats
-    marked = {cell for cell in names if cell[0] == "#"} if source.at == 0 else set()
-    if marked := marked and marked.difference(target.values):
-        line = lines[source.cells.index(cell := min(marked))]
-        warn(f"{table.place} {line}: {quoted(cell)} is read as a node. A comment needs a space after its #.")
+    marked = [cell for cell in source.values if cell[0] == "#"] if source.at == 0 else []
+    if marked and not any(cell[0] == "#" for cell in target.values):
+        raise InputError(
+            f"{table.place} {lines[source.cells.index(marked[0])]}: {quoted(marked[0])} could be a node, or a row put "
+            "out of use. Put a space after the # of a comment, or an apostrophe before that of a name."
+        )
+    respelt = respellings(names.values(), table.origin, spelling)
+    names = {cell: respelt.get(name, name) for cell, name in names.items()}
     return [names[cell] for cell in source.cells], [names[cell] for cell in target.cells]
 
 
@@ -129,13 +129,9 @@ def _account(columns: Sequence[Column], ends: Ends, roles: Roles, cost: Column |
     demand = " \u00d7 ".join(filter(None, (" + ".join(each.name for each in roles.amounts), *factors)))
     reading = {"source": columns[ends[0]].name, "target": columns[ends[1]].name, "demand": demand}
     reading |= {"cost": cost.name} if cost else {}
-    shown = [each for each in columns if each.heading or each.values][:_COLUMNS_SHOWN]
-    if labels := [each.name for each in shown if each.role == "label"]:
-        reading["other columns"] = ", ".join(labels)
-    for each in shown:
-        named = f"{quoted(each.heading)}: " if each.heading else ""
-        reading[f"column {each.at + 1}"] = f"{named}{each.role}" + (f" ({each.reason})" if each.reason else "")
-    return reading
+    if labels := [each.name for each in columns if each.role == "label" and (each.heading or each.values)]:
+        reading["other columns"] = ", ".join(labels[:_COLUMNS_SHOWN])
+    return reading | account_of(columns)
 
 
 def _lines_without(listing: Listing, positions: Sequence[int]) -> str:

@@ -10,12 +10,17 @@ from sonet.base.amounts import EXACT, plain
 from sonet.base.errors import quoted, warn
 from sonet.instances.tables.demands.ends import Ends, may_be_numbered
 from sonet.instances.tables.headings import end_columns
+from sonet.instances.tables.lists.columns import YEAR
 from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.lists.states import has_ended
 from sonet.instances.tables.numerals import NOTHING, is_number, rough_value
 from sonet.instances.tables.preamble import counts_in
 from sonet.instances.tables.services import service_in_cell
 from sonet.instances.tables.table import Table, cell_at, filled, is_comment, is_subtotal, is_total, node_name
+
+_AS_COMMENT = "If it is no demand, start the line with # and a space."
+_REMARK = re.compile(r"(?i)(\*|notes?\b|n\.?b\b|source\b|page\b|version\b|rev(ision)?\b|table\b|sheet\b)")
+_BETWEEN_WORDS = re.compile(r"[\s,;|:=>\u2013\u2192]+")
 
 
 def demand_rows(listing: Listing, ends: Ends) -> tuple[list[int], list[int]]:
@@ -92,12 +97,8 @@ def check_titles(listing: Listing, ends: Ends, nodes: Collection[str]) -> None:
                 f"this looks like a demand between {quoted(pair[0])} and {quoted(pair[1])}, "
                 "but it has no number in place or stands above the header.",
             )
-        if _spells_demand(" ".join(row), nodes):
-            raise table.error(
-                at, f"{quoted(' '.join(row))} looks like a demand, but has other separators than the rest."
-            )
-        if len(filled(row)) > 2 and any(map(is_number, row)) and any(cell in nodes for cell in row):
-            warn(f"{table.place} {table.lines[at]}: {quoted(' '.join(filled(row)))} is left out as a title.")
+        if _may_be_demand(text := " ".join(filled(row)), nodes, is_title=True):
+            raise table.error(at, f"{quoted(text)} could be a title, or a demand that is out of line. {_AS_COMMENT}")
 
 
 def check_odd_rows(
@@ -142,10 +143,11 @@ def _check_odd_row(
     elif stated is not None and not has_end:
         if stated not in totals or not all(map(is_number, filled(row))):
             raise table.error(at, f"the demand {quoted(cell)} has no source or target.")
-    elif len(filled(row)) > 1 or is_number(text) or node_name(text) in nodes or _holds_demand(text, nodes):
-        if has_end or any(cell_at(row, column) for column in columns):
-            raise table.error(at, f"expected a source, a target and a demand, but found only {quoted(text)}.")
-        warn(f"{place}: {quoted(text)} is left out as a note.")
+    elif _may_be_demand(text, nodes) or (
+        (has_end or any(cell_at(row, column) for column in columns))
+        and (len(filled(row)) > 1 or is_number(text) or node_name(text) in nodes)
+    ):
+        raise table.error(at, f"expected a source, a target and a demand, but found only {quoted(text)}. {_AS_COMMENT}")
     elif not has_end and service_in_cell(cell):
         raise table.error(
             at, f"{quoted(text)} stands alone in a column of traffic. Put it in the header, or delete it."
@@ -156,17 +158,14 @@ def _check_odd_row(
         warn(f"{place}: {quoted(text)} is left out as a note.")
 
 
-def _spells_demand(text: str, nodes: Collection[str]) -> bool:
-    """Two nodes and a number, whatever parts them."""
-    parts = re.split(r"[\s,;|]+", text[:1000].strip(), maxsplit=3)
-    is_whole = len(parts) == 3 or (len(parts) > 3 and parts[3].startswith(("#", "//")))
-    return is_whole and is_number(parts[2]) and all(part in nodes for part in parts[:2])
-
-
-def _holds_demand(text: str, nodes: Collection[str]) -> bool:
-    """A whole row in one cell, as when it has another separator than the rest."""
-    for separator in ",;\t|":
-        parts = [part.strip() for part in text.split(separator)]
-        if len(parts) > 2 and (is_number(parts[-1]) or sum(part in nodes for part in parts) > 1):
-            return True
-    return _spells_demand(text, nodes)
+def _may_be_demand(text: str, nodes: Collection[str], is_title: bool = False) -> bool:
+    """Whatever parts its words: nodes with an amount, or a few words that end in one. A title needs more evidence."""
+    parts = [part for part in _BETWEEN_WORDS.split(text[:1000].partition(" # ")[0]) if part.strip("-<")]
+    runs = {" ".join(parts[at : at + length]) for at in range(len(parts)) for length in range(1, 5)}
+    named = sum(name in nodes for name in runs | {end for part in parts for end in part.split("-")})
+    amounts = [part for part in parts if is_number(part) or (not is_title and service_in_cell(part))]
+    amounts = [part for part in amounts if named > 1 or not YEAR.fullmatch(part)]
+    if not amounts or (_REMARK.match(text) and parts[0] not in nodes):
+        return False
+    is_short = 2 < len(parts) < 8 and parts[-1] in amounts
+    return (is_short and named > 0) if is_title else (is_short or named > 0)

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from math import ceil
 from typing import NamedTuple
 
 from sonet.base.amounts import EXACT, plain
 from sonet.base.errors import InputError, quoted, warn
-from sonet.base.units import Unit, circuit_at, to_unit, warn_of_odd_line_rate
+from sonet.base.units import Unit, circuit_at, require_standard_rate, to_unit
 from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.roles import Roles, is_count
 from sonet.instances.tables.lists.columns import Column, ignoring
@@ -38,17 +39,19 @@ class CellReader:
         """One for each column of amounts, or one for the circuits."""
         roles = self._roles
         if roles.rate is None:
-            return [Quantities(*self._measures(each, len(roles.amounts) > 1)) for each in roles.amounts]
+            measures = [self._measures(each, len(roles.amounts) > 1) for each in roles.amounts]
+            if roles.numbers and roles.wants_circuits:
+                ordered = [self._circuits(*each) for each in measures]
+                return [Quantities([Decimal(ceil(count)) for count in counts], units) for counts, units in ordered]
+            return [Quantities(*each) for each in measures]
         counts = self._counts(roles.count) if roles.count else [Decimal(1)] * len(self._lines)
-        rows = list(zip(counts, *self._measures(roles.rate), strict=True))
+        sizes, units = self._measures(roles.rate)
         if roles.count and not roles.rate.is_numeric:
-            for at, (count, size, unit) in enumerate(rows):
+            for at, (count, size, unit) in enumerate(zip(counts, sizes, units, strict=True)):
                 if unit and unit.is_circuit and size != 1 and count != 1:
                     raise self._error(at, f"both {quoted(roles.rate.cells[at])} and {roles.count.title} give a count.")
-        circuits = {(size, unit): self._circuits(size, unit) for size, unit in dict.fromkeys(row[1:] for row in rows)}
-        each_row = [circuits[row[1:]] for row in rows]
-        totals = [EXACT.multiply(count, times) for count, (times, _) in zip(counts, each_row, strict=True)]
-        return [Quantities(totals, [circuit for _, circuit in each_row])]
+        times, circuits = self._circuits(sizes, units)
+        return [Quantities(list(map(EXACT.multiply, counts, times)), circuits)]
 
     def _numbers(self, column: Column, advice: str = _ADVICE, may_be_blank: bool = False) -> list[Decimal]:
         read, heading, amounts = self.numerals.read, column.heading or str(column.at + 1), []
@@ -89,7 +92,7 @@ class CellReader:
             return [each.size for each in services], [each.unit for each in services]
         numbers = self._numbers(column, may_be_blank=may_be_blank)
         if column in roles.units:
-            warn_of_odd_line_rate(roles.units[column].name, f"{self._table.origin}, {column.title}:")
+            require_standard_rate(roles.units[column].name, f"{self._table.origin}, {column.title}:")
         if roles.unit is None:
             is_foreign = self._stated and is_count(column) and not self._stated.is_circuit  # a count is no bit rate
             return numbers, [roles.units.get(column, None if is_foreign else self._stated)] * len(numbers)
@@ -110,27 +113,29 @@ class CellReader:
                 )
             known[cell] = service
         for name in dict.fromkeys(each.unit.name for each in known.values()):
-            warn_of_odd_line_rate(name, f"{self._table.origin}, {column.title}:")
+            require_standard_rate(name, f"{self._table.origin}, {column.title}:")
         if remarked := [cell for cell, service in known.items() if service.has_remark]:
             read = (f"{quoted(cell)} as {_in_words(known[cell])}" for cell in remarked[:3])
             warn(f"{self._table.origin}: remarks in {column.title} are left out, reading {', '.join(read)}.")
         return [known[cell] for cell in column.cells]
 
-    def _circuits(self, size: Decimal, unit: Unit | None) -> tuple[Decimal, Unit | None]:
-        """What one piece at this rate is: so many of a circuit."""
-        unit = unit or self._wanted
-        if unit is None or unit.is_circuit or not size:
-            return size, unit
-        standard = Service(size, unit, is_sized=True).circuit
-        if self._wanted is None:
-            return (Decimal(1), standard) if standard else (Decimal(1), circuit_at(size, unit, unit))
-        circuit = circuit_at(size, unit, self._wanted)
-        if standard is None and self._wanted.is_circuit:
+    def _circuits(self, sizes: Sequence[Decimal], units: Sequence[Unit | None]) -> Quantities:
+        """What one piece at each of these rates is: so many of a circuit."""
+        rates, wanted, odd = list(zip(sizes, units, strict=True)), self._wanted, []
+        pieces: dict[tuple[Decimal, Unit | None], tuple[Decimal, Unit | None]] = {}
+        for size, own in dict.fromkeys(rates):
+            if (unit := own or wanted) is None or unit.is_circuit or not size:
+                pieces[size, own] = size, own
+                continue
+            standard, sized = Service(size, unit, is_sized=True).circuit, circuit_at(size, unit, wanted or unit)
+            pieces[size, own] = Decimal(1), standard if standard and wanted is None else sized
+            odd += [] if standard else [sized.name]
+        if odd and wanted and wanted.is_circuit:
             warn(
-                f"{self._table.origin}: no standard circuit has {circuit.name}, so each takes whole "
-                f"{self._wanted.name}. To change that, name its container, such as VC-12-10v."
+                f"{self._table.origin}: no standard circuit has {' or '.join(odd[:5])}, so each such circuit takes "
+                f"whole {wanted.name}. To change that, name its container, such as VC-12-10v."
             )
-        return Decimal(1), circuit
+        return Quantities([pieces[rate][0] for rate in rates], [pieces[rate][1] for rate in rates])
 
 
 def _in_words(service: Service) -> str:

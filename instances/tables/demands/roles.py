@@ -19,11 +19,13 @@ class Roles:
     origin: str
     hints: Hints
     units: dict[Column, Unit]  # those that headings name
+    is_graph: bool  # the rows are its edges
     amounts: list[Column] = field(default_factory=list)
     rate: Column | None = None
     count: Column | None = None
     unit: Column | None = None  # of the amount, or of a rate that is a bare number
     circuits: Column | None = None  # names the circuits whose bandwidth the amount is
+    numbers: list[Column] = field(default_factory=list)  # those of the orders
 
     @property
     def free(self) -> list[Column]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from sonet.base.errors import InputError, quoted, warn
 from sonet.instances.hints import IGNORED
+from sonet.instances.tables.demands.numbering import ORDERS
 from sonet.instances.tables.headings import (
     CARRIERS,
     IDENTIFIERS,
@@ -31,7 +32,6 @@ _DUE = vocabulary(
 # A "target year" may be a forecast's.
 _DUE_DATES = vocabulary("""delivered installed ready required requested request need needed service created entered
     received completion completed commit promised target foc activation""")
-_ORDERS = vocabulary("order circuit so auftrag commande pedido заказ")
 _SCENARIO = re.compile(r"low|high|base|baseline|medium|optimistic|pessimistic|best|worst|scenario.*|case.*|[qh][1-4]")
 
 
@@ -43,7 +43,7 @@ def selected(columns: Sequence[Column], conditions: Sequence[str], origin: str) 
         keeps = not name.endswith("!") or column_called(columns, name) is not None
         column = required_column(columns, name if keeps else name[:-1], origin)
         if keeps and (column, None) in parsed:
-            warn(f"--where is given {column.name} twice, and only the last counts. For either value, put | between.")
+            raise InputError(f"--where is given {column.name} twice. For rows with either value, put | between them.")
         parsed[column, None if keeps else value] = value, keeps
     kept, named = list(range(len(columns[0].cells))), dict[int, bool]()
     for (column, _), (value, keeps) in parsed.items():
@@ -73,7 +73,7 @@ def require_all_in_force(columns: Sequence[Column], filters: dict[int, bool], or
     for column in columns:
         if column.role == "end" or filters.get(column.at) or column.reason == IGNORED:
             continue
-        ended, unknown = doubtful_states(column, IN_FORCE, origin)
+        ended, unknown = doubtful_states(column, IN_FORCE)
         if doubtful := ended or (unknown if column.at not in filters else []):
             meaning = "" if ended else ", and sonet cannot tell whether those count"
             condition = quoted(f"{column.key}!={'|'.join(doubtful)}")
@@ -90,7 +90,7 @@ def require_no_alternatives(
     """The same pair under two years or scenarios is not the sum of both."""
     labels = [each for each in columns if each.role == "label" and each.reason != IGNORED]
     labels = [each for each in labels if not filters.get(each.at) and len(each.values) > 1]
-    is_order_book = are_circuits or any(each.words & _ORDERS and len(each.values) == len(each.cells) for each in labels)
+    is_order_book = are_circuits or any(each.words & ORDERS and len(each.values) == len(each.cells) for each in labels)
     ends = [each.cells for each in columns if each.role == "end"]
     directed = list(zip(*ends, strict=True)) if labels else []
     undirected = [(one, other) if one < other else (other, one) for one, other in directed]

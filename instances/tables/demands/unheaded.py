@@ -5,7 +5,7 @@ import re
 from sonet.base.errors import quoted
 from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.ends import SAMPLE_ROWS, Ends, is_data
-from sonet.instances.tables.headings import PARTIES, UNITS, names_end, names_identifier
+from sonet.instances.tables.headings import PARTIES, UNITS, end_columns, names_end, names_identifier
 from sonet.instances.tables.lists.columns import DATE, Column, column_called
 from sonet.instances.tables.lists.listing import MOST_TITLE_ROWS, Listing, is_words, joined, with_row_names
 from sonet.instances.tables.lists.states import is_state
@@ -46,7 +46,8 @@ def _with_header(table: Table, start: int) -> Listing:
         if at < 0:
             return False
         row = table.rows[at]
-        is_remark = is_comment(row) and not (table.keeps_blanks and row[0] == "#" and len(filled(row)) > 1)
+        has_headings = len(filled(row)) > (1 if row[0] == "#" else 3)  # as in "# of E1, # of DS3, Here, There"
+        is_remark = is_comment(row) and not (table.keeps_blanks and has_headings)
         return len(filled(row)) >= least and not is_remark and not counts_in(row)
 
     rows, above = table.rows, start - 1
@@ -114,6 +115,9 @@ def _ends_by_content(listing: Listing, hints: Hints) -> Ends | None:
     named = (hints.demand_column, hints.rate_column, hints.count_column)
     chosen = [column_called(columns, name) for name in named if name is not None]
     has_row_names = listing.header[:1] == ("",) and len(listing.header) > 3
+    headed = end_columns(listing.header) if has_row_names else None
+    if headed and not any(columns[end].is_dated or columns[end].role for end in headed):
+        return headed
     used = [each for each in columns if 2 * sum(map(bool, each.cells)) > len(sample) and each.role is None]
     used = [each for each in used if not (has_row_names and each.at == 0 and len(each.values) == len(sample))]
     others = [each for each in used if each not in chosen and not each.all(DATE.fullmatch)]

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from sonet.base.amounts import EXACT, tidy
 from sonet.base.errors import InputError, quoted
-from sonet.base.units import Unit, line_rate_of, standard_circuit, to_unit, warn_of_odd_line_rate
+from sonet.base.units import Unit, line_rate_of, standard_circuit, to_unit
 from sonet.instances.tables.lists.columns import Column
 from sonet.instances.tables.numerals import NOTHING, Numerals
 from sonet.instances.tables.services import mentions_service, service_in_cell, unit_in
@@ -26,7 +26,6 @@ def read_capacities(
         service = None if service and service.has_remark else service
         if cell in NOTHING or (service and not service.is_sized and line_rate_of(service.unit.name)):
             capacities.append(service and service.unit.name)
-            warn_of_odd_line_rate(capacities[-1], place)
             continue
         if service and service.is_sized:
             size, name = service.size, service.unit.name

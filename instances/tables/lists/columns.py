@@ -43,8 +43,8 @@ _LABEL_WORDS = PARTIES | REMARKS | OCCASIONS | CARRIERS | SITES | NAMES
 _LABEL_WORDS |= vocabulary("vlan port slot shelf bay class cos qos tier region zone zip postcode phone ticket po sku")
 _LABEL_WORDS -= vocabulary("forecast sites nodes")
 _QUALIFIERS = vocabulary("a b z from to source target destination due start install delivery protection contract part")
-_ROW_WORDS = NUMBERS | vocabulary("order circuit service link demand item pos position line row serial s sl sr lfd")
-_SAMPLE = 2000
+ROW_WORDS = NUMBERS | vocabulary("order circuit service link demand item pos position line row serial s sl sr lfd")
+_SAMPLE, _COLUMNS_SHOWN = 2000, 100
 _FEWER_DIGITS = str.maketrans("23456789", "11100000")  # E1 to E4 are circuits, and E5 is none
 
 
@@ -122,6 +122,10 @@ class Column:
         """Or a kind of protection."""
         return self.all(re.compile(r"(?i)y|n|yes|no|true|false|x|none|1[+:][01n]|(un)?protected").fullmatch)
 
+    @property
+    def has_measures(self) -> bool:
+        return self.all(lambda value: isinstance(value, Priced) or _MEASURE.fullmatch(value))
+
     @cached_property
     def is_dated(self) -> bool:
         """A few cells may say TBD."""
@@ -139,13 +143,13 @@ class Column:
             return f"a {quantity}"
         if names_identifier(self.heading):
             return "ids"
-        if said & (AMOUNTS | COUNTS) and not (said <= _ROW_WORDS and len(said) > 1):
+        if said & (AMOUNTS | COUNTS) and not (said <= ROW_WORDS and len(said) > 1):
             return None
         if self.is_dated and (leads or has_traffic or has_rate or not self.is_numeric):
             return "dates"
-        if said & _LABEL_WORDS and said <= _LABEL_WORDS | _ROW_WORDS | _QUALIFIERS:
+        if said & _LABEL_WORDS and said <= _LABEL_WORDS | ROW_WORDS | _QUALIFIERS:
             return "as its heading says"
-        if self.all(lambda value: isinstance(value, Priced) or _MEASURE.fullmatch(value)):
+        if self.has_measures:
             return "prices or measures"
         if said and self.all(lambda value: re.fullmatch(r"0([.,]0*)?", value)):
             return "always 0"
@@ -153,7 +157,7 @@ class Column:
             return None  # the only amounts may well look like years or ids
         if self.all(YEAR.fullmatch) and not self.all(lambda value: value in ("2000", "2048")):
             return "years"
-        is_numbered = said <= _ROW_WORDS | _QUALIFIERS and bool(said & _ROW_WORDS)
+        is_numbered = said <= ROW_WORDS | _QUALIFIERS and bool(said & ROW_WORDS)
         is_of_orders = is_numbered and has_traffic and said - NUMBERS
         # "SO #" is numbered, but "ESCON No." may count, so an unknown word needs more.
         is_numbered = is_numbered or (leads and not NUMBERS.isdisjoint(words(self.heading)[-1:]))
@@ -191,6 +195,15 @@ def required_column(columns: Sequence[Column], wanted: str, origin: str) -> Colu
     raise InputError(
         f"{origin} has no single column {quoted(wanted)}. Give a name ({choices}) or a number from 1 to {len(columns)}."
     )
+
+
+def account_of(columns: Iterable[Column]) -> dict[str, str]:
+    """Each one's role, and the reason for it."""
+    account = {}
+    for each in islice((each for each in columns if each.heading or each.values), _COLUMNS_SHOWN):
+        named, reason = f"{quoted(each.heading)}: " * bool(each.heading), f" ({each.reason})" * bool(each.reason)
+        account[f"column {each.at + 1}"] = f"{named}{each.role or 'label'}{reason}"
+    return account
 
 
 def either(columns: Iterable[Column], word: str = "or") -> str:

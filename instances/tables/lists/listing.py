@@ -182,5 +182,6 @@ def _is_second_row(row: Row, header: Row, keys: Sequence[int]) -> bool:
     cells = [cell for key in keys if (cell := cell_at(row, key)) != cell_at(header, key) and type(cell) is not Merged]
     are_words = all(set(words(cell)) <= _SECOND_WORDS for cell in cells if cell not in NOTHING)
     is_record = any(cells) and any(map(mentions_service, row)) and not set(words(" ".join(cells))) & (SITES | UNITS)
+    is_record |= any(re.match(r"[0-9]{1,3} ", cell) and not names_service(cell) for cell in row)  # as in "3 pcs"
     is_remark = is_comment(row) and (row[0] != "#" or len(filled(row)) == 1)
     return are_words and not is_record and is_words(row) and not is_remark and row != header

@@ -11,17 +11,18 @@ from sonet.instances.tables.lists.listing import KeyColumns, Listing, listing_wi
 from sonet.instances.tables.lists.states import doubtful_states, has_ended, is_yes, only_says_ended
 from sonet.instances.tables.table import Row, Table, is_workbook
 from sonet.instances.text import decode
+from sonet.model.instance import SideHints
 
 
 def tables_in(
-    content: bytes, origin: str, sheet: str | None, keys_of: KeyColumns, code_page: str | None = None
+    content: bytes, origin: str, sheet: str | None, keys_of: KeyColumns, hints: SideHints
 ) -> dict[str, Table]:
     """By sheet. Text is one sheet without a name."""
     if is_workbook(content):
-        return workbook.sheets(content, origin, sheet)
+        return workbook.sheets(content, origin, sheet, hints.hidden_rows)
     if sheet is not None:
         raise InputError(f"{origin} is a text file, so it has no sheet {quoted(sheet)}.")
-    return {"": delimited(decode(content, origin, code_page=code_page)[0], origin, lambda row: bool(keys_of(row)))}
+    return {"": delimited(decode(content, origin, code_page=hints.encoding)[0], origin, keys_of)}
 
 
 def lists_among(tables: dict[str, Table], keys_of: KeyColumns) -> dict[str, Listing]:
@@ -52,7 +53,7 @@ def rows_in_force(
     """Without the rows that are plainly marked as ended. `known` are the words for a row that counts."""
     left_out: dict[int, str] = {}
     for column in (each for each in columns if each.role is None):
-        ended, unknown = doubtful_states(column, known, table.origin)
+        ended, unknown = doubtful_states(column, known)
         for at, cell in zip(positions, column.cells, strict=True):
             if cell in ended and (only_says_ended(cell) or (has_ended(column.heading) and is_yes(cell))):
                 left_out[at] = f"{column.title} says {quoted(cell)}"
@@ -69,7 +70,7 @@ def rows_in_force(
             f"{table.lines[first]}, where {left_out[first]}."
         )
     kept = [at for at in positions if at not in left_out]
-    table.warn_of_marked(table.lines[at] for at in kept)
+    table.settle_marked([table.lines[at] for at in kept])
     return kept
 
 

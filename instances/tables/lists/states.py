@@ -2,7 +2,6 @@
 
 import re
 
-from sonet.base.errors import quoted, warn
 from sonet.instances.tables.headings import PARTIES, REMARKS, other_quantity, vocabulary, words
 from sonet.instances.tables.lists.columns import Column
 
@@ -26,10 +25,11 @@ IN_FORCE = INSTALLED | vocabulary("""new install installation add added connect 
 _STATES = vocabulary("""status action activity disposition transaction operation lifecycle active enabled include
     included available orderable zustand aktion statut etat estado accion stato статус действие 状态""")
 _STATE_HEADINGS = ({"order", "type"}, {"change", "type"}, {"request", "type"}, {"in", "service"}, {"auftragsart"})
-_OF_THE_ROW = vocabulary("order circuit service line current code type row adm node site ring product is")
+_OF_THE_ROW = vocabulary("""order circuit service line current code type row adm node site ring product is link span
+    duct cable fibre fiber""")
 _EVIDENT = ("add", "install", "provide", "connect", "new", "in service", "live", "active", "pending")
 _ENDED_STATES = _NO - {"n"} | {"d", "del", "disc", "drop"}  # N may be for new
-_MOST_STATES, _LONGEST_STATE = 8, 4  # values, and words
+_MOST_STATES = 8
 
 
 def has_ended(text: str) -> bool:
@@ -54,7 +54,7 @@ def is_state(column: Column) -> bool:
     return (is_headed or is_evident or column.words in _STATE_HEADINGS) and column.role in (None, "label", "filter")
 
 
-def doubtful_states(column: Column, known: frozenset[str], origin: str) -> tuple[list[str], list[str]]:
+def doubtful_states(column: Column, known: frozenset[str]) -> tuple[list[str], list[str]]:
     """The values that end their rows; and under a heading such as Status, those that are not `known` to count."""
     if has_ended(column.heading) and not other_quantity(column.heading):
         return [value for value in column.values if not _is_among(value, _NO)], []
@@ -69,11 +69,7 @@ def doubtful_states(column: Column, known: frozenset[str], origin: str) -> tuple
     tokens = set(" ".join(column.values).translate(_WITHOUT_DIGITS).split())
     likely = [token for token in tokens if has_ended(token) or _PHRASE_WORDS.intersection(words(token))]
     pattern = re.compile("|".join(map(re.escape, likely))) if likely else None
-    found = [value for value in column.values if pattern.search(value) and has_ended(value)] if pattern else []
-    ended = [value for value in found if len(words(value)) <= _LONGEST_STATE or _ENDED.match(" ".join(words(value)))]
-    if found and not ended:
-        warn(f"{origin}: a row counts although its {column.title} says {quoted(found[0])}.")
-    return ended, []
+    return [value for value in column.values if pattern.search(value) and has_ended(value)] if pattern else [], []
 
 
 def _is_among(value: str, known: frozenset[str]) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from sonet.base.errors import InputError, warn
+from sonet.base.errors import InputError
 from sonet.instances.hints import Hints
 from sonet.instances.tables.layout import Layout
 from sonet.instances.tables.matrices.cells import (
@@ -55,13 +55,18 @@ def _from_row(table: Table, hints: Hints, start: int, sizes: Sequence[float]) ->
     has_empty_diagonal = all(is_zero(cell_at(row, at)) for at, row in enumerate(square))
     above = [row for row in table.rows[:start][-2:] if table.keeps_blanks or len(row) == len(rows[0])]
     is_headed = any(
-        heads_a_list(row) or (names and table.keeps_blanks and len(filled(row)) == len(rows[0])) for row in above
+        heads_a_list(row) or (names and table.keeps_blanks and len(filled(row)) >= len(rows[0])) for row in above
     )
     if is_headed and not has_empty_diagonal and hints.format != "matrix":
         return None
     if not names and start and not sizes and not is_comment(table.rows[start - 1]):
         names = filled(table.rows[start - 1])
     is_named = len(names) == len(square)
+    if len(square) > len(rows) and table.rows[start][0] and not (is_named or sizes or hints.format):
+        raise InputError(
+            f"{table.origin} is a triangle for {len(square)} nodes if it lacks its diagonal, and else for {len(rows)}. "
+            "If it lacks it, give --format matrix. If not, label it."
+        )
     labels = tuple(names if is_named else map(str, range(1, len(square) + 1)))
     lines = [MatrixLine(min(at, len(rows) - 1), labels[at], row) for at, row in enumerate(square)]
     layout = "matrix" if is_named else "bare matrix, nodes numbered from 1"
@@ -88,11 +93,6 @@ def _squared(table: Table, grid: list[Row]) -> list[Row] | None:
     else:
         is_square = count > 1 and max(lengths) == count and (table.keeps_blanks or min(lengths) == count)
         return grid if is_square else None
-    if missing:
-        warn(
-            f"{table.origin} is read as a triangle without its diagonal, so it has {count + 1} nodes. "
-            "Label it if that is wrong."
-        )
     return square
 
 

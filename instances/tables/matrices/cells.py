@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from sonet.base.errors import InputError, quoted, warn
+from sonet.base.errors import InputError, quoted
 from sonet.instances.hints import LIST_HINTS, Hints
 from sonet.instances.tables.headings import other_quantity
 from sonet.instances.tables.numerals import NOTHING, Numerals, is_number
 from sonet.instances.tables.preamble import account_for, require_no_other_caption, unit_in_captions
 from sonet.instances.tables.services import names_traffic
 from sonet.instances.tables.table import Row, Table, cell_at, filled, is_comment, is_total, node_name
+from sonet.model.spellings import essence_of
 from sonet.model.traffic import Traffic
 
 TITLE_ROWS = 20
@@ -60,7 +61,7 @@ def read_matrix(
         lines[: len(lines) - has_total_row],
         tuple(map(node_name, labels[: len(labels) - has_total_column])),
     )
-    _check_labels(table, filled(targets), [node_name(line.label) for line in lines])
+    _check_labels(table, filled(targets), [node_name(line.label) for line in lines], hints)
     for target in filled(targets):
         traffic.add_node(target)
     for at, label, row in lines:
@@ -85,7 +86,7 @@ def headed_by(
         require_no_other_caption(whole, start, "" if corner in traffic.nodes else corner, "give --format matrix")
     if unit := unit_in_captions(whole, start, "" if corner in traffic.nodes else corner):
         traffic.stated["unit"] = unit.name
-    whole.warn_of_marked(whole.lines[start:])
+    whole.settle_marked(whole.lines[start:])
     account_for(whole, start, {len(traffic.nodes)})
     return reading
 
@@ -105,9 +106,16 @@ def _ends_in_totals(table: Table, labels: Row, lines: list[MatrixLine], numerals
     return all(map(adds_up, lines[:-1]))
 
 
-def _check_labels(table: Table, columns: list[str], rows: list[str]) -> None:
+def _check_labels(table: Table, columns: list[str], rows: list[str], hints: Hints) -> None:
     for kind, names in (("column", columns), ("row", rows)):
         if twice := [name for name, count in Counter(names).items() if count > 1]:
             raise InputError(f"{table.origin}: the {kind} label {quoted(twice[0])} stands twice.")
-    if strays := set(columns) ^ set(rows):
-        warn(f"{table.origin}: {quoted(min(strays))} labels a row or a column but not both. Check the spelling.")
+    across, down = ({essence_of(name): name for name in names} for names in (columns, rows))
+    only_across, only_down = across.keys() - down.keys(), down.keys() - across.keys()
+    # A triangle lacks a row and a column, and a table of hubs against spokes has other names on each side.
+    is_triangle = [*across][1:] == [*down][:-1] or [*across][:-1] == [*down][1:]
+    if only_across and only_down and len(only_down) < len(down) and not is_triangle and hints.names is None:
+        raise InputError(
+            f"{table.origin}: {quoted(across[min(only_across)])} labels only a column, and "
+            f"{quoted(down[min(only_down)])} only a row. Mend the spelling, or if they differ give --names exact."
+        )

@@ -1,9 +1,10 @@
 """Recognising a matrix that names its nodes along the top and down one side."""
 
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, starmap
+from operator import ne
 
-from sonet.base.errors import quoted, warn
+from sonet.base.errors import quoted
 from sonet.instances.hints import Hints
 from sonet.instances.tables.headings import end_columns
 from sonet.instances.tables.layout import Layout
@@ -13,6 +14,7 @@ from sonet.instances.tables.matrices.cells import (
     headed_by,
     heads_a_list,
     is_mostly_numbers,
+    is_value,
     is_zero,
     mostly_values,
     read_matrix,
@@ -75,19 +77,29 @@ def _may_be_traffic(table: Table, labels: Row, rows: list[Row], hints: Hints) ->
     corner = table.rows[0][0]
     if is_number(corner):
         lists_the_rows = [row[0] for row in rows] == list(labels) and len(rows[0]) > len(labels)
-        return not (lists_the_rows and (labels == table.rows[0] or (hints.format == "matrix" and _count_up(labels))))
-    if corner not in NOTHING or not all(cell in NOTHING or is_number(cell) for cell in labels):
+        if not lists_the_rows or labels == table.rows[0]:
+            return not lists_the_rows
+    elif (
+        corner not in NOTHING
+        or not all(map(is_value, labels))
+        or _count_up(labels)
+        or any(cell_at(row, at) != corner for at, row in enumerate(rows, 1))
+    ):
         return False
-    if any(cell_at(row, at) != corner for at, row in enumerate(rows, 1)) or _count_up(labels):
-        return False
-    is_ascending = _are_whole(labels) and all(int(one) < int(other) for one, other in pairwise(labels))
-    if _are_whole(labels) and len(set(labels)) == len(labels):
-        taken, remedy = ("node numbers", "0") if is_ascending else ("traffic", "a word")
-        warn(
-            f"{table.origin}: the first row and column are read as {taken}. If they are not, "
-            f"put {remedy} in the corner."
+    if not _are_whole(labels) or len(set(labels)) < len(labels) or (is_number(corner) and len(labels) < 3):
+        return True
+    cells = ((cell_at(row, to), cell_at(rows[to - 1], at)) for at, row in enumerate(rows, 1) for to in range(1, at))
+    is_lopsided, ascends = any(starmap(ne, cells)), all(int(one) < int(other) for one, other in pairwise(labels))
+    # Under a 0, three amounts ascend too often by chance to be doubted.
+    are_labels = is_lopsided or (_count_up(labels) if is_number(corner) else ascends)
+    is_doubtful = (are_labels or (ascends and len(labels) > 3)) if is_number(corner) else not is_lopsided
+    if is_doubtful and hints.format is None:
+        raise table.error(
+            0,
+            "the first row and column could be numbers of nodes, or traffic. --format matrix reads them as "
+            f"{'numbers of nodes' if are_labels else 'traffic'}. Or label the matrix, with a word in its corner.",
         )
-    return not is_ascending
+    return not are_labels
 
 
 def _are_whole(labels: Row) -> bool:
