@@ -15,7 +15,7 @@ Spans = list[tuple[int, int, int]]
 def loop(sites: int, chords: int = 0) -> Spans:
     rng = random.Random(sites)
     spans = [(site, (site + 1) % sites, rng.randint(20, 80)) for site in range(sites)]
-    across = [(a, z) for a, z in combinations(range(sites), 2) if 2 < z - a < sites - 2]
+    across = [(a, z) for a, z in combinations(range(sites), 2) if 2 < z - a < sites - 2] if chords else []
     return spans + [(a, z, rng.randint(60, 140)) for a, z in rng.sample(across, chords)]
 
 
