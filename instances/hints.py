@@ -13,6 +13,8 @@ LIST_HINTS = ("demand_column", "rate_column", "count_column", "where", "amount")
 IGNORED = "ignored as asked"
 # An entry in the account of a list whose own numbers have no unit, and so took the one that was given.
 BARE_NUMBERS = "bare numbers"
+# Another, for a list whose heading shows that its numbers are no Mb/s, though it names no unit that sonet knows.
+UNKNOWN_UNIT = "unknown unit"
 _FOR_ANY_SOURCE = ("directions", "unit", "cost_column", "ignore_column", "names", "hidden_rows")
 
 

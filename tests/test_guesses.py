@@ -130,6 +130,18 @@ def test_numbers_that_were_given_a_unit_are_converted_from_it(read):
     assert sonet.solve(read(HEAD, unit="DS3"), "idp", 9999, unit="DS1").rings[0].load == 30 * 28
 
 
+@pytest.mark.parametrize("heading", ["Traffic (MB/s)", "Traffic (Erlang)", "Demand (thousands)", "Circuits", "Qty"])
+def test_a_line_rate_is_no_capacity_for_numbers_that_are_no_megabits(read, heading):
+    instance = read(f"From,To,{heading}\nA,B,100\n")
+    with pytest.raises(sonet.InputError, match="may not be Mb/s"):
+        sonet.solve(instance, "idp", "OC-3")
+    assert sonet.solve(instance, "idp", 100).objective == 2
+
+
+def test_a_unit_may_be_in_capitals(read):
+    assert read("FROM,TO,TRAFFIC (GB/S)\nA,B,2\n", unit="Mb/s").total_demand == 2000
+
+
 def test_orders_of_e1_do_not_fit_an_stm_1_by_their_bit_rates(read):
     with pytest.raises(sonet.InputError, match="Count circuits"):
         sonet.solve(read(SMALL_ORDERS), "idp", "STM-1")

@@ -12,7 +12,7 @@ from tests.order_books import drawn
 from tests.truth import no_fewer_than
 
 pytestmark = pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
-ONCE_MISREAD = (5327, 31946, 39423, 49742, 70705, 75988, 89436)
+ONCE_MISREAD = (5327, 31946, 39423, 49742, 70705, 75988, 89436, 125375)
 
 
 def test_no_book_is_misread_and_few_are_refused(read):

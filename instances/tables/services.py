@@ -28,7 +28,7 @@ _MENTION = re.compile(
     r"(?i:(?:[kmgt](?:bps|b/s|bit)|g?base|gig)\w*|[mg]b?e|[mg]b))(?![^\W_])"
     r"|(?:GE|FE|SDI)(?![^\W_]))"
 )
-_TOKEN = re.compile(r"(?:[^\W_]|[.,](?=[0-9])|-(?![^\W\d]{3})|/(?=s(?:ec)?\b)|(?<=[0-9])[+:](?=[0-9]))+|[^\s_/,.-]")
+_TOKEN = re.compile(r"(?:[^\W_]|[.,](?=[0-9])|-(?![^\W\d]{3})|/(?=(?i:s|sec)\b)|(?<=[0-9])[+:](?=[0-9]))+|[^\s_/,.-]")
 _TIMES = re.compile(r"(?<=[0-9]) ?[xX*\u00d7] ?(?=[A-Za-z0-9])|(?<=[0-9Ee ])[xX*\u00d7] ?(?=[0-9])")
 # "2,048" may be two thousand.
 _SIZED = re.compile(r"([0-9]{1,12}(?:\.[0-9]{1,9}|,[0-9]{1,2})?)[- ]?([kKMGT]|[kKMGT]b|[a-zA-Z][a-zA-Z/]{2,7})")

@@ -10,6 +10,7 @@ from sonet.base.amounts import Amount
 from sonet.base.errors import InputError, noting_warnings, printable, quoted, warn
 from sonet.base.files import file_and_sheet, read_bytes
 from sonet.base.units import line_rate_of, require_standard_rate, to_capacity, to_unit
+from sonet.instances.hints import UNKNOWN_UNIT
 from sonet.instances.solution import Solution
 from sonet.model.equipment import (
     UPSR,
@@ -42,6 +43,11 @@ def pose(instance: Instance, problem: str | None = None, capacity: Amount | None
         question = question_of(replace(instance), given)
     for kind in question.types_on_sale:
         require_real(kind, question.unit)
+        if kind.line_rate and not question.unit and (heading := instance.reading.get(UNKNOWN_UNIT)):
+            raise InputError(
+                f"{instance.name}: the numbers under {heading} may not be Mb/s, so nothing says how many of them an "
+                f"{kind.line_rate} holds. Give --unit, such as --unit E1, or a number as the capacity."
+            )
     return replace(question, instance=with_warnings(instance, notes)) if notes else question
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from sonet.base.errors import InputError, counted, quoted
 from sonet.base.units import Unit, has_overhead, size_of_unit, to_unit, unit_named
-from sonet.instances.hints import BARE_NUMBERS
+from sonet.instances.hints import BARE_NUMBERS, UNKNOWN_UNIT
 from sonet.instances.orders import Orders
 from sonet.instances.tables.demands.numbering import doubt_about, may_mark_orders
 from sonet.instances.tables.demands.quantities import Quantities
@@ -49,6 +49,8 @@ def add_up(
         for part in quantities:
             for source, target, count in zip(sources, targets, part.counts, strict=True):
                 traffic.add(source, target, count)
+    if roles.unknown_unit and not (unit or wanted):
+        reading[UNKNOWN_UNIT] = roles.unknown_unit.name
     if not (unit and unit.is_circuit) and (circuits := _circuits_within(quantities, roles, wanted)):
         traffic.stated["uncut_circuit"] = max(circuits, key=has_overhead).name
     return reading

@@ -26,7 +26,7 @@ from sonet.instances.tables.lists.states import has_ended, is_state
 from sonet.instances.tables.numerals import Exact
 from sonet.instances.tables.services import mentions_service, service_in_cell, unit_in
 
-_SCALED = re.compile(r"\b(x ?10+|000s?|thousands?|millions?|[Ee]rl|[Ee]rlangs?|[Bb]ytes?|[kKMGT]B(ps|/s)?)\b")
+_SCALED = re.compile(r"\b(x ?10+|000s?|thousands?|millions?|[Ee]rl|[Ee]rlangs?|[Bb]ytes?|[kKMGT]B(?!/S)(ps|/s)?)\b")
 
 
 def roles_of(columns: Sequence[Column], origin: str, hints: Hints, is_graph: bool) -> Roles:
@@ -216,7 +216,9 @@ def _require_one_unit(roles: Roles, are_periods: bool) -> None:
                 f"{roles.hints.unit}, give --rate-column {quoted(column.key)}."
             )
         is_unknown = column not in roles.units and mentions_service(column.heading) and not are_periods
-        if (is_unknown or _SCALED.search(column.heading)) and (unit := roles.hints.unit):
+        is_unknown |= bool(_SCALED.search(column.heading))
+        roles.unknown_unit = column if is_unknown or is_count(column) else roles.unknown_unit
+        if is_unknown and (unit := roles.hints.unit):
             fault = f"the heading {column.name} has a unit that sonet cannot convert"
             if not column.is_chosen or len(numbers) > 1:
                 raise roles.refusal(f"{fault}. If its numbers count {unit}, give --demand-column {quoted(column.key)}.")

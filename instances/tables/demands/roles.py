@@ -25,6 +25,7 @@ class Roles:
     count: Column | None = None
     unit: Column | None = None  # of the amount, or of a rate that is a bare number
     circuits: Column | None = None  # names the circuits whose bandwidth the amount is
+    unknown_unit: Column | None = None  # its heading names one, or counts circuits of no stated kind
     numbers: list[Column] = field(default_factory=list)  # those of the orders
 
     @property

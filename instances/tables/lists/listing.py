@@ -92,7 +92,11 @@ def listing_under(table: Table, index: int, header: Row, keys: Sequence[int]) ->
     """The list that this header begins, which may have a second row above or below it."""
     rows, top, start = table.rows, index, index + 1
     if table.keeps_blanks and start + 1 < len(rows) and _is_second_row(rows[start], header, keys):
-        header, start = joined(header, rows[start]), start + 1
+        # Sites may be called as their columns are, such as Site A. Then they recur beside other names.
+        own = {cell_at(rows[start], key) for key in keys} - NOTHING
+        below = ({cell_at(row, key) for key in keys} for row in rows[start + 1 :] if own and row != header)
+        if not any(names & own and names - own for names in below):
+            header, start = joined(header, rows[start]), start + 1
     if table.keeps_blanks and index and table.lines[index - 1] == table.lines[index] - 1:
         above = rows[index - 1]
         is_title = ":" in "".join(above) or (len(filled(above)) == 1 and len(above) <= max(keys))
