@@ -27,7 +27,8 @@ COMMANDS = {
     "explain": f"explain {TERMS} --time-limit {SECONDS}",
     "report, page": "report traffic.csv result.json --output page.html",
     "report, workbook": "report traffic.csv result.json --output plan.xlsx",
-    "export": f"export {TERMS} --output model.mps",
+    # With all the rings that such traffic could need, the model would be refused as too large.
+    "export": f"export {TERMS} --max-rings 2 --output model.mps",
 }
 
 
