@@ -1,6 +1,7 @@
 """Running one method alone, from a start if it is given one."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -130,16 +131,25 @@ def run_dfs(board: Board, options: Options, on_tick: Tick) -> None:
 
 
 def run_solver(board: Board, options: Options, on_tick: Tick) -> None:
-    from sonet.exact.assignment.process import solve_apart
-
     require_small_enough(board.network)
     _warm_up(board, options, on_tick)
+    if board.settled:
+        return
     solver = "cpsat" if options.method == "cpsat" else options.mip_solver or "highs"
     hands_over = options.start is not None and options.hand_over is not False
     known = Known(board.cost, board.certified_bound) if hands_over else Known()
-    if options.start is not None and not board.settled:
+    if options.start is not None:
         board.handed_over = _handed_over(board, known)
-    _run(board, [ScheduledTask(solver, solve_apart(board, solver, options, options.threads, known))], 1, on_tick)
+    with ExitStack() as ending:
+        # Starting and ending a solver's process are off the clock, as loading our own kernels is.
+        with board.deadline.loading():
+            from sonet.exact.assignment.process import solver_process
+
+            process = ending.enter_context(solver_process(solver))
+            process.wait_until_loaded()
+        _run(board, [ScheduledTask(solver, process.solve(board, options, options.threads, known))], 1, on_tick)
+        with board.deadline.paused():
+            ending.close()
 
 
 def _handed_over(board: Board, known: Known) -> dict[str, Any]:

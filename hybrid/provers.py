@@ -89,10 +89,10 @@ def one_type(board: Board, options: Options, shares: Shares) -> Prover:
 
 def _cpsat(board: Board, options: Options, shares: Shares) -> Prover:
     def task() -> Task:
-        from sonet.exact.assignment.process import solve_apart
+        from sonet.exact.assignment.process import solver_process
 
-        known = Known(board.cost, board.certified_bound)
-        yield from solve_apart(board, "cpsat", options, 1, known, takes_turns=True)
+        with solver_process("cpsat") as process:
+            yield from process.solve(board, options, 1, Known(board.cost, board.certified_bound), takes_turns=True)
 
     def jobs() -> list[ScheduledTask]:
         return [shares.cpsat(task())] if variable_count(board.network, board.cost) <= _CPSAT_MOST_VARIABLES else []

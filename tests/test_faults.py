@@ -89,7 +89,7 @@ def test_a_solver_that_dies_or_hangs_costs_only_its_own_part(mishap, monkeypatch
         getattr(psutil.Process((child := Child(*arguments, **options)).process.pid), mishap)()
         return child
 
-    monkeypatch.setattr("sonet.exact.assignment.process.Child", struck)
+    monkeypatch.setattr("sonet.running.spares.Child", struck)
     with pytest.warns(sonet.SonetWarning, match="highs failed") if mishap == "kill" else contextlib.nullcontext():
         result = sonet.solve(HARD, "idp", method="mip", start="lee", time_limit=600 if mishap == "kill" else 1)
     assert (result.status, result.found_by) == ("feasible", "lee")

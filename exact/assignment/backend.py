@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from sonet.exact.assignment.linear import LinearModel
 from sonet.exact.assignment.model import Known
 from sonet.model.design import Design
 from sonet.model.network import Network
+
+_RELATIVE_ERROR = 1e-10
 
 
 class Request(NamedTuple):
@@ -39,3 +42,8 @@ class Reports(NamedTuple):
 
 # Returns the optimum's values if it proved one.
 Backend = Callable[[LinearModel, Request, Reports], np.ndarray | None]
+
+
+def whole_bound(value: float) -> int:
+    """Costs are whole, so a solver's bound rounds up. Its error in floating point must not carry it past one."""
+    return ceil(value * (1 - _RELATIVE_ERROR) - 1e-3)

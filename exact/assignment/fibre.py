@@ -3,7 +3,7 @@
 import numpy as np
 
 from sonet.exact.assignment.idp import IdpModel
-from sonet.exact.assignment.model import Known
+from sonet.exact.assignment.model import Known, Strengthening
 from sonet.model.design import Design, Route
 from sonet.model.fibre_map import FibreMap
 from sonet.model.fibres import route_of_arcs, spans_along
@@ -28,11 +28,11 @@ class FibreModel(IdpModel):
         counts: np.ndarray,
         start: Design | None,
         known: Known,
-        strengthen: bool,
+        strengthening: Strengthening,
         resolution: int | None,
     ):
         self.on_map, self.fibres, self.arcs = network, network.fibre_map, arcs_of(network.fibre_map)
-        super().__init__(on_a_ring(network), counts, start, known, strengthen, resolution)
+        super().__init__(on_a_ring(network), counts, start, known, strengthening, resolution)
 
     def design(self, values: np.ndarray) -> Design:
         routes = [route_of_arcs(self.arcs[taken > 0].tolist()) for taken in values[self.arc].T]

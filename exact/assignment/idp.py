@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sonet.exact.assignment.heavy_sets import heavy_sets
 from sonet.exact.assignment.model import AssignmentModel, Known
 from sonet.model.design import Design
 from sonet.model.network import Network
@@ -10,6 +11,10 @@ from sonet.problems.idp import least_adms, loads
 
 
 class IdpModel(AssignmentModel):
+    """Strengthened, it also has `adms[v]`, the number of node v's ADMs, and `several[v]`: that is above one."""
+
+    adms: np.ndarray | None = None
+
     def design(self, values: np.ndarray) -> Design:
         if self.network.split:
             edge, ring = values[self.share].nonzero()
@@ -50,17 +55,66 @@ class IdpModel(AssignmentModel):
         """With the capacities that limit what one ADM can serve."""
         return self.network
 
-    def _strengthen(self) -> None:
-        """After Lee, Sherali, Han and Kim: what one ADM can serve, and so how many a node needs."""
-        network, model = self._at_a_node(), self.model
+    def _apart(self) -> list[int]:
+        network = self.network
+        if network.split or network.tariffs:
+            return []
+        heaviest = np.argsort(-network.demand, kind="stable")
+        sizes = network.demand[heaviest]
+        clashes = int((sizes[:-1] + sizes[1:] > network.capacity).sum())
+        return heaviest[: clashes + 1].tolist() if clashes else []
+
+    def _strengthen(self, start: Design | None) -> None:
+        network = self._at_a_node()
         if not network.capacity or (not network.split and network.demand.max() > network.capacity):
             return  # The capacity rows are infeasible as they stand.
+        least = least_adms(network)
+        self._count_adms(least)
+        self._limit_each_adm(network)
+        self._require_joints(least, start)
+
+    def _count_adms(self, least: np.ndarray) -> None:
+        """The counts take over the objective, so that a solver can reason on them and not ring by ring."""
+        network, model = self.network, self.model
+        self.adms = model.table("adms", [self.rings] * network.nodes, 1)[:, 0]
+        self.several = model.table("several", [1] * network.nodes, 1)[:, 0]
+        model.minimises_counts = network.tariffs is None
+        for node, (on_ring, adms, several) in enumerate(zip(self.node, self.adms, self.several, strict=True)):
+            model.require((1, on_ring), (-1, adms), sense="==", limit=0)
+            model.require((1, adms), sense=">=", limit=least[node])
+            model.require((1, adms), (-1, several), sense=">=", limit=min(least[node], 1))
+            model.require((1, adms), (-self.rings, several), sense="<=", limit=1)
+            for edge in network.edges_at(node) if least[node] == 1 else ():
+                for adm, carried in zip(on_ring, self.edge[edge], strict=True):
+                    model.require((1, adm), (-1, carried), (-1, several), sense="<=", limit=0)
+            if price := min(model.objective.get(adm, 0) for adm in on_ring.tolist()):
+                model.objective[int(adms)] = price
+                for adm in on_ring.tolist():
+                    if rest := model.objective.pop(adm) - price:
+                        model.objective[adm] = rest
+
+    def _require_joints(self, least: np.ndarray, start: Design | None) -> None:
+        """The rings that serve a heavy set must meet at its nodes."""
+        network, joints = self.network, []
+        assert self.adms is not None
+        if start is not None:
+            ends = np.concatenate([network.source[start.item], network.target[start.item]])
+            adms = np.unique(np.column_stack([ends, np.tile(start.ring, 2)]), axis=0)[:, 0]
+            joints = np.flatnonzero(np.bincount(adms, minlength=network.nodes) > least).tolist()
+        for nodes, rings in heavy_sets(network, least.tolist(), joints).items():
+            if rings == 2:
+                self.model.require((1, self.several[[*nodes]]), sense=">=", limit=1)
+            else:
+                self.model.require((1, self.adms[[*nodes]]), sense=">=", limit=len(nodes) + rings - 1)
+
+    def _limit_each_adm(self, network: Network) -> None:
+        """What one ADM can serve, after Lee, Sherali, Han and Kim."""
+        model = self.model
         capacities, widths = (
             each[self.tariff].tolist() for each in (network.all_tariffs.capacity, self.tariffs.max_nodes)
         )
-        for node, least in enumerate(least_adms(network).tolist()):
+        for node in range(network.nodes):
             edges = network.edges_at(node)
-            model.require((1, self.node[node]), sense=">=", limit=least)
             for ring, adm in enumerate(self.node[node].tolist()):
                 carried, capacity, widest = self.edge[edges, ring], capacities[ring] // self.unit, widths[ring]
                 model.require((1, carried), (-1, adm), sense=">=", limit=0)
@@ -82,6 +136,13 @@ class IdpModel(AssignmentModel):
             self.model.require((1, adms), sense=">=", limit=count)
             if count + spare < self.rings:
                 self.model.require((1, adms), sense="<=", limit=count + spare)
+
+    def _values_of(self, start: Design) -> list[int]:
+        values = np.array(super()._values_of(start))
+        if self.adms is not None:
+            values[self.adms] = values[self.node].sum(axis=1)
+            values[self.several] = values[self.adms] > 1
+        return values.tolist()
 
     def _place(self, start: Design, node: np.ndarray, share: np.ndarray) -> None:
         network = self.network

@@ -34,6 +34,7 @@ def model_file(linear: LinearModel, suffix: str, price_step: float) -> bytes:
 
 def solve_highs(linear: LinearModel, request: Request, reports: Reports) -> np.ndarray | None:
     problem, variables = pulp_problem(linear)
+    highspy.Highs.resetGlobalScheduler(True)  # an earlier run in this process may have had other threads
     # PuLP builds the HiGHS model; we run it, since PuLP passes on neither a start nor a bound.
     builder = pulp.HiGHS(gapRel=0, threads=request.threads, log_to_console=False, random_seed=request.seed % 2**31)
     builder.createAndConfigureSolver(problem)

@@ -25,6 +25,13 @@ class Known(NamedTuple):
     bound: int = 0
 
 
+class Strengthening(NamedTuple):
+    """What a model has besides the rows that define a design."""
+
+    adds_rows: bool = True  # that every design meets, so they hold whatever a user adds
+    orders_rings: bool = True  # which leaves out most ways to number a design's rings
+
+
 def variable_count(network: Network, cost: int = NO_DESIGN) -> int:
     return variables_per_ring(network) * sum(ring_caps(network, cost))
 
@@ -60,12 +67,12 @@ def assignment_of(
     network: Network,
     start: Design | None,
     known: Known,
-    strengthen: bool,
+    strengthening: Strengthening,
     resolution: int | None,
     counts: np.ndarray | None = None,
 ) -> "AssignmentModel":
     counts = ring_counts(network, start, known.cost) if counts is None else counts
-    return resolve_name(network.family.model)(network, counts, start, known, strengthen, resolution)
+    return resolve_name(network.family.model)(network, counts, start, known, strengthening, resolution)
 
 
 class AssignmentModel(ABC):
@@ -82,7 +89,7 @@ class AssignmentModel(ABC):
         counts: np.ndarray,
         start: Design | None,
         known: Known,
-        strengthen: bool,
+        strengthening: Strengthening,
         resolution: int | None,
     ):
         self.network, self.model = network, LinearModel()
@@ -95,9 +102,11 @@ class AssignmentModel(ABC):
         self.busiest = np.argsort(-network.traffic, kind="stable")
         self._variables()
         self._constraints()
-        if strengthen:
+        self.pinned = self._apart()[: self.rings] if strengthening.orders_rings else []
+        if strengthening.orders_rings:
             self._order_rings()
-            self._strengthen()
+        if strengthening.adds_rows:
+            self._strengthen(start)
         if known != Known():
             self._take_for_granted(known, resolution)
         if start is not None:
@@ -114,6 +123,10 @@ class AssignmentModel(ABC):
         for variables, most in (overloads := self._overloads(design)):
             self.model.require((1, variables), sense="<=", limit=most)
         return bool(overloads)
+
+    def require_cost_from(self, bound: int) -> None:
+        variables, costs = np.array(list(self.model.objective.items())).T
+        self.model.require((costs, variables), sense=">=", limit=bound)
 
     def allow_nothing_idle(self) -> None:
         """A variable is then 1 only if the design needs it. Otherwise an idle ADM or ring could meet a user's row."""
@@ -136,7 +149,12 @@ class AssignmentModel(ABC):
         """And the objective."""
 
     @abstractmethod
-    def _strengthen(self) -> None: ...
+    def _strengthen(self, start: Design | None) -> None:
+        """Add rows that every design meets. The start helps to choose them."""
+
+    def _apart(self) -> list[int]:
+        """Return demands of which no two fit on one ring, if the rings are all alike."""
+        return []
 
     @abstractmethod
     def _place(self, start: Design, node: np.ndarray, share: np.ndarray) -> None:
@@ -144,9 +162,8 @@ class AssignmentModel(ABC):
 
     def _take_for_granted(self, known: Known, resolution: int | None) -> None:
         """Costs beyond the solver's resolution make no row. The bound still ends the run once a design meets it."""
-        variables, costs = np.array(list(self.model.objective.items())).T
-        if known.bound and (resolution is None or costs.max() <= resolution):
-            self.model.require((costs, variables), sense=">=", limit=known.bound)
+        if known.bound and (resolution is None or max(self.model.objective.values()) <= resolution):
+            self.require_cost_from(known.bound)
 
     def _variables(self) -> None:
         network, model, rings = self.network, self.model, self.rings
@@ -165,10 +182,16 @@ class AssignmentModel(ABC):
             model.require((self.load_factor, self.share[:, ring]), (-capacity, self.used[ring]), sense="<=", limit=0)
 
     def _order_rings(self) -> None:
-        """Rings of one tariff are interchangeable, so ask for them in falling lexicographic order of their nodes."""
+        """Rings of one tariff are interchangeable. The first take the pinned demands, one each.
+
+        The others come in falling lexicographic order of their nodes.
+        """
         model, leaders = self.model, self.node[self.busiest[:_ORDERING_NODES]]
         rank = 2 ** np.arange(len(leaders))[::-1]
         later = 1 + np.flatnonzero(self.tariff[1:] == self.tariff[:-1])
+        later = later[later > len(self.pinned)]
+        for ring, edge in enumerate(self.pinned):
+            model.require((1, self.edge[edge, ring]), sense="==", limit=1)
         model.imply(self.used[later], self.used[later - 1])
         for ring in later:
             model.require((rank, leaders[:, ring]), (-rank, leaders[:, ring - 1]), sense="<=", limit=0)
@@ -179,7 +202,7 @@ class AssignmentModel(ABC):
         tariff = _tariffs_of(start)
         earlier = np.tril(tariff == tariff[:, None], -1).sum(axis=1)
         self._place(start._replace(ring=(self.tariff.searchsorted(tariff) + earlier)[start.ring]), node, share)
-        order = np.lexsort([*-node[self.busiest[::-1]], self.tariff])
+        order = np.lexsort([*-node[self.busiest[::-1]], *-share[self.pinned[::-1]], self.tariff])
         values = np.zeros(len(self.model.names), np.int64)
         values[self.used], values[self.node] = node.max(axis=0)[order], node[:, order]
         values[self.edge], values[self.share] = share[:, order] > 0, share[:, order]

@@ -1,14 +1,12 @@
 """Runs CP-SAT or a MIP solver in a process of its own."""
 
 import logging
-import pickle
 import signal
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from queue import Empty
+from typing import Any
 
 import psutil
 
@@ -18,70 +16,107 @@ from sonet.exact.assignment.model import Known
 from sonet.model.options import Options
 from sonet.running.board import Board, Task
 from sonet.running.child import Child
+from sonet.running.spares import borrowed, is_reusing
 
 _LOG = logging.getLogger("sonet.solver")
 _SLICE_SECONDS = 0.03
-# The solver stops this long before the deadline, so that its last bound arrives in time.
-_MARGIN_SECONDS = 0.1
+# The solver stops a little before the deadline, so that its last bound arrives in time.
+_MARGIN_SHARE, _MOST_MARGIN_SECONDS = 0.05, 0.1
 _CBC_LAST_WORD_SECONDS = 0.8
+# A library that takes longer to load does so on the clock.
+_LOAD_SECONDS = 3
+# A solver whose answer is in may still be winding up. Waiting for that is quicker than starting another.
+_WINDING_UP_SECONDS = 0.2
 
 
-def solve_apart(
-    board: Board, solver: str, options: Options, threads: int, known: Known, takes_turns: bool = False
-) -> Task:
-    """Starts from the board's design, if any. With `takes_turns` the solver runs only while this task does."""
-    ends_at, verbose = time.time() + board.deadline.remaining - _MARGIN_SECONDS, _LOG.isEnabledFor(logging.DEBUG)
-    strengthen = options.strengthen is not False
-    with tempfile.TemporaryDirectory(prefix="sonet-", ignore_cleanup_errors=True) as folder:
-        request = Request(
-            solver, board.network, board.design, known, strengthen, threads, options.seed, ends_at, folder, verbose
-        )
-        with _started(request) as worker:
-            try:
-                while worker.relay(board, _SLICE_SECONDS):
-                    with worker.paused(takes_turns):
-                        yield
-            except GeneratorExit:
-                if solver == "cbc" and not board.settled:
-                    worker.interrupt_children()  # makes CBC write the design that it holds
-                    with suppress(SolverError):  # it may not have got that far
-                        worker.relay(board, _CBC_LAST_WORD_SECONDS)
-                raise
+@contextmanager
+def solver_process(solver: str) -> Iterator["SolverProcess"]:
+    with borrowed("sonet.exact.assignment.worker", keeps_errors=True) as child:
+        process = SolverProcess(solver, child)
+        yield process
+        if is_reusing():
+            process.wait_until_idle()
 
 
-class _Worker:
-    def __init__(self, request: Request, child: Child) -> None:
-        self._request, self._child = request, child
+class SolverProcess:
+    def __init__(self, solver: str, child: Child) -> None:
+        self._solver, self._child = solver, child
         # On Windows the child may be only a launcher, so the worker says which process it is.
         self._process: psutil.Process | None = None
+        self._early_reports: list[tuple[str, Any]] = []
+        child.send(solver)
 
-    def relay(self, board: Board, seconds: float) -> bool:
-        """Pass the solver's reports to the board. False once it has finished."""
-        until, solver = time.monotonic() + seconds, self._request.solver
-        with suppress(Empty):
-            while (left := until - time.monotonic()) > 0 and not board.settled:
-                kind, content = self._child.reports.get(timeout=left)
-                if kind == "design":
-                    board.offer(content, solver)
-                elif kind == "bound":
-                    board.raise_bound(content, solver)
-                elif kind == "log":
-                    _LOG.debug("%s", content)
-                elif kind == "process":
-                    with suppress(psutil.NoSuchProcess):  # then its other reports say how it ended
-                        self._process = psutil.Process(content)
-                elif kind == "lost":
-                    ending = f"its process ended with status {self._child.process.wait()}."
-                    said = Path(self._request.folder, "errors").read_text(errors="replace").strip()
-                    error = SolverError(" ".join([ending, *said.splitlines()[-1:]]))
-                    error.add_note(said)
-                    raise error
-                else:
-                    return False
-        return not board.settled
+    def wait_until_loaded(self) -> None:
+        self._early_reports = list(self._reports_until(("loaded", "lost"), _LOAD_SECONDS))
+
+    def wait_until_idle(self) -> None:
+        if not self._child.is_idle:
+            self._child.is_idle = ("done", None) in self._reports_until(("done", "lost"), _WINDING_UP_SECONDS)
+
+    def solve(self, board: Board, options: Options, threads: int, known: Known, takes_turns: bool = False) -> Task:
+        """Start from the board's design, if any. With `takes_turns` the solver runs only while this task does."""
+        start, strengthen = board.design, options.strengthen is not False
+
+        def request() -> Request:
+            seconds = board.deadline.remaining
+            ends_at = time.time() + seconds - min(_MARGIN_SHARE * seconds, _MOST_MARGIN_SECONDS)
+            where = str(self._child.folder), _LOG.isEnabledFor(logging.DEBUG)
+            return Request(self._solver, board.network, start, known, strengthen, threads, options.seed, ends_at, *where)
+
+        try:
+            while self._relay(board, _SLICE_SECONDS, request):
+                with self._paused(takes_turns):
+                    yield
+        except GeneratorExit:
+            if self._solver == "cbc" and not board.settled:
+                self._interrupt_children()  # makes CBC write the design that it holds
+                with suppress(SolverError):  # it may not have got that far
+                    self._relay(board, _CBC_LAST_WORD_SECONDS, request)
+            raise
+
+    def _reports_until(self, kinds: tuple[str, ...], seconds: float) -> Iterator[tuple[str, Any]]:
+        """Yield the reports that come in this time, up to the first of one of these kinds."""
+        until = time.monotonic() + seconds
+        while self._early_reports or time.monotonic() < until:
+            try:
+                left = min(max(until - time.monotonic(), 0), _SLICE_SECONDS)  # on Windows, Ctrl-C ends no wait
+                report = self._early_reports.pop(0) if self._early_reports else self._child.reports.get(timeout=left)
+            except Empty:
+                continue
+            yield report
+            if report[0] in kinds:
+                return
+
+    def _relay(self, board: Board, seconds: float, request: Callable[[], Request]) -> bool:
+        """Pass the solver's reports to the board. Return whether it is still at work, and needed."""
+        for kind, content in self._reports_until(("done",), seconds):
+            if kind == "design":
+                board.offer(content, self._solver)
+            elif kind == "bound":
+                board.raise_bound(content, self._solver)
+            elif kind == "log":
+                _LOG.debug("%s", content)
+            elif kind == "process":
+                with suppress(psutil.NoSuchProcess):  # then its other reports say how it ended
+                    self._process = psutil.Process(content)
+            elif kind == "loaded":
+                self._child.send(request())
+            elif kind == "lost":
+                raise self._loss()
+            self._child.is_idle = kind == "done"
+            if board.settled:
+                break
+        return not (board.settled or self._child.is_idle)
+
+    def _loss(self) -> SolverError:
+        ending = f"its process ended with status {self._child.process.wait()}."
+        said = self._child.errors()
+        error = SolverError(" ".join([ending, *said.splitlines()[-1:]]))
+        error.add_note(said)
+        return error
 
     @contextmanager
-    def paused(self, wanted: bool) -> Iterator[None]:
+    def _paused(self, wanted: bool) -> Iterator[None]:
         process = self._process if wanted else None
         with suppress(psutil.NoSuchProcess):
             if process:
@@ -91,19 +126,8 @@ class _Worker:
             if process:
                 process.resume()
 
-    def interrupt_children(self) -> None:
+    def _interrupt_children(self) -> None:
         # Windows has no such signal, and psutil refuses it. There CBC stops at its own time limit.
         with suppress(psutil.NoSuchProcess, ValueError):
             for child in self._process.children() if self._process else ():
                 child.send_signal(signal.SIGINT)
-
-
-@contextmanager
-def _started(request: Request) -> Iterator[_Worker]:
-    folder = Path(request.folder)
-    (folder / "request").write_bytes(pickle.dumps(request))
-    with (
-        (folder / "errors").open("wb") as errors,
-        closing(Child("sonet.exact.assignment.worker", request.folder, errors=errors)) as child,
-    ):
-        yield _Worker(request, child)

@@ -1,18 +1,27 @@
 """Running a back end until its answer holds in exact arithmetic."""
 
 from collections.abc import Callable
-from math import ceil, inf
+from math import inf
+from pkgutil import resolve_name
 
 import numpy as np
 
 from sonet.base.errors import SolverError
-from sonet.exact.assignment.backend import Backend, Reports, Request
-from sonet.exact.assignment.model import assignment_of
+from sonet.exact.assignment.backend import Backend, Reports, Request, whole_bound
+from sonet.exact.assignment.model import Strengthening, assignment_of
+from sonet.model.families import FAMILIES
 from sonet.model.result import NO_DESIGN
 
 # The most units in a capacity that each solver is trusted with.
 _RESOLUTION = {"cpsat": 10**9, "highs": 10**5, "cbc": 10**5}
-_RELATIVE_ERROR = 1e-10
+
+
+def load(solver: str) -> None:
+    """Import all that a request may need, so that none of it is on the clock."""
+    _backend(solver)
+    for family in FAMILIES:
+        for part in (family.model, family.counting):
+            resolve_name(part)
 
 
 def solve_request(request: Request, send: Callable[[str, object], None]) -> None:
@@ -20,7 +29,8 @@ def solve_request(request: Request, send: Callable[[str, object], None]) -> None
     network, resolution = request.network, _RESOLUTION[request.solver]
     if network.split and request.solver != "cpsat" and network.capacity > resolution:
         raise SolverError(f"floating point cannot split a capacity of over {resolution:,} units exactly; use cpsat")
-    assignment = assignment_of(network, request.start, request.known, request.strengthen, resolution)
+    strengthening = Strengthening(request.strengthen, request.strengthen)
+    assignment = assignment_of(network, request.start, request.known, strengthening, resolution)
 
     def solution(values: np.ndarray) -> None:
         if assignment.fits(design := assignment.design(values)):
@@ -28,7 +38,7 @@ def solve_request(request: Request, send: Callable[[str, object], None]) -> None
 
     def bound(value: float) -> None:
         if value > 0:
-            send("bound", NO_DESIGN if value == inf else ceil(value * (1 - _RELATIVE_ERROR) - 1e-3))
+            send("bound", NO_DESIGN if value == inf else whole_bound(value))
 
     backend, reports = _backend(request.solver), Reports(solution, bound, lambda line: send("log", line))
     while (optimum := backend(assignment.model, request, reports)) is not None:

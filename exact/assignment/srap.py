@@ -34,7 +34,11 @@ class SrapModel(AssignmentModel):
         self.model.require((self.demand[:, None], self.edge), sense="<=", limit=self.demand.sum() + self.capacity)
         self.model.objective = dict.fromkeys(self.used.tolist(), 1)
 
-    def _strengthen(self) -> None:
+    def _strengthen(self, start: Design | None) -> None:
+        """It has none. Rows for heavy sets, and variables for the demands that cross, made no solver faster."""
+
+    def _order_rings(self) -> None:
+        super()._order_rings()
         for place, node in enumerate(self.busiest[: self.rings - 1]):
             self.model.require((1, self.node[node, place + 1 :]), sense="==", limit=0)
 

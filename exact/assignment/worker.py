@@ -1,23 +1,21 @@
-"""The solver's side of `process.py`. It reads a request from a folder, and reports on standard output."""
+"""The solver's side of `process.py`. For each run it loads a solver, and then takes a request."""
 
 import os
-import pickle
-import sys
-from pathlib import Path
 
-from sonet.running.child import reporting_to_parent
+from sonet.running.child import Receive, Send, serve_parent
 from sonet.running.guard import leave_signals_to_parent
 
 
-def main(folder: str) -> None:
-    leave_signals_to_parent()
-    send = reporting_to_parent()
+def _serve(receive: Receive, send: Send) -> None:
+    solver = receive()
     send("process", os.getpid())
-    from sonet.exact.assignment.solving import solve_request
+    from sonet.exact.assignment.solving import load, solve_request
 
-    solve_request(pickle.loads(Path(folder, "request").read_bytes()), send)
-    send("done", None)
+    load(solver)
+    send("loaded", None)
+    solve_request(receive(), send)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    leave_signals_to_parent()
+    serve_parent(_serve)

@@ -4,13 +4,9 @@ import os
 import re
 import signal
 import sys
-import tempfile
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
-from pathlib import Path
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from queue import Empty
 from typing import Any
 
@@ -22,6 +18,7 @@ from sonet.model.design import Design
 from sonet.model.options import UserCode
 from sonet.running.board import Board
 from sonet.running.child import Child
+from sonet.running.spares import borrowed
 
 _TICK_SECONDS = 0.1
 # The clock stops for this long at most while the function's imports load.
@@ -29,21 +26,7 @@ _LOAD_SECONDS = 10
 # A function that watches the clock needs a moment to return.
 _LEAST_GRACE_SECONDS, _GRACE_SHARE, _MOST_GRACE_SECONDS = 0.2, 0.05, 1.0
 _FAULTS_KEPT, _LONGEST_FAULT = 3, 500
-_IDLE_SECONDS = 5
 _OUR_FRAMES = re.compile(r'^  File "(.*user.worker\.py|<frozen .*>)",.*\n|^\nExtension modules: .*\n', re.MULTILINE)
-
-_is_reusing = ContextVar("is_reusing", default=False)
-_idle: dict[Child, threading.Timer] = {}
-
-
-@contextmanager
-def reusing_processes() -> Iterator[None]:
-    """A function that ends by itself leaves its process, with the libraries loaded, for a run that follows soon."""
-    before = _is_reusing.set(True)
-    try:
-        yield
-    finally:
-        _is_reusing.reset(before)
 
 
 class UserRun:
@@ -53,18 +36,14 @@ class UserRun:
 
     def run(self, limit: float, patience: float = 0) -> None:
         """Until `limit` on the board's clock; or until `patience`, if that is later and there is no design yet."""
-        with self.board.deadline.paused():
-            child, has_ended = _process(), False
-        with tempfile.TemporaryDirectory(prefix="sonet-", ignore_cleanup_errors=True) as folder:
-            self._stacks = Path(folder, "stacks")
-            self._stacks.touch()
-            try:
-                has_ended = self._follow(child, limit, patience)
-            finally:
-                if has_ended and _is_reusing.get():
-                    _keep(child)
-                else:
-                    child.close()
+        with ExitStack() as ending:
+            with self.board.deadline.paused():
+                child = ending.enter_context(borrowed("sonet.heuristics.user.worker"))
+                self._stacks = child.folder / "stacks"
+                self._stacks.touch()
+            child.is_idle = self._follow(child, limit, patience)
+            with self.board.deadline.paused():
+                ending.close()
         if self._faults > _FAULTS_KEPT:
             self._note(f"gave {counted(self._faults - _FAULTS_KEPT, 'more faulty design')}.")
 
@@ -145,24 +124,3 @@ def _crash(child: Child) -> str:
     status = child.process.returncode
     cause = f"{signal.strsignal(-status)} (signal {-status})" if status < 0 else f"status {status}"
     return f"crashed: its process ended with {cause}"
-
-
-def _process() -> Child:
-    for child in list(_idle):
-        if timer := _idle.pop(child, None):
-            timer.cancel()
-            if child.process.poll() is None:
-                return child
-            child.close()
-    return Child("sonet.heuristics.user.worker")
-
-
-def _keep(child: Child) -> None:
-    timer = _idle[child] = threading.Timer(_IDLE_SECONDS, _dismiss, [child])
-    timer.daemon = True
-    timer.start()
-
-
-def _dismiss(child: Child) -> None:
-    if _idle.pop(child, None):
-        child.close()

@@ -7,8 +7,7 @@ import random
 import signal
 import sys
 import traceback
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Set
-from contextlib import suppress
+from collections.abc import Generator, Iterable, Iterator, Mapping, Set
 from importlib import import_module
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec
@@ -21,7 +20,7 @@ from typing import IO, Any
 import numpy as np
 
 from sonet.heuristics.user.job import Job, UserFunction
-from sonet.running.child import Send, reporting_to_parent
+from sonet.running.child import Receive, Send, serve_parent
 
 _SLOW_LOAD_SECONDS = 5
 
@@ -46,16 +45,7 @@ class _UserModules(MetaPathFinder, SourceLoader):  # type: ignore[misc]  # the s
             return stream.read()
 
 
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal sends Ctrl-C to every process of a command
-    send, requests = reporting_to_parent(), os.fdopen(os.dup(0), "rb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    with suppress(EOFError):
-        while True:
-            _serve(lambda: pickle.load(requests), send)
-
-
-def _serve(receive: Callable[[], Any], send: Send) -> None:
+def _serve(receive: Receive, send: Send) -> None:
     entry, modules, sys.path[:], folder, seed, stack_path = receive()
     os.chdir(folder)
     sys.meta_path.insert(0, own := _UserModules(modules))
@@ -76,10 +66,9 @@ def _serve(receive: Callable[[], Any], send: Send) -> None:
         faulthandler.cancel_dump_traceback_later()
         faulthandler.disable()
     sys.meta_path.remove(own)
-    send("done", None)
 
 
-def _run(function: UserFunction, receive: Callable[[], Any], send: Send, stacks: IO[str]) -> None:
+def _run(function: UserFunction, receive: Receive, send: Send, stacks: IO[str]) -> None:
     job, overrun_seconds = receive()
     count, noun = (len(job.amounts), "demand") if job.problem == "idp" else (job.node_count, "node")
     faulthandler.cancel_dump_traceback_later()
@@ -134,4 +123,5 @@ def _traceback(error: BaseException) -> str:
 
 
 if __name__ == "__main__":
-    main()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal sends Ctrl-C to every process of a command
+    serve_parent(_serve)

@@ -7,11 +7,11 @@ from typing import Unpack
 
 from sonet.api.choosing import Start, files_of, takes_time
 from sonet.api.posing import pose
-from sonet.api.solving import start_for
+from sonet.api.solving import open_board, start_for
 from sonet.base.amounts import Amount, plain
 from sonet.base.errors import InputError, flag
 from sonet.base.files import PathLike, require_destinations, write_atomically
-from sonet.exact.assignment.model import Known, assignment_of, require_small_enough, ring_counts
+from sonet.exact.assignment.model import Known, Strengthening, assignment_of, require_small_enough, ring_counts
 from sonet.model.instance import Instance
 from sonet.model.network import Network
 from sonet.model.options import checked
@@ -19,6 +19,7 @@ from sonet.model.question import Question
 from sonet.model.result import Result
 from sonet.model.scale import Scale
 from sonet.model.settings import START_FORMAT, Conditions, spelt_out
+from sonet.running.deadline import Deadline
 
 # PuLP writes twelve significant digits.
 _LARGEST_EXACT = 10**12
@@ -102,7 +103,11 @@ def _export_model(
     # A solution gives a ring's type only by its number, so a start may not shift the numbers.
     if network.tariffs and (ring_counts(network, design) != ring_counts(network)).any():
         raise InputError("The start has rings that could merge, and the model has no room for them. Improve it first.")
-    model = assignment_of(network, design, Known(), strengthen=True, resolution=None).model
+    board = open_board(question, Deadline(0))
+    if design is not None and not network.tariffs:
+        board.offer(design, "start")  # no better design needs more rings than its cost allows
+    counts = ring_counts(network, design, board.cost)
+    model = assignment_of(network, design, Known(), Strengthening(), None, counts).model
     write_atomically(outputs[0], content := model_file(model, suffix, float(scale.price_step)))
     if solver and model.start:
         cost = scale.cost(sum(cost * model.start[variable] for variable, cost in model.objective.items()))

@@ -1,9 +1,14 @@
 """`sonet.formulate`."""
 
+import os
+import re
+import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from decimal import Decimal
+from math import inf
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -12,12 +17,14 @@ from sonet.api.exporting import require_exact_in_floats
 from sonet.api.outcome import result_of
 from sonet.api.posing import pose
 from sonet.api.solving import open_board, start_for
-from sonet.base.amounts import Amount, whole_number
+from sonet.base.amounts import Amount, Cost, whole_number
 from sonet.base.errors import InputError, counted, quoted
+from sonet.exact.assignment.backend import whole_bound
 from sonet.exact.assignment.model import (
     MOST_VARIABLES,
     AssignmentModel,
     Known,
+    Strengthening,
     assignment_of,
     ring_counts,
     rings_by_tariff,
@@ -28,12 +35,15 @@ from sonet.model.instance import Instance
 from sonet.model.network import Network
 from sonet.model.options import Options
 from sonet.model.question import Question
-from sonet.model.result import Result
+from sonet.model.result import NO_DESIGN, Result
 from sonet.model.scale import Scale
 from sonet.model.settings import Conditions, spelt_out
+from sonet.problems.counting import counting_bound
 from sonet.running.deadline import Deadline
 
 _START_SECONDS = 60
+# A caller who has set one of these has chosen CP-SAT's search.
+_SEARCH_PARAMETERS = re.compile("subsolver|optimize_with|linearization_level|search_branching|interleave_search")
 
 
 class Formulation:
@@ -44,6 +54,8 @@ class Formulation:
     node[name, ring] : 1 if the node is on the ring; in IDP, if it has an ADM there.
     demand[source, target, ring] : 1 if the ring carries the demand, or a part of it. The ends go in either order.
     used[ring] : 1 if the ring has any node.
+    status, bound : once `result` has been called, the solver's word on the model with your rows. The status is
+        "optimal", "feasible", "infeasible" or "unknown". The bound is a cost, or None if there is none.
 
     >>> formulation = sonet.formulate(sonet.read("metro"), rings=5)
     >>> row = formulation.model.add(sum(formulation.used.values()) == 5)
@@ -53,6 +65,8 @@ class Formulation:
 
     def __init__(self, question: Question, assignment: AssignmentModel, library: str) -> None:
         self._question, self._assignment, self._library = question, assignment, library
+        self.status: str = "unknown"
+        self.bound: Cost | None = None
         price_step = float(Scale(question).price_step)
         self.model: Any
         self._variables: list[Any]
@@ -65,10 +79,15 @@ class Formulation:
             from sonet.exact.assignment.mip import pulp_problem
 
             self.model, self._variables = pulp_problem(assignment.model, price_step)
+        self._own_objective = self._objective()
         self.rings, instance = range(assignment.rings), question.instance
         self.used: Mapping[int, Any] = {ring: self._variables[assignment.used[ring]] for ring in self.rings}
         self.node: Mapping[Any, Any] = self._table([(name,) for name in instance.names], assignment.node)
         self.demand: Mapping[Any, Any] = self._table([each[:2] for each in instance.demands], assignment.edge)
+
+    def _objective(self) -> str:
+        """A caller may replace it."""
+        return str(self.model.proto.objective if self._library == "cpsat" else self.model.objective)
 
     def _table(self, subjects: list[Any], positions: np.ndarray) -> "_Variables":
         rows = zip(subjects, positions.tolist(), strict=True)
@@ -78,44 +97,72 @@ class Formulation:
         """The solution, with its design checked.
 
         With CP-SAT, pass the `CpSolver` that you ran. With nothing to read yet, it solves first, by `solver` if given.
-        The bound is the counting bound of the problem without your rows. So the status is "unknown" if they leave no
-        solution, and may be "feasible" at their optimum.
+        The result's bound is the counting bound of the problem without your rows. So its status is "unknown" if they
+        leave no solution, and may be "feasible" at their optimum. This object's `status` and `bound` are for your model.
         """
-        values, seconds = self._cpsat_values(solver) if self._library == "cpsat" else self._pulp_values(solver)
+        word = self._cpsat_word(solver) if self._library == "cpsat" else self._pulp_word(solver)
         board = open_board(self._question, Deadline(0))
-        if values is not None:
-            design = self._assignment.design(np.rint(values).astype(np.int64))
+        if word.values is not None:
+            design = self._assignment.design(np.rint(word.values).astype(np.int64))
             if faults := board.faults_of(design):
                 raise InputError(f"The solver's solution is no feasible design. {faults[0]}")
             board.offer(design, self._library)
+        self.status = word.status
+        self.bound = None if word.bound in (None, inf) else self._as_cost(word.bound)
         result = result_of(board, Options())
-        return replace(result, options={"method": self._library}, history=(), seconds=round(seconds, 4))
+        return replace(result, options={"method": self._library}, history=(), seconds=round(word.seconds, 4))
 
-    def _cpsat_values(self, solver: Any) -> tuple[list[float] | None, float]:
+    def _as_cost(self, bound: float) -> Cost:
+        if self._objective() != self._own_objective:
+            return Decimal(str(bound))
+        scale = Scale(self._question)
+        return scale.cost(max(whole_bound(bound / float(scale.price_step)), 0))
+
+    def _cpsat_word(self, solver: Any) -> "_Word":
         from ortools.sat.python import cp_model
 
-        solver = solver or cp_model.CpSolver()
-        try:
-            response = solver.response_proto
-        except RuntimeError:  # it has not been run
-            solver.solve(self.model)
-            response = solver.response_proto
-        if response.status == cp_model.MODEL_INVALID:
-            raise InputError(f"CP-SAT rejects the model: {response.solution_info}")
-        if response.status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return None, response.wall_time
-        if len(response.solution) < len(self._variables):
-            raise InputError("That solver last solved another model.")
-        return list(response.solution), response.wall_time
+        from sonet.exact.assignment.cpsat import answer_of, solve_tuned
 
-    def _pulp_values(self, solver: Any) -> tuple[list[float] | None, float]:
+        solver, began = solver or cp_model.CpSolver(), time.perf_counter()
+        try:
+            answer, seconds = answer_of(solver), solver.wall_time
+        except RuntimeError:  # it has not been run
+            if _SEARCH_PARAMETERS.search(str(solver.parameters)) or self._objective() != self._own_objective:
+                solver.solve(self.model)
+                answer = answer_of(solver)
+            else:
+                workers = solver.parameters.num_workers or solver.parameters.num_search_workers or os.cpu_count() or 1
+                answer = solve_tuned(self.model.clone(), solver, workers, self._assignment.model.minimises_counts)
+            seconds = time.perf_counter() - began
+        if answer.status == cp_model.MODEL_INVALID:
+            raise InputError(f"CP-SAT rejects the model: {solver.solution_info()}")
+        if answer.values is not None and len(answer.values) < len(self._variables):
+            raise InputError("That solver last solved another model.")
+        return _Word(solver.status_name(answer.status).lower(), answer.values, answer.bound, seconds)
+
+    def _pulp_word(self, solver: Any) -> "_Word":
+        """PuLP passes on no bound, so there is one only at an optimum."""
         import pulp
 
-        if self.model.solver is None:
+        model = self.model
+        if model.solver is None:
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # notices about PuLP 4
-                self.model.solve(solver or pulp.PULP_CBC_CMD(msg=False, warmStart=bool(self._assignment.model.start)))
-        is_found = self.model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
-        return [each.varValue or 0 for each in self._variables] if is_found else None, self.model.solutionTime
+                model.solve(solver or pulp.PULP_CBC_CMD(msg=False, warmStart=bool(self._assignment.model.start)))
+        status = {pulp.LpSolutionOptimal: "optimal", pulp.LpSolutionIntegerFeasible: "feasible"}.get(model.sol_status)
+        if status is None:
+            status = "infeasible" if model.status == pulp.LpStatusInfeasible else "unknown"
+            return _Word(status, None, None, model.solutionTime)
+        bound = model.objective.value() if status == "optimal" else None
+        return _Word(status, [each.varValue or 0 for each in self._variables], bound, model.solutionTime)
+
+
+class _Word(NamedTuple):
+    """What a solver says of the model."""
+
+    status: str
+    values: Sequence[float] | None
+    bound: Any
+    seconds: float
 
 
 class _Variables(dict[tuple[Any, ...], Any]):
@@ -144,7 +191,7 @@ def formulate(
     rings : how many rings it has; with ring types, of each type. By default it has one for each node, or in IDP each
         demand, so that no design is left out.
     start : as for `solve`. It becomes the hint, or the initial values.
-    strengthen : order the rings and add inequalities; and unless `rings` is given, have only as many rings as some
+    strengthen : order the rings; and unless `rings` is given, have only as many rings as some
         optimum needs. That is far quicker to solve, but may leave out every design that meets your own rows.
 
     Raises `InputError` if the model is too large, or the start is not feasible or has too many rings.
@@ -163,8 +210,11 @@ def formulate(
         raise InputError(
             f"The model would have {count:,} variables, above the limit of {MOST_VARIABLES:,}. Give rings=."
         )
-    assignment = assignment_of(network, design, Known(), bool(strengthen), None, counts)
+    bound = counting_bound(network)[0]
+    assignment = assignment_of(network, design, Known(), Strengthening(orders_rings=bool(strengthen)), None, counts)
     assignment.allow_nothing_idle()
+    if bound < NO_DESIGN:
+        assignment.require_cost_from(bound)
     return Formulation(question, assignment, library)
 
 

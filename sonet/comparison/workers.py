@@ -12,9 +12,9 @@ from sonet.api.solving import solve_question
 from sonet.base.errors import InputError, warn
 from sonet.base.machine import machine_in_words
 from sonet.comparison.plan import Run
-from sonet.heuristics.user.run import reusing_processes
 from sonet.model.result import Result
 from sonet.running.pools import finished_among, new_pool
+from sonet.running.spares import reusing_processes
 
 Outcomes = Generator[tuple[Run, Result | BaseException], None, None]
 _CONNECT_SECONDS = 10
