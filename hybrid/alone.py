@@ -16,7 +16,7 @@ from sonet.hybrid.provers import Prover, knapsack, one_type
 from sonet.hybrid.scheduler import ScheduledTask, Scheduler
 from sonet.hybrid.shares import Shares
 from sonet.model.design import Design
-from sonet.model.options import Options, UserCode
+from sonet.model.options import Options
 from sonet.problems.counting import ring_caps
 from sonet.problems.fibre import at_a_node
 from sonet.problems.idp import least_adms
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from sonet.heuristics.user.run import UserRun
 
 Tick = Callable[[], None]
+TABU_METHODS = ("bts", "pr1", "pr2", "xts", "ss", "dmn", "dmn2")
 _WARM_UP_SHARE, _WARM_UP_SECONDS_PER_ITEM = 0.1, 2e-3
 # A user's function may keep a method waiting for this share of the time, until it has a first design.
 _PATIENCE_SHARE = 0.5
@@ -41,20 +42,22 @@ def run_function(board: Board, options: Options, on_tick: Tick) -> None:
     if board.draft is None:  # a function may repair an overloaded start
         _warm_up(board, options, on_tick)
     if not board.settled:
-        _user_run(board, options.method, options.method_source, options.seed, on_tick).run(board.deadline.limit)
+        codes = {"method": options.method_source}
+        _user_run(board)(board, options.method, codes, options.seed, on_tick).run(board.deadline.limit)
 
 
-def start_from_function(board: Board, options: Options, on_tick: Tick) -> None:
+def start_from_function(board: Board, options: Options, on_tick: Tick, takes_drafts: bool = False) -> None:
     """Before any method that takes a start."""
     if options.start and options.start_source and not board.settled:
-        function = _user_run(board, options.start, options.start_source, options.seed, on_tick)
+        codes = {"method": options.start_source}
+        function = _user_run(board)(board, options.start, codes, options.seed, on_tick, takes_drafts=takes_drafts)
         function.run(_WARM_UP_SHARE * options.time_limit, _PATIENCE_SHARE * options.time_limit)
 
 
-def _user_run(board: Board, name: str, code: UserCode, seed: int, on_tick: Tick) -> "UserRun":
+def _user_run(board: Board) -> type["UserRun"]:
     with board.deadline.paused():
         from sonet.heuristics.user.run import UserRun
-    return UserRun(board, name, code, seed, on_tick)
+    return UserRun
 
 
 def run_search(board: Board, options: Options, on_tick: Tick) -> None:
@@ -84,7 +87,21 @@ def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
     start = None if given is None else given.ring
     if options.start in CONSTRUCTORS:
         start = _constructed(board, options.start, options)
-    _run(board, [ScheduledTask(options.method, tabu.tabu_search(board, options, start))], 1, on_tick)
+    if options.objective_source or options.diversify_source:
+        _run_varied_tabu(board, options, start, on_tick)
+    else:
+        _run(board, [ScheduledTask(options.method, tabu.tabu_search(board, options, start))], 1, on_tick)
+
+
+def _run_varied_tabu(board: Board, options: Options, start: np.ndarray | None, on_tick: Tick) -> None:
+    with board.deadline.loading():
+        from sonet.heuristics.tabu.walk import rings_for
+        from sonet.heuristics.user.variations import VariedTabu
+    rings_for(board.network, 0, options.method)  # a refusal is ours, and no failure of the user's code
+    sources = {"objective": options.objective_source, "diversify": options.diversify_source}
+    codes = {role: code for role, code in sources.items() if code}
+    driver = VariedTabu(board.network, options, start, board.question.klb)
+    _user_run(board)(board, options.method, codes, options.seed, on_tick, driver).run(board.deadline.limit)
 
 
 def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
@@ -183,10 +200,13 @@ def _warm_up(board: Board, options: Options, on_tick: Tick) -> None:
 
 def build_start(board: Board, options: Options, on_tick: Tick) -> None:
     """Put the design of one of our named starts on the board."""
+    seconds = min(_WARM_UP_SHARE * board.deadline.limit, _WARM_UP_SECONDS_PER_ITEM * board.network.items)
     if options.start == "search":
-        seconds = min(_WARM_UP_SHARE * board.deadline.limit, _WARM_UP_SECONDS_PER_ITEM * board.network.items)
         with board.deadline.shortened(board.deadline.elapsed + seconds):
             run_search(board, options, on_tick)
+    elif options.start in TABU_METHODS and not board.settled:
+        with board.deadline.shortened(board.deadline.elapsed + seconds):
+            run_tabu(board, Options(options.start, seed=options.seed), on_tick)
     elif options.start == "auto" and not board.settled:
         with board.deadline.shortened(board.deadline.elapsed + _WARM_UP_SHARE * board.deadline.limit):
             run_auto(board, options, on_tick)

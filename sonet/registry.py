@@ -11,12 +11,12 @@ from sonet.hybrid import alone, auto
 from sonet.model.families import PROBLEMS
 from sonet.model.options import Options
 from sonet.model.question import Question
-from sonet.model.settings import Equipment, Variants, flags_of
+from sonet.model.settings import OBJECTIVES, Equipment, Variants, flags_of
 from sonet.running.board import Board
 
 VARIANTS = (*flags_of(Variants), *flags_of(Equipment))
 TABU_STARTS = ("one-ring", "random-klb", "random")
-START_NAMES = ("search", *TABU_STARTS, *CONSTRUCTORS)
+START_NAMES = ("search", *alone.TABU_METHODS, *TABU_STARTS, *CONSTRUCTORS)
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Method:
         for option in options.asked_for():
             if option not in self.options:
                 raise InputError(f"--method {name} has no use for {flag(option)}. See `sonet methods`.")
-        if options.objective and options.objective not in self.objectives:
+        if options.objective and not options.objective_source and options.objective not in self.objectives:
             raise InputError(f"--method {name} takes --objective {', '.join(self.objectives)} only.")
         for option, objective in (("alpha", "z2"), ("beta", "z4")):
             if getattr(options, option) is not None and options.objective != objective:
@@ -69,7 +69,7 @@ class Method:
                 f"{given_as} cannot start from {quoted(options.start)}. "
                 f"It takes {', '.join([*names, 'FILE.py:NAME', 'a design file'])}."
             )
-        elif options.start in CONSTRUCTORS:
+        elif options.start in (*CONSTRUCTORS, *alone.TABU_METHODS):
             try:
                 METHODS[options.start].require_fit(question, Options())
             except InputError as error:
@@ -81,7 +81,7 @@ class Method:
                 raise InputError(f"{given_as} cannot honour {flag(variant)}. See `sonet methods` for those that can.")
 
 
-def _tabu(name: str, summary: str, pooled: bool = False, objectives: str = "z1 z2 z3 z4 z5") -> Method:
+def _tabu(name: str, summary: str, *more: str, objectives: tuple[str, ...] = OBJECTIVES) -> Method:
     options = ("iterations", "start", "objective", "swaps", "outer_loop", "tenure", "alpha", "beta", "stagnation")
     return Method(
         name,
@@ -89,9 +89,10 @@ def _tabu(name: str, summary: str, pooled: bool = False, objectives: str = "z1 z
         summary,
         alone.run_tabu,
         ("srap", "idp"),
-        options=options + ("pool_size",) * pooled,
+        variants=("max_nodes",),
+        options=options + more,
         starts=(*TABU_STARTS, *CONSTRUCTORS),
-        objectives=tuple(objectives.split()),
+        objectives=objectives,
     )
 
 
@@ -100,7 +101,7 @@ def _solver(name: str, summary: str, variants: tuple[str, ...], *more: str) -> M
     return Method(name, "exact", summary, alone.run_solver, variants=variants, options=options, starts=("auto", *_WARM))
 
 
-_WARM = ("search", *CONSTRUCTORS)
+_WARM = ("search", *alone.TABU_METHODS, *CONSTRUCTORS)
 _search = partial(Method, variants=VARIANTS)
 _prover = partial(Method, options=("start",), starts=_WARM)
 _UNMAPPED = tuple(name for name in VARIANTS if name not in ("fibres", "protection"))
@@ -117,12 +118,12 @@ METHODS = {
         _solver("cpsat", "the assignment model on CP-SAT", VARIANTS),
         _solver("mip", "the assignment model on HiGHS or CBC", _UNMAPPED, "mip_solver"),
         _tabu("bts", "basic tabu search"),
-        _tabu("pr1", "path relinking towards an elite design", pooled=True),
-        _tabu("pr2", "path relinking between elite designs", pooled=True),
-        _tabu("xts", "tabu search that returns to second-best moves", pooled=True),
-        _tabu("ss", "scatter search", pooled=True, objectives="z1 z4 z5"),
+        _tabu("pr1", "path relinking towards an elite design", "pool_size"),
+        _tabu("pr2", "path relinking between elite designs", "pool_size"),
+        _tabu("xts", "tabu search that returns to second-best moves", "pool_size"),
+        _tabu("ss", "scatter search", "pool_size", objectives=("z1", "z4", "z5")),
         _tabu("dmn", "tabu search that empties a ring"),
-        _tabu("dmn2", "tabu search with three diversifications"),
+        _tabu("dmn2", "tabu search with three diversifications", "diversify"),
         *(
             Method(name, "constructor", entry.summary, alone.run_constructor, (entry.problem,), entry.variants)
             for name, entry in CONSTRUCTORS.items()

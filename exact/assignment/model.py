@@ -190,8 +190,8 @@ class AssignmentModel(ABC):
         rank = 2 ** np.arange(len(leaders))[::-1]
         later = 1 + np.flatnonzero(self.tariff[1:] == self.tariff[:-1])
         later = later[later > len(self.pinned)]
-        for ring, edge in enumerate(self.pinned):
-            model.require((1, self.edge[edge, ring]), sense="==", limit=1)
+        for own_ring, edge in enumerate(self.pinned):
+            model.require((1, self.edge[edge, own_ring]), sense="==", limit=1)
         model.imply(self.used[later], self.used[later - 1])
         for ring in later:
             model.require((rank, leaders[:, ring]), (-rank, leaders[:, ring - 1]), sense="<=", limit=0)

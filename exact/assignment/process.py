@@ -61,7 +61,9 @@ class SolverProcess:
             seconds = board.deadline.remaining
             ends_at = time.time() + seconds - min(_MARGIN_SHARE * seconds, _MOST_MARGIN_SECONDS)
             where = str(self._child.folder), _LOG.isEnabledFor(logging.DEBUG)
-            return Request(self._solver, board.network, start, known, strengthen, threads, options.seed, ends_at, *where)
+            return Request(
+                self._solver, board.network, start, known, strengthen, threads, options.seed, ends_at, *where
+            )
 
         try:
             while self._relay(board, _SLICE_SECONDS, request):

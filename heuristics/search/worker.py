@@ -40,3 +40,4 @@ class Worker:
     def spend(self, steps: int) -> None:
         self.steps_left -= steps
         self.steps_taken += steps
+        self.board.count_steps(int(steps))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sonet.heuristics.tabu.walk import Walk
+from sonet.model.settings import DIVERSIFICATIONS
 from sonet.running.board import Task
 
 
@@ -21,10 +22,13 @@ def dmn(walk: Walk) -> Task:
 
 
 def dmn2(walk: Walk) -> Task:
-    """One of three diversifications, chosen evenly (Pelleau, Van Hentenryck and Truchet)."""
+    """One of three diversifications, chosen evenly (Pelleau, Van Hentenryck and Truchet); or those that were asked."""
+    named = dict(zip(DIVERSIFICATIONS, (empty_random_ring, restart, move_at_random), strict=True))
+    names = walk.options.diversify.split("+") if walk.options.diversify else DIVERSIFICATIONS
+    choices = [walk.own.diversify] if walk.own.diversify else [named[name] for name in names]
     while True:
         yield from walk.descend()
-        (empty_random_ring, restart, move_at_random)[walk.rng.integers(3)](walk)
+        choices[walk.rng.integers(len(choices))](walk)
 
 
 def xts(walk: Walk) -> Task:

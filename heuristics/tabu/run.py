@@ -1,13 +1,13 @@
 """Running one of the tabu family: its start, and the outer loop around it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from sonet.heuristics.tabu import diversify, relinking, scatter
-from sonet.heuristics.tabu.walk import Walk
+from sonet.heuristics.tabu.walk import Variation, Walk
 from sonet.model.design import Design
-from sonet.model.network import toy_network
+from sonet.model.network import Network, toy_network
 from sonet.model.options import Options
 from sonet.model.result import NO_DESIGN
 from sonet.running.board import Board, Task
@@ -27,31 +27,40 @@ _PATIENCE = 12
 
 def tabu_search(board: Board, options: Options, start: np.ndarray | None) -> Task:
     """`start` is a ring label for each item, or None for the start that the options name."""
+    return _offering(board, options.method, begun(board.network, options, start, board.question.klb))
+
+
+def _offering(board: Board, name: str, walk: Walk) -> Task:
+    for labels in improvements(walk):
+        board.iterations = walk.steps_taken
+        if labels is not None:
+            board.offer(Design.whole(labels), name)
+        yield
+
+
+def begun(network: Network, options: Options, start: np.ndarray | None, klb: int, own: Variation | None = None) -> Walk:
+    """Return a walk that stands at its start."""
     start = None if start is None else Design.whole(start).ring
-    walk = Walk(board.network, options, 0 if start is None else int(start.max()) + 1)
+    walk = Walk(network, options, 0 if start is None else int(start.max()) + 1, own)
     if start is not None:
         walk.jump(start)
     elif options.start in ("random", "random-klb"):
-        walk.jump(walk.random_design(board.question.klb if options.start == "random-klb" else None))
-    return _searches(board, options, walk)
+        walk.jump(walk.random_design(klb if options.start == "random-klb" else None))
+    return walk
 
 
-def _searches(board: Board, options: Options, walk: Walk) -> Task:
-    best = NO_DESIGN
+def improvements(walk: Walk) -> Iterator[np.ndarray | None]:
+    """Every few milliseconds, yield the best design's labels if it is new, and else None."""
+    best, has_outer_loop = NO_DESIGN, walk.options.outer_loop is not False
     while True:
         last_gain = walk.legs
-        for _ in STRATEGIES[options.method](walk):
-            if walk.best_cost < best:
+        for _ in STRATEGIES[walk.options.method](walk):
+            if is_better := walk.best_cost < best:
                 best, last_gain = walk.best_cost, walk.legs
-                board.offer(Design.whole(walk.memory.best_ring_of), options.method)
+            yield walk.memory.best_ring_of if is_better else None
             if not walk.steps_left:
                 return
-            yield
-            if (
-                options.outer_loop is not False
-                and best < NO_DESIGN
-                and walk.legs - last_gain > _PATIENCE + walk.pool_size
-            ):
+            if has_outer_loop and best < NO_DESIGN and walk.legs - last_gain > _PATIENCE + walk.pool_size:
                 break
         walk.jump(scattered(walk.memory.best_ring_of, walk.rng))
 

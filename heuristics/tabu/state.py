@@ -20,6 +20,10 @@ class Partition(NamedTuple):
     # [node, ring]. SRAP: the node's traffic to the ring. IDP: how many of its edges are on the ring.
     link: np.ndarray
     totals: np.ndarray  # COST, FEDERAL
+    width: np.ndarray  # IDP: the ADMs on each ring
+    # What the objectives take for each ring's load. It is higher than that on a ring with too many nodes.
+    strain: np.ndarray
+    node_strain: int  # what each node too many adds: an average demand, or 0 without a node limit
 
 
 class Effect(NamedTuple):
@@ -33,7 +37,9 @@ class Effect(NamedTuple):
 
 def empty_partition(network: Network, rings: int) -> Partition:
     shapes = (network.items, rings, rings, (network.nodes, rings), 2)
-    return Partition(*(np.zeros(shape, np.int64) for shape in shapes))
+    node_strain = -(-network.total // network.items) if network.max_nodes < network.nodes else 0
+    ring_of, load, size, link, totals = (np.zeros(shape, np.int64) for shape in shapes)
+    return Partition(ring_of, load, size, link, totals, np.zeros_like(load), np.zeros_like(load), node_strain)
 
 
 @inlined
@@ -79,6 +85,38 @@ def _adm_change(link: np.ndarray, node: int, home: int, ring: int) -> int:
 
 
 @inlined
+def _strain(network: Network, state: Partition, load: int, width: int) -> int:
+    excess = width - network.max_nodes
+    return load if excess <= 0 else max(load, network.capacity) + excess * state.node_strain
+
+
+@inlined
+def strained(network: Network, state: Partition, item: int, ring: int, partner: int, effect: Effect) -> Effect:
+    """Turn a move's changes in load into changes in strain. `partner` is -1 unless it is a swap."""
+    if not state.node_strain:
+        return effect
+    home = state.ring_of[item]
+    freed, gained = _ends_changed(network, state, item, ring, partner)
+    if partner >= 0:
+        freed_there, gained_here = _ends_changed(network, state, partner, home, item)
+        freed, gained = freed - gained_here, gained - freed_there
+    left = _strain(network, state, state.load[home] + effect.left, state.width[home] - freed)
+    entered = _strain(network, state, state.load[ring] + effect.entered, state.width[ring] + gained)
+    return Effect(left - state.strain[home], entered - state.strain[ring], effect.federal, effect.cost)
+
+
+@inlined
+def _ends_changed(network: Network, state: Partition, edge: int, ring: int, partner: int) -> tuple[int, int]:
+    """Count the ADMs that an edge frees on its own ring, and those that it needs on the other."""
+    freed = gained = 0
+    for node in (network.source[edge], network.target[edge]):
+        if partner < 0 or (node != network.source[partner] and node != network.target[partner]):
+            freed += signed(state.link[node, state.ring_of[edge]] == 1)
+            gained += signed(state.link[node, ring] == 0)
+    return freed, gained
+
+
+@inlined
 def move(network: Network, state: Partition, item: int, ring: int) -> None:
     home, effect = state.ring_of[item], move_effect(network, state, item, ring)
     state.ring_of[item] = ring
@@ -96,6 +134,10 @@ def move(network: Network, state: Partition, item: int, ring: int) -> None:
         for node in (network.source[item], network.target[item]):
             state.link[node, home] -= 1
             state.link[node, ring] += 1
+            state.width[home] -= signed(state.link[node, home] == 0)
+            state.width[ring] += signed(state.link[node, ring] == 1)
+    for changed in (home, ring):
+        state.strain[changed] = _strain(network, state, state.load[changed], state.width[changed])
 
 
 @kernel
@@ -111,4 +153,8 @@ def one_ring(network: Network, rings: int) -> Partition:
     state.load[0], state.size[0] = network.total, network.items
     state.link[:, 0] = network.traffic if network.places_nodes else degree
     state.totals[COST] = 1 if network.places_nodes else np.count_nonzero(degree)
+    state.width[0] = 0 if network.places_nodes else state.totals[COST]
+    state.strain[0] = network.total
+    if (excess := state.width[0] - network.max_nodes) > 0:
+        state.strain[0] += excess * state.node_strain  # the capacity is at most the total
     return state

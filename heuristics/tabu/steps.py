@@ -6,7 +6,7 @@ import numpy as np
 
 from sonet.compiling.functions import inlined, kernel
 from sonet.heuristics.tabu.objectives import Objective, Outlook, outlook, value_after
-from sonet.heuristics.tabu.state import COST, Effect, Partition, move, move_effect, swap_effect
+from sonet.heuristics.tabu.state import COST, Effect, Partition, move, move_effect, strained, swap_effect
 from sonet.model.network import Network
 from sonet.running.randomness import below, uniform
 
@@ -80,9 +80,8 @@ def _best_moves(network: Network, state: Partition, rules: Rules, memory: Memory
         home = state.ring_of[item]
         for ring in range(rings):
             if ring != home and (state.size[ring] or (ring == empty and state.size[home] > 1)):
-                value = value_after(
-                    network, state, rules.objective, now, home, ring, move_effect(network, state, item, ring)
-                )
+                effect = strained(network, state, item, ring, -1, move_effect(network, state, item, ring))
+                value = value_after(network, state, rules.objective, now, home, ring, effect)
                 if value <= second.value and (memory.tabu_until[item, ring] <= step or value < record):
                     best, second = _ranked(network, state, memory, best, second, Move(value, 0.0, item, ring, -1))
         if below(memory.generator, items) * items > 2 * _SWAPS_PER_STEP:
@@ -95,6 +94,7 @@ def _best_moves(network: Network, state: Partition, rules: Rules, memory: Memory
             if ring == home or (rules.swap_only_if_blocked and _both_fit(network, state, item, partner)):
                 continue
             effect = swap_effect(network, state, item, partner, memory.between[partner])
+            effect = strained(network, state, item, ring, partner, effect)
             value = value_after(network, state, rules.objective, now, home, ring, effect)
             if value <= second.value and (
                 max(memory.tabu_until[item, ring], memory.tabu_until[partner, home]) <= step or value < record
@@ -109,8 +109,9 @@ def _best_moves(network: Network, state: Partition, rules: Rules, memory: Memory
 @inlined
 def _both_fit(network: Network, state: Partition, item: int, partner: int) -> bool:
     home, ring = state.ring_of[item], state.ring_of[partner]
-    there = state.load[ring] + move_effect(network, state, item, ring).entered
-    return max(there, state.load[home] + move_effect(network, state, partner, home).entered) <= network.capacity
+    out = strained(network, state, item, ring, -1, move_effect(network, state, item, ring))
+    back = strained(network, state, partner, home, -1, move_effect(network, state, partner, home))
+    return max(state.strain[ring] + out.entered, state.strain[home] + back.entered) <= network.capacity
 
 
 @inlined
@@ -186,6 +187,7 @@ def take_best_of(
     best, least = 0, np.inf
     for at in range(len(items)):
         effect = move_effect(network, state, items[at], rings[at])
+        effect = strained(network, state, items[at], rings[at], -1, effect)
         value = value_after(network, state, rules.objective, now, state.ring_of[items[at]], rings[at], effect)
         if value < least:
             best, least = at, value

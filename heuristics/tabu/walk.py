@@ -1,6 +1,6 @@
 """A walk through designs: what each metaheuristic steers."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,16 +26,32 @@ class Point(NamedTuple):
     ring_of: np.ndarray
 
 
+class Variation(NamedTuple):
+    """A user's own parts of the search."""
+
+    objective_address: int = 0
+    diversify: Callable[["Walk"], None] | None = None
+
+
+def rings_for(network: Network, start_rings: int, method: str) -> int:
+    """Return how many rings a walk has room for. Refuse an instance whose tables would be too large."""
+    # Under a node limit, a ring may hold no more demands than a tree on its nodes has.
+    narrow = network.items // (network.max_nodes - 1) if network.max_nodes < network.nodes else 0
+    rings = max(min(network.items, 2 * network.least_rings + narrow + 4), start_rings) + 1
+    if (network.items + network.nodes) * rings > _MOST_CELLS:
+        raise InputError(f"This instance is too large for the tables of {method}. Use --method search.")
+    return rings
+
+
 class Walk:
-    def __init__(self, network: Network, options: Options, start_rings: int = 0) -> None:
-        items = network.items
+    def __init__(self, network: Network, options: Options, start_rings: int = 0, own: Variation | None = None) -> None:
+        items, self.options, self.own = network.items, options, own or Variation()
         self.network, self.rng = network, np.random.default_rng(options.seed)
-        self.rings = max(min(items, 2 * network.least_rings + 4), start_rings) + 1
-        if (items + network.nodes) * self.rings > _MOST_CELLS:
-            raise InputError(f"This instance is too large for the tables of {options.method}. Use --method search.")
+        self.rings = rings_for(network, start_rings, options.method)
+        number = 0 if self.own.objective_address else int((options.objective or "z5")[1])
         self.pool_size = min(options.pool_size or 8, _MOST_CELLS // items)
         self.rules = steps.Rules(
-            Objective(int((options.objective or "z5")[1]), options.alpha or 1.0, options.beta or 2.0),
+            Objective(number, options.alpha or 1.0, options.beta or 2.0, self.own.objective_address),
             min(options.tenure or 2 + items // 8, 2**30),
             options.stagnation or 50 + 3 * items,
             options.swaps == "blocked",
@@ -59,10 +75,18 @@ class Walk:
     def best_cost(self) -> int:
         return int(self.memory.counters[steps.BEST_COST])
 
+    @property
+    def steps_taken(self) -> int:
+        return int(self.memory.counters[steps.STEP])
+
     def here(self) -> Point:
         return Point(self.take_best_of(_NONE, _NONE), self.state.ring_of.copy())
 
     def jump(self, ring_of: np.ndarray) -> None:
+        if ring_of.max() >= self.rings:  # a user's diversification may open any number
+            self.rings = rings_for(self.network, int(ring_of.max()) + 1, self.options.method)
+            self.state = one_ring(self.network, self.rings)
+            self.memory = self.memory._replace(tabu_until=np.zeros((len(ring_of), self.rings), np.int64))
         move_all(self.network, self.state, ring_of.astype(np.int64))
         self.memory.tabu_until[:] = 0
 

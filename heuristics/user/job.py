@@ -1,7 +1,10 @@
-"""What a user's heuristic is told."""
+"""What a user's heuristic is told, and what it must give back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
+from itertools import islice
+from numbers import Real
+from reprlib import repr as shortened
 from typing import Any
 
 import numpy as np
@@ -41,3 +44,30 @@ class Job:
 
 
 UserFunction = Callable[[Job], Any]
+
+
+class NoDesign(ValueError):
+    """What a user gave is no list of ring labels."""
+
+
+def numbered(design: Any, job: Job) -> tuple[np.ndarray, list[str]]:
+    """Return each item's ring as a number from 0, and the rings' labels."""
+    count, noun = (len(job.amounts), "demand") if job.problem == "idp" else (job.node_count, "node")
+    return numbered_labels(design, count, noun)
+
+
+def numbered_labels(design: Any, count: int, noun: str) -> tuple[np.ndarray, list[str]]:
+    def fault(what: str) -> NoDesign:
+        return NoDesign(f"{what} A design is a list with a ring label for each of the {count:,} {noun}s.")
+
+    if hasattr(design, "tolist"):  # an array, a series or a tensor
+        design = design.tolist()
+    if not isinstance(design, Iterable) or isinstance(design, str | bytes | Mapping | Set):
+        raise fault(f"It is {shortened(design)}.")
+    labels, number = list(islice(design, count + 1)), dict[Any, int]()
+    for at, label in enumerate(labels):
+        if not isinstance(label, int | str | np.bool_) and not (isinstance(label, Real) and label % 1 == 0):
+            raise fault(f"The label of {noun} {at} is {shortened(label)}, which is no whole number or text.")
+    if len(labels) != count:
+        raise fault("It has too many labels." if len(labels) > count else f"Its length is only {len(labels):,}.")
+    return np.array([number.setdefault(label, len(number)) for label in labels]), list(map(str, number))

@@ -7,19 +7,18 @@ import random
 import signal
 import sys
 import traceback
-from collections.abc import Generator, Iterable, Iterator, Mapping, Set
+from collections.abc import Generator, Iterable
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from importlib import import_module
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec
 from importlib.util import spec_from_file_location
-from itertools import islice
-from numbers import Real
-from reprlib import repr as shortened
 from typing import IO, Any
 
 import numpy as np
 
-from sonet.heuristics.user.job import Job, UserFunction
+from sonet.heuristics.user.job import Job, NoDesign, UserFunction, numbered
+from sonet.model.options import UserCode
 from sonet.running.child import Receive, Send, serve_parent
 
 _SLOW_LOAD_SECONDS = 5
@@ -46,70 +45,81 @@ class _UserModules(MetaPathFinder, SourceLoader):  # type: ignore[misc]  # the s
 
 
 def _serve(receive: Receive, send: Send) -> None:
-    entry, modules, sys.path[:], folder, seed, stack_path = receive()
+    codes, driver, path, folder, seed, stack_path = receive()
     os.chdir(folder)
-    sys.meta_path.insert(0, own := _UserModules(modules))
-    for name in own.paths:
-        sys.modules.pop(name, None)
+    sys.path[:] = [*(code.folder for code in codes.values()), *path]
     # These stacks are written even while compiled code holds the interpreter.
-    with open(stack_path, "w") as stacks:
+    with open(stack_path, "w") as stacks, ExitStack() as ending:
         faulthandler.enable(stacks)
         faulthandler.dump_traceback_later(_SLOW_LOAD_SECONDS, file=stacks)
         try:
             random.seed(seed)
             np.random.seed(seed % 2**32)
-            function = pickle.loads(entry) if isinstance(entry, bytes) else getattr(import_module(entry[0]), entry[1])
+            functions = {role: _loaded(code, ending) for role, code in codes.items()}
+            function = functions["method"] if driver is None else driver(functions, send)
+            ending.enter_context(_telling_of_compiles(send))
             send("loaded", None)
             _run(function, receive, send, stacks)
         except BaseException as error:  # even sys.exit is the function's failure, and not ours
             send("raised", (f"{type(error).__name__}: {error}", _traceback(error)))
         faulthandler.cancel_dump_traceback_later()
         faulthandler.disable()
-    sys.meta_path.remove(own)
+
+
+def _loaded(code: UserCode, ending: ExitStack) -> Any:
+    sys.meta_path.insert(0, own := _UserModules(code.modules))
+    ending.callback(sys.meta_path.remove, own)
+    for name in own.paths:
+        sys.modules.pop(name, None)
+    entry = code.entry
+    return pickle.loads(entry) if isinstance(entry, bytes) else getattr(import_module(entry[0]), entry[1])
+
+
+def _telling_of_compiles(send: Send) -> AbstractContextManager[Any]:
+    """Numba compiles a function at its first call. The parent stops the clock for that, as it does for our own."""
+    if "numba" not in sys.modules:
+        return nullcontext()
+    from numba.core import event
+
+    class Telling(event.Listener):
+        depth = 0  # compiling one function compiles those that it calls
+
+        def on_start(self, _: object) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                send("compiling", None)
+
+        def on_end(self, _: object) -> None:
+            self.depth -= 1
+            if self.depth == 0:
+                send("compiled", None)
+
+    return event.install_listener("numba:compile", Telling())
 
 
 def _run(function: UserFunction, receive: Receive, send: Send, stacks: IO[str]) -> None:
     job, overrun_seconds = receive()
-    count, noun = (len(job.amounts), "demand") if job.problem == "idp" else (job.node_count, "node")
     faulthandler.cancel_dump_traceback_later()
     stacks.seek(0)
     stacks.truncate()
     faulthandler.dump_traceback_later(overrun_seconds, file=stacks)
-    for design in _designs(function, job):
-        try:
-            send("design", _numbered(design, count, noun))
-        except _NoDesign as fault:
-            send("nonsense", f"{fault} A design is a list with a ring label for each of the {count:,} {noun}s.")
-        # Waiting keeps the designs from piling up unchecked, and their times true.
-        if not receive():
-            return
+    with closing(_designs(function, job)) as designs:
+        for design in designs:
+            try:
+                send("design", numbered(design, job))
+            except NoDesign as fault:
+                send("nonsense", str(fault))
+            # Waiting keeps the designs from piling up unchecked, and their times true.
+            if not receive():
+                return
 
 
-def _designs(function: UserFunction, job: Job) -> Iterator[Any]:
+def _designs(function: UserFunction, job: Job) -> Generator[Any, None, None]:
     answer = function(job)
     if not isinstance(answer, Generator):
         yield answer
     elif (last := (yield from answer)) is not None:
         yield last
-
-
-class _NoDesign(Exception):
-    pass
-
-
-def _numbered(design: Any, count: int, noun: str) -> tuple[np.ndarray, list[str]]:
-    """Each item's ring as a number from 0, and the rings' labels."""
-    if hasattr(design, "tolist"):  # an array, a series or a tensor
-        design = design.tolist()
-    if not isinstance(design, Iterable) or isinstance(design, str | bytes | Mapping | Set):
-        raise _NoDesign(f"It is {shortened(design)}.")
-    labels, number = list(islice(design, count + 1)), dict[Any, int]()
-    for at, label in enumerate(labels):
-        if not isinstance(label, int | str | np.bool_) and not (isinstance(label, Real) and label % 1 == 0):
-            raise _NoDesign(f"The label of {noun} {at} is {shortened(label)}, which is no whole number or text.")
-    if len(labels) != count:
-        raise _NoDesign("It has too many labels." if len(labels) > count else f"Its length is only {len(labels):,}.")
-    return np.array([number.setdefault(label, len(number)) for label in labels]), list(map(str, number))
 
 
 def _traceback(error: BaseException) -> str:

@@ -98,7 +98,7 @@ class Formulation:
 
         With CP-SAT, pass the `CpSolver` that you ran. With nothing to read yet, it solves first, by `solver` if given.
         The result's bound is the counting bound of the problem without your rows. So its status is "unknown" if they
-        leave no solution, and may be "feasible" at their optimum. This object's `status` and `bound` are for your model.
+        leave no solution, and may be "feasible" at their optimum. `status` and `bound` here are for your model.
         """
         word = self._cpsat_word(solver) if self._library == "cpsat" else self._pulp_word(solver)
         board = open_board(self._question, Deadline(0))

@@ -34,6 +34,7 @@ def result_of(board: Board, options: Options, interrupted: bool = False) -> Resu
         lower_bound=None if now.bound == NO_DESIGN else board.scale.cost(now.bound),
         klb=question.klb,
         handed_over=board.handed_over,
+        iterations=now.iterations,
         found_by=now.found_by,
         bound_by=now.bound_by,
         certified=now.certified_bound == now.bound,

@@ -63,6 +63,8 @@ def question_of(instance: Instance, given: Mapping[str, Any]) -> Question:
             takers = " and ".join(problems_with(name))
             warn(f"{instance.name} states {name}. That applies to {takers} only, so {problem} ignores it.")
     terms = {**stated, **given, "problem": problem}
+    if "capacity" not in terms and terms.get("max_nodes") and not terms.get("fibres"):
+        terms["capacity"] = instance.total_demand  # it can never bind
     if "capacity" not in terms:
         raise InputError(f"{instance.name} states no ring capacity. Give one with --capacity.")
     terms["existing"] = as_they_count(terms.get("existing", ()), terms.get("keep_demands"), terms.get("fibres", ()))

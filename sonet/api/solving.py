@@ -7,7 +7,7 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Unpack
 
-from sonet.api.choosing import Start, chosen, chosen_start
+from sonet.api.choosing import GivenStart, Start, chosen, chosen_diversification, chosen_objective, chosen_start
 from sonet.api.designs import require_result_name, save_result
 from sonet.api.outcome import result_of
 from sonet.api.posing import pose
@@ -64,7 +64,7 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     start: Start | None = None,
-    objective: str | None = None,
+    objective: str | Callable[..., float] | None = None,
     output: PathLike | None = None,
     progress: Callable[[Event], None] | None = None,
     **settings: Unpack[ConditionsAndTuning],
@@ -88,8 +88,8 @@ def solve(
     -------
     method : "auto", or another that `sonet methods` lists; or your own function of a `Job`, or its "file.py:name".
     time_limit, threads, seed : seconds of wall time; cores to use, by default all up to 8; for the random choices.
-    start : the name of a start, your own function, a `Result`, or the path of a result, an assignment or a solver's
-        solution. A design may be for older traffic.
+    start : the name of a start, your own function, a `Result`, a list of ring labels, or the path of a result, an
+        assignment or a solver's solution. A design may be for older traffic.
     output : a file that holds the best result while solving, and the final one after.
     progress : called on the caller's thread with an `Event` for each improvement.
 
@@ -98,7 +98,9 @@ def solve(
     A method refuses any of these that it cannot honour. docs/reference.md has their defaults.
 
     iterations : the steps after which a heuristic stops.
-    objective, swaps, outer_loop, tenure, alpha, beta, stagnation, pool_size : for the tabu family.
+    objective, swaps, outer_loop, tenure, alpha, beta, stagnation, pool_size : for the tabu family. The objective may
+        be your own function.
+    diversify : for "dmn2", some of "empty-ring", "restart" and "random-moves"; or your own function.
     mip_solver, strengthen, hand_over : for "cpsat" and "mip".
 
     Returns
@@ -126,8 +128,8 @@ def solve(
         time_limit=time_limit,
         threads=default_threads() if threads is None else threads,
         seed=seed,
-        objective=objective,
-        **picked(Tuning, settings),
+        **chosen_objective(objective),
+        **picked(Tuning, settings) | chosen_diversification(settings.get("diversify")),
     )
     return solve_question(question, options, given, output, progress)
 
@@ -139,7 +141,7 @@ def default_threads() -> int:
 def solve_question(
     question: Question,
     options: Options,
-    start: PathLike | Result | None = None,
+    start: GivenStart | None = None,
     output: PathLike | None = None,
     progress: Callable[[Event], None] | None = None,
     tighter: Result | None = None,
@@ -178,9 +180,7 @@ def solve_question(
     return result
 
 
-def _run(
-    board: Board, options: Options, start: PathLike | Result | None, tighter: Result | None, watcher: "_Watcher"
-) -> None:
+def _run(board: Board, options: Options, start: GivenStart | None, tighter: Result | None, watcher: "_Watcher") -> None:
     method = method_of(options)
     if start is not None:
         from sonet.api.starting import take_start
@@ -191,7 +191,7 @@ def _run(
         from sonet.api.starting import start_from
 
         start_from(board, tighter.rings)
-    start_from_function(board, options, watcher.tick)
+    start_from_function(board, options, watcher.tick, takes_drafts=method.kind == "tabu")
     if not board.settled:
         wrapping_up = min(_writing_seconds(board), options.time_limit / 4)
         with board.deadline.shortened(options.time_limit - wrapping_up):

@@ -1,17 +1,19 @@
 """Putting the caller's start on the board. It may be a design for older traffic, or for other terms."""
 
+import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from decimal import Decimal
+from typing import Any, cast
 
 import numpy as np
 
+from sonet.api.choosing import GivenStart
 from sonet.api.designs import load_design
 from sonet.api.outcome import tariff_names
 from sonet.api.solutions import assignment_from
 from sonet.base.errors import InputError, counted, warn
-from sonet.base.files import PathLike
 from sonet.checker.certificate import proved_bound
 from sonet.checker.design import design_of, placement_faults
 from sonet.checker.outcome import Rejected, Undecided
@@ -20,6 +22,8 @@ from sonet.checker.verdict import rejecting
 from sonet.heuristics.constructors.fibre import Outline, greedy_design
 from sonet.heuristics.constructors.growth import grown
 from sonet.heuristics.constructors.priced import UNPLACED
+from sonet.heuristics.user.job import NoDesign, numbered_labels
+from sonet.instances.assignment import Assignment
 from sonet.instances.solution import Solution
 from sonet.model.describing import ring_labels
 from sonet.model.design import Design
@@ -33,11 +37,10 @@ from sonet.running.board import Board
 _CHECKING_SHARE = 0.25
 
 
-def take_start(
-    board: Board, start: PathLike | Result, name: str, wants_bound: bool = False, takes_draft: bool = True
-) -> None:
+def take_start(board: Board, start: GivenStart, name: str, wants_bound: bool = False, takes_draft: bool = True) -> None:
     """`name` is what messages call it. A result for the same question also gives its bound, if that is wanted."""
-    question, given = board.question, load_design(start, board.question.instance)
+    question, is_stored = board.question, isinstance(start, str | os.PathLike | Result)
+    given = load_design(cast(Any, start), question.instance) if is_stored else _of_labels(start, question)
     given = assignment_from(given, question) if isinstance(given, Solution) else given
     kind = given.problem if isinstance(given, Result) else given.problem(question.problem)
     if PROBLEMS[kind].places_nodes != question.family.places_nodes:
@@ -67,6 +70,18 @@ def take_start(
         board.offer(design, "start")
     if wants_bound and isinstance(given, Result) and given.instance_hash == question.instance.digest:
         _take_bound(board, given, name)
+
+
+def _of_labels(design: Any, question: Question) -> Assignment:
+    instance, places_nodes = question.instance, question.family.places_nodes
+    items: Sequence[Any] = instance.names if places_nodes else instance.demands
+    try:
+        ring_of, labels = numbered_labels(design, len(items), _noun(question))
+    except NoDesign as fault:
+        raise InputError(f"The start is no design. {fault}") from None
+    members = [tuple(items[at] for at in each) for each in Design.whole(ring_of).by_ring()]
+    rings = [Ring(each, Decimal(0)) if places_nodes else Ring((), Decimal(0), each) for each in members]
+    return Assignment(places_nodes, rings, labels, {}, ["The start"] * len(rings), [])
 
 
 def _take_bound(board: Board, given: Result, name: str) -> None:

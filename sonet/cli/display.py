@@ -92,14 +92,14 @@ def show_methods(methods: Iterable["Method"]) -> None:
 
 
 def show_comparison(comparison: "Comparison") -> None:
-    from sonet.comparison.pairs import pairs_table
+    from sonet.comparison.pairs import pairs_table, proofs_table
     from sonet.comparison.summary import summary_table
 
     headings, rows = summary_table(comparison.summary)
     _show_table(headings, rows, numeric=range(1, len(headings)), most=len(rows))
-    if comparison.pairs:
-        headings, rows = pairs_table(comparison.pairs)
-        _show_table(headings, rows, numeric=range(2, len(headings)))
+    for headings, rows in (pairs_table(comparison.pairs), proofs_table(comparison.pairs)):
+        if rows:
+            _show_table(headings, rows, numeric=range(2, len(headings)))
     _print(f"The runs, plots and index.html are in {printable(str(comparison.folder))}.")
 
 

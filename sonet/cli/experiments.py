@@ -4,25 +4,32 @@ import sys
 from typing import Annotated
 
 import sonet
-from sonet.base.errors import InputError, counted, printable
+from sonet.base.errors import InputError, counted, flag, printable
 from sonet.cli import flags
 from sonet.cli.flags import Argument
 from sonet.cli.progress import counting_progress
-from sonet.model.settings import START_FORMAT, Flag, Reading, TermSettings, Tuning
+from sonet.model.settings import START_FORMAT, Flag, Reading, TermSettings, Tuning, flags_of
 
+_VALUED_TUNING = [name for name, (kind, _) in flags_of(Tuning).items() if kind is not bool]
 # By command, the flags that take several values, as in --method bts dmn2.
-LIST_FLAGS = {"compare": ("--method", "--objective", "--start", "--seed"), "sweep": ("--capacities", "--growth")}
+LIST_FLAGS = {
+    "solve": ("--diversify",),
+    "compare": ("--method", "--objective", "--start", "--seed", *map(flag, _VALUED_TUNING)),
+    "sweep": ("--capacities", "--growth"),
+}
 
 
 def compare(
     *,
     sources: Annotated[
-        list[str], Argument("INSTANCE...", "Instances, folders of them, or the suites goldschmidt and lee.")
+        list[str], Argument("INSTANCE...", "Instances, folders of them, or the suites goldschmidt, lee and overfull.")
     ],
     method: Annotated[list[str], Flag("NAME...", "See sonet methods; or your own, as FILE.py:NAME.")],
     output: Annotated[str, Flag("FOLDER", "For the runs, table, plots and page. Run again to resume.")],
     terms: TermSettings,
-    objective: Annotated[list[str] | None, Flag("Z...", "For the methods that take one.")] = None,
+    objective: Annotated[
+        list[str] | None, Flag("Z...", "z1 to z5, or FILE.py:NAME, for the methods that take one.")
+    ] = None,
     start: Annotated[list[str] | None, Flag("NAME...", "For the methods that take it; cold is none.")] = None,
     seed: Annotated[list[int] | None, Flag("S...", "[default: 0]")] = None,
     time_limit: Annotated[float, Flag("SECONDS", "For each run.")] = 10,
@@ -31,10 +38,10 @@ def compare(
     scheduler: Annotated[str | None, Flag("ADDRESS", "Run on this Dask cluster.")] = None,
     json: flags.Json = False,
     quiet: flags.Quiet = False,
-    tuning: Tuning,
+    tuning: Annotated[Tuning, flags.SEVERAL],
     reading: Reading,
 ) -> None:
-    """Run methods x objectives x starts x seeds over instances, and set them side by side."""
+    """Run methods x objectives x starts x tuning values x seeds over instances, and set them side by side."""
     from sonet.base.exact_json import to_json
     from sonet.cli import display
 
@@ -105,7 +112,7 @@ def sweep(
 def generate(
     kind: Annotated[
         str,
-        Argument("SUITE|FAMILY", "goldschmidt, lee, geometric-low, geometric-high, random-low or random-high."),
+        Argument("SUITE|FAMILY", "goldschmidt, lee or overfull; or geometric or random with -low or -high."),
     ],
     output: Annotated[str, Flag("PATH", "A folder for a suite; a .json, .csv or .xlsx file for a family.")],
     seed: flags.Seed = 0,
@@ -168,14 +175,14 @@ def export(
 
 def spread_lists(arguments: list[str]) -> list[str]:
     """Repeat a list flag before each of its values, which may be parted by spaces or commas."""
-    spread, flag = [], None
+    spread, listing = [], None
     for argument in arguments:
         if argument.startswith("--"):
             name, _, value = argument.partition("=")
-            flag = name if name in LIST_FLAGS.get(arguments[0], ()) else None
-            if flag is None:
+            listing = name if name in LIST_FLAGS.get(arguments[0], ()) else None
+            if listing is None:
                 spread.append(argument)
                 continue
             argument = value
-        spread += [argument] if flag is None else [f"{flag}={value}" for value in argument.split(",") if value]
+        spread += [argument] if listing is None else [f"{listing}={value}" for value in argument.split(",") if value]
     return spread

@@ -15,6 +15,7 @@ class Argument(NamedTuple):
     help: str
 
 
+SEVERAL = "Each flag of this group takes several values."
 Source = Annotated[str, Argument("INSTANCE", "A file, - for standard input, an example's name, or sndlib:NAME.")]
 Design = Annotated[str, Argument("RESULT", "A result (.json), an assignment (.csv, .xlsx), or a solver's solution.")]
 TimeLimit = Annotated[float, Flag("SECONDS", "Wall time allowed.")]
@@ -33,9 +34,12 @@ def command_of(function: Callable[..., None]) -> click.Command:
     """A parameter typed as a group of settings becomes that group's flags, and gets their values as a dict."""
     parameters, groups, about = list[click.Parameter](), {}, [inspect.getdoc(function) or ""]
     for name, parameter in inspect.signature(function).parameters.items():
-        if is_typeddict(parameter.annotation):
-            groups[name] = flags_of(parameter.annotation)
-            parameters += [_option(each, kind, rule, None) for each, (kind, rule) in groups[name].items()]
+        takes_several = SEVERAL in get_args(parameter.annotation)
+        group = get_args(parameter.annotation)[0] if takes_several else parameter.annotation
+        if is_typeddict(group):
+            groups[name] = flags_of(group)
+            for each, (kind, rule) in groups[name].items():
+                parameters.append(_option(each, kind, rule._replace(repeats=rule.repeats or takes_several), None))
             continue
         kind, rule = get_args(parameter.annotation)
         kind = get_args(kind)[0] if type(None) in get_args(kind) else kind
@@ -56,7 +60,7 @@ def command_of(function: Callable[..., None]) -> click.Command:
 def _option(name: str, kind: Any, rule: Flag, default: Any) -> click.Option:
     if kind is bool:
         spelling = flag(name) if default is False else f"{flag(name)}/{flag(f'no_{name}')}"
-        return click.Option([spelling], is_flag=True, default=default, help=rule.help)
+        return click.Option([spelling], is_flag=True, default=default, multiple=rule.repeats, help=rule.help)
     is_list, is_required = get_origin(kind) is list, default is inspect.Parameter.empty
     shown: dict[str, Any] = {} if is_required or default is None else {"default": default, "show_default": True}
     kind = get_args(kind)[0] if is_list else kind

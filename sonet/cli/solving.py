@@ -30,7 +30,7 @@ def solve(
     quiet: flags.Quiet = False,
     solver_log: Annotated[bool, Flag(None, "Show the log of CP-SAT or the MIP solver.")] = False,
     traceback: Annotated[bool, Flag(None, "Show the traceback of each method that failed.")] = False,
-    objective: Annotated[str | None, Flag("z1..z5", "Tabu: the objective. [default: z5]")] = None,
+    objective: Annotated[str | None, Flag("Z", "Tabu: z1 to z5, or your own as FILE.py:NAME. [default: z5]")] = None,
     tuning: Tuning,
     reading: Reading,
 ) -> None:

@@ -21,7 +21,7 @@ def charts(rows: Sequence[Record], summary: Sequence[Record]) -> dict[str, tuple
     return {
         "klb": ("Rings used, against klb", ring_counts(summary)),
         "optima": ("Runs that reached the proved optimum", optima(summary)),
-        "gap": ("Gap to the proved optimum", _spread(groups, "gap_percent", "per cent above the optimum")),
+        "gap": ("Gap to the best design known", _spread(groups, "gap_to_best_percent", "per cent above it")),
         "time_to_best": ("Time to the best design", _spread(groups, "seconds_to_best", "seconds")),
         "proved": ("Runs proved, over time", _proved(groups)),
         "profile": ("Performance profile", _profile(rows)),

@@ -1,4 +1,4 @@
-"""Wins, ties and losses for each pair of settings, with a paired test.
+"""Wins, ties and losses for each pair of settings, in cost and in time to proof, with paired tests.
 
 Each instance gives one difference, since its seeds are not independent evidence about other instances.
 """
@@ -7,22 +7,25 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations
+from math import exp, log
 from statistics import mean
+from typing import NamedTuple
 
 import numpy as np
 
-from sonet.comparison.summary import Record, best_costs, by_setting, primal_gap
+from sonet.comparison.summary import Record, best_costs, by_setting, has_ended, primal_gap
 
 _MOST_FOR_ALL_SIGNS = 13
+_SHORTEST_SECONDS = 1e-3
 
 
 def paired(rows: Sequence[Record]) -> list[Record]:
-    """A run that failed is left out, as is an instance for which no run has a design."""
+    """A run that failed or was skipped is left out, as is an instance for which no run has a design."""
     best, gaps = best_costs(rows), dict[str, dict[str, Fraction]]()
     for setting, own in by_setting(rows).items():
         by_instance = defaultdict(list)
         for row in own:
-            if row["status"] != "failed" and row["instance"] in best:
+            if has_ended(row) and row["instance"] in best:
                 by_instance[row["instance"]].append(primal_gap(row["objective"], best[row["instance"]]))
         gaps[setting] = {instance: mean(each) for instance, each in by_instance.items()}
     pairs: list[Record] = [
@@ -30,7 +33,45 @@ def paired(rows: Sequence[Record]) -> list[Record]:
         | _figures([gaps[other][name] - gap for name, gap in gaps[one].items() if name in gaps[other]])
         for one, other in combinations(gaps, 2)
     ]
-    return [pair | {"p_holm": p} for pair, p in zip(pairs, holm([pair["p_value"] for pair in pairs]), strict=True)]
+    times = {setting: _proof_times(own) for setting, own in by_setting(rows).items()}
+    for pair, p in zip(pairs, holm([pair["p_value"] for pair in pairs]), strict=True):
+        pair |= {"p_holm": p} | _proof_figures(times[pair["setting"]], times[pair["other"]])
+    tested = [pair for pair in pairs if pair["proof_instances"]]
+    for pair, p in zip(tested, holm([pair["proof_p_value"] for pair in tested]), strict=True):
+        pair["proof_p_holm"] = p
+    return pairs
+
+
+class _ProofTime(NamedTuple):
+    logarithm: float  # the mean over the seeds. A run without a proof counts as its time limit
+    is_proved: bool  # by some seed
+
+
+def _proof_times(rows: Sequence[Record]) -> dict[str, _ProofTime]:
+    by_instance = defaultdict(list)
+    for row in filter(has_ended, rows):
+        is_proved = row["seconds_to_proof"] is not None
+        seconds = min(row["seconds_to_proof"], row["time_limit"]) if is_proved else row["time_limit"]
+        by_instance[row["instance"]].append(_ProofTime(log(max(seconds, _SHORTEST_SECONDS)), is_proved))
+    return {
+        instance: _ProofTime(mean(each.logarithm for each in own), any(each.is_proved for each in own))
+        for instance, own in by_instance.items()
+    }
+
+
+def _proof_figures(own: dict[str, _ProofTime], other: dict[str, _ProofTime]) -> Record:
+    """An instance that neither proves says nothing, and is left out."""
+    shared = [name for name in own if name in other and (own[name].is_proved or other[name].is_proved)]
+    leads = np.array([other[name].logarithm - own[name].logarithm for name in shared])
+    return {
+        "proof_instances": len(shared),
+        "proof_wins": int((leads > 0).sum()),
+        "proof_ties": int((leads == 0).sum()),
+        "proof_losses": int((leads < 0).sum()),
+        "proof_speedup": round(exp(leads.mean()), 3) if shared else None,
+        "proof_p_value": _signed_rank(leads[leads != 0]) if shared else None,
+        "proof_p_holm": None,
+    }
 
 
 def _figures(leads: list[Fraction]) -> Record:
@@ -84,9 +125,21 @@ def pairs_table(pairs: Sequence[Record]) -> tuple[list[str], list[list[str]]]:
         within = "" if pair["margin_percent"] is None else f" \u00b1 {pair['margin_percent']:.2f}"
         return f"{pair['mean_lead_percent']:+.2f}{within}"
 
-    def chance(p: float) -> str:
-        return "<0.001" if p < 0.001 else f"{p:.3f}"
-
     counts = ("setting", "other", "wins", "ties", "losses")
-    cells = [[*(str(pair[key]) for key in counts), lead(pair), chance(pair["p_holm"])] for pair in pairs]
+    cells = [[*(str(pair[key]) for key in counts), lead(pair), _chance(pair["p_holm"])] for pair in pairs]
     return ["Setting", "Against", "Wins", "Ties", "Losses", "Lead %", "p (Holm)"], cells
+
+
+def proofs_table(pairs: Sequence[Record]) -> tuple[list[str], list[list[str]]]:
+    """The same for the time to proof, with a line for each pair of which one has proved something."""
+    counts = ("setting", "other", "proof_wins", "proof_ties", "proof_losses")
+    cells = [
+        [*(str(pair[key]) for key in counts), f"{pair['proof_speedup']:.2f}", _chance(pair["proof_p_holm"])]
+        for pair in pairs
+        if pair["proof_instances"]
+    ]
+    return ["Time to proof", "Against", "Sooner", "Ties", "Later", "Times as fast", "p (Holm)"], cells
+
+
+def _chance(p: float) -> str:
+    return "<0.001" if p < 0.001 else f"{p:.3f}"

@@ -3,14 +3,15 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import ChainMap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import product
+from functools import cached_property, partial
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
-from sonet.api.choosing import chosen
+from sonet.api.choosing import chosen, chosen_diversification
 from sonet.base.errors import InputError, flag, quoted, warn
 from sonet.heuristics.user.job import UserFunction
 from sonet.instances.generators.recipes import SUITES, suite
@@ -22,18 +23,34 @@ from sonet.model.scale import Scale
 from sonet.registry import Method, method_of
 
 COLD = "cold"
+Fields = dict[str, Any]  # some of those of `Options`
 
 
 @dataclass(frozen=True)
 class Run:
     question: Question
     options: Options
+    varied: tuple[str, ...] = ()  # the tuning flags that have several values in this comparison
 
     @property
     def label(self) -> str:
         """The run's line in the table."""
+        tuned = (f"{name}={value}" for name in self.varied if (value := getattr(self.options, name)) is not None)
+        return " ".join([self._untuned_label, *tuned])
+
+    @property
+    def _untuned_label(self) -> str:
         options = self.options
         return " ".join(filter(None, [options.method, options.objective, options.start and f"from {options.start}"]))
+
+    @cached_property
+    def refusal(self) -> InputError | None:
+        """Why its method cannot take its instance, if that is known beforehand."""
+        try:
+            method_of(self.options).require_fit(self.question, self.options)
+        except InputError as error:
+            return error
+        return None
 
     @cached_property
     def key(self) -> str:
@@ -56,7 +73,8 @@ class Run:
 
     def _key_for(self, question: list[object]) -> str:
         digest = hashlib.sha256(repr([question, sorted(self.options.record().items())]).encode()).hexdigest()[:16]
-        return re.sub(r"[^A-Za-z0-9_-]+", "_", f"{self.question.instance.name[:40]}-{self.label[-80:]}") + "-" + digest
+        name = f"{self.question.instance.name[:40]}-{self._untuned_label[-80:]}"
+        return re.sub(r"[^A-Za-z0-9_-]+", "_", name) + "-" + digest
 
 
 def gather(sources: Sequence[Any], reading: dict[str, Any], pose: Callable[[Instance], Question]) -> list[Question]:
@@ -90,26 +108,27 @@ def _instances_in(source: Any, reading: dict[str, Any]) -> Iterator[Instance]:
 
 def settings(
     methods: Sequence[str | UserFunction],
-    objectives: Sequence[str],
+    objectives: Sequence[Any],
     starts: Sequence[str | UserFunction],
     seeds: Sequence[int],
-    shared: dict[str, Any],
+    tuning: Mapping[str, Sequence[Any]],
+    shared: Mapping[str, Any],
 ) -> list[Options]:
-    """Each method with every objective, start and option that it takes. What no method takes is an error."""
-    planned, all_starts = [], _each_chosen("start", starts)
-    for fields in _each_chosen("method", methods):
+    """Each method with every objective, start and tuning value that it takes. What no method takes is an error."""
+    all_objectives = _each_chosen("objective", objectives, partial(chosen, "objective"))
+    all_starts = _each_chosen("start", starts, partial(chosen, "start"))
+    all_values = {name: [{name: value} for value in values] for name, values in tuning.items()}
+    all_values["diversify"] = _each_chosen("diversify", tuning.get("diversify", ()), chosen_diversification)
+    planned = []
+    for fields in _each_chosen("method", methods, partial(chosen, "method")):
         method = method_of(Options(**fields))
-        own_objectives = (
-            [z for z in objectives if z in method.objectives] if objectives and method.objectives else [None]
-        )
         own_starts = [{} if each["start"] == COLD else each for each in all_starts if _takes_start(method, each)]
-        if not own_objectives:
-            warn(f"{method.name} takes none of those objectives, so it is left out.")
-        for objective, start, seed in product(own_objectives, own_starts or [{}], seeds):
-            options = {name: value for name, value in shared.items() if _takes(method, objective, name)}
-            planned.append(Options(seed=seed, objective=objective, **fields, **start, **options))
-    asked = [("objective", z) for z in objectives] + [("start", each["start"]) for each in all_starts]
-    for name, value in [*asked, *shared.items()]:
+        for objective, start in product(_objectives_of(method, all_objectives), own_starts or [{}]):
+            taken = [each for name, each in all_values.items() if each and _takes(method, objective, name)]
+            for values, seed in product(product(*taken), seeds):
+                planned.append(Options(seed=seed, **ChainMap(fields, objective, start, *values), **shared))
+    for asked in chain(all_objectives, all_starts, *all_values.values()):
+        name, value = next(iter(asked.items()))
         if value not in (None, COLD) and not any(getattr(options, name) == value for options in planned):
             raise InputError(f"None of these methods takes {flag(name)} {quoted(value)}. See `sonet methods`.")
     if not planned:
@@ -117,34 +136,36 @@ def settings(
     return list(dict.fromkeys(planned))
 
 
-def _each_chosen(role: str, given: Sequence[str | UserFunction]) -> list[dict[str, Any]]:
+def _each_chosen(role: str, given: Sequence[Any], choose: Callable[[Any, list[str]], Fields]) -> list[Fields]:
     """Two functions of one name get different names, and so lines of their own in the tables."""
-    all_fields: list[dict[str, Any]] = []
+    all_fields: list[Fields] = []
     for at, each in enumerate(given):
         if each not in given[:at]:
-            all_fields.append(chosen(role, each, [fields[role] for fields in all_fields]))
+            all_fields.append(choose(each, [fields[role] for fields in all_fields]))
     return all_fields
 
 
-def _takes_start(method: Method, start: dict[str, Any]) -> bool:
+def _objectives_of(method: Method, objectives: list[Fields]) -> list[Fields]:
+    if not (objectives and method.objectives):
+        return [{}]
+    own = [each for each in objectives if "objective_source" in each or each["objective"] in method.objectives]
+    if not own:
+        warn(f"{method.name} takes none of those objectives, so it is left out.")
+    return own
+
+
+def _takes_start(method: Method, start: Fields) -> bool:
     return "start" in method.options if "start_source" in start else start["start"] in (COLD, *method.starts)
 
 
-def runs_of(questions: Sequence[Question], all_settings: Sequence[Options]) -> list[Run]:
-    """A setting that fits no instance is an error. One that fits only some fails on the rest, run by run."""
-    for options in all_settings:
-        refusals = []
-        for question in questions:
-            try:
-                method_of(options).require_fit(question, options)
-            except InputError as refusal:
-                refusals.append(refusal)
-        if len(refusals) == len(questions):
-            raise refusals[0]
-    return [Run(question, options) for question in questions for options in all_settings]
+def _takes(method: Method, objective: Fields, name: str) -> bool:
+    owner = {"alpha": "z2", "beta": "z4"}.get(name)
+    return name in method.options and owner in (None, objective.get("objective"))
 
 
-def _takes(method: Method, objective: str | None, name: str) -> bool:
-    if name in ("time_limit", "threads"):
-        return True
-    return name in method.options and {"alpha": "z2", "beta": "z4"}.get(name, objective) == objective
+def runs_of(questions: Sequence[Question], all_settings: Sequence[Options], varied: Sequence[str] = ()) -> list[Run]:
+    """A run that its method refuses is skipped. It is an error if that leaves none."""
+    runs = [Run(question, options, tuple(varied)) for question in questions for options in all_settings]
+    if runs[0].refusal and all(run.refusal for run in runs):
+        raise runs[0].refusal
+    return runs

@@ -7,8 +7,8 @@ from pathlib import Path
 from sonet.base.errors import printable
 from sonet.base.files import write_atomically
 from sonet.comparison.charts import charts
-from sonet.comparison.pairs import pairs_table
-from sonet.comparison.summary import Record, summary_table
+from sonet.comparison.pairs import pairs_table, proofs_table
+from sonet.comparison.summary import Record, counts_rings, summary_table
 from sonet.instances.writing import write_records
 from sonet.reporting.canvas import data_url, rendered
 from sonet.reporting.pages import write_page
@@ -42,21 +42,24 @@ def publish(
     if pairs:
         write_records(folder / "pairs.csv", pairs)
         write_atomically(folder / "pairs.tex", _latex(*pairs_table(pairs), 2, conditions))
+        write_atomically(folder / "proofs.tex", _latex(*proofs_table(pairs), 2, conditions))
     else:  # they would be those of an earlier command
-        for name in ("pairs.csv", "pairs.tex"):
+        for name in ("pairs.csv", "pairs.tex", "proofs.tex"):
             (folder / name).unlink(missing_ok=True)
     pictures = []
     for stem, (title, figure) in charts(rows, summary).items():
         for kind in ("png", "svg", "pdf"):
             write_atomically(folder / f"{stem}.{kind}", rendered(figure, kind))
             figure.set_layout_engine("none")  # laying it out once is enough, and is most of the work
-        pictures.append((title, data_url(figure)))
+        if stem != "klb" or counts_rings(summary):
+            pictures.append((title, data_url(figure)))
     write_page(
         "comparison.html",
         folder / "index.html",
         conditions=conditions,
         table=summary_table(summary),
         pairs=pairs_table(pairs),
+        proofs=proofs_table(pairs),
         tracebacks=tracebacks,
         pictures=pictures,
         instances=list({row["instance"]: row for row in rows}.values()),

@@ -1,8 +1,7 @@
 """`sonet.compare`."""
 
-import os
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,7 +16,7 @@ from sonet.base.files import PathLike, make_folder, write_atomically
 from sonet.base.machine import usable_cores
 from sonet.comparison import plan, workers
 from sonet.comparison.pairs import paired
-from sonet.comparison.summary import Record, summarise, tidy_rows
+from sonet.comparison.summary import Missing, Record, summarise, tidy_rows
 from sonet.heuristics.user.job import UserFunction
 from sonet.model.instance import Instance
 from sonet.model.options import Options
@@ -48,7 +47,7 @@ def compare(
     *,
     methods: Sequence[str | UserFunction],
     output: PathLike,
-    objectives: Sequence[str] = (),
+    objectives: Sequence[str | Callable[..., float]] = (),
     starts: Sequence[str | UserFunction] = (),
     seeds: Sequence[int] = (0,),
     time_limit: float = 10,
@@ -59,14 +58,16 @@ def compare(
     progress: Callable[[int, int], None] | None = None,
     **settings: Unpack[ConditionsAndTuning],
 ) -> Comparison:
-    """Run methods x objectives x starts x seeds on instances, files, folders or suites.
+    """Run methods x objectives x starts x tuning values x seeds on instances, files, folders or suites.
 
     Each run is saved in the folder `output` as it ends, and a run found there is not repeated. A method gets only the
-    objectives, starts and tuning arguments of `solve` that it takes; the start "cold" means none. A method or a start
-    may be your own function, whose runs are repeated once its source changes. `reading` goes to
-    `sonet.read`, and `progress` is called with the runs done and planned.
+    objectives, starts and tuning arguments of `solve` that it takes; the start "cold" means none. A tuning argument may
+    be a list, as in `tenure=[3, 9]`. A method, a start, an objective or a diversification may be your own function,
+    whose runs are repeated once its source changes. `reading` goes to `sonet.read`, and `progress` is called with the
+    runs done and planned.
 
-    Returns a `Comparison`, in which a run that crashed has the status "failed". Raises `InputError` for a bad argument.
+    Returns a `Comparison`. A run that crashed has the status "failed", and one whose method cannot take its instance
+    "skipped". Raises `InputError` for a bad argument.
 
     >>> len(sonet.compare(["metro", "crowded"], methods=["cut", "edge"], output="study").runs)
     4
@@ -75,14 +76,16 @@ def compare(
         raise InputError(f"compare has no argument {quoted(min(unknown))}.")
     if jobs is not None and scheduler is not None:
         raise InputError("--jobs counts local processes. On a cluster, the workers decide.")
-    shared = picked(Tuning, settings) | {"time_limit": time_limit, "threads": threads}
-    all_options = plan.settings(_listed(methods), _listed(objectives), _listed(starts), seeds, shared)
+    tuning = {name: _listed(given) for name, given in picked(Tuning, settings).items() if given is not None}
+    shared = {"time_limit": time_limit, "threads": threads}
+    all_options = plan.settings(_listed(methods), _listed(objectives), _listed(starts), seeds, tuning, shared)
+    varied = [name for name in flags_of(Tuning) if len(tuning.get(name, ())) > 1]
     jobs = max(1, usable_cores() // threads) if jobs is None else whole_number(jobs, "--jobs", 1)
     reading = picked(Counting, settings) | {key: value for key, value in (reading or {}).items() if value is not None}
     terms = settings | picked(Counting, reading)
     questions = plan.gather(_listed(instances), reading, lambda each: pose(each, problem, capacity, **terms))
     at_once = "as the cluster decided" if scheduler else str(jobs)
-    runs, folder = plan.runs_of(questions, all_options), make_folder(output)
+    runs, folder = plan.runs_of(questions, all_options, varied), make_folder(output)
     with _locked(make_folder(folder / "runs")):
         outcomes, files = _carry_out(runs, folder / "runs", jobs, scheduler, progress or (lambda done, planned: None))
         rows = tidy_rows([(run, outcomes[run.key], files[run.key].name) for run in runs])
@@ -109,7 +112,7 @@ def _conditions(settings: Sequence[Options], results: Sequence[Result], at_once:
 
 
 def _listed(given: Any) -> Sequence[Any]:
-    return [given] if isinstance(given, str | os.PathLike | Instance) or callable(given) else list(given)
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str | Instance) else [given]
 
 
 @contextmanager
@@ -127,9 +130,9 @@ def _locked(folder: Path) -> Iterator[None]:
 
 def _carry_out(
     runs: list[plan.Run], store: Path, jobs: int, scheduler: str | None, progress: Callable[[int, int], None]
-) -> tuple[dict[str, Result | str], dict[str, Path]]:
-    """Each run's result or why it failed, and its file."""
-    outcomes: dict[str, Result | str] = {}
+) -> tuple[dict[str, Result | Missing], dict[str, Path]]:
+    """Each run's result or why it has none, and its file."""
+    outcomes: dict[str, Result | Missing] = {run.key: _missing(run.refusal) for run in runs if run.refusal}
     files = {run.key: store / f"{run.key}.json" for run in runs}
     for run in runs:
         for path in filter(Path.exists, (files[run.key], store / f"{run.former_key}.json")):
@@ -138,9 +141,7 @@ def _carry_out(
             except InputError as error:
                 raise InputError(f"{error} Delete the file to run it again.") from None
             # A user's function may have failed for want of a library, which its source does not show.
-            has_failed = (
-                (run.options.method_source or run.options.start_source) and result.tracebacks and not result.rings
-            )
+            has_failed = run.options.runs_user_code and result.tracebacks and not result.rings
             if run.key not in outcomes and not differing_terms(result, run.question) and not has_failed:
                 outcomes[run.key], files[run.key] = result, path
     progress(len(outcomes), len(runs))
@@ -150,11 +151,14 @@ def _carry_out(
             if isinstance(outcome, Result):
                 outcome.save(files[run.key])
                 files[run.key].with_suffix(".log").unlink(missing_ok=True)
-            else:
+            elif not isinstance(outcome, InputError):
                 write_atomically(files[run.key].with_suffix(".log"), "".join(traceback.format_exception(outcome)))
-            outcomes[run.key] = outcome if isinstance(outcome, Result) else _in_a_line(outcome)
+            outcomes[run.key] = outcome if isinstance(outcome, Result) else _missing(outcome)
             progress(len(outcomes), len(runs))
-    if failed := [outcome for outcome in outcomes.values() if isinstance(outcome, str)]:
+    missing = [outcome for outcome in outcomes.values() if isinstance(outcome, Missing)]
+    if skipped := [each.reason for each in missing if each.status == "skipped"]:
+        warn(f"Skipped {counted(len(skipped), 'run')} that a method cannot take. The first: {skipped[0]}")
+    if failed := [each.reason for each in missing if each.status == "failed"]:
         warn(
             f"{counted(len(failed), 'run')} failed and will be tried again on resuming. Their tracebacks are the .log "
             f"files in {store}. The first said: {failed[0]}"
@@ -167,5 +171,8 @@ def _carry_out(
     return outcomes, files
 
 
-def _in_a_line(error: BaseException) -> str:
-    return printable(f"{type(error).__name__}: {' '.join(str(error).split())}"[:300])
+def _missing(error: BaseException) -> Missing:
+    said = " ".join(str(error).split())
+    if isinstance(error, InputError):
+        return Missing("skipped", printable(said[:300]))
+    return Missing("failed", printable(f"{type(error).__name__}: {said}"[:300]))

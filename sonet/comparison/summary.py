@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from math import inf
 from statistics import fmean, median
-from typing import Any
+from typing import Any, NamedTuple
 
 from sonet.base.amounts import Cost
 from sonet.base.errors import InternalError
@@ -14,11 +14,22 @@ from sonet.comparison.plan import Run
 from sonet.model.result import NO_DESIGN, Event, Result
 
 Record = dict[str, Any]
-COMPARISON_FORMAT = 1
+COMPARISON_FORMAT = 2
 RING_COUNTS = ("at_klb", "at_klb_plus_1", "above", "no_design")
 
 
-def tidy_rows(outcomes: Sequence[tuple[Run, Result | str, str]]) -> list[Record]:
+class Missing(NamedTuple):
+    """Why a run has no result."""
+
+    status: str  # "failed" or "skipped"
+    reason: str
+
+
+def has_ended(row: Record) -> bool:
+    return row["status"] not in ("failed", "skipped")
+
+
+def tidy_rows(outcomes: Sequence[tuple[Run, Result | Missing, str]]) -> list[Record]:
     """One row for each run. An instance's optimum is known when some run's design meets some run's bound."""
     costs: dict[str, Cost] = defaultdict(lambda: NO_DESIGN)
     bounds: dict[str, Cost] = defaultdict(int)
@@ -59,7 +70,7 @@ def primal_integral(history: Sequence[Event], best: Cost, time_limit: float) -> 
     return round(sum(gap * (end - start) for gap, (start, end) in zip(gaps, pairwise(times), strict=True)), 4)
 
 
-def _row(run: Run, outcome: Result | str, file: str, optimum: Cost | None, best: Cost) -> Record:
+def _row(run: Run, outcome: Result | Missing, file: str, optimum: Cost | None, best: Cost) -> Record:
     question, options = run.question, run.options
     result = outcome if isinstance(outcome, Result) else None
     cost = result.objective if result else None
@@ -74,7 +85,7 @@ def _row(run: Run, outcome: Result | str, file: str, optimum: Cost | None, best:
         "objective_function": options.objective,
         "start": options.start,
         "seed": options.seed,
-        "status": result.status if result else "failed",
+        "status": outcome.status,
         "objective": cost,
         "lower_bound": result and result.lower_bound,
         "certified": result and result.certified,
@@ -86,13 +97,18 @@ def _row(run: Run, outcome: Result | str, file: str, optimum: Cost | None, best:
         "seconds_to_best": next((event.seconds for event in result.history if event.objective == cost), None)
         if result and result.rings
         else None,
-        "error": " ".join(result.failures) or None if result else outcome,
+        "error": outcome.reason if isinstance(outcome, Missing) else " ".join(outcome.failures) or None,
         "file": f"runs/{file}" if result else None,
         "format_version": COMPARISON_FORMAT,
         "primal_integral": primal_integral(result.history, best, options.time_limit)
         if result and best != NO_DESIGN
         else None,
-    }
+        "best_known": None if best == NO_DESIGN else best,
+        "gap_to_best_percent": _gap_percent(cost, best),
+        "seconds_to_proof": result.seconds if result and result.status in ("optimal", "infeasible") else None,
+        "time_limit": options.time_limit,
+        "iterations": result and result.iterations,
+    } | {f"option_{name}": getattr(options, name) for name in run.varied}
 
 
 def _gap_percent(cost: Cost | None, optimum: Cost | None) -> float | None:
@@ -117,6 +133,7 @@ def time_ratios(rows: Sequence[Record], shortest: float) -> dict[str, list[float
     """
     best = best_costs(rows)
     times, quickest = [], defaultdict[tuple[str, int], float](lambda: inf)
+    rows = [row for row in rows if row["status"] != "skipped"]
     for row in rows:
         seconds = row["seconds_to_best"] if row["objective"] == best.get(row["instance"], NO_DESIGN) else inf
         times.append(max(row["seconds"] if row["status"] == "infeasible" else seconds, shortest))
@@ -134,7 +151,7 @@ def summarise(rows: Sequence[Record]) -> list[Record]:
 
 
 def _figures(rows: list[Record]) -> Record:
-    ended = [row for row in rows if row["status"] != "failed"]
+    ended = [row for row in rows if has_ended(row)]
     designs = [row for row in ended if row["objective"] is not None]
     excess = [row["rings"] - row["klb"] for row in designs]
     gaps = [row["gap_percent"] for row in designs if row["gap_percent"] is not None]
@@ -142,7 +159,7 @@ def _figures(rows: list[Record]) -> Record:
     integrals = [row["primal_integral"] for row in ended if row["primal_integral"] is not None]
     return {
         "runs": len(rows),
-        "failed": len(rows) - len(ended),
+        "failed": sum(row["status"] == "failed" for row in rows),
         "at_klb": sum(rings <= 0 for rings in excess),  # BLSRs can be fewer
         "at_klb_plus_1": excess.count(1),
         "above": sum(rings > 1 for rings in excess),
@@ -155,7 +172,23 @@ def _figures(rows: list[Record]) -> Record:
         "median_seconds_to_best": round(median(row["seconds_to_best"] or 0 for row in designs), 3) if designs else None,
         "mean_seconds": round(fmean(row["seconds"] for row in ended), 3) if ended else None,
         "mean_primal_integral": round(fmean(integrals), 4) if integrals else None,
+        "skipped": sum(row["status"] == "skipped" for row in rows),
+        "problem": ", ".join(sorted({row["problem"] for row in rows})),
+        "mean_cost": _mean([row["objective"] for row in designs], 2),
+        "best_cost": _mean(list(best_costs(rows).values()), 2),
+        "mean_gap_to_best_percent": _mean([row["gap_to_best_percent"] for row in designs], 2),
+        "mean_iterations": _mean([row["iterations"] or None for row in ended], None),
     }
+
+
+def _mean(values: Sequence[Any], digits: int | None) -> float | None:
+    known = [float(each) for each in values if each is not None]
+    return round(fmean(known), digits) if known else None
+
+
+def counts_rings(summary: Sequence[Record]) -> bool:
+    """Only in SRAP does a design's number of rings say how good it is."""
+    return any("srap" in line["problem"] for line in summary)
 
 
 def summary_table(summary: Sequence[Record]) -> tuple[list[str], list[list[str]]]:
@@ -166,15 +199,23 @@ def summary_table(summary: Sequence[Record]) -> tuple[list[str], list[list[str]]
         "At klb": "{at_klb}",
         "klb+1": "{at_klb_plus_1}",
         "Above": "{above}",
+        "Mean cost": "{mean_cost}",
+        "Best cost": "{best_cost}",
         "No design": "{no_design}",
         "Infeasible": "{infeasible}",
         "Failed": "{failed}",
+        "Skipped": "{skipped}",
         "Optimum": "{at_optimum}/{optimum_known}",
-        "Gap %": "{mean_gap_percent}",
+        "Gap %": "{mean_gap_to_best_percent}",
         "Proved": "{proved}",
         "To best, s": "{median_seconds_to_best}",
         "Time, s": "{mean_seconds}",
         "Integral, s": "{mean_primal_integral}",
+        "Iterations": "{mean_iterations}",
     }
+    idle = [] if counts_rings(summary) else ["At klb", "klb+1", "Above"]
+    for heading, key in (("Skipped", "skipped"), ("Iterations", "mean_iterations")):
+        idle += [] if any(line[key] for line in summary) else [heading]
+    columns = {heading: cell for heading, cell in columns.items() if heading not in idle}
     lines = [{key: "-" if value is None else value for key, value in line.items()} for line in summary]
     return list(columns), [[cell.format(**line) for cell in columns.values()] for line in lines]

@@ -88,7 +88,11 @@ def _cases(
     if len(growth):
         today = pose(instance, problem, capacity, **conditions)
         percents = sorted({tidy(to_decimal(_number(each), "--growth")) for each in growth}, reverse=True)
-        return [(percent, replace(today, instance=_grown(instance, percent))) for percent in percents]
+        grown = [replace(today, instance=_grown(instance, percent)) for percent in percents]
+        if capacity is None and instance.capacity is None and not today.ring_types:
+            # With only a node limit, a ring must still hold all the traffic.
+            grown = [replace(each, capacity=each.instance.total_demand) for each in grown]
+        return list(zip(percents, grown, strict=True))
     if capacity is not None or conditions.get("ring_types"):
         raise InputError("--capacities takes the place of --capacity and --ring-types. To keep those, use --growth.")
     questions = {(question := pose(instance, problem, each, **conditions)).capacity: question for each in capacities}

@@ -1,10 +1,12 @@
-"""What compiled functions are written with: two decorators, casts, and counts of bits."""
+"""What compiled functions are written with: two decorators, casts, counts of bits, and calls by address."""
 
+import ctypes
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic, overload, register_jitable
 
 from sonet.compiling.kernels import OPTIONS, Kernel
@@ -39,6 +41,23 @@ def _zeros(context: Any, bits: Any) -> Any:
     )
 
 
+@intrinsic
+def _call(context: Any, address: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * len(arguments))
+        operands = [builder.extract_value(values[1], at) for at in range(len(arguments))]
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), operands)
+
+    return numba.float64(address, numba.types.UniTuple(numba.float64, len(arguments))), generate
+
+
+def c_function_type(arity: int) -> Any:
+    """Return the ctypes type of a function of so many floats, which gives a float."""
+    return ctypes.CFUNCTYPE(*[ctypes.c_double] * (1 + arity))
+
+
+# Calls such a function by its address. As a plain number, that needs no kernel of its own for each function.
+call_at: Any = _call if _IS_COMPILING else lambda address, values: c_function_type(len(values))(address)(*values)
 count_ones: Any = _ones if _IS_COMPILING else lambda bits: (int(bits) % 2**64).bit_count()
 trailing_zeros: Any = _zeros if _IS_COMPILING else lambda bits: ((int(bits) & -int(bits) or 2**64) - 1).bit_count()
 # Casts that a type checker takes for plain integers. An unsigned index is spared the test for a negative one.

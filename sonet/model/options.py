@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 from sonet.base.amounts import whole_number
 from sonet.base.errors import InputError, flag, quoted
-from sonet.model.settings import Flag, Tuning, flags_of
+from sonet.model.settings import DIVERSIFICATIONS, OBJECTIVES, Flag, Tuning, flags_of
 
 _CHECKS = flags_of(Tuning) | {
     "time_limit": (float, Flag(None, "", least=0)),
     "threads": (int, Flag(None, "", least=1)),
     "seed": (int, Flag(None, "", least=0)),
-    "objective": (str, Flag(None, "", choices=("z1", "z2", "z3", "z4", "z5"))),
 }
 _COMMON = ("method", "time_limit", "threads", "seed")
 
@@ -44,18 +43,29 @@ class Options:
     alpha: float | None = None
     beta: float | None = None
     stagnation: int | None = None
+    diversify: str | None = None  # several names are joined by "+"
     pool_size: int | None = None
     mip_solver: str | None = None
     strengthen: bool | None = None
     hand_over: bool | None = None
-    # Where `method` or `start` is the name of a user's function.
+    # Where one of those is the name of a user's function.
     method_source: UserCode | None = field(default=None, repr=False)
     start_source: UserCode | None = field(default=None, repr=False)
+    objective_source: UserCode | None = field(default=None, repr=False)
+    diversify_source: UserCode | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name, (kind, rule) in _CHECKS.items():
             if (value := getattr(self, name)) is not None or name in _COMMON:
                 object.__setattr__(self, name, checked(name, value, kind, rule))
+        if self.objective is not None and not self.objective_source:
+            _require_among("objective", [self.objective], OBJECTIVES)
+        if self.diversify is not None and not self.diversify_source:
+            _require_among("diversify", self.diversify.split("+"), DIVERSIFICATIONS)
+
+    @property
+    def runs_user_code(self) -> bool:
+        return any(isinstance(value, UserCode) for value in vars(self).values())
 
     def asked_for(self) -> list[str]:
         return [name for name in self.record() if name not in _COMMON and not name.endswith("_source")]
@@ -64,6 +74,12 @@ class Options:
         """Those that are set, as a result keeps them."""
         chosen = {each.name: value for each in fields(self) if (value := getattr(self, each.name)) is not None}
         return {name: value.digest if isinstance(value, UserCode) else value for name, value in chosen.items()}
+
+
+def _require_among(name: str, values: list[str], known: tuple[str, ...]) -> None:
+    for value in values:
+        if value not in known:
+            raise InputError(f"{flag(name)} is one of {', '.join(known)} or FILE.py:NAME, not {quoted(value)}.")
 
 
 def checked(name: str, value: Any, kind: type, rule: Flag) -> Any:

@@ -40,6 +40,7 @@ _PLAIN_FIELDS = {
     **dict.fromkeys(("line_rate", "cost_column", "instance_name", "instance_hash"), str),
     **dict.fromkeys(("machine", "found_by", "bound_by"), str),
     "handed_over": dict,
+    "iterations": int,
 }
 
 
@@ -99,6 +100,7 @@ class Result(Terms):
     klb: int
     seconds: float
     startup_seconds: float = field(default=0.0, repr=False)
+    iterations: int | None = field(default=None, repr=False)
     found_by: str | None = None
     bound_by: str | None = None
     certified: bool = False

@@ -44,6 +44,8 @@ def _choice(help: str, *choices: str) -> Flag:
     return Flag("|".join(choices), help, choices=choices)
 
 
+OBJECTIVES = ("z1", "z2", "z3", "z4", "z5")
+DIVERSIFICATIONS = ("empty-ring", "restart", "random-moves")  # the paper's d1, d2 and d3
 START_FORMAT = _choice("The solver that is to read the start.", "highs", "cbc", "scip", "gurobi", "cplex")
 _GOALS = " ".join(f"{name} ({family.title}): {family.goal}." for name, family in PROBLEMS.items())
 
@@ -104,9 +106,13 @@ class Tuning(TypedDict, total=False):
     alpha: Annotated[float | None, Flag("A", "Tabu: z2's weight on a new ring's load, at least 1.", least=1)]
     beta: Annotated[float | None, Flag("B", "Tabu: z4's weight on staying infeasible, at least 2.", least=2)]
     stagnation: Annotated[int | None, Flag("N", "Tabu: diversify after N steps without gain.", least=1)]
+    diversify: Annotated[
+        str | Sequence[str] | Callable[..., Any] | None,
+        Flag("NAME...", f"dmn2: some of {', '.join(DIVERSIFICATIONS)}; or your own, as FILE.py:NAME.", repeats=True),
+    ]
     pool_size: Annotated[int | None, Flag("N", "pr1, pr2, ss, xts: designs to remember.", least=2)]
     mip_solver: Annotated[str | None, _choice("mip: the solver. [default: highs]", "highs", "cbc")]
-    strengthen: Annotated[bool | None, Flag(None, "cpsat, mip: ring order and node inequalities. [default: on]")]
+    strengthen: Annotated[bool | None, Flag(None, "cpsat, mip: ring order, and rows that count ADMs. [default: on]")]
     hand_over: Annotated[bool | None, Flag(None, "cpsat, mip: with a start, pass on what is known. [default: on]")]
 
 

@@ -40,6 +40,7 @@ class Board:
         self.certificate: dict[str, Any] | None = None
         self.certified_bound = 0
         self.history: list[Event] = []
+        self.iterations = 0  # the steps of the heuristics
         self.warnings: list[str] = []  # those of the solve, such as that a start was adapted
         self.failures: list[str] = []
         self.tracebacks: list[str] = []
@@ -102,6 +103,10 @@ class Board:
             if bound > self.bound:
                 self.bound, self.bound_by = bound, by
                 self._record(by)
+
+    def count_steps(self, steps: int) -> None:
+        with self._lock:
+            self.iterations += steps
 
     def note_failure(self, message: str, error: BaseException) -> None:
         self.failures.append(message)
