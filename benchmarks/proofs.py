@@ -6,14 +6,16 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import sonet
 from benchmarks.tables import mean_time, print_table
-from sonet.instances.generators.recipes import SUITES, suite
+from sonet.instances.generators.recipes import suite
 
 SECONDS, THREADS = 10, 2
 PROVED = ("optimal", "infeasible")
+CASES = [*product(("goldschmidt", "lee"), ("srap", "idp")), ("overfull", "srap")]
 
 
 def whole_suite(name: str, problem: str) -> list[object]:
@@ -28,18 +30,28 @@ def whole_suite(name: str, problem: str) -> list[object]:
         result.seconds + spent for result, spent in zip(results, checking, strict=True) if result.status == "infeasible"
     ]
     slowest = f"{max(infeasible):.2f}" if infeasible else None
-    return [name, problem, len(results), *map(statuses.count, PROVED), verified, slowest, f"{max(checking):.1f}"]
+    counted = sum(result.status == "infeasible" and result.bound_by == "counting" for result in results)
+    return [
+        name,
+        problem,
+        len(results),
+        *map(statuses.count, PROVED),
+        counted,
+        verified,
+        slowest,
+        f"{max(checking):.1f}",
+    ]
 
 
 def as_a_command(path: Path, problem: str, method: str) -> tuple[bool, float, float]:
-    """Whether it proves the answer, the solve's seconds with the loading of its solvers, and the command's seconds."""
+    """Whether it proves the answer, the solve's seconds, and the command's seconds."""
     flags = f"--problem {problem} --method {method} --time-limit {SECONDS} --threads {THREADS} --json --quiet"
     began = time.perf_counter()
     done = subprocess.run(
         [sys.executable, "-m", "sonet", "solve", path, *flags.split()], capture_output=True, check=True
     )
     whole, result = time.perf_counter() - began, json.loads(done.stdout)
-    return result["status"] in PROVED, result["seconds"] + result["startup_seconds"], whole
+    return result["status"] in PROVED, result["seconds"], whole
 
 
 def beside_cpsat(problem: str) -> Iterator[list[object]]:
@@ -65,12 +77,13 @@ def main() -> None:
         "instances",
         "optimal",
         "infeasible",
+        "of those, by counting",
         "verified",
         "slowest infeasible, s",
         "slowest check, s",
     ]
-    print_table("The suites", headings, (whole_suite(name, problem) for name in SUITES for problem in ("srap", "idp")))
-    headings = ["problem", "method", "proves", "solve with loading, s (ratio)", "whole command, s (ratio)"]
+    print_table("The suites", headings, (whole_suite(*each) for each in CASES))
+    headings = ["problem", "method", "proves", "solve, s (ratio)", "whole command, s (ratio)"]
     print_table("Beside CP-SAT", headings, (row for problem in ("srap", "idp") for row in beside_cpsat(problem)))
 
 

@@ -21,6 +21,8 @@ from sonet.comparison.summary import primal_integral, time_ratios
 from sonet.model.options import Options
 from tests.test_faults import descendants, is_gone, until
 
+UNPROVED = {"seconds_to_proof": None, "time_limit": 1}
+
 
 def rows_of(path):
     return list(csv.DictReader(Path(path).read_text().splitlines()))
@@ -88,6 +90,7 @@ def test_a_pair_is_judged_once_for_each_instance():
     costs |= {"lost": {"one": (None, None), "two": (7, 7), "three": ("failed", "failed")}}
     rows = [
         {"instance": name, "setting": setting, "status": cost, "objective": None if cost == "failed" else cost}
+        | UNPROVED
         for name, own in costs.items()
         for setting, both in own.items()
         for cost in both
@@ -106,7 +109,7 @@ def test_a_pair_is_judged_once_for_each_instance():
 def test_the_p_value_is_scipys(count):
     costs = np.random.default_rng(count).choice([10, 20, 40, 40], count).tolist()
     rows = [
-        {"instance": at, "setting": setting, "status": "feasible", "objective": cost}
+        {"instance": at, "setting": setting, "status": "feasible", "objective": cost} | UNPROVED
         for at, dear in enumerate(costs)
         for setting, cost in (("one", 5 if at % 3 else dear), ("two", dear if at % 3 else 5))
     ]
@@ -142,10 +145,15 @@ def test_a_killed_comparison_resumes_with_nothing_lost_or_repeated(spawn, tmp_pa
     assert sorted(row["seed"] for row in rows_of(tmp_path / "out/runs.csv")) == list("0123456789")
 
 
-def test_a_failed_run_does_not_stop_the_rest(tmp_path):
-    with pytest.warns(sonet.SonetWarning, match="1 run failed"):
-        comparison = sonet.compare(["metro", "grooming"], methods=["cut", "auto"], output=tmp_path)
-    assert [row["status"] for row in comparison.runs] == ["feasible", "optimal", "failed", "optimal"]
+def test_a_failed_run_does_not_stop_the_rest(tmp_path, monkeypatch):
+    def carry_out_or_crash(run):
+        return workers.carry_out(run) if run.options.seed else 1 / 0
+
+    monkeypatch.setattr(workers, "outcomes", lambda runs, *_: workers.on_processes(runs, 1, carry_out_or_crash))
+    with pytest.warns(sonet.SonetWarning, match=r"1 run failed.*\.log"):
+        comparison = sonet.compare("metro", methods=["cut"], seeds=[0, 1], output=tmp_path)
+    assert [row["status"] for row in comparison.runs] == ["failed", "feasible"]
+    assert "in carry_out_or_crash" in next(tmp_path.glob("runs/*.log")).read_text()
 
 
 def test_a_crashed_process_costs_only_its_own_run():
@@ -164,7 +172,7 @@ def statuses_of_a_comparison(folder):
 
 def test_a_pools_worker_can_compare(tmp_path):
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        assert pool.apply(statuses_of_a_comparison, [tmp_path]) == ["feasible", "failed"]
+        assert pool.apply(statuses_of_a_comparison, [tmp_path]) == ["feasible", "skipped"]
 
 
 @pytest.mark.usefixtures("undrawn")

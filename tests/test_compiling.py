@@ -189,6 +189,8 @@ for path in [*Path("tests/stored/1").glob("[te]*.json"), Path("tests/stored/2/co
 for path in Path("tests/stored/4").glob("*.json"):
     if path.stem in ("knapsack-cover", "split"):
         assert sonet.verify(sonet.read(path.with_name("traffic.json")), path, time_limit=300).valid, path
+    elif path.stem in ("gross-rate", "unreal-types"):
+        assert sonet.verify(sonet.read(path.with_name("megabits.csv")), path, time_limit=300).valid, path
     elif path.stem != "traffic":
         assert sonet.verify(sonet.read(path.with_name("orders.csv"), unit="STS-1"), path, time_limit=300).valid, path
 """

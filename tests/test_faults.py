@@ -90,7 +90,7 @@ def test_a_solver_that_dies_or_hangs_costs_only_its_own_part(mishap, monkeypatch
         return child
 
     monkeypatch.setattr("sonet.running.spares.Child", struck)
-    with pytest.warns(sonet.SonetWarning, match="highs failed") if mishap == "kill" else contextlib.nullcontext():
+    with pytest.warns(sonet.SonetWarning, match="highs failed" if mishap == "kill" else "Loading was slow"):
         result = sonet.solve(HARD, "idp", method="mip", start="lee", time_limit=600 if mishap == "kill" else 1)
     assert (result.status, result.found_by) == ("feasible", "lee")
 
@@ -147,14 +147,10 @@ def test_a_fault_in_the_scheduler_itself_reaches_the_caller(monkeypatch):
         sonet.solve(HARD, "idp", time_limit=600)
 
 
-@pytest.mark.usefixtures("undrawn")
-def test_a_solvers_process_and_a_compared_run_leave_their_tracebacks(tmp_path):
+def test_a_solvers_process_leaves_its_traceback():
     exact = sonet.Instance.from_edges([("a", "b", 10**6), ("b", "c", 10**6 + 1)])
     with pytest.warns(sonet.SonetWarning, match="highs failed"):
         assert "in solve_request" in sonet.solve(exact, "idp", 1_500_000, split=True, method="mip").tracebacks[0]
-    with pytest.warns(sonet.SonetWarning, match=r"\.log"):
-        sonet.compare(["metro", "grooming"], methods=["cut"], output=tmp_path)
-    assert "in require_fit" in next(tmp_path.glob("runs/*.log")).read_text()
 
 
 def test_cbc_takes_its_start_in_a_folder_with_a_space_in_its_name(spawn, tmp_path):

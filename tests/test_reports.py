@@ -66,7 +66,7 @@ def test_a_report_shows_whole_in_a_browser(instance, problem, capacity, tmp_path
 
 def test_a_comparison_shows_whole_in_a_browser(tmp_path):
     sonet.compare(HOSTILE, "idp", 8, methods=["lee", "euler"], output=tmp_path)
-    assert in_browser(tmp_path / "index.html") == "6,1,true,0"
+    assert in_browser(tmp_path / "index.html") == "5,1,true,0"
 
 
 def test_names_stay_text_in_the_page_and_its_drawing(tmp_path):

@@ -27,6 +27,13 @@ def loses_nothing(path, result):
     return stored.items() <= again.items()
 
 
+def keeps_its_rows(stored, fresh):
+    """A later format only adds columns, after the old ones."""
+    before, now = (list(csv.DictReader((each / "runs.csv").read_text().splitlines())) for each in (stored, fresh))
+    pairs = zip(before, now, strict=True)
+    return all([*(old | {"format_version": "2"}).items()] == [*new.items()][: len(old)] for old, new in pairs)
+
+
 def test_the_instance(instance):
     assert (len(instance.names), len(instance.demands), instance.problem, instance.capacity) == (12, 30, "idp", 155)
 
@@ -144,8 +151,17 @@ def test_a_comparison_resumes_without_running_anything(instance, tmp_path):
     done = []
     sonet.compare(instance, methods=["lee", "auto"], output=tmp_path, progress=lambda *counts: done.append(counts))
     assert done == [(2, 2)]
-    now, stored = ((folder / "runs.csv").read_text().splitlines() for folder in (tmp_path, STORED / "comparison"))
-    assert [line.rpartition(",")[0] for line in now] == stored and now[0].endswith(",primal_integral")
+    assert keeps_its_rows(STORED / "comparison", tmp_path)
+
+
+@pytest.mark.usefixtures("undrawn")
+@pytest.mark.filterwarnings("ignore:Skipped")
+def test_so_does_one_with_tuning_values_and_a_skipped_run(instance, tmp_path):
+    shutil.copytree(
+        folder := STORED.with_name("5") / "comparison", tmp_path, copy_function=shutil.copyfile, dirs_exist_ok=True
+    )
+    sonet.compare(instance, methods=["bts", "cut"], tenure=[3, 9], iterations=50, output=tmp_path)
+    assert keeps_its_rows(folder, tmp_path)
 
 
 @pytest.mark.usefixtures("undrawn")

@@ -40,7 +40,7 @@ def recomputed(walk, ring_of):
 
 
 def by_definition(walk, before, after):
-    capacity, (number, alpha, beta) = walk.network.capacity, walk.rules.objective
+    capacity, (number, alpha, beta, _) = walk.network.capacity, walk.rules.objective
     (_, old_load, old_federal), (cost, load, federal) = recomputed(walk, before), recomputed(walk, after)
     worst = max(*load, federal)
     z1 = cost + 2 * max(0, worst - capacity)

@@ -163,7 +163,7 @@ class UserRun:
 def _ending(kind: str, activity: str, child: Child, stacks: str) -> str:
     if kind == "stuck":
         return f"was still {activity} after {_ALLOWANCE_SECONDS} s with the clock stopped, and was stopped"
-    if kind == "overran" and re.search(r"importlib\._bootstrap|numba.core.", stacks):
+    if kind == "overran" and re.search(r"importlib\._bootstrap|numba[/\\]", stacks):
         return "overran its time while importing or compiling, and was stopped. Import at the top of its file"
     if kind == "overran":
         return "overran its time, and was stopped"

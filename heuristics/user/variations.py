@@ -11,7 +11,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core.errors import NumbaError, UnsupportedBytecodeError
 from numba.extending import is_jitted
 
 from sonet.compiling.functions import c_function_type
@@ -73,7 +72,7 @@ class _Objective:
         try:
             self._compiled = _compiled(function, self._interpreted)
             self.address = self._compiled.address
-        except (NumbaError, UnsupportedBytecodeError, TypeError) as error:
+        except Exception as error:  # Numba raises many kinds
             lines = [line for line in str(error).splitlines() if line.strip() and "Failed in nopython" not in line]
             send("warning", f"runs far more slowly, since Numba cannot compile its objective: {' '.join(lines[:1])}")
             self.address = ctypes.cast(self._interpreted, ctypes.c_void_p).value

@@ -34,7 +34,14 @@ FAMILIES = {
     "random-high": Recipe(False, (11, 17), _T1, 622, (53, 66, 71, 89)),
     "lee": Recipe(False, (1, 30), Decimal(1), 48, (30, 35, 35, 50)),
 }
-SUITES = ("goldschmidt", "lee")
+SUITES = ("goldschmidt", "lee", "overfull")
+# By family and nodes: slightly more demands than SRAP can take, though every node fits on a ring.
+_OVERFULL = {
+    "geometric-low": {50: 109, 75: 148, 100: 184},
+    "geometric-high": {50: 135, 75: 185, 100: 245},
+    "random-low": {50: 83, 75: 112, 100: 139},
+    "random-high": {50: 102, 75: 139, 100: 172},
+}
 _MOST_GEOMETRIC_NODES = 20_000
 
 
@@ -82,6 +89,8 @@ def suite(name: str, seed: int = 0) -> Iterator[Instance]:
     draws: list[tuple[str, int, int | None]]
     if name == "goldschmidt":
         draws = [(family, nodes, None) for family, nodes, _ in product(list(FAMILIES)[:4], _SIZES, range(10))]
+    elif name == "overfull":
+        draws = [(family, *size) for family, sizes in _OVERFULL.items() for size in sizes.items() for _ in range(4)]
     else:
         draws = [("lee", (15, 20, 25)[number % 3], (30, 35)[number % 2]) for number in range(40)]
     for number, (family, nodes, demands) in enumerate(draws):
