@@ -1,4 +1,4 @@
-"""What a warm start saves CP-SAT and the MIP, and what strengthening the model gains."""
+"""What a warm start saves CP-SAT and the MIP, what strengthening the model gains, and a user's objective."""
 
 import warnings
 from dataclasses import replace
@@ -48,6 +48,21 @@ def warm_starts() -> None:
     print_table("Warm starts", headings, rows)
 
 
+def own_objective() -> None:
+    """z5 as a user writes it, against ours."""
+
+    def z5(cost: float, overload: float, *others: float) -> float:
+        return cost + overload
+
+    rows = []
+    for problem, nodes in product(("idp", "srap"), (50, 200)):
+        instance = sonet.generate("random-high", nodes, seed=1)
+        steps = 4_000_000 // nodes**2 * 10
+        ours, own = (sonet.solve(instance, problem, method="dmn2", objective=z, iterations=steps) for z in ("z5", z5))
+        rows.append([problem, nodes, own.iterations, own.rings == ours.rings, f"{ours.seconds / own.seconds:.2f}"])
+    print_table("A user's objective", ["problem", "nodes", "steps", "same design", "speed over z5's"], rows)
+
+
 def strengthening() -> None:
     sample = [replace(sonet.generate("lee", 9, 13, seed=seed), max_nodes=4) for seed in range(8)]
     runs = {on: solved(sample, "idp", "mip", strengthen=on) for on in (False, True)}
@@ -59,3 +74,4 @@ if __name__ == "__main__":
     warnings.filterwarnings("ignore", "--start search gave no feasible design")  # some have none
     warm_starts()
     strengthening()
+    own_objective()

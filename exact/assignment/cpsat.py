@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from sonet.base.errors import SolverError
 from sonet.exact.assignment.backend import Reports, Request
-from sonet.exact.assignment.linear import LinearModel
+from sonet.exact.assignment.linear import BoundFrom, LinearModel
 
 _ENOUGH_WORKERS = 8
 # On one worker: the time for a first design, and then the share of the rest that goes to core-guided search.
@@ -44,7 +44,7 @@ def solve_cpsat(linear: LinearModel, request: Request, reports: Reports) -> np.n
         parameters.log_search_progress, parameters.log_to_stdout = True, False
         solver.log_callback = reports.log
     solver.best_bound_callback = reports.bound
-    answer = solve_tuned(model, solver, request.threads, linear.minimises_counts, _Incumbents(reports.solution))
+    answer = solve_tuned(model, solver, request.threads, linear.bound_from, _Incumbents(reports.solution))
     if answer.status == cp_model.MODEL_INVALID:
         raise SolverError(f"CP-SAT rejects the model: {model.validate()[:200]}")
     reports.bound(answer.bound)
@@ -67,17 +67,17 @@ def solve_tuned(
     model: cp_model.CpModel,
     solver: cp_model.CpSolver,
     workers: int,
-    minimises_counts: bool,
+    bound_from: BoundFrom,
     on_solution: cp_model.CpSolverSolutionCallback | None = None,
 ) -> Answer:
     """Solve within the solver's time limit, with the kinds of search that suit the model. It may change the hint."""
     given, best, least = str(solver.parameters), Answer(cp_model.UNKNOWN, None, 0), inf
     ends_at = time.monotonic() + solver.parameters.max_time_in_seconds
-    portfolio = _portfolio(workers, minimises_counts)
+    portfolio = _portfolio(workers, bound_from)
 
     def phases() -> Iterator[tuple[str, float]]:
         """Yield each phase's parameters and seconds. Core-guided search finds no design until it finds the best."""
-        if workers == 1 and minimises_counts:
+        if workers == 1 and bound_from == "counts":
             if not model.proto.solution_hint.vars:
                 yield portfolio, min(_FIRST_SHARE * (ends_at - time.monotonic()), _MOST_FIRST_SECONDS)
             if model.proto.solution_hint.vars:  # a model that gave no design so soon is too large to prove
@@ -102,12 +102,12 @@ def solve_tuned(
     return best
 
 
-def _portfolio(workers: int, minimises_counts: bool) -> str:
+def _portfolio(workers: int, bound_from: BoundFrom) -> str:
     """Left to choose among few workers, CP-SAT drops the subsolvers that raise the bound."""
     if workers >= _ENOUGH_WORKERS:
         return ""
     # A worker that no subsolver takes improves the design, by local search.
-    names = ["core"] if minimises_counts and workers <= 2 else ["core", "max_lp"]
+    names = ["core"] if bound_from != "relaxation" and workers <= 2 else ["core", "max_lp"]
     return f"subsolvers: {names} num_full_subsolvers: {len(names)} interleave_search: {workers == 1}"
 
 

@@ -78,7 +78,7 @@ class IdpModel(AssignmentModel):
         network, model = self.network, self.model
         self.adms = model.table("adms", [self.rings] * network.nodes, 1)[:, 0]
         self.several = model.table("several", [1] * network.nodes, 1)[:, 0]
-        model.minimises_counts = network.tariffs is None
+        model.bound_from = "priced counts" if network.tariffs else "counts"
         for node, (on_ring, adms, several) in enumerate(zip(self.node, self.adms, self.several, strict=True)):
             model.require((1, on_ring), (-1, adms), sense="==", limit=0)
             model.require((1, adms), sense=">=", limit=least[node])

@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 Sense = Literal["<=", "==", ">="]
+# What a solver does best to reason on: counts of ADMs, with or without prices, or the linear relaxation.
+BoundFrom = Literal["counts", "priced counts", "relaxation"]
 
 
 class Row(NamedTuple):
@@ -25,7 +27,7 @@ class LinearModel:
     rows: list[Row] = field(default_factory=list)
     objective: dict[int, int] = field(default_factory=dict)
     start: list[int] | None = None
-    minimises_counts: bool = False  # small ones, each at a cost of 1. Core-guided search is then best at the bound
+    bound_from: BoundFrom = "relaxation"
 
     def table(self, prefix: str, upper: Iterable[int], rings: int) -> np.ndarray:
         """New variables [subject, ring], named by position so that no user's text reaches a model file."""

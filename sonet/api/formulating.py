@@ -132,7 +132,7 @@ class Formulation:
                 answer = answer_of(solver)
             else:
                 workers = solver.parameters.num_workers or solver.parameters.num_search_workers or os.cpu_count() or 1
-                answer = solve_tuned(self.model.clone(), solver, workers, self._assignment.model.minimises_counts)
+                answer = solve_tuned(self.model.clone(), solver, workers, self._assignment.model.bound_from)
             seconds = time.perf_counter() - began
         if answer.status == cp_model.MODEL_INVALID:
             raise InputError(f"CP-SAT rejects the model: {solver.solution_info()}")

@@ -16,6 +16,7 @@ from sonet.model.result import NO_DESIGN, Event, Result
 Record = dict[str, Any]
 COMPARISON_FORMAT = 2
 RING_COUNTS = ("at_klb", "at_klb_plus_1", "above", "no_design")
+_SHOWN_IF_ANY = {"Infeasible": "infeasible", "Failed": "failed", "Skipped": "skipped", "Iterations": "mean_iterations"}
 
 
 class Missing(NamedTuple):
@@ -214,7 +215,7 @@ def summary_table(summary: Sequence[Record]) -> tuple[list[str], list[list[str]]
         "Iterations": "{mean_iterations}",
     }
     idle = [] if counts_rings(summary) else ["At klb", "klb+1", "Above"]
-    for heading, key in (("Skipped", "skipped"), ("Iterations", "mean_iterations")):
+    for heading, key in _SHOWN_IF_ANY.items():
         idle += [] if any(line[key] for line in summary) else [heading]
     columns = {heading: cell for heading, cell in columns.items() if heading not in idle}
     lines = [{key: "-" if value is None else value for key, value in line.items()} for line in summary]
