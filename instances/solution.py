@@ -11,6 +11,7 @@ from sonet.base.exact_json import from_json
 from sonet.instances.formats.safe_xml import elements
 
 _VARIABLE = re.compile(r"(used|node|edge|share|cross|arc|forward)_([1-9]\d{0,8})_([1-9]\d{0,8})", re.ASCII)
+_ANY_VARIABLE = re.compile(r"\s*+[a-z]+_\d+_\d+\s")
 # The solvers' tolerances are at most a tenth of this.
 _TOLERANCE = Decimal("1e-4")
 _FIRST_WORDS = re.compile(
@@ -37,7 +38,7 @@ class Solution(NamedTuple):
 
 def is_solution(content: bytes) -> bool:
     text = _decoded(content[:100_000])
-    return bool(_FIRST_WORDS.match(text) or (_BARE_PAIR.search(text) and _VARIABLE.match(text.lstrip())))
+    return bool(_FIRST_WORDS.match(text) or (_BARE_PAIR.search(text) and _ANY_VARIABLE.match(text)))
 
 
 def read_solution(content: bytes, origin: str) -> Solution:

@@ -113,3 +113,11 @@ def test_a_users_own_objective_keeps_its_sense():
     formulation = sonet.formulate(sonet.Instance.from_edges([("A", "B", 1), ("B", "C", 1), ("C", "D", 1)]), "idp", 9)
     formulation.model.maximize(sum(formulation.used.values()))
     assert len(formulation.result().rings) == formulation.bound == 3
+
+
+def test_bare_values_are_a_solution_whichever_variable_comes_first(tmp_path):
+    instance = sonet.read("grooming")
+    formulation = sonet.formulate(instance, library="pulp", strengthen=True, start="lee")
+    values = sorted(f"{each.name} {each.varValue}" for each in formulation.model.variables())
+    (tmp_path / "answer.sol").write_text("\n".join(values))
+    assert values[0].startswith("adms_") and sonet.verify(instance, tmp_path / "answer.sol").valid

@@ -12,6 +12,8 @@ from sonet.exact.assignment.model import Known
 from sonet.model.design import Design
 from sonet.model.network import Network
 
+# The largest capacity or cost, in whole units, that each solver is trusted with in a row.
+RESOLUTION = {"cpsat": 10**9, "highs": 10**5, "cbc": 10**5}
 _RELATIVE_ERROR = 1e-10
 
 

@@ -7,13 +7,10 @@ from pkgutil import resolve_name
 import numpy as np
 
 from sonet.base.errors import SolverError
-from sonet.exact.assignment.backend import Backend, Reports, Request, whole_bound
+from sonet.exact.assignment.backend import RESOLUTION, Backend, Reports, Request, whole_bound
 from sonet.exact.assignment.model import Strengthening, assignment_of
 from sonet.model.families import FAMILIES
 from sonet.model.result import NO_DESIGN
-
-# The most units in a capacity that each solver is trusted with.
-_RESOLUTION = {"cpsat": 10**9, "highs": 10**5, "cbc": 10**5}
 
 
 def load(solver: str) -> None:
@@ -26,7 +23,7 @@ def load(solver: str) -> None:
 
 def solve_request(request: Request, send: Callable[[str, object], None]) -> None:
     """Sends ("design", Design), ("bound", int) and ("log", str) as they come."""
-    network, resolution = request.network, _RESOLUTION[request.solver]
+    network, resolution = request.network, RESOLUTION[request.solver]
     if network.split and request.solver != "cpsat" and network.capacity > resolution:
         raise SolverError(f"floating point cannot split a capacity of over {resolution:,} units exactly; use cpsat")
     strengthening = Strengthening(request.strengthen, request.strengthen)

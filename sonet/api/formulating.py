@@ -19,7 +19,7 @@ from sonet.api.posing import pose
 from sonet.api.solving import open_board, start_for
 from sonet.base.amounts import Amount, Cost, whole_number
 from sonet.base.errors import InputError, counted, quoted
-from sonet.exact.assignment.backend import whole_bound
+from sonet.exact.assignment.backend import RESOLUTION, whole_bound
 from sonet.exact.assignment.model import (
     MOST_VARIABLES,
     AssignmentModel,
@@ -213,7 +213,8 @@ def formulate(
     bound = counting_bound(network)[0]
     assignment = assignment_of(network, design, Known(), Strengthening(orders_rings=bool(strengthen)), None, counts)
     assignment.allow_nothing_idle()
-    if bound < NO_DESIGN:
+    has_plain_costs = max(assignment.model.objective.values()) <= RESOLUTION["cpsat" if library == "cpsat" else "cbc"]
+    if bound < NO_DESIGN and has_plain_costs:
         assignment.require_cost_from(bound)
     return Formulation(question, assignment, library)
 
