@@ -48,6 +48,22 @@ def warm_starts() -> None:
     print_table("Warm starts", headings, rows)
 
 
+def given_designs() -> None:
+    """What a design saves CP-SAT in IDP once it is there, on the larger instances."""
+    sample = [each for each in list(suite("goldschmidt"))[1::10] if len(each.names) >= 25]
+    designs = [sonet.solve(each, "idp", method="search", time_limit=0.3, threads=1) for each in sample]
+    runs = {
+        "cold": solved(sample, "idp", "cpsat"),
+        "a design that is given": [
+            solved([each], "idp", "cpsat", start=design)[0] for each, design in zip(sample, designs, strict=True)
+        ],
+        "a design from `search`, on the clock": solved(sample, "idp", "cpsat", start="search"),
+    }
+    times = {name: mean_time(result.seconds for result in results) for name, results in runs.items()}
+    rows = ([name, len(proved(own)), f"{times[name] / times['cold']:.2f}", mean_gap(own)] for name, own in runs.items())
+    print_table("Larger instances", ["start", f"proved of {len(sample)}", "time over cold", "gap, %"], rows)
+
+
 def own_objective() -> None:
     """z5 as a user writes it, against ours."""
 
@@ -64,14 +80,15 @@ def own_objective() -> None:
 
 
 def strengthening() -> None:
-    sample = [replace(sonet.generate("lee", 9, 13, seed=seed), max_nodes=4) for seed in range(8)]
+    sample = [replace(sonet.generate("lee", 10, 16, seed=seed), max_nodes=4) for seed in range(8)]
     runs = {on: solved(sample, "idp", "mip", strengthen=on) for on in (False, True)}
     rows = ([on, len(proved(results)), mean_gap(results)] for on, results in runs.items())
     print_table("Strengthening the MIP", ["strengthened", f"proved of {len(sample)}", "gap, %"], rows)
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "--start search gave no feasible design")  # some have none
+    warnings.filterwarnings("ignore", ".*start.*search.* gave no feasible design")  # some have none
     warm_starts()
+    given_designs()
     strengthening()
     own_objective()

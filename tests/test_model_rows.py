@@ -99,6 +99,14 @@ def test_a_users_model_is_proved_on_one_worker(start):
     assert str(solver.parameters) == "num_workers: 1"
 
 
+def test_the_phases_on_one_worker_share_a_limit_on_work():
+    formulation = sonet.formulate(sonet.generate("random-high", 50, seed=1), "idp", start="lee", strengthen=True)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, 0.4
+    result = formulation.result(solver)
+    assert formulation.status == "feasible" and result.lower_bound <= formulation.bound < result.objective
+
+
 @pytest.mark.parametrize("library", ["cpsat", "pulp"])
 @pytest.mark.parametrize(("used", "status", "bound"), [(3, "optimal", 6), (1, "infeasible", None)])
 def test_a_formulation_gives_the_solvers_word_on_the_users_rows(library, used, status, bound):

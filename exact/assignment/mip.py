@@ -55,8 +55,6 @@ def solve_highs(linear: LinearModel, request: Request, reports: Reports) -> np.n
     if request.verbose:
         highs.cbLogging.subscribe(lambda event: reports.log(event.message))
     highs.setOptionValue("mip_min_logging_interval", 0.2)
-    if linear.bound_from == "counts":
-        highs.setOptionValue("mip_pscost_minreliable", 0)  # strong branching gains too little on these rows
     highs.setOptionValue("time_limit", request.seconds)
     highs.run()
     status = highs.getModelStatus()

@@ -121,7 +121,7 @@ class Formulation:
     def _cpsat_word(self, solver: Any) -> "_Word":
         from ortools.sat.python import cp_model
 
-        from sonet.exact.assignment.cpsat import answer_of, solve_tuned
+        from sonet.exact.assignment.cpsat_tuning import answer_of, solve_tuned
 
         solver, began = solver or cp_model.CpSolver(), time.perf_counter()
         try:
