@@ -56,7 +56,7 @@ def test_a_comparison_is_fit_for_a_paper(tmp_path):
     page, table = ((tmp_path / name).read_text("utf-8") for name in ("index.html", "summary.tex"))
     assert all(words in text for words in ("7 s for each run", "1, 3", machine_in_words()) for text in (page, table))
     body = [line for line in table.splitlines() if line.endswith(r"\\")]
-    assert [line.count("&") for line in body] == [13] * 3 and r"Gap \%" in body[0] and body[2].startswith("auto & 2 &")
+    assert [line.count("&") for line in body] == [11] * 3 and r"Gap \%" in body[0] and body[2].startswith("auto & 2 &")
     assert (tmp_path / "profile.pdf").read_bytes().startswith(b"%PDF") and "<svg" in (tmp_path / "gap.svg").read_text()
 
 

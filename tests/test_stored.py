@@ -155,13 +155,12 @@ def test_a_comparison_resumes_without_running_anything(instance, tmp_path):
 
 
 @pytest.mark.usefixtures("undrawn")
-@pytest.mark.filterwarnings("ignore:Skipped")
-def test_so_does_one_with_tuning_values_and_a_skipped_run(instance, tmp_path):
-    shutil.copytree(
-        folder := STORED.with_name("5") / "comparison", tmp_path, copy_function=shutil.copyfile, dirs_exist_ok=True
-    )
-    sonet.compare(instance, methods=["bts", "cut"], tenure=[3, 9], iterations=50, output=tmp_path)
-    assert keeps_its_rows(folder, tmp_path)
+def test_so_does_one_with_tuning_values_and_a_skipped_run(cli):
+    folder = STORED.with_name("5") / "comparison"
+    shutil.copytree(folder, "study", copy_function=shutil.copyfile)
+    shutil.copyfile(STORED / "instance.json", "instance.json")
+    cli("compare instance.json --method bts cut --tenure 3 9 --iterations 50 --output study")
+    assert keeps_its_rows(folder, Path("study"))
 
 
 @pytest.mark.usefixtures("undrawn")
