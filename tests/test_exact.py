@@ -79,6 +79,15 @@ def test_assignment_models_match_brute_force(solver, kind, tmp_path):
             assert bool(said["design"]) == (optimum(problem) < inf)
 
 
+def test_one_worker_shows_that_a_map_has_no_design(tmp_path):
+    """Core-guided search alone does not, in ten minutes."""
+    problem, said = small_problem("mapped", 340), []
+    known, ends_at = known_of(problem, 340), time.time() + 600
+    request = Request("cpsat", Network.of(problem), None, known, True, 1, 0, ends_at, str(tmp_path), False)
+    solve_request(request, lambda *report: said.append(report))
+    assert said[-1] == ("bound", NO_DESIGN)
+
+
 def test_cpsat_reports_an_optimum_that_its_callback_did_not_see(tmp_path):
     network, said = Network.of(small_problem("srap", 90)), []
     request = Request("cpsat", network, None, Known(), False, 1, 0, time.time() + 600, str(tmp_path), False)

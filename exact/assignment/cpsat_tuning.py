@@ -104,5 +104,6 @@ def _portfolio(workers: int, bound_from: BoundFrom) -> str:
     if workers >= _ENOUGH_WORKERS:
         return ""
     # A worker that no subsolver takes improves the design, by local search.
-    names = ["core"] if bound_from != "relaxation" and workers <= 2 else ["core", "max_lp"]
+    needs_no_lp = (workers, bound_from) in {(1, "counts"), (2, "counts"), (2, "priced counts")}
+    names = ["core"] if needs_no_lp else ["core", "max_lp"]
     return f"subsolvers: {names} num_full_subsolvers: {len(names)} interleave_search: {workers == 1}"
