@@ -124,9 +124,11 @@ class AssignmentModel(ABC):
             self.model.require((1, variables), sense="<=", limit=most)
         return bool(overloads)
 
-    def require_cost_from(self, bound: int) -> None:
+    def require_cost_from(self, bound: int, resolution: int | None) -> None:
+        """Costs beyond the solver's resolution make no row."""
         variables, costs = np.array(list(self.model.objective.items())).T
-        self.model.require((costs, variables), sense=">=", limit=bound)
+        if resolution is None or costs.max() <= resolution:
+            self.model.require((costs, variables), sense=">=", limit=bound)
 
     def allow_nothing_idle(self) -> None:
         """A variable is then 1 only if the design needs it. Otherwise an idle ADM or ring could meet a user's row."""
@@ -161,9 +163,9 @@ class AssignmentModel(ABC):
         """Fill in these tables for the design."""
 
     def _take_for_granted(self, known: Known, resolution: int | None) -> None:
-        """Costs beyond the solver's resolution make no row. The bound still ends the run once a design meets it."""
-        if known.bound and (resolution is None or max(self.model.objective.values()) <= resolution):
-            self.require_cost_from(known.bound)
+        """Even if it makes no row, the bound ends the run once a design meets it."""
+        if known.bound:
+            self.require_cost_from(known.bound, resolution)
 
     def _variables(self) -> None:
         network, model, rings = self.network, self.model, self.rings

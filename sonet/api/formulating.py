@@ -213,9 +213,8 @@ def formulate(
     bound = counting_bound(network)[0]
     assignment = assignment_of(network, design, Known(), Strengthening(orders_rings=bool(strengthen)), None, counts)
     assignment.allow_nothing_idle()
-    has_plain_costs = max(assignment.model.objective.values()) <= RESOLUTION["cpsat" if library == "cpsat" else "cbc"]
-    if bound < NO_DESIGN and has_plain_costs:
-        assignment.require_cost_from(bound)
+    if bound < NO_DESIGN:
+        assignment.require_cost_from(bound, RESOLUTION["cpsat" if library == "cpsat" else "cbc"])
     return Formulation(question, assignment, library)
 
 
