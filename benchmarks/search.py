@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import sonet
 from benchmarks.tables import print_table
-from sonet.heuristics.search.idp.multilevel import scope
+from sonet.heuristics.search.idp.multilevel import breeding
 
 SECONDS, SEEDS = 2, (0, 1, 2)
 
@@ -49,7 +49,7 @@ def multilevel_ratio(seed: int) -> list[object]:
     def cost() -> int:
         return int(sonet.solve(instance, "idp", 2488, method="search", threads=1, iterations=5_000_000).objective or 0)
 
-    with patch.object(scope, "applies_to", lambda network: False):
+    with patch.object(breeding, "applies_to", lambda network: False):
         alone = cost()
     return [instance.name, multilevel := cost(), alone, f"{multilevel / alone:.3f}"]
 

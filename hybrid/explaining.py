@@ -9,7 +9,7 @@ import numpy as np
 
 from sonet.base.amounts import floor_units
 from sonet.base.errors import warn
-from sonet.hybrid.auto import run_auto
+from sonet.hybrid.methods import run_auto
 from sonet.model.equipment import RingType, working_capacity
 from sonet.model.options import Options
 from sonet.model.question import Question

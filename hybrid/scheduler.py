@@ -1,116 +1,139 @@
-"""Stride scheduling (Waldspurger and Weihl, 1995): however many methods take part, they share `--threads` threads."""
+"""Stride scheduling (Waldspurger and Weihl, 1995): however many engines take part, they share `--threads` threads."""
 
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from sonet.base.errors import InternalError
+from sonet.hybrid.policy import Policy
 from sonet.running.board import Board, Task
+from sonet.running.engine import Engine
 
-_TICK_SECONDS = 0.1
+Value = TypeVar("Value")
 _STOP_SECONDS = 1.2
-# Weighing the shares takes time too, so a job that yields often keeps its thread for a while.
-_LONGEST_TURN_SECONDS = 0.02
+# Weighing the engines takes time too, so a task keeps its thread for this share of the time so far, within limits.
+_TURN_SHARE, SHORTEST_WAIT, _LONGEST_TURN = 0.02, 0.001, 0.02
 
 
-@dataclass
-class ScheduledTask:
-    """`share` weighs the job's claim on a thread, and may change over time. At 0 the job waits."""
-
-    name: str
+@dataclass(eq=False)
+class _Job:
+    engine: Engine
+    thread: int
     task: Task
-    share: Callable[[], float] = lambda: 1.0
-    done: bool = False
-    seconds: float = 0.0
-    _turn: float = 0.0
-    _running: bool = False
+    is_done: bool = False
+    is_running: bool = False
 
 
 class Scheduler:
-    def __init__(self, board: Board, jobs: list[ScheduledTask], threads: int, finished: Callable[[], bool]) -> None:
-        self.board, self.jobs, self.finished = board, jobs, finished
-        self._threads = [threading.Thread(target=self._work, daemon=True) for _ in range(min(threads, len(jobs)))]
-        self._lock, self._over = threading.Lock(), threading.Event()
-        self._now = 0.0  # the turn of the job picked last, so that one that waited cannot claim its lost time
+    """Each engine has a virtual clock, which runs slower the more it weighs. The one furthest behind is next."""
+
+    def __init__(self, board: Board, threads: int) -> None:
+        self.board, self._policy = board, Policy(board)
+        self.lock = threading.Lock()  # no turn begins while this is held
+        self.changed = threading.Event()  # a job has ended, or the question is settled
+        self._jobs: list[_Job] = []
+        self._clocks: dict[Engine, float] = {}
+        self._now = 0.0
+        self._threads = [threading.Thread(target=self._work, daemon=True) for _ in range(threads)]
+        self._is_stopped = False
         self._fatal: Exception | None = None
 
-    def run(self, on_tick: Callable[[], None]) -> None:
-        """Until the question is settled, the time is up or every job has ended. Ctrl-C stops the jobs too."""
-        deadline = self.board.deadline
-        try:
-            for thread in self._threads:
+    @property
+    def is_over(self) -> bool:
+        return self._is_stopped or self._fatal is not None or self.board.settled or self.board.deadline.passed
+
+    @property
+    def at_work(self) -> list[Engine]:
+        """The engines that have not ended, in the order in which they joined."""
+        unfinished = {job.engine for job in self._jobs if not job.is_done}
+        return [engine for engine in self._clocks if engine in unfinished]
+
+    def add(self, engine: Engine) -> None:
+        self._clocks[engine] = self._now
+        self._jobs = self._jobs + [_Job(engine, thread, engine.task(thread)) for thread in range(engine.threads)]
+        for thread in self._threads[: len(self._jobs)]:
+            if thread.ident is None:
                 thread.start()
-            while not self._over.wait(min(_TICK_SECONDS, deadline.remaining)) and not deadline.passed:
-                on_tick()
-        finally:
-            self._stop()
-        if self._fatal:
-            raise self._fatal
 
-    def add_jobs(self, load: Callable[[], list[ScheduledTask]]) -> None:
-        """Add jobs during a run. Loading their code is off the clock, so no other job gets a turn meanwhile."""
-        with self._lock:
-            self.jobs = self.jobs + load()
-
-    def _stop(self) -> None:
-        self._over.set()
+    def stop(self) -> None:
+        """End every job and close its engine. Raise what went wrong outside the engines, if anything did."""
+        self._is_stopped = True
         give_up = time.monotonic() + _STOP_SECONDS
         for thread in self._threads:
             if thread.is_alive():
                 thread.join(max(0.0, give_up - time.monotonic()))
-        for job in self.jobs:
-            if job._running:
-                self.board.failures.append(f"{job.name} overran its time and was left behind.")
+        for job in self._jobs:
+            if job.is_running:
+                self.board.failures.append(f"{job.engine.name} overran its time and was left behind.")
             else:
-                self._guarded(job, job.task.close)
+                self._guarded(job.engine, job.task.close)
+        for engine in self._clocks:
+            engine.close()
+        if self._fatal:
+            raise self._fatal
 
     def _work(self) -> None:
         try:
-            while not self._over.is_set() and not self.board.deadline.passed:
+            while not self.is_over:
                 self._take_turn()
-        except Exception as error:  # outside any job, so the caller's thread raises it
+        except Exception as error:  # the caller's thread raises it
             self._fatal = error
-            self._over.set()
+        self.changed.set()
 
     def _take_turn(self) -> None:
-        job, share = self._pick()
+        deadline = self.board.deadline
+        length = min(_TURN_SHARE * deadline.elapsed, _LONGEST_TURN)
+        with self.lock:
+            job, weight = self._next_job(length)
         if job is None:
-            self._over.wait(0.002)
-        else:
-            began = time.perf_counter()
-            turn_ends = began + min(_LONGEST_TURN_SECONDS, self.board.deadline.elapsed / 50)
-            self._guarded(job, job.task.__next__)
-            while time.perf_counter() < turn_ends and not (job.done or self._over.is_set() or self.board.settled):
-                self._guarded(job, job.task.__next__)
-            spent = time.perf_counter() - began
-            job.seconds += spent
-            job._turn += spent / share
-            job._running = False
-        if self._fatal or self.finished() or all(each.done for each in self.jobs):
-            self._over.set()
+            time.sleep(SHORTEST_WAIT)
+            return
+        began = deadline.elapsed
+        self._guarded(job.engine, lambda: self._advance(job, time.perf_counter() + length))
+        spent = deadline.elapsed - began
+        with self.lock:
+            job.engine.seconds += spent
+            self._clocks[job.engine] += (spent - length) / weight
+            job.is_running = False
+            # A prover's threads each hold a part of one proof, so they take turns. A search's first comes first.
+            if job.engine.is_prover:
+                self._jobs = [*(each for each in self._jobs if each is not job), job]
 
-    def _pick(self) -> tuple[ScheduledTask | None, float]:
-        with self._lock:
-            ready = [(job, self._guarded(job, job.share) or 0.0) for job in self.jobs if not job.done]
-            ready = [(job, share) for job, share in ready if share > 0]
-            idle = [(job, share) for job, share in ready if not job._running]
-            if not idle:
-                return None, 0.0
-            for job, _ in ready:
-                job._turn = max(job._turn, self._now - _TICK_SECONDS / 5)
-            job, share = min(idle, key=lambda entry: entry[0]._turn)
-            job._running, self._now = True, job._turn
-            return job, share
+    def _advance(self, job: _Job, until: float) -> None:
+        for _ in job.task:
+            if self.is_over or time.perf_counter() > until or not job.engine.has_work_for(job.thread):
+                return
+        job.is_done = True
+        self.changed.set()
 
-    def _guarded(self, job: ScheduledTask, step: Callable[[], float | None]) -> float | None:
+    def _next_job(self, length: float) -> tuple[_Job | None, float]:
+        """Return a job for a turn of this length, and its engine's weight."""
+        reports = {engine: self._guarded(engine, engine.progress) for engine in self.at_work}
+        weights = self._policy.weights({engine: report for engine, report in reports.items() if report})
+        idle = [job for job in self._jobs if not job.is_running and self._has_work(job)]
+        if not idle:
+            return None, 0
+        job = min(idle, key=lambda each: self._clocks[each.engine])
+        # An engine that had nothing to run cannot claim its lost time. The turn is charged now, for the other threads.
+        self._now = max(self._now, self._clocks[job.engine])
+        self._clocks[job.engine] = self._now + length / weights[job.engine]
+        job.is_running = True
+        return job, weights[job.engine]
+
+    def _has_work(self, job: _Job) -> bool | None:
+        return not job.is_done and self._guarded(job.engine, lambda: job.engine.has_work_for(job.thread))
+
+    def _guarded(self, engine: Engine, step: Callable[[], Value]) -> Value | None:
+        """An engine that fails costs the run its own contribution, and no more."""
         try:
             return step()
-        except StopIteration:
-            job.done = True
         except InternalError as error:
-            self._fatal, job.done = error, True
-        except Exception as error:  # a failed method costs its own contribution and not the run
-            self.board.note_failure(f"{job.name} failed: {type(error).__name__}: {error}", error)
-            job.done = True
+            self._fatal = error
+        except Exception as error:
+            self.board.note_failure(f"{engine.name} failed: {type(error).__name__}: {error}", error)
+        for job in self._jobs:
+            job.is_done |= job.engine is engine
+        self.changed.set()
         return None

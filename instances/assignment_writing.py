@@ -14,7 +14,7 @@ from sonet.instances.sites import as_cell
 from sonet.instances.tables.table import Cells
 from sonet.instances.writing import require_spreadsheet, write_rows, write_workbook
 from sonet.model.bill import bill_of
-from sonet.model.describing import capacity_of, ring_labels, type_of
+from sonet.model.labels import capacity_of, ring_labels, type_of
 from sonet.model.result import Result
 from sonet.model.saving import writing_design
 

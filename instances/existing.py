@@ -6,10 +6,10 @@ from typing import Any
 from sonet.base.errors import InputError, counted, quoted, warn
 from sonet.base.units import line_rate_of, size_of_unit, to_capacity
 from sonet.instances.assignment import Assignment
-from sonet.model.describing import ring_labels, type_of
 from sonet.model.equipment import NAMES_BLSR, UPSR, ExistingRing, RingType, existing_ring_of, on_map, require_route
 from sonet.model.fibres import lengths_of, sites_of
 from sonet.model.instance import Instance
+from sonet.model.labels import ring_labels, type_of
 from sonet.model.result import Result, Ring
 from sonet.model.spellings import respellings
 

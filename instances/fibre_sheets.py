@@ -7,7 +7,7 @@ from sonet.base.errors import printable, warn
 from sonet.instances.assignment import FIBRES_SHEET, SITES_SHEET
 from sonet.instances.sites import as_cell
 from sonet.instances.tables.table import Cells
-from sonet.model.describing import capacity_of
+from sonet.model.labels import capacity_of
 from sonet.model.result import Result
 from sonet.model.span_use import loads_by_section, uses_of
 from sonet.model.time_slots import slot_plans, why_no_slots

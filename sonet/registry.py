@@ -7,7 +7,7 @@ from functools import partial
 from sonet.base import limits
 from sonet.base.errors import InputError, flag, quoted
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
-from sonet.hybrid import alone, auto
+from sonet.hybrid import methods
 from sonet.model.families import PROBLEMS
 from sonet.model.options import Options
 from sonet.model.question import Question
@@ -16,7 +16,7 @@ from sonet.running.board import Board
 
 VARIANTS = (*flags_of(Variants), *flags_of(Equipment))
 TABU_STARTS = ("one-ring", "random-klb", "random")
-START_NAMES = ("search", *alone.TABU_METHODS, *TABU_STARTS, *CONSTRUCTORS)
+START_NAMES = ("search", *methods.TABU_METHODS, *TABU_STARTS, *CONSTRUCTORS)
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Method:
                 f"{given_as} cannot start from {quoted(options.start)}. "
                 f"It takes {', '.join([*names, 'FILE.py:NAME', 'a design file'])}."
             )
-        elif options.start in (*CONSTRUCTORS, *alone.TABU_METHODS):
+        elif options.start in (*CONSTRUCTORS, *methods.TABU_METHODS):
             try:
                 METHODS[options.start].require_fit(question, Options())
             except InputError as error:
@@ -87,7 +87,7 @@ def _tabu(name: str, summary: str, *more: str, objectives: tuple[str, ...] = OBJ
         name,
         "tabu",
         summary,
-        alone.run_tabu,
+        methods.run_tabu,
         ("srap", "idp"),
         variants=("max_nodes",),
         options=options + more,
@@ -98,10 +98,12 @@ def _tabu(name: str, summary: str, *more: str, objectives: tuple[str, ...] = OBJ
 
 def _solver(name: str, summary: str, variants: tuple[str, ...], *more: str) -> Method:
     options = ("start", "strengthen", "hand_over", *more)
-    return Method(name, "exact", summary, alone.run_solver, variants=variants, options=options, starts=("auto", *_WARM))
+    return Method(
+        name, "exact", summary, methods.run_solver, variants=variants, options=options, starts=("auto", *_WARM)
+    )
 
 
-_WARM = ("search", *alone.TABU_METHODS, *CONSTRUCTORS)
+_WARM = ("search", *methods.TABU_METHODS, *CONSTRUCTORS)
 _search = partial(Method, variants=VARIANTS)
 _prover = partial(Method, options=("start",), starts=_WARM)
 _UNMAPPED = tuple(name for name in VARIANTS if name not in ("fibres", "protection"))
@@ -109,11 +111,16 @@ _WHOLE, _UNPRICED = tuple(name for name in _UNMAPPED if name != "split"), PROBLE
 METHODS = {
     method.name: method
     for method in (
-        _search("auto", "hybrid", "search and proof together", auto.run_auto, options=("start",)),
-        _search("search", "heuristic", "our best heuristic alone", alone.run_search, options=("start", "iterations")),
-        _prover("bp", "exact", "branch-and-price, with certificates", alone.run_bp, variants=_WHOLE),
+        _search("auto", "hybrid", "search and proof together", methods.run_auto, options=("start",)),
+        _search("search", "heuristic", "our best heuristic alone", methods.run_search, options=("start", "iterations")),
+        _prover("bp", "exact", "branch-and-price, with certificates", methods.run_bp, variants=_WHOLE),
         _prover(
-            "dfs", "exact", "depth-first search over ADM counts, with certificates", alone.run_dfs, ("idp",), _UNPRICED
+            "dfs",
+            "exact",
+            "depth-first search over ADM counts, with certificates",
+            methods.run_dfs,
+            ("idp",),
+            _UNPRICED,
         ),
         _solver("cpsat", "the assignment model on CP-SAT", VARIANTS),
         _solver("mip", "the assignment model on HiGHS or CBC", _UNMAPPED, "mip_solver"),
@@ -125,12 +132,12 @@ METHODS = {
         _tabu("dmn", "tabu search that empties a ring"),
         _tabu("dmn2", "tabu search with three diversifications", "diversify"),
         *(
-            Method(name, "constructor", entry.summary, alone.run_constructor, (entry.problem,), entry.variants)
+            Method(name, "constructor", entry.summary, methods.run_constructor, (entry.problem,), entry.variants)
             for name, entry in CONSTRUCTORS.items()
         ),
     )
 }
-_FUNCTION = _prover("FILE.py:NAME", "heuristic", "your own", alone.run_function, variants=("max_nodes", "max_rings"))
+_FUNCTION = _prover("FILE.py:NAME", "heuristic", "your own", methods.run_function, variants=("max_nodes", "max_rings"))
 
 
 def method_of(options: Options) -> Method:

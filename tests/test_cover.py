@@ -19,7 +19,7 @@ from sonet.checker.rules.counting import adms_by_node
 from sonet.checker.rules.cover import _paid_by_nodes
 from sonet.checker.searches.earnings import Earnings
 from sonet.checker.searches.set_search import some_set_passes
-from sonet.exact.cover import run as cover
+from sonet.exact.cover import cover_bound as cover
 from sonet.exact.cover.price_search import PriceSearch
 from sonet.exact.cover.problem import UNIT
 from sonet.exact.cover.proofs import IdpProof
@@ -27,6 +27,7 @@ from sonet.exact.cover.relaxation import Relaxation, SortedPrices
 from sonet.exact.cover.tightening import Tightening
 from sonet.model.families import PROBLEMS
 from sonet.model.network import Network
+from sonet.model.options import Options
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems.counting import counting_bound
 from sonet.running.deadline import Deadline
@@ -243,7 +244,7 @@ def test_a_proof_keeps_only_so_many_matrices(monkeypatch):
 def test_a_ring_limit_can_leave_no_design():
     problem = complete(9, 100, max_nodes=4, max_rings=5)
     board = open_board(problem, Deadline(60))
-    list(cover.Cover(board, 0).task())
+    list(cover.CoverBound(board, Options()).task(0))
     assert board.certified_bound == NO_DESIGN and bound_from(problem, board.certificate) == inf
 
 

@@ -15,11 +15,12 @@ from sonet.api.posing import pose
 from sonet.exact.assignment.backend import Request
 from sonet.exact.assignment.model import Known
 from sonet.exact.assignment.solving import solve_request
+from sonet.exact.dfs import deepening
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 from sonet.model.scale import Scale
 from sonet.problems.counting import counting_bound
-from tests.truth import EVERY_KIND, KINDS, PRICED, TREES, answer, deep, optimum, small_problem, solve, terms
+from tests.truth import EVERY_KIND, KINDS, PRICED, TREES, answer, deep, optimum, retune, small_problem, solve, terms
 
 pytestmark = pytest.mark.soundness()
 
@@ -146,7 +147,7 @@ def test_dfs_and_bp_agree_on_dense_networks():
 def test_sharded_search_proves_the_same(monkeypatch):
     instance = sonet.generate("random-low", 25, 52, seed=1)
     whole = sonet.solve(instance, "idp", method="dfs", threads=1)
-    monkeypatch.setattr("sonet.exact.dfs.run._WORTH_SHARDING_SECONDS", 0)
+    retune(monkeypatch, deepening.TUNING, worth_sharding_seconds=0)
     sharded = sonet.solve(instance, "idp", method="dfs", threads=2)
     assert any(part["shard_depth"] for part in sharded.certificate["parts"])
     assert answer(sharded) == answer(whole)

@@ -55,7 +55,7 @@ def is_gone(process):
 @pytest.mark.parametrize(
     ("method", "children"),
     [
-        ("auto", 2),
+        ("auto", 0),
         ("dmn2", 0),
         ("bp --start lee", 0),
         ("cpsat --start lee", 2),
@@ -112,6 +112,18 @@ def test_the_callers_socket_timeout_does_not_reach_a_solver():
         socket.setdefaulttimeout(None)
 
 
+@pytest.mark.parametrize("ending", ["ctrl-c", "kill"][sys.platform == "win32" :])
+def test_a_solver_that_takes_turns_in_auto_ends_with_its_parent(spawn, tmp_path, ending):
+    """With prices and splitting no exact engine of ours applies, so CP-SAT stands in."""
+    sonet.write(sonet.generate("lee", 12, 40), tmp_path / "small.json")
+    (tmp_path / "types.csv").write_text("name,capacity,adm_cost\nS,150,10\nL,300,17\n")
+    process = spawn("solve small.json --ring-types types.csv --split --time-limit 600 --output r.json")
+    helpers = descendants(process, 2)
+    process.send_signal(signal.SIGINT) if ending == "ctrl-c" else process.kill()
+    assert "Traceback" not in process.communicate(timeout=60)[1]
+    assert until(lambda: all(map(is_gone, helpers)))
+
+
 def test_auto_goes_on_without_highs(tmp_path):
     code = "import sys, sonet; sys.modules['highspy'] = None; print(sonet.solve(sonet.read('metro')).status)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
@@ -121,28 +133,28 @@ def test_auto_goes_on_without_highs(tmp_path):
 def test_slow_loading_that_costs_time_is_reported(monkeypatch):
     sonet.solve(HARD, "idp", method="search", iterations=1)
     monkeypatch.setattr("sonet.running.deadline._USUAL_LOAD_SECONDS", 0)
-    monkeypatch.setattr("sonet.heuristics.search.run.loaders", lambda network: [lambda: time.sleep(0.3)])
+    monkeypatch.setattr("sonet.heuristics.search.idp.plain.loaders", lambda network: [lambda: time.sleep(0.3)])
     with pytest.warns(sonet.SonetWarning, match=r"Loading was slow, and took (?!0\.[012])"):
         sonet.solve(HARD, "idp", method="search", iterations=1)
 
 
 def test_auto_goes_on_without_a_prover_that_raises(monkeypatch):
-    monkeypatch.setattr("sonet.exact.bp.master.Master.solve", lambda *_: 1 / 0)
+    monkeypatch.setattr("sonet.exact.columns.simplex.SimplexMaster.solve", lambda *_: 1 / 0)
     with pytest.warns(sonet.SonetWarning, match="bp failed: ZeroDivisionError"):
         result = sonet.solve(sonet.read("metro"))
     assert (result.status, result.bound_by, result.certified) == ("optimal", "cpsat", False)
 
 
 def test_a_failure_keeps_its_traceback_and_shows_it_on_request(cli, monkeypatch):
-    monkeypatch.setattr("sonet.exact.bp.run.BranchAndPrice.has_work_for", lambda *_: 1 / 0)
+    monkeypatch.setattr("sonet.exact.bp.branch_and_price.BranchAndPrice.has_work_for", lambda *_: 1 / 0)
     status, out, err = cli("solve metro --output r.json")
     assert status == 0 and "Optimal" in out and "--traceback" in out and "bp failed" in err and "Traceback" not in err
-    assert "in share" in sonet.Result.load("r.json").tracebacks[0]
+    assert "in _guarded" in sonet.Result.load("r.json").tracebacks[0]
     assert "Traceback" in cli("solve metro --traceback").err
 
 
 def test_a_fault_in_the_scheduler_itself_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr("sonet.hybrid.shares.Shares.finished", lambda *_: 1 / 0)
+    monkeypatch.setattr("sonet.hybrid.policy.Policy.weights", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         sonet.solve(HARD, "idp", time_limit=600)
 

@@ -12,20 +12,19 @@ from sonet.api.posing import pose
 from sonet.checker.outcome import Clock
 from sonet.checker.searches import width_search
 from sonet.checker.searches.ring_search import RingProblem
+from sonet.exact.bp.tuning import TUNING
 from sonet.model.network import Network
 from sonet.model.result import certificate
 from sonet.problems.counting import counting_bound
 from tests.test_checker import bound_from, tampered
-from tests.truth import answer, deep, no_fewer_than, optimum, small_problem, solve
+from tests.truth import answer, deep, no_fewer_than, optimum, retune, small_problem, solve
 
 pytestmark = pytest.mark.soundness("federal-tree", "dense-tree")
 
 
 @pytest.fixture
 def by_width(monkeypatch):
-    monkeypatch.setattr("sonet.exact.bp.srap._FEWEST_NODES", 0)
-    monkeypatch.setattr("sonet.exact.bp.srap._DENSE", 0)
-    monkeypatch.setattr("sonet.exact.bp.srap._EVEN", inf)
+    retune(monkeypatch, TUNING, dense_nodes=0, dense_share=0, even=inf)
 
 
 def with_search(proof, is_by_width):

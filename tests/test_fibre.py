@@ -18,11 +18,11 @@ import sonet
 from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.heuristics.constructors.fibre import greedy_design
-from sonet.heuristics.search import run as search
 from sonet.heuristics.search.fibre import state as columns
-from sonet.heuristics.search.fibre.kicks import _Rounds
 from sonet.heuristics.search.fibre.round import MapRound
 from sonet.heuristics.search.fibre.route_pool import RoutePool
+from sonet.heuristics.search.fibre.strategy import MapRounds
+from sonet.heuristics.search.first_design import first_design
 from sonet.heuristics.search.worker import Worker
 from sonet.model.bill import bill_of
 from sonet.model.fibres import route_fault
@@ -66,26 +66,29 @@ def valley(cli):
 @pytest.mark.parametrize("side", [3, 6])
 def test_the_annealers_state_follows_from_its_design(side):
     question = pose(traffic(side**2, 30), ring_types=TYPES, fibres=grid(side))
-    search.first_design(board := open_board(question, Deadline(60)))
+    first_design(board := open_board(question, Deadline(60)))
     worker = Worker(board, Options(), 0)
-    window = _Rounds(worker)._window(board.design, 99)
+    window = MapRounds(worker).window(board.design, 99)
     this_round = MapRound(board.network, RoutePool(board.network.fibre_map, worker.generator), window)
-    state, market = this_round.state, this_round._market
+    state, problem = this_round.state, this_round._problem
     for temperature in (30.0, 8.0, 3.0) * 5:
         state.penalty[:] = 10, 2, 15
         this_round.advance(np.zeros((0, 2), np.uint32), worker.generator, 3000, temperature)
         totals = np.zeros(2, np.int64)
         for slot, ring in enumerate(state.ring[: len(state.head)]):
             edges, order = np.flatnonzero(state.slot_of == slot), state.order[slot, : ring[columns.WIDTH]].tolist()
-            assert sorted(order) == sorted({*market.source[edges], *market.target[edges]})
+            assert sorted(order) == sorted({*problem.source[edges], *problem.target[edges]})
             if order:
-                place = market.place[ring[columns.ROUTE], order]
+                place = problem.place[ring[columns.ROUTE], order]
                 assert place.min() >= 0 and np.count_nonzero(place < np.roll(place, 1)) in (1, len(order) - 1)
-                loads = span_loads(forward_spans(market, order, edges), market.demand[edges], state.forward[edges])
+                loads = span_loads(forward_spans(problem, order, edges), problem.demand[edges], state.forward[edges])
                 assert loads.tolist() == state.load[slot, : len(order)].tolist()
-                capacity, _, adm_cost, ring_cost, length_cost, is_blsr = market.offers[ring[columns.TARIFF]]
-                overload = np.maximum((loads if is_blsr else market.demand[edges].sum()) - capacity, 0).sum()
-                totals += adm_cost * len(order) + ring_cost + length_cost * market.length[ring[columns.ROUTE]], overload
+                capacity, _, adm_cost, ring_cost, length_cost, is_blsr = problem.offers[ring[columns.TARIFF]]
+                overload = np.maximum((loads if is_blsr else problem.demand[edges].sum()) - capacity, 0).sum()
+                totals += (
+                    adm_cost * len(order) + ring_cost + length_cost * problem.length[ring[columns.ROUTE]],
+                    overload,
+                )
         assert totals.tolist() == state.totals[:2].tolist()
 
 
@@ -109,7 +112,7 @@ def test_a_large_mesh_is_searched_in_windows_and_repeats():
 
 def test_a_first_design_with_too_many_rings_is_repaired():
     instance, asked = traffic(36, 40), {"ring_types": [sonet.RingType("U", 60, 10)], "fibres": grid(6), "max_rings": 5}
-    search.first_design(board := open_board(pose(instance, **asked), Deadline(60)))
+    first_design(board := open_board(pose(instance, **asked), Deadline(60)))
     assert board.design is None and len(sonet.solve(instance, **asked, method="search", iterations=10**6).rings) <= 5
 
 
@@ -396,7 +399,9 @@ def test_loads_that_fit_may_have_no_plan_and_the_workbook_names_the_ring(tmp_pat
 
 def test_the_workbook_counts_fibre_pairs_and_says_where_slots_mean_nothing(valley, tmp_path):
     pairs = {row[:2]: row[3:5] for row in openpyxl.load_workbook("r.xlsx")["Fibres"].values}
-    assert [pairs["Ashford", "Bayside"], pairs["Kingsley", "Mill Cross"]] == [(4, 3), (0, 0)]
+    # Two optima differ in the route of a BLSR on four fibres, which takes two pairs.
+    is_passed = any("Mill Cross" in ring.route for ring in sonet.Result.load("r.json").rings)
+    assert [pairs["Ashford", "Bayside"], pairs["Kingsley", "Mill Cross"]] == [(4, 3), (2, 2) if is_passed else (0, 0)]
     sonet.write_assignment(sonet.solve(traffic(5, 4), capacity=99, unit="Mb/s", fibres="loop"), "rates.xlsx")
     assert "do not count slots" in openpyxl.load_workbook("rates.xlsx")["Time slots"]["A2"].value
 

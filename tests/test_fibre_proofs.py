@@ -20,7 +20,7 @@ from sonet.checker.rules.fibre_counting import _WHOLE, _parts
 from sonet.checker.searches.cycles import all_cycles, shortest_cycles
 from sonet.checker.searches.ring_search import RingProblem
 from sonet.checker.searches.route_search import RouteSearch
-from sonet.hybrid.alone import run_tree
+from sonet.hybrid.methods import run_tree
 from sonet.model.fibres import spans_in_any_order
 from sonet.model.network import Network
 from sonet.model.options import Options

@@ -40,7 +40,7 @@ def test_an_earlier_design_stays_in_place_while_a_run_has_only_a_bound(tmp_path,
     def slow(board, options, tick):
         tick()
         assert sonet.Result.load(tmp_path / "r.json").rings
-        sonet.registry.alone.run_search(board, options, tick)
+        sonet.registry.methods.run_search(board, options, tick)
 
     sonet.solve(sonet.read("grooming"), output=tmp_path / "r.json")
     monkeypatch.setattr("sonet.api.solving._SAVE_EVERY_SECONDS", 0)

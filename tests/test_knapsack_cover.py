@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from itertools import combinations, islice
+from math import inf
 
 import numpy as np
 import pytest
@@ -11,8 +12,10 @@ import sonet
 from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.checker.restated import Restated
-from sonet.exact.knapsack import run as knapsack
+from sonet.exact.knapsack import covering
 from sonet.exact.knapsack.diving import Diving
+from sonet.exact.knapsack.knapsack_bound import KnapsackBound
+from sonet.model.options import Options
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.running.deadline import Deadline
 from tests.test_checker import bound_from, tampered
@@ -27,15 +30,19 @@ TYPES = [("S", 12, 10, 5), ("M", 48, 20, 10), ("L", 192, 42, 20)]
 def boards(kind, count):
     for seed in range(deep(count)):
         board = open_board(problem := small_problem(kind, seed), Deadline(60))
-        if not board.settled and knapsack.applies_to(board):
+        if not board.settled and covering.applies_to(board):
             yield seed, problem, board
 
 
 def proof_of(board, cut=0.0, rounds=36):
-    generation = knapsack.KnapsackCover(board, 0).generation
-    list(islice(generation.open(), rounds))
-    list(generation.run(search := knapsack.exact_search(generation, cut), 10**6))
-    return knapsack.proved_by(board.network, generation, search)
+    engine, proved = KnapsackBound(board, Options()), []
+    list(islice(engine.lp.open(), 3 * rounds))
+
+    def proving():
+        proved.append((yield from engine.prove(cut, inf)))
+
+    list(proving())
+    return proved[0]
 
 
 @pytest.mark.parametrize("kind", PRICED)
@@ -122,7 +129,7 @@ def test_dives_give_valid_designs_and_mostly_the_optimum(kind):
     """The board checks each design."""
     met = cases = 0
     for seed, problem, board in boards(kind, 60):
-        for _ in (diving := Diving(board, seed, 0)).task():
+        for _ in (diving := Diving(board, Options(seed=seed))).task(0):
             if diving.dives > 8:
                 break
         assert board.cost >= min(optimum(problem), NO_DESIGN)
@@ -136,7 +143,7 @@ def test_on_many_existing_rings_the_bound_is_near_the_dives_designs():
     built = sonet.solve(earlier, ring_types=TYPES, method="search", iterations=10**5, threads=1)
     board = open_board(problem := pose(instance, ring_types=TYPES, existing=built), Deadline(60))
     counted, (bound, proof) = board.bound, proof_of(board)
-    for _ in (diving := Diving(board, 0, 0)).task():
+    for _ in (diving := Diving(board, Options())).task(0):
         if diving.dives > 5:
             break
     assert counted < 0.9 * board.cost < bound == bound_from(problem, proof)

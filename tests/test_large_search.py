@@ -9,15 +9,16 @@ import sonet
 from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.heuristics.constructors.packing import merge_rings
+from sonet.heuristics.search.first_design import first_design
 from sonet.heuristics.search.idp.multilevel import anneal, levels
-from sonet.heuristics.search.idp.node_sets import run as node_sets
+from sonet.heuristics.search.idp.node_sets import shedding as node_sets
 from sonet.heuristics.search.idp.node_sets.state import ADMS, UNCOVERED, new_node_sets
 from sonet.heuristics.search.idp.node_sets.walk import walk
 from sonet.heuristics.search.idp.one_type import OneTypeSearch, options_of
-from sonet.heuristics.search.run import first_design
 from sonet.heuristics.search.worker import Worker
 from sonet.model.network import Network
 from sonet.model.options import Options
+from sonet.model.result import NO_DESIGN
 from sonet.running.deadline import Deadline
 
 
@@ -89,12 +90,12 @@ def priced_board(sites, **terms):
 def test_rings_of_one_large_type_beat_the_first_priced_design_within_the_terms(terms):
     """The board checks each design that it is offered."""
     board = priced_board(22, **terms)
-    before, search = board.cost, OneTypeSearch(Worker(board, Options(iterations=10**9), 0))
+    before, search = board.cost, OneTypeSearch(board, Options(iterations=10**9))
     assert list(options_of(board)) == [0]
-    for _ in search.task():
-        if search.reached:
+    for _ in search.task(0):
+        if search.cost < NO_DESIGN:
             break
-    assert search.reached[0] == board.cost < before
+    assert search.cost == board.cost < before
 
 
 def test_a_small_priced_network_gets_no_walk():

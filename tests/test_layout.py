@@ -6,7 +6,6 @@ import inspect
 import re
 import tomllib
 from collections import Counter
-from pkgutil import resolve_name
 
 import pytest
 
@@ -14,20 +13,22 @@ import sonet
 from sonet.checker.certificate import FIRST_FORMAT_OF_RULE, RULES
 from sonet.checker.design import inspect as inspect_design
 from sonet.checker.restated import Costing
+from sonet.checker.rules.by_family import CHECKS
+from sonet.exact.assignment.by_family import MODELS
+from sonet.exact.bp.by_family import PARTS
+from sonet.heuristics.search.first_design import FIRST_DESIGNS
 from sonet.model.design import Design
 from sonet.model.families import FAMILIES
 from sonet.model.result import certificate
 from sonet.model.scale import Scale
+from sonet.problems.counting import COUNTING
 from tests.conftest import ROOT, SOURCES
 from tests.test_checker import bound_from
 from tests.truth import EVERY_KIND, small_problem
 
 
 def test_each_part_of_each_family_exists():
-    for family in FAMILIES:
-        parts = family.checks, family.counting, family.search, family.formulation, family.model, family.cover
-        assert all(map(resolve_name, filter(None, parts))) and family.checks.startswith("sonet.checker.")
-        assert bool(family.cover) == ("cover" in family.provers)
+    assert all(table.keys() == set(FAMILIES) for table in (CHECKS, COUNTING, FIRST_DESIGNS, PARTS, MODELS))
     assert {rule for family in FAMILIES for rule in family.rules} == RULES.keys() >= FIRST_FORMAT_OF_RULE.keys()
 
 

@@ -10,8 +10,9 @@ from ortools.sat.python import cp_model
 
 import sonet
 from sonet.api.solving import open_board
+from sonet.exact.assignment.by_family import assignment_of
 from sonet.exact.assignment.heavy_sets import heavy_sets
-from sonet.exact.assignment.model import Known, Strengthening, assignment_of
+from sonet.exact.assignment.model import Known, Strengthening
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.problems.idp import least_adms

@@ -8,8 +8,8 @@ import pytest
 
 from sonet.checker.outcome import Clock
 from sonet.checker.searches.ring_search import RingProblem, some_ring_passes
-from sonet.exact.bp.case import Blocks
 from sonet.exact.bp.exact_pricing import look_for_ring
+from sonet.exact.bp.subproblem import Blocks
 
 NODES, SLICES = 12, 20
 
@@ -54,7 +54,7 @@ def test_pricing_rules_out_a_ring_just_beyond_full(unit):
     for seed in range(10):
         problem = even_problem(seed, unit, 1 + 1e-7)
         profit, cost = np.array(problem.profit, float), np.array(problem.cost, float)
-        search = look_for_ring(blocks_of(problem), profit, cost, problem.threshold + 0.5, 200_000)
+        search = look_for_ring(blocks_of(problem), profit, cost, problem.threshold + 0.5)
         pauses = list(islice(search, SLICES))
         assert len(pauses) < SLICES and all(ring is None for ring in pauses), seed
 

@@ -55,8 +55,8 @@ FILES = {
         nx.node_link_data(graph(dist=7), edges="edges")
         | {"graph": {"demands": {"1": {"2": 6.5, "3": 3}, "2": {"3": 8, "4": 2}}}}
     ),
-    "Matrix Market": f"%%MatrixMarket matrix coordinate real general\n% plan\n4 4 4\n{LIST}",
-    "Matrix Market array": "%%MatrixMarket matrix array real symmetric\n4 4\n"
+    "Matrix MapProblem": f"%%MatrixMarket matrix coordinate real general\n% plan\n4 4 4\n{LIST}",
+    "Matrix MapProblem array": "%%MatrixMarket matrix array real symmetric\n4 4\n"
     + "\n".join(["0", "6.5", "3", "0", "0", "8", "2", "0", "0", "0"]),
     "npy": saved(MATRIX.astype(np.float32)),
     "npy list": saved(np.loadtxt(io.StringIO(LIST))),
@@ -74,7 +74,7 @@ def test_each_format_in_several_encodings(read, name):
 
 
 def test_a_symmetric_matrix_gives_each_pair_once(read):
-    assert read(FILES["Matrix Market array"], directions="sum").total_demand == Decimal("19.5")
+    assert read(FILES["Matrix MapProblem array"], directions="sum").total_demand == Decimal("19.5")
 
 
 @pytest.mark.parametrize(
@@ -110,9 +110,9 @@ def test_a_choice_is_left_to_the_user(read, content, said, hints):
         (saved(np.zeros((2, 3, 3))), r"shape \(2, 3, 3\)"),
         (saved(np.array([[{}, {}], [{}, {}]])), "type object"),
         (FILES["npy"][:-9], "not a valid .npy"),
-        (FILES["Matrix Market"].replace("6.5", "6,5"), "line 4"),
-        (FILES["Matrix Market"].replace("4 4 4", "4 4 5"), "5 entries, but 4 follow"),
-        (FILES["Matrix Market"].replace("real", "pattern"), "pattern"),
+        (FILES["Matrix MapProblem"].replace("6.5", "6,5"), "line 4"),
+        (FILES["Matrix MapProblem"].replace("4 4 4", "4 4 5"), "5 entries, but 4 follow"),
+        (FILES["Matrix MapProblem"].replace("real", "pattern"), "pattern"),
         (FILES["AMPL list"].replace("1 3 3", "1 3"), "line 6: 2 values"),
         (FILES["AMPL list"].replace("default 0", "default 1"), "default"),
         (FILES["AMPL list"].partition(";\nend")[0], "cut short"),

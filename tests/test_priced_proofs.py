@@ -11,16 +11,18 @@ import pytest
 
 import sonet
 from sonet.api.posing import pose
+from sonet.api.solving import open_board
 from sonet.checker.outcome import Clock
 from sonet.checker.restated import Restated
 from sonet.checker.rules.cost_counting import least_weight
 from sonet.checker.rules.priced import PricedChecks
-from sonet.exact.cover import run as cover
+from sonet.exact.cover import cover_bound as cover
 from sonet.exact.cover.proofs import PricedProof
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems.counting import counting_bound
 from sonet.problems.priced import least_rings
+from sonet.running.deadline import Deadline
 from tests.test_checker import bound_from, tampered
 from tests.test_cover import sharpened
 from tests.truth import PRICED, answer, deep, no_fewer_than, optimum, small_problem, solve
@@ -49,7 +51,7 @@ def cover_proof(problem, seed):
 def covered_problems(kind, count):
     for seed in range(count):
         network = Network.of(problem := small_problem(kind, seed))
-        if cover.applies_to(network) and counting_bound(network)[0] < NO_DESIGN:
+        if cover.CoverBound.applies(open_board(problem, Deadline(60))) and counting_bound(network)[0] < NO_DESIGN:
             yield seed, problem, cover_proof(problem, seed)
 
 

@@ -16,7 +16,7 @@ from sonet.api.posing import pose
 from sonet.checker.outcome import SURVIVES
 from sonet.checker.restated import Restated
 from sonet.checker.searches import design_search as checker
-from sonet.exact.dfs.descent import Shard, descend
+from sonet.exact.dfs.backtracking import Shard, descend
 from sonet.exact.dfs.state import OPEN, new_descent
 from sonet.model.network import Network
 from sonet.model.result import certificate

@@ -5,13 +5,13 @@ import pytest
 
 import sonet
 from sonet.api.posing import pose
-from sonet.heuristics.search import srap_anneal
+from sonet.heuristics.search import srap_anneal, tuning
 from sonet.heuristics.search.idp import anneal as idp_anneal, state as idp_state
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 from sonet.model.scale import Scale
 from sonet.problems.priced import cost_of, design_in_slots
-from tests.truth import EVERY_KIND, optimum, small_problem, solve
+from tests.truth import EVERY_KIND, optimum, retune, small_problem, solve
 
 
 def test_the_idp_state_equals_recomputation():
@@ -64,8 +64,7 @@ def test_the_priced_state_equals_recomputation():
 @pytest.mark.parametrize("most_rings", [10, 4096])
 def test_kicks_improve_a_priced_design_in_windows(most_rings, monkeypatch):
     monkeypatch.setattr("sonet.heuristics.search.idp.round.MOST_RINGS", most_rings)
-    monkeypatch.setattr("sonet.heuristics.search.idp.kicks._FEWEST_DEMANDS", 20)
-    monkeypatch.setattr("sonet.heuristics.search.idp.kicks._MOST_DEMANDS", 60)
+    retune(monkeypatch, tuning.ITERATED, windows=(20, 60))
     instance = sonet.generate("lee", 20, 150)
     options = {"method": "search", "iterations": 2_000_000, "threads": 1}
     one, other = (sonet.solve(instance, **priced_terms(instance), **options) for _ in range(2))
@@ -76,10 +75,10 @@ def test_kicks_improve_a_priced_design_in_windows(most_rings, monkeypatch):
 @pytest.mark.parametrize("crossing", [None, np.arange(90) % 7])
 def test_the_srap_state_equals_recomputation(crossing):
     network = Network.of(pose(sonet.generate("random-low", 30, 90), "srap", 155))._replace(crossing=crossing)
-    state, generator = srap_anneal.node_partition(network, np.arange(30) % 6, 6), np.ones(1, np.uint64)
+    state, generator = srap_anneal.node_partition(network, np.arange(30) % 6, 6, 0), np.ones(1, np.uint64)
     for _ in range(30):
-        srap_anneal.anneal(network, state, generator, 500, 5.0, 1.0, 1.0, 0)
-        fresh = srap_anneal.node_partition(network, state.ring_of, 6)
+        srap_anneal.anneal(network, state, generator, 500, 5.0, 1.0)
+        fresh = srap_anneal.node_partition(network, state.ring_of, 6, 0)
         assert (state.load == fresh.load).all() and (state.totals == fresh.totals).all()
 
 
@@ -110,7 +109,7 @@ def test_a_seed_and_iterations_repeat_a_run(problem, capacity):
 @pytest.mark.parametrize("terms", [{}, {"split": True, "capacity": 25}, {"max_nodes": 4}])
 def test_windows_improve_an_instance_too_large_for_one_table(terms, monkeypatch):
     monkeypatch.setattr("sonet.heuristics.search.idp.round.MOST_RINGS", 10)
-    monkeypatch.setattr("sonet.heuristics.search.idp.windows._WINDOW_EDGES", 150)
+    retune(monkeypatch, tuning.IDP, window=150)
     instance = sonet.generate("lee", 60, 500)
     result = sonet.solve(instance, "idp", method="search", iterations=400_000, threads=2, **terms)
     assert result.found_by == "search" and not result.failures

@@ -9,7 +9,7 @@ import pytest
 
 import sonet
 from sonet.api.posing import pose
-from sonet.heuristics.tabu import diversify, relinking, run, scatter, steps
+from sonet.heuristics.tabu import diversify, outer_loop, relinking, scatter, steps
 from sonet.heuristics.tabu.elite import aligned, distance
 from sonet.heuristics.tabu.walk import Point, Walk
 from sonet.model.network import Network
@@ -227,16 +227,16 @@ def test_scatter_search_keeps_what_parents_share_and_adds_distant_designs(monkey
 
 
 def test_the_outer_loop_scatters_one_ring_unless_turned_off(monkeypatch):
-    after = run.scattered(before := np.repeat([0, 1, 2], 5), np.random.default_rng(0))
+    after = outer_loop.scattered(before := np.repeat([0, 1, 2], 5), np.random.default_rng(0))
     assert len(set(after)) == 2 and np.count_nonzero(after != before) == 5
-    calls, instance = spy(monkeypatch, run, "scattered"), sonet.read("metro")
+    calls, instance = spy(monkeypatch, outer_loop, "scattered"), sonet.read("metro")
     sonet.solve(instance, method="bts", iterations=3000, stagnation=20, outer_loop=False)
     assert not calls
     sonet.solve(instance, method="bts", iterations=3000, stagnation=20)
     assert calls
 
 
-@pytest.mark.parametrize("method", run.STRATEGIES)
+@pytest.mark.parametrize("method", outer_loop.STRATEGIES)
 def test_each_method_finds_small_optima(method):
     for kind in KINDS:
         problems = [problem for seed in range(15) if optimum(problem := small_problem(kind, seed)) < np.inf]
@@ -244,7 +244,7 @@ def test_each_method_finds_small_optima(method):
         assert sum(found) >= len(problems) - 1
 
 
-@pytest.mark.parametrize("method", run.STRATEGIES)
+@pytest.mark.parametrize("method", outer_loop.STRATEGIES)
 def test_a_run_repeats_in_any_unit_from_every_start(method):
     megabits = sonet.read("grooming")
     gigabits = replace(megabits, decimals=megabits.decimals + 3, capacity=megabits.capacity / 1000)

@@ -69,7 +69,7 @@ def mine(tmp_path, monkeypatch):
 
 def give_grace(monkeypatch, seconds):
     for bound in ("LEAST", "MOST"):
-        monkeypatch.setattr(f"sonet.heuristics.user.run._{bound}_GRACE_SECONDS", seconds)
+        monkeypatch.setattr(f"sonet.heuristics.user.supervising._{bound}_GRACE_SECONDS", seconds)
 
 
 def test_a_job_holds_the_question_and_each_design_is_timed(tmp_path):

@@ -175,8 +175,8 @@ def test_the_clock_stops_while_a_function_compiles(cli):
 
 
 def test_a_function_that_never_finishes_importing_is_told_so(cli, monkeypatch):
-    monkeypatch.setattr("sonet.heuristics.user.run._ALLOWANCE_SECONDS", 1)
-    monkeypatch.setattr("sonet.heuristics.user.run._NOTICED_SECONDS", 0.1)
+    monkeypatch.setattr("sonet.heuristics.user.supervising._ALLOWANCE_SECONDS", 1)
+    monkeypatch.setattr("sonet.heuristics.user.supervising._NOTICED_SECONDS", 0.1)
     Path("mine.py").write_text("import time\ntime.sleep(600)\ndef late(job): ...\n")
     said = cli("solve grooming --method mine.py:late").err
     assert "is still importing" in said and "was still importing after 1 s" in said

@@ -158,6 +158,12 @@ def solve(problem, **options):
     return sonet.solve(problem.instance, **terms(problem), **options)
 
 
+def retune(monkeypatch, tuning, **changes):
+    for field, value in changes.items():
+        assert field in vars(tuning)
+        monkeypatch.setitem(vars(tuning), field, value)
+
+
 def solve_until(is_enough, instance, *terms, **options):
     """Ends as Ctrl-C would, at the first event that is enough, however fast or slow the machine is."""
     interruptions = [KeyboardInterrupt]

@@ -1,7 +1,6 @@
 """The assignment model (Lee, Sherali, Han and Kim, 2000), for CP-SAT, the MIP solvers and `sonet export`."""
 
 from abc import ABC, abstractmethod
-from pkgutil import resolve_name
 from typing import NamedTuple
 
 import numpy as np
@@ -61,18 +60,6 @@ def ring_counts(network: Network, start: Design | None = None, cost: int = NO_DE
 
 def rings_by_tariff(network: Network, design: Design) -> np.ndarray:
     return np.bincount(_tariffs_of(design), minlength=len(network.all_tariffs.capacity))
-
-
-def assignment_of(
-    network: Network,
-    start: Design | None,
-    known: Known,
-    strengthening: Strengthening,
-    resolution: int | None,
-    counts: np.ndarray | None = None,
-) -> "AssignmentModel":
-    counts = ring_counts(network, start, known.cost) if counts is None else counts
-    return resolve_name(network.family.model)(network, counts, start, known, strengthening, resolution)
 
 
 class AssignmentModel(ABC):

@@ -2,23 +2,19 @@
 
 from collections.abc import Callable
 from math import inf
-from pkgutil import resolve_name
 
 import numpy as np
 
 from sonet.base.errors import SolverError
 from sonet.exact.assignment.backend import RESOLUTION, Backend, Reports, Request, whole_bound
-from sonet.exact.assignment.model import Strengthening, assignment_of
-from sonet.model.families import FAMILIES
+from sonet.exact.assignment.by_family import assignment_of
+from sonet.exact.assignment.model import Strengthening
 from sonet.model.result import NO_DESIGN
 
 
 def load(solver: str) -> None:
     """Import all that a request may need, so that none of it is on the clock."""
     _backend(solver)
-    for family in FAMILIES:
-        for part in (family.model, family.counting):
-            resolve_name(part)
 
 
 def solve_request(request: Request, send: Callable[[str, object], None]) -> None:

@@ -2,51 +2,52 @@
 
 import numpy as np
 
-from sonet.exact.bp.case import Case, Decision
 from sonet.exact.bp.counts import BOUGHT, NODES, RINGS, Count
-from sonet.exact.bp.formulation import RingFormulation
-from sonet.exact.bp.master import Master
-from sonet.exact.bp.probing import gains_from_rounding
+from sonet.exact.bp.formulation import TOLERANCE, RingFormulation
+from sonet.exact.bp.rows import Rows
+from sonet.exact.bp.simplex_rounds import SimplexRounds
+from sonet.exact.bp.subproblem import Decision, Subproblem
+from sonet.exact.bp.tuning import TUNING
+from sonet.exact.columns.generation import NEGLIGIBLE, Master
 from sonet.model.design import Design
 
-_WHOLE = 1e-4
-_PRIOR = 0.3
-_PROBED = 6
+# A count that is this near a whole number is one. SRAP's ring count must be further off to be worth a branch.
+_WHOLE, _WHOLE_RINGS = 1e-4, 0.1
+# What a probe shows weighs as much as this power, against the pseudo-cost.
+_TRUST_IN_PROBES = 3
 
 
 class Branching:
     """Learns how far each count's branches raise the master, for each unit that they move the count."""
 
     def __init__(self, form: RingFormulation) -> None:
-        # [side, weighting, subject]. Each starts from one made-up branch: busy nodes and dear ADMs matter more.
         self._counts, traffic, weights = form.counts, form.network.traffic, form.counts.weights
+        # Each count starts from one made-up branch, in which busy nodes and dear ADMs matter more.
         busy = np.ones(form.counts.least.shape[1])
         if form.counts_adms:
-            busy[RINGS], busy[BOUGHT], busy[NODES:] = 2, 1, traffic / traffic.max()
-        price = np.maximum(form.tariffs.adm_cost / form.cost_unit, 0.01)
+            busy[RINGS], busy[BOUGHT], busy[NODES:] = 2, 1, (traffic / traffic.max()) ** TUNING.busy_power
+        price = form.tariffs.adm_cost / form.cost_unit + TOLERANCE
         dear = np.where(weights > 0, price / np.maximum(weights, 1), np.inf).min(axis=1) ** 2
-        self._gained = _PRIOR * np.array([np.outer(dear, busy**0.75)] * 2)
-        self._moved = np.full(self._gained.shape, _PRIOR)
+        self._gained = TUNING.prior * np.array([np.outer(dear, busy)] * 2)  # [side, weighting, subject]
+        self._moved = np.full(self._gained.shape, TUNING.prior)
 
-    def choose(self, master: Master, room: float) -> tuple[Count, float] | None:
-        """A count and its value, to split just above. None if nothing is left to decide.
+    def choose(self, rounds: SimplexRounds, values: np.ndarray, room: float) -> tuple[Count, float] | None:
+        """Return a count and its value, to split just above. None means that nothing is left to decide.
 
-        A gain of `room` would end the case. The master cannot be solved again after this.
+        A gain of `room` would close the subproblem. The master cannot be solved again after this.
         """
-        case, used = master.case, master.usage > 1e-7
-        rings, usage = master.rings.only(used), master.usage[used]
-        total = usage.sum()
-        if case.form.counts_adms:
-            value = master.count_values()
-            inside = (value > case.least) & (value < case.most)
-            gain = self._gained / self._moved * np.array([value % 1, -value % 1])
-            score = gain[0] * gain[1] ** (1 if case.network.tariffs else 0.5) * (_fraction(value) > _WHOLE) * inside
-            if score.max() > 0:
-                best = _probed(master, score, value, gain, room) if case.network.tariffs else int(score.argmax())
-                return self._counts.named(best), value.flat[best]
-        if _fraction(total) > 0.1 and case.least[0, RINGS] < total < case.most[0, RINGS]:
-            return Count("rings"), total
-        return _pair(case, rings.holds, usage)
+        subproblem, rings = rounds.rows.subproblem, values[0, RINGS]
+        is_open = (values > subproblem.least) & (values < subproblem.most) & (_fraction(values) > _WHOLE)
+        if subproblem.form.counts_adms and is_open.any():
+            gain = self._gained / self._moved * np.array([values % 1, -values % 1])
+            if subproblem.network.tariffs:
+                best = _probed(rounds, values, gain, is_open, room)
+            else:
+                best = int(np.where(is_open, gain[0] * np.sqrt(gain[1]), -1).argmax())
+            return self._counts.named(best), values.flat[best]
+        if is_open[0, RINGS] and _fraction(rings) > _WHOLE_RINGS:
+            return Count("rings"), rings
+        return _pair(subproblem, rounds.master)
 
     def learn(self, decision: Decision, value: float, gain: float) -> None:
         if decision.counted.name != "together":
@@ -55,39 +56,50 @@ class Branching:
             self._moved[place] += -value % 1 if decision.above else value % 1
 
 
-def _probed(master: Master, score: np.ndarray, value: np.ndarray, gain: np.ndarray, room: float) -> int:
+def count_values(subproblem: Subproblem, master: Master) -> np.ndarray:
+    """Return the counts of the master's solution, by weighting and subject."""
+    is_used = master.usage > NEGLIGIBLE
+    rings, unweighted = master.columns.only(is_used), Rows(subproblem, np.arange(subproblem.least.shape[1]))
+    return (subproblem.form.counts.weights[:, rings.tariff] * master.usage[is_used]) @ unweighted.counts_of(rings)
+
+
+def rounded_design(subproblem: Subproblem, master: Master) -> Design | None:
+    """Put each block on the most used ring that holds it, or else alone. The design may be infeasible."""
+    rings = master.columns.only(np.argsort(-master.usage)[: np.count_nonzero(master.usage > NEGLIGIBLE) + 1])
+    ring_of = rings.size + np.arange(len(subproblem.size))
+    np.minimum.at(ring_of, rings.member, rings.owner)
+    return subproblem.form.design(ring_of[subproblem.block_of], rings.tariff, rings.layout)
+
+
+def _probed(rounds: SimplexRounds, values: np.ndarray, gain: np.ndarray, is_open: np.ndarray, room: float) -> int:
     """With tariffs the counts are too many to learn, so the likeliest few are tried on the master's own rings."""
-    places = np.argsort(-score, axis=None)[: min(_PROBED, np.count_nonzero(score))]
-    tried, learnt = gains_from_rounding(master, places, value.flat[places]), gain.reshape(2, -1)[:, places]
-    merit = (np.minimum(tried, room) + 1e-3) ** 3 * (np.minimum(learnt, room) + 1e-3)
-    return int(places[merit.prod(axis=0).argmax()])
-
-
-def rounded_design(master: Master) -> Design | None:
-    """Each block on the most used ring that holds it, or else alone. It may be infeasible."""
-    order = np.argsort(-master.usage)[: np.count_nonzero(master.usage > 1e-7) + 1]
-    rings, case = master.rings.only(order), master.case
-    alone = len(order) + np.arange(len(case.size))
-    ring_of = np.where(rings.holds.any(axis=0), rings.holds.argmax(axis=0) if len(order) else 0, alone)
-    return case.form.design(ring_of[case.block_of], rings.tariff, rings.layout)
+    ranked = np.argsort(np.where(is_open, -gain.prod(axis=0), 1), axis=None)
+    places = ranked[: min(TUNING.probes, np.count_nonzero(is_open))]
+    if len(places) < 2:
+        return int(ranked[0])
+    counts = Rows(rounds.rows.subproblem, places).counts_of(rounds.master.columns)
+    tried = rounds.master.probe(counts, values.flat[places], TUNING.probe_iterations) - rounds.value
+    tried, learnt = (np.minimum(each.clip(0), room) + TOLERANCE for each in (tried, gain.reshape(2, -1)[:, places]))
+    return int(places[(tried**_TRUST_IN_PROBES * learnt).prod(axis=0).argmax()])
 
 
 def _fraction(value: np.ndarray) -> np.ndarray:
     return np.abs(value - np.round(value))
 
 
-def _pair(case: Case, rings: np.ndarray, usage: np.ndarray) -> tuple[Count, int] | None:
-    """Two heavy blocks that share a ring about half the time. Failing that, any two still undecided."""
-    blocks, count = case.blocks, len(case.size)
-    alone = case.resources_of(np.eye(count, dtype=bool)).astype(np.float32)
-    weight = blocks.weight + alone @ blocks.resource_weight + 1
-    together = np.minimum((rings.T * usage) @ rings, 1)
-    touching = alone @ alone.T > 0
-    score = _fraction(together) + _WHOLE * (together > _WHOLE) + _WHOLE**2 * touching
-    score *= np.sqrt(np.outer(weight, weight)) * np.where(touching, 1, 0.5)
+def _pair(subproblem: Subproblem, master: Master) -> tuple[Count, int] | None:
+    """Return two heavy blocks that share a ring about half the time. Failing that, any two that are undecided."""
+    blocks, needs, is_used = subproblem.blocks, subproblem.needs.astype(np.float32), master.usage > NEGLIGIBLE
+    holds = master.columns.only(is_used).table(len(needs))
+    weight = blocks.weight + needs @ blocks.resource_weight + 1
+    together = np.minimum((holds.T * master.usage[is_used]) @ holds, 1)
+    is_touching = needs @ needs.T > 0
+    score = _fraction(together) + _WHOLE * (together > _WHOLE) + _WHOLE**2 * is_touching
+    score *= np.sqrt(np.outer(weight, weight)) * (1 + is_touching)
     np.fill_diagonal(score, 0)
-    score[case.apart[:, 0], case.apart[:, 1]] = score[case.apart[:, 1], case.apart[:, 0]] = 0
+    one, other = subproblem.apart.T
+    score[one, other] = score[other, one] = 0
     if not score.any():
         return None
-    one, other = np.unravel_index(score.argmax(), score.shape)
-    return Count("together", (int(case.leader[one]), int(case.leader[other]))), 0
+    pair = subproblem.leader[[*np.unravel_index(score.argmax(), score.shape)]]
+    return Count("together", tuple(pair.tolist())), 0

@@ -10,13 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, signed, unsigned
-from sonet.exact.bp.case import Blocks
+from sonet.compiling.functions import constants, inlined, kernel, signed, unsigned
+from sonet.exact.bp.subproblem import Blocks
+from sonet.exact.bp.tuning import TUNING
 
 EXHAUSTED, FOUND, PAUSED = range(3)
 OUT, OPEN, IN = -1, 0, 1
 DEPTH, VISITED = range(2)
-_SWEEPS, _FIRST_SWEEPS = 3, 40
+_TUNING = constants(TUNING)
+# A multiplier's first stride, and the least that a rising one is, as shares of the first multiplier.
+_FIRST_STRIDE, _LEAST_SHARE = 0.1, 0.05
 
 
 class PricingSearch(NamedTuple):
@@ -38,7 +41,7 @@ class PricingSearch(NamedTuple):
     slot_user: np.ndarray
 
 
-class Subproblem(NamedTuple):
+class Settled(NamedTuple):
     """What a subproblem has settled, and the lengths of its open lists."""
 
     value: float
@@ -59,7 +62,7 @@ def new_search(blocks: Blocks, profit: np.ndarray, cost: np.ndarray, other_branc
         cost,
         np.zeros((depths, count), np.int8),
         np.zeros((depths, resources), bool),
-        np.full(depths, max(profit.sum() - cost.sum(), 0.05 * profit.sum(), 1) / max(weight, 1)),
+        np.full(depths, max(profit.sum() - cost.sum(), _LEAST_SHARE * profit.sum(), 1) / max(weight, 1)),
         np.array([1, 0]),
         np.zeros(slots),
         np.zeros(count),
@@ -77,7 +80,7 @@ def take(blocks: Blocks, search: PricingSearch, top: int, block: int) -> None:
 
 
 @inlined
-def survey(blocks: Blocks, search: PricingSearch, top: int) -> Subproblem:
+def survey(blocks: Blocks, search: PricingSearch, top: int) -> Settled:
     """Add up what is settled, rule out the blocks that no longer fit, and list the rest."""
     value, room, places, chosen, count = 0.0, blocks.capacity, blocks.max_resources, 0, 0
     for resource in range(len(search.cost)):
@@ -110,7 +113,7 @@ def survey(blocks: Blocks, search: PricingSearch, top: int) -> Subproblem:
             search.open_resource[resources] = resource
             resources = unsigned(resources + (slots > search.slot_first[resources]))
             search.slot_first[resources] = slots
-    return Subproblem(value, room if places >= 0 else -1, chosen, count, signed(resources))
+    return Settled(value, room if places >= 0 else -1, chosen, count, signed(resources))
 
 
 @inlined
@@ -137,7 +140,7 @@ def share_out(search: PricingSearch, start: int, end: int, cost: float) -> None:
 
 
 @inlined
-def _sweep(blocks: Blocks, search: PricingSearch, fixed: Subproblem, multiplier: float) -> tuple[float, float]:
+def _sweep(blocks: Blocks, search: PricingSearch, fixed: Settled, multiplier: float) -> tuple[float, float]:
     """The bound at this multiplier, and about how much capacity it would use."""
     for at in range(fixed.blocks):
         block = search.open_block[at]
@@ -156,16 +159,16 @@ def _sweep(blocks: Blocks, search: PricingSearch, fixed: Subproblem, multiplier:
         # Only SRAP resources weigh anything, and each has at most two users.
         one, other = search.slot_user[search.slot_first[at]], search.slot_user[unsigned(search.slot_first[at + 1] - 1)]
         gaining = (search.gain[one] > 0) + (search.gain[other] > 0)
-        used += 0.5 * blocks.resource_weight[search.open_resource[at]] * gaining
+        used += blocks.resource_weight[search.open_resource[at]] * gaining / 2
     return bound, used
 
 
 @inlined
-def _bound(blocks: Blocks, search: PricingSearch, top: int, fixed: Subproblem, threshold: float) -> float:
+def _bound(blocks: Blocks, search: PricingSearch, top: int, fixed: Settled, threshold: float) -> float:
     """Steps towards the best multiplier. Once it lies between two tries, goes to where their tangents meet."""
-    multiplier, stride, least, bound = search.multiplier[top], 0.1, np.inf, np.inf
+    multiplier, stride, least, bound = search.multiplier[top], _FIRST_STRIDE, np.inf, np.inf
     below, below_height, below_slope = above, above_height, above_slope = -1.0, 0.0, 0.0
-    for _ in range(_SWEEPS if search.counters[VISITED] > 1 else _FIRST_SWEEPS):
+    for _ in range(_TUNING.sweeps if search.counters[VISITED] > 1 else _TUNING.root_sweeps):
         bound, used = _sweep(blocks, search, fixed, multiplier)
         if bound < least:
             least, search.multiplier[top] = bound, multiplier
@@ -180,14 +183,14 @@ def _bound(blocks: Blocks, search: PricingSearch, top: int, fixed: Subproblem, t
             meeting = (below_height - above_height) / (above_slope - below_slope)
             multiplier = meeting if below < meeting < above else (below + above) / 2
         else:
-            raised = max(multiplier, 0.05 * search.multiplier[-1]) * (1 + stride)
+            raised = max(multiplier, _LEAST_SHARE * search.multiplier[-1]) * (1 + stride)
             multiplier = raised if slope < 0 else multiplier / (1 + stride)
             stride = min(1.5 * stride, 1.0)
     return bound
 
 
 @inlined
-def _branch(blocks: Blocks, search: PricingSearch, top: int, fixed: Subproblem) -> None:
+def _branch(blocks: Blocks, search: PricingSearch, top: int, fixed: Settled) -> None:
     """Split on the block or resource where the bound is loosest. `gain` becomes the blocks' scores."""
     multiplier, resource, resource_score = search.multiplier[top], -1, 0.0
     for at in range(fixed.resources):
@@ -198,7 +201,7 @@ def _branch(blocks: Blocks, search: PricingSearch, top: int, fixed: Subproblem) 
     for at in range(fixed.blocks):
         each = search.open_block[at]
         bulk = float(blocks.weight[each]) * blocks.weight[each] / max(fixed.room, 1)
-        search.gain[each] = min(search.gain[each], 0.0) + 5 * multiplier * bulk
+        search.gain[each] = min(search.gain[each], 0.0) + _TUNING.bulk * multiplier * bulk
     for at in range(fixed.resources):
         each, start, end = search.open_resource[at], search.slot_first[at], search.slot_first[at + 1]
         if blocks.resource_weight[each] and end - start > 1:
@@ -252,11 +255,11 @@ def search_on(blocks: Blocks, search: PricingSearch, threshold: float, steps: in
 
 
 def look_for_ring(
-    blocks: Blocks, profit: np.ndarray, cost: np.ndarray, threshold: float, work: int
+    blocks: Blocks, profit: np.ndarray, cost: np.ndarray, threshold: float
 ) -> Iterator[np.ndarray | None]:
-    """Yields None after each slice of about this much work, and a ring if one passes the threshold."""
+    """Yield None after each slice of work, and a ring if one passes the threshold."""
     search = new_search(blocks, profit, cost)
-    while (outcome := search_on(blocks, search, threshold, 1 + work // len(blocks.user))) == PAUSED:
+    while (outcome := search_on(blocks, search, threshold, 1 + TUNING.slice_work // len(blocks.user))) == PAUSED:
         yield None
     if outcome == FOUND:
         yield search.status[search.counters[DEPTH] - 1] == IN

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sonet.exact.bp.counts import Counts
+from sonet.exact.bp.formulation import TOLERANCE
 from sonet.exact.bp.srap import SrapFormulation
 from sonet.model.network import Network
 from sonet.model.result import certificate
@@ -40,7 +41,7 @@ class FederalFormulation(SrapFormulation):
         return Fraction(self._all + bound - 1, self._steps)
 
     def reach(self, value: float, wanted: int) -> int:
-        return min(wanted, ceil(self.cost_at(value * (1 - _RELATIVE_ERROR)) - 1e-3))
+        return min(wanted, ceil(self.cost_at(value * (1 - _RELATIVE_ERROR)) - TOLERANCE))
 
     def most_rings(self, bound: int) -> int:
         return self.network.max_rings

@@ -6,8 +6,6 @@ Its tariff sets its limits and its prices.
 
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from math import ceil
-from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -17,10 +15,8 @@ from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import certificate
 
-# A fine bound that does not end its case is claimed this share short, and only once it has risen by this share.
-_FORGONE, _LEAST_RISE = 0.003, 0.007
-# Where pricing is costly, it also falls short by this share of what is left to close.
-_FORGONE_OF_GAP = 0.15
+# A master's value is trusted to this share of a price step.
+TOLERANCE = 1e-3
 
 
 class RingFormulation(ABC):
@@ -34,7 +30,6 @@ class RingFormulation(ABC):
     is_dense = last_went_by_width = False
     # The numbers that say how a ring lies on a map.
     layout_size = 0
-    pricing = "sonet.exact.bp.pricing:Pricing"
     # Exact pricing takes far longer for the last few per cent of a bound, so bounds are raised by bisection.
     bisects_bounds = False
     # What a leaf makes of the master's 1.
@@ -61,39 +56,30 @@ class RingFormulation(ABC):
 
     @abstractmethod
     def cost_limit(self, bound: int) -> Fraction:
-        """The most that the master can pay for a design that refutes `bound`."""
+        """Return the most that the master can pay for a design that refutes `bound`."""
 
     @abstractmethod
     def reach(self, value: float, wanted: int) -> int:
-        """The bound that a master of this value would prove, up to the one wanted."""
-
-    def claim(self, value: float, wanted: int, proved: int) -> int:
-        """As much of that as is worth proving. Of fine steps, the last few take most of the work."""
-        reach = self.reach(value, wanted)
-        if reach == wanted or not self.has_fine_steps:
-            return reach
-        gap = min(wanted - reach, reach / 2) * self.bisects_bounds  # with no design yet, it is all but endless
-        claim = ceil(reach - max(reach * _FORGONE, gap * _FORGONE_OF_GAP))
-        return claim if is_worth_proving(claim, proved) else proved
+        """Return the bound that a master of this value would prove, up to the one wanted."""
 
     def cost_at(self, value: float) -> float:
-        """The master's value in price steps."""
+        """Return the master's value in price steps."""
         return value * self.cost_unit
 
     def most_rings(self, bound: int) -> int:
-        """In a design that refutes `bound`."""
+        """Return the most rings in a design that refutes `bound`."""
         return self.network.max_rings
 
     @abstractmethod
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
-        """A guess by block, given each block's even share of its resources' costs."""
+        """Guess the items' prices, given each item's even share of its resources' costs."""
 
     @abstractmethod
     def scaled_costs(self, scale: int) -> np.ndarray:
-        """What each resource costs in a leaf, by tariff, before the counts' prices."""
+        """Return what each resource costs in a leaf, by tariff, before the counts' prices."""
 
     def leaf_fields(self, count_prices: np.ndarray) -> dict[str, Any]:
-        """Those for the prices of counts, other than the ring count."""
+        """Return a leaf's fields for the prices of counts, other than the ring count."""
         return {}
 
     def certificate(self, bound: int, tree: list[dict[str, Any]]) -> dict[str, Any]:
@@ -107,17 +93,9 @@ class RingFormulation(ABC):
         return np.zeros((design.ring_count, self.layout_size), np.int64)
 
     def rematched(self, design: Design) -> Design:
-        """With the tariffs that suit its rings best."""
+        """Return the design with the tariffs that suit its rings best."""
         return design
 
     def is_ruled_out(self, bound: int, block_of: np.ndarray, apart: np.ndarray) -> bool:
-        """Whether no design below the bound can keep these pairs of blocks apart."""
+        """Return whether no design below the bound can keep these pairs of blocks apart."""
         return False
-
-
-def is_worth_proving(claim: int, proved: int) -> bool:
-    return claim > proved * (1 + _LEAST_RISE)
-
-
-def formulation_of(network: Network) -> RingFormulation:
-    return resolve_name(network.family.formulation)(network)

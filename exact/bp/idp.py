@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sonet.exact.bp.counts import NODES, Counts
-from sonet.exact.bp.formulation import RingFormulation
+from sonet.exact.bp.formulation import TOLERANCE, RingFormulation
 from sonet.model.network import Network
 from sonet.problems.idp import least_adms
 
@@ -28,7 +28,7 @@ class IdpFormulation(RingFormulation):
         return Fraction(bound - 1, self.cost_unit)
 
     def reach(self, value: float, wanted: int) -> int:
-        return min(wanted, ceil(value * self.cost_unit - 1e-3))
+        return min(wanted, ceil(value * self.cost_unit - TOLERANCE))
 
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
         return shared_costs + max(likely_cost - shared_costs.sum(), 0) * weight / weight.sum()

@@ -5,49 +5,59 @@ from functools import partial
 import numpy as np
 
 from sonet.compiling.watching import Loader
-from sonet.exact.bp.case import Case, Rings
-from sonet.exact.bp.column_pool import ColumnPool, best_on
-from sonet.exact.bp.formulation import formulation_of
-from sonet.exact.bp.master import Duals
-from sonet.exact.bp.pricing import Pricing, pricing_of
+from sonet.exact.bp.fibre.formulation import FibreFormulation
+from sonet.exact.bp.fibre.pricing import FibrePricing
+from sonet.exact.bp.idp import IdpFormulation
+from sonet.exact.bp.pricing import Pricing
+from sonet.exact.bp.quick_pricing import Walks, choose_starts
+from sonet.exact.bp.rows import Duals, Rows
+from sonet.exact.bp.srap import is_dense
+from sonet.exact.bp.subproblem import Subproblem
 from sonet.exact.bp.width_pricing import new_widths, try_widths
-from sonet.exact.knapsack import run as knapsack
+from sonet.exact.columns.pool import Columns
+from sonet.exact.knapsack import covering
 from sonet.model.network import Network, toy_network
-
-_DUALS = Duals(np.ones((1, 3)), np.ones((1, 3)), np.ones(3), 1.0)
 
 
 def loaders(network: Network) -> list[Loader]:
     """The slowest to compile comes first."""
-    if network.family.has_routes:
-        return [exact_pricing_on_map, quick_pricing_on_map, column_pool]
-    by_knapsack = knapsack.LOADERS if "knapsack" in network.family.provers else ()
-    is_dense = network.places_nodes and formulation_of(network).is_dense
-    return [exact_pricing, quick_pricing, column_pool, *by_knapsack, *[width_pricing] * is_dense]
+    if network.fibres:
+        return [exact_pricing_on_map, quick_pricing_on_map, rows]
+    needed: list[Loader] = [exact_pricing, quick_pricing, rows]
+    if network.tariffs:
+        needed += covering.LOADERS
+    if network.places_nodes and is_dense(network):
+        needed.append(width_pricing)
+    return needed
 
 
-def _toy_pricing(has_routes: bool) -> Pricing:
-    return pricing_of(Case(formulation_of(toy_network(has_routes)), 3, ()))
+def _toy(has_routes: bool) -> tuple[Pricing, Duals]:
+    toy, randomness = toy_network(has_routes), (np.random.default_rng(0), np.ones(1, np.uint64))
+    subproblem = Subproblem((FibreFormulation if has_routes else IdpFormulation)(toy), toy.items, ())
+    ones = np.ones((1, toy.items))
+    return (FibrePricing if has_routes else Pricing)(subproblem, *randomness), Duals(ones, ones, ones[0], 1.0)
 
 
 def exact_pricing(has_routes: bool = False) -> None:
-    list(_toy_pricing(has_routes).search(0, _DUALS))
+    pricing, duals = _toy(has_routes)
+    list(pricing.search(0, duals))
 
 
 def quick_pricing(has_routes: bool = False) -> None:
-    pricing, generator = _toy_pricing(has_routes), np.ones(1, np.uint64)
-    starts = pricing.starts(Rings.empty(0, 3, pricing.case.form), np.zeros(0, np.int64), generator)
-    pricing.improve(starts, _DUALS, generator)
+    (pricing, duals), none = _toy(has_routes), np.zeros(0, np.int64)
+    walks = Walks.empty(none, 0, 0)
+    choose_starts(Columns.blank(), none, pricing.subproblem.admits, walks, pricing.generator)
+    pricing.improve(walks, duals)
 
 
-def column_pool() -> None:
-    case = _toy_pricing(has_routes=False).case
-    best_on(ColumnPool(case.form).view(case), _DUALS, 1, 0.0)
+def rows() -> None:
+    subproblem = _toy(has_routes=False)[0].subproblem
+    Rows(subproblem, subproblem.watched).matrix(subproblem.by_block(Columns.blank())).reduced_costs(np.zeros(0))
 
 
 def width_pricing() -> None:
-    table = np.zeros((3, 1, 1))
-    try_widths(new_widths(1, np.zeros(3), table[:, 0], table, table[0] > 0, np.ones(1, bool)), 0)
+    table = np.zeros((1, 1, 1))
+    try_widths(new_widths(1, table[0, 0], table[0], table, table[0] > 0, np.ones(1, bool)), 0)
 
 
 exact_pricing_on_map = partial(exact_pricing, has_routes=True)

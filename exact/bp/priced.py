@@ -23,7 +23,7 @@ class PricedFormulation(IdpFormulation):
         self.counts = _counts(network, self.counts, _weightings(self.tariffs) if weights is None else weights)
 
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
-        guess = shared_costs / max(shared_costs.sum(), 1e-9) + weight / weight.sum()
+        guess = shared_costs / (shared_costs.sum() or 1) + weight / weight.sum()
         return guess * likely_cost / guess.sum()
 
     def leaf_fields(self, count_prices: np.ndarray) -> dict[str, Any]:
@@ -45,7 +45,7 @@ class PricedFormulation(IdpFormulation):
 
 
 def _weightings(tariffs: Tariffs) -> np.ndarray:
-    """All ones; each tariff alone; the rings from each capacity up; and the ADMs' prices, roughly."""
+    """Weigh the tariffs: alike; each alone; from each capacity up; and roughly by the price of an ADM."""
     capacity, price = tariffs.capacity, tariffs.adm_cost
     cheapest = max(tariffs.cheapest_adm, price.max() / _HEAVIEST)
     rows = [np.ones_like(capacity), *np.eye(len(capacity)), *(capacity >= np.unique(capacity)[:, None])]

@@ -4,13 +4,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, unsigned
-from sonet.exact.bp.case import Blocks, Limits, Rings
-from sonet.exact.bp.master import Duals
+from sonet.compiling.functions import constants, inlined, kernel, unsigned
+from sonet.exact.bp.rows import Duals
+from sonet.exact.bp.subproblem import Blocks, Limits
+from sonet.exact.bp.tuning import TUNING
+from sonet.exact.columns.generation import NEGLIGIBLE
+from sonet.exact.columns.pool import Columns
 from sonet.running.randomness import below, uniform
 
-_LOAD, _RESOURCES, _BLOCKS = range(3)
-_STEPS = 40
+_TOTALS = _LOAD, _RESOURCES, _BLOCKS = range(3)
+_TUNING = constants(TUNING)
+# A random draw that must meet some condition is tried so many times.
+_DRAWS = 20
+
+
+class Walks(NamedTuple):
+    """Room for some walks. Each holds the ring that it starts from, and then the best that it met."""
+
+    tariff: np.ndarray
+    holds: np.ndarray  # [walk, block]
+    layout: np.ndarray
+    excess: np.ndarray  # how far the ring passes its threshold
+
+    @classmethod
+    def empty(cls, tariff: np.ndarray, blocks: int, layout_size: int) -> "Walks":
+        count = len(tariff)
+        return cls(tariff, np.zeros((count, blocks), bool), np.zeros((count, layout_size), np.int64), np.zeros(count))
 
 
 class RingState(NamedTuple):
@@ -31,7 +50,7 @@ def new_ring_state(blocks: Blocks) -> RingState:
     own_weight, own_count, rivals_in, free_from = np.zeros((4, count), np.int64)
     return RingState(
         np.zeros(count, bool), np.zeros(resources, np.int64), np.zeros(count),
-        own_weight, own_count, rivals_in, free_from, np.zeros(3, np.int64),
+        own_weight, own_count, rivals_in, free_from, np.zeros(len(_TOTALS), np.int64),
     )  # fmt: skip
 
 
@@ -39,8 +58,7 @@ def new_ring_state(blocks: Blocks) -> RingState:
 def _clear(blocks: Blocks, state: RingState, cost: np.ndarray) -> None:
     for resource in range(len(state.users)):
         state.users[resource] = 0
-    for total in range(3):
-        state.totals[total] = 0
+    state.totals[:] = 0
     for block in range(len(blocks.weight)):
         state.chosen[block] = False
         state.rivals_in[block] = state.free_from[block] = 0
@@ -79,7 +97,7 @@ def _flip(blocks: Blocks, state: RingState, profit: np.ndarray, cost: np.ndarray
 @inlined
 def _best_flip(blocks: Blocks, state: RingState, profit: np.ndarray, step: int, penalty: float) -> int:
     spare, room = float(blocks.capacity - state.totals[_LOAD]), blocks.max_resources - state.totals[_RESOURCES]
-    best, best_score = -1, -1e29
+    best, best_score = -1, -np.inf
     for block in range(len(profit)):
         inside = state.chosen[block]
         sign = -1.0 if inside else 1.0
@@ -87,29 +105,30 @@ def _best_flip(blocks: Blocks, state: RingState, profit: np.ndarray, step: int, 
         score = sign * (profit[block] - state.own_cost[block]) - penalty * overload
         barred = (state.free_from[block] > step) | (state.rivals_in[block] > 0)
         barred |= (not inside) & (state.own_count[block] > room)
-        score = -1e30 if barred else score
+        score = -np.inf if barred else score
         if score > best_score:
             best, best_score = block, score
     return best
 
 
 @kernel
-def choose_starts(used: Rings, may_seed: np.ndarray, starts: Rings, generator: np.ndarray) -> None:
-    """Fill empty rings, which are in order of tariff: with those in use, and every seventh with a single block."""
+def choose_starts(rings: Columns, used: np.ndarray, may_seed: np.ndarray, starts: Walks, generator: np.ndarray) -> None:
+    """Fill empty walks, which are in order of tariff: with the rings in use, and now and then with a single block."""
     blocks, following = starts.holds.shape[1], 0
-    for each in range(len(starts.tariff)):
-        tariff = starts.tariff[each]
-        following *= each > 0 and starts.tariff[each - 1] == tariff
-        while following < len(used.tariff) and used.tariff[following] != tariff:
+    for each, tariff in enumerate(starts.tariff):
+        if each and starts.tariff[each - 1] != tariff:
+            following = 0
+        while following < len(used) and rings.tariff[used[following]] != tariff:
             following += 1
-        if following < len(used.tariff) and below(generator, 7):
-            for block in range(blocks):
-                starts.holds[each, block] = used.holds[following, block]
-            for at in range(used.layout.shape[1]):
-                starts.layout[each, at] = used.layout[following, at]
+        if following < len(used) and below(generator, _TUNING.least_walks + 1):
+            ring = used[following]
             following += 1
+            for block in rings.member[rings.first[ring] : rings.first[ring + 1]]:
+                starts.holds[each, block] = True
+            for at in range(rings.layout.shape[1]):
+                starts.layout[each, at] = rings.layout[ring, at]
             continue
-        for _ in range(20):
+        for _ in range(_DRAWS):
             block = below(generator, blocks)
             if may_seed[tariff, block]:
                 starts.holds[each, block] = True
@@ -127,32 +146,32 @@ def _walk(
     for resource in range(len(cost)):
         weight += blocks.resource_weight[resource]
     _clear(blocks, state, cost)
-    value, best = 0.0, -1e30
+    value, best = 0.0, -np.inf
     penalty = typical / weight * (0.2 + uniform(generator))
     for block in range(count):
         if ring[block]:
             value += _flip(blocks, state, profit, cost, block)
-    for step in range(_STEPS):
-        if step % 20 == 0 and (step or below(generator, 2)):
+    for step in range(_TUNING.walk_steps):
+        if step % (_TUNING.walk_steps // 2) == 0 and (step or below(generator, 2)):
             # Single flips seldom free a resource that many blocks share.
             resource = below(generator, len(cost))
-            for _ in range(20):
+            for _ in range(_DRAWS):
                 if state.users[resource]:
                     break
                 resource = below(generator, len(cost))
             for slot in range(blocks.user_first[resource], blocks.user_first[resource + 1]):
                 block = blocks.user[slot]
-                state.free_from[block] = step + 8
+                state.free_from[block] = step + _TUNING.tenure
                 if state.chosen[block]:
                     value += _flip(blocks, state, profit, cost, block)
         block = _best_flip(blocks, state, profit, step, penalty)
         if block < 0:
             continue
         value += _flip(blocks, state, profit, cost, unsigned(block))
-        state.free_from[block] = step + 2 + below(generator, 6)
+        state.free_from[block] = step + 2 + below(generator, _TUNING.tenure - 2)
         fits = state.totals[_LOAD] <= blocks.capacity
-        penalty *= 0.97 if fits else 1.06
-        if fits and value > best + 1e-9 and state.totals[_BLOCKS]:
+        penalty *= 1 / _TUNING.penalty_pace if fits else _TUNING.penalty_pace**2
+        if fits and value > best + NEGLIGIBLE and state.totals[_BLOCKS]:
             best = value
             for each in range(count):
                 ring[each] = state.chosen[each]
@@ -161,16 +180,10 @@ def _walk(
 
 @kernel
 def improve_rings(
-    shared: Blocks,
-    limits: Limits,
-    state: RingState,
-    duals: Duals,
-    rings: Rings,
-    excess: np.ndarray,
-    generator: np.ndarray,
+    shared: Blocks, limits: Limits, state: RingState, duals: Duals, walks: Walks, generator: np.ndarray
 ) -> None:
-    """Replace each ring by the best one met on a walk from it, and write how far that one passes its threshold."""
-    for each, tariff in enumerate(rings.tariff):
+    """Replace each ring by the best one met on a walk from it."""
+    for each, tariff in enumerate(walks.tariff):
         blocks = Blocks(limits.capacity[tariff], limits.max_resources[tariff], limits.weight[tariff], *shared[3:])
-        value = _walk(blocks, state, duals.profit[tariff], duals.cost[tariff], rings.holds[each], generator)
-        excess[each] = value - duals.threshold[tariff]
+        value = _walk(blocks, state, duals.profit[tariff], duals.cost[tariff], walks.holds[each], generator)
+        walks.excess[each] = value - duals.threshold[tariff]

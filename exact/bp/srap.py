@@ -8,15 +8,20 @@ import numpy as np
 
 from sonet.exact.bp.counts import Counts
 from sonet.exact.bp.formulation import RingFormulation
+from sonet.exact.bp.tuning import TUNING
 from sonet.model.network import Network
 from sonet.model.result import certificate
 
-# Pricing by width may be the quicker from this size, and this share of the pairs.
-_FEWEST_NODES, _DENSE = 16, 0.4
-# It has the first turn if the nodes' traffic varies by less than this share.
-_EVEN = 0.5
-# It takes no more than this. Its loads are floats, which must stay exact.
+# Pricing by width takes no more than this. Its loads are floats, which must stay exact.
 _MOST_NODES, _MOST_TRAFFIC = 200, 2**48
+# A master's value must pass the limit by this share of a ring.
+_MARGIN = 1e-4
+
+
+def is_dense(network: Network) -> bool:
+    """Return whether pricing by width may be the quicker."""
+    has_most_pairs = len(network.demand) >= TUNING.dense_share * comb(network.nodes, 2)
+    return TUNING.dense_nodes <= network.nodes <= _MOST_NODES and has_most_pairs and network.total <= _MOST_TRAFFIC
 
 
 class SrapFormulation(RingFormulation):
@@ -29,20 +34,18 @@ class SrapFormulation(RingFormulation):
         self.resource_cost = network.demand[None] / network.capacity
         self.most_resources = np.array([len(network.demand)])
         self.counts = Counts.plain(np.array([network.least_rings]), np.array([network.nodes]))
-        is_dense = network.nodes >= _FEWEST_NODES and len(network.demand) >= _DENSE * comb(network.nodes, 2)
-        self.is_dense = is_dense and network.nodes <= _MOST_NODES and network.total <= _MOST_TRAFFIC
-        self.last_went_by_width = self.is_dense and bool(network.traffic.std() < _EVEN * network.traffic.mean())
+        self.is_dense = is_dense(network)
+        self.last_went_by_width = self.is_dense and bool(network.traffic.std() < TUNING.even * network.traffic.mean())
 
     def certificate(self, bound: int, tree: list[dict[str, Any]]) -> dict[str, Any]:
-        return certificate(
-            "dense-tree" if any("by_width" in entry for entry in tree) else "tree", bound=bound, tree=tree
-        )
+        rule = "dense-tree" if any("by_width" in entry for entry in tree) else "tree"
+        return certificate(rule, bound=bound, tree=tree)
 
     def cost_limit(self, bound: int) -> Fraction:
         return Fraction(self.network.total + self.network.capacity, self.network.capacity)
 
     def reach(self, value: float, wanted: int) -> int:
-        return wanted if value > self.cost_limit(wanted) + 1e-4 else 0
+        return wanted if value > self.cost_limit(wanted) + _MARGIN else 0
 
     def most_rings(self, bound: int) -> int:
         return bound - 1

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import inlined, kernel, unsigned
-from sonet.exact.bp.case import Blocks
 from sonet.exact.bp.exact_pricing import EXHAUSTED, FOUND, PAUSED
+from sonet.exact.bp.subproblem import Blocks
+from sonet.exact.bp.tuning import TUNING
 
 # A ring must end above 0 in each criterion: its value with the room at a multiplier, its value, and its room.
 _RELAXED, _VALUE, _ROOM = range(3)
@@ -35,9 +36,9 @@ class Widths(NamedTuple):
 
 
 def look_for_ring(
-    blocks: Blocks, profit: np.ndarray, cost: np.ndarray, threshold: float, work: int
+    blocks: Blocks, profit: np.ndarray, cost: np.ndarray, threshold: float
 ) -> Iterator[np.ndarray | None]:
-    """Yields None after each slice of about this much work, and a ring if one passes the threshold."""
+    """Yield None after each slice of work, and a ring if one passes the threshold."""
     count = len(profit)
     own, pair = _tables(blocks, profit, cost)
     fits = own[1] >= -blocks.capacity
@@ -53,7 +54,7 @@ def look_for_ring(
     for width in (1 + np.flatnonzero((bounds > 0).all(axis=0))).tolist():
         criteria = [bounds[:-1, width - 1].argmin(), 0, -1]
         search = new_widths(width, start[criteria], own[criteria], pair[criteria], is_rival, fits)
-        while (outcome := try_widths(search, 1 + work // count**2)) == PAUSED:
+        while (outcome := try_widths(search, 1 + TUNING.slice_work // count**2)) == PAUSED:
             yield None
         if outcome == FOUND:
             yield np.bincount(search.taken[:width], minlength=count) > 0
@@ -129,7 +130,7 @@ def try_widths(search: Widths, steps: int) -> int:
             search.depth[0] -= 1
             continue
         is_open[block], search.taken[depth], search.depth[0] = False, block, depth + 1
-        for criterion in range(3):
+        for criterion in (_RELAXED, _VALUE, _ROOM):
             search.total[depth + 1, criterion] = search.total[depth, criterion] + search.gain[depth, criterion, block]
             for each in range(len(is_open)):
                 added = search.pair[criterion, block, each]

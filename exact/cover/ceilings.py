@@ -9,7 +9,7 @@ from sonet.exact.cover.relaxation import Evidence
 
 
 class Ceilings:
-    """Those proved so far at one set of prices. Each rests on a piece of evidence, or on a search at some multipliers.
+    """The ceilings proved at one set of prices. Each rests on a piece of evidence, or on a search.
 
     Arrays are indexed by width. At the `fair` ceilings the prices would prove all that they promise. `cost` is the
     least that a ring costs, in ADMs.
@@ -21,7 +21,7 @@ class Ceilings:
         self.basis: list[Evidence | list[int]] = [[] for _ in self.ceiling]
 
     def excess(self) -> np.ndarray:
-        """By what share of its cost a ring may yet earn too much."""
+        """Return by what share of its cost a ring may yet earn too much."""
         return np.append([-np.inf] * 2, (self.ceiling - self.fair)[2:] / (UNIT * self.cost[2:]))
 
     def ceiling_at(self, width: int, excess: float) -> int:
@@ -44,7 +44,7 @@ class Ceilings:
             self.ceiling[width], self.basis[width] = ceiling, multipliers
 
     def fields(self) -> dict[str, Any]:
-        """As a certificate has them."""
+        """Return the ceilings as a certificate has them."""
         used = list(enumerate(self.basis))[2:]
         evidence = {id(basis): basis for _, basis in used if isinstance(basis, Evidence)}
         return {
@@ -59,7 +59,7 @@ class Ceilings:
 
 
 def ceilings(problem: PricingProblem, prices: Prices, evidence: Evidence) -> np.ndarray:
-    """What one piece of evidence proves."""
+    """Return the ceilings that one piece of evidence proves."""
     weight, own = problem.square(problem.relaxed(prices.demand, evidence.multiplier)), prices.node
     share = weight // 2
     if evidence.factor is not None and evidence.share is not None:

@@ -1,135 +1,125 @@
-"""Finding good prices: steps of multiplicative weights, between tabu searches that renew the column pool."""
-
-from collections.abc import Iterator
-from pkgutil import resolve_name
-from typing import NamedTuple
+"""Finding good prices by column generation: multiplicative weights as the master, and tabu search as the pricer."""
 
 import numpy as np
 
-from sonet.exact.cover.pool import appraise, new_pool
-from sonet.exact.cover.problem import LEAST_COST, OVERLAP, UNIT, Prices, PricingProblem, pricing_problems
+from sonet.exact.columns.generation import NEGLIGIBLE, Priced, generate
+from sonet.exact.columns.pool import Columns
+from sonet.exact.cover.problem import LEAST_COST, OVERLAP, REBATE, RING, UNIT, Prices, PricingProblem, pricing_problems
 from sonet.exact.cover.relaxation import Relaxation
 from sonet.exact.cover.set_tabu import improve_sets, new_tabu_state
-from sonet.exact.cover.weights import adjust, new_weights
+from sonet.exact.cover.tuning import TUNING
+from sonet.exact.cover.weights import WeightsMaster
 from sonet.model.network import Network
+from sonet.running.board import Task
 from sonet.running.randomness import new_generator
 
-# In each renewal: shared among the ring types, the fewest for one, and for each existing ring whose turn it is.
-_WALKS, _WALKS_ON_TYPE, _WALKS_ON_EXISTING, _EXISTING_PER_RENEWAL = 80, 30, 6, 12
-
-
-class _Effort(NamedTuple):
-    steps_per_renewal: int
-    steps_per_walk: int
-    entries: tuple[int, int]  # the demands and nodes that the pool's sets may hold: so many, and more for each demand
-    widths_followed: int  # so many walks start from the best set of some width
-
-
-_FOR_ONE_TARIFF, _FOR_SEVERAL = _Effort(5, 20, (40_000, 15), 20), _Effort(8, 16, (20_000, 40), 0)
+# How a walk starts: from one demand; from a set in use that is shaken, with two demands more or one; or from the set.
+_STARTS = _FRESH, _GROWN, _SHAKEN, _AS_IT_IS = range(4)
 
 
 class PriceSearch:
-    """`estimate` is the bound that the prices would prove if no set earned more than those in the pool."""
-
     def __init__(self, network: Network, known_bound: int, rng: np.random.Generator) -> None:
         self.network, self.rng, self.generator = network, rng, new_generator(rng)
         self.largest = largest = PricingProblem.of(network)
-        self.catalogue, self.problems = pricing_problems(network, largest)
-        self.cost_unit, self.proof_class = network.all_tariffs.dearest_adm, resolve_name(network.family.cover)
-        self.prices: Prices = self.proof_class.first_prices(largest, known_bound / self.cost_unit)
+        self.catalogue, self.problems = catalogue, problems = pricing_problems(network, largest)
+        self.cost_unit = network.all_tariffs.dearest_adm
+        self.prices = _first_prices(largest, known_bound / self.cost_unit, has_tariffs=bool(network.tariffs))
         self._first_widths, self._first_overlap = self.prices.width.copy(), self.prices.single[OVERLAP]
-        self.weights, self.estimate = new_weights(largest, self.prices, len(self.problems)), 0.0
+        self.master = WeightsMaster(largest, catalogue, self.prices)
         # By tariff: sets that a proof found to earn too much, and what it may reuse at the next prices.
-        self.missed: list[list[np.ndarray]] = [[] for _ in self.problems]
-        self.relaxations: list[dict[int, Relaxation]] = [{} for _ in self.problems]
-        by_capacity = dict(zip(self.catalogue.capacity, self.problems, strict=True))
+        self.missed: list[list[np.ndarray]] = [[] for _ in problems]
+        self.relaxations: list[dict[int, Relaxation]] = [{} for _ in problems]
+        by_capacity = dict(zip(catalogue.capacity, problems, strict=True))
         self._sizes = {capacity: each.square(each.size.astype(np.float32)) for capacity, each in by_capacity.items()}
-        self._tabu, self._turn = new_tabu_state(self.problems[0] if len(self.problems) == 1 else largest), 0
-        self._effort = _FOR_ONE_TARIFF if len(self.problems) == 1 else _FOR_SEVERAL
-        self._scramble = rng.integers(2**63, size=1 + -(-largest.nodes // 8))
-        paid_for = self.catalogue.node_cost == 0
-        cheapest = paid_for & (paid_for.cumsum(axis=1) <= self.catalogue.widest[:, None])
+        self._tabu, self._turn = new_tabu_state(problems[0] if len(problems) == 1 else largest), 0
+        self._widths_followed = TUNING.widths_followed if len(problems) == 1 else 0
+        paid_for = catalogue.node_cost == 0
+        cheapest = paid_for & (paid_for.cumsum(axis=1) <= catalogue.widest[:, None])
         cheapest[cheapest.sum(axis=1) < 2] = np.arange(largest.nodes) < 2
-        busiest = self._tabu.best_set[self._widths(np.linspace(0, 1, self._effort.widths_followed))]
-        self._fill([(busiest, 0), (cheapest, np.arange(len(cheapest)))], np.ones(len(busiest) + len(cheapest)))
+        self.master.add(Columns.of(cheapest, np.arange(len(cheapest))))
+        self.master.add(Columns.of(self._tabu.best_set[self._widths(np.linspace(0, 1, self._widths_followed))], 0))
 
-    def sharpen(self, start: float, end: float, renewals: int) -> Iterator[None]:
-        """At a sharpness of 100, a set that earns 1% less than the best has 1 / e of its weight."""
-        for sharpness in np.geomspace(start, end, renewals):
-            self._renew()
-            yield
-            for _ in range(self._effort.steps_per_renewal):
-                self.estimate = self.cost_unit * adjust(self.largest, self.pool, self.weights, self.usage, sharpness)
-            yield
+    @property
+    def estimate(self) -> float:
+        """The bound that the prices would prove if no set earned more than those in the pool."""
+        return self.cost_unit * self.master.value
 
-    def begin_round(self) -> None:
+    def sharpen(self, start: float, end: float, rounds: int) -> Task:
+        """Run so many rounds, at a sharpness that rises from start to end."""
+        return generate(self.master, self._price, 1 / np.geomspace(start, end, rounds))
+
+    def reopen(self) -> None:
         """Width and overlap prices pay only together, so once they have sunk, steps seldom bring them back."""
         np.maximum(self.prices.width, self._first_widths, out=self.prices.width)
         self.prices.single[OVERLAP] = max(self.prices.single[OVERLAP], self._first_overlap)
-        self.weights.drift[:] = 0
+        self.master.weights.drift[:] = 0
 
-    def _renew(self) -> None:
-        pool, tabu = self.pool, self._tabu
-        best = max(appraise(self.largest, self.prices, pool), UNIT / 2)
-        nearness = np.clip(pool.profit / (best * pool.cost + self.weights.surplus[pool.tariff]), 0.1, 1) ** 20
-        recent = np.maximum(0.8 * self._recent, self.usage + 1e-6 * nearness)
-        merit = recent / np.sqrt(pool.entries)
-        merit[np.lexsort((-merit, pool.tariff))[np.diff(pool.tariff, prepend=-1) > 0]] = np.inf  # each tariff's best
-        kept, room = np.argsort(-merit), np.dot(self._effort.entries, (1, len(self.prices.demand)))
-        kept = kept[(pool.entries[kept].cumsum() <= room) | (merit[kept] == np.inf)]
-        parts: list[tuple[np.ndarray, np.ndarray | int]] = [(pool.member[kept], pool.tariff[kept]), self._walk(recent)]
-        if self._effort.widths_followed:
-            widths = np.argsort(-tabu.record)[: self._effort.widths_followed]
-            parts.append((tabu.best_set[np.append(widths[tabu.record[widths] > 0.9 * best], -1)], 0))
-        parts += [(own.pop(), tariff) for tariff, own in enumerate(self.missed) for _ in range(len(own))]
-        self._fill(parts, recent[kept])
+    def _price(self) -> Priced:
+        tabu, found = self._tabu, [self._walk()]
+        if self._widths_followed:
+            widths = np.argsort(-tabu.record)[: self._widths_followed]
+            widths = widths[tabu.record[widths] > TUNING.near_best * self.master.best_rate]
+            found.append(Columns.of(tabu.best_set[np.append(widths, -1)], 0))
+        for tariff, missed in enumerate(self.missed):
+            while missed:
+                found.append(Columns.of(missed.pop(), tariff))
+        yield
+        return Columns.joined(found)
 
-    def _fill(self, parts: list[tuple[np.ndarray, np.ndarray | int]], recent: np.ndarray) -> None:
-        """From sets and their tariffs. `recent` is the usage of the first few."""
-        member = np.concatenate([sets for sets, _ in parts])
-        tariff = np.concatenate([np.full(len(sets), own) for sets, own in parts])
-        distinct = np.unique(np.column_stack([tariff, np.packbits(member, axis=1)]) @ self._scramble, True)[1]
-        distinct = distinct[np.argsort(tariff[distinct], kind="stable")]
-        self._recent = np.append(recent, np.zeros(len(member) - len(recent)))[distinct]
-        self.pool = new_pool(self.largest, self.catalogue, member[distinct], tariff[distinct])
-        self.usage = np.zeros(len(distinct))
-
-    def _walk(self, recent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        catalogue, types, existing = self.catalogue, self.catalogue.types, len(self.problems) - self.catalogue.types
-        turns = (self._turn + np.arange(min(existing, _EXISTING_PER_RENEWAL))) % max(existing, 1)
+    def _walk(self) -> Columns:
+        """Walk for every ring type, and for the existing rings whose turn it is."""
+        catalogue, master, types = self.catalogue, self.master, self.catalogue.types
+        existing = len(self.problems) - types
+        turns = (self._turn + np.arange(min(existing, TUNING.existing_per_round))) % max(existing, 1)
         self._turn += len(turns)
-        used = np.bincount(self.pool.tariff, self.usage)[:types].clip(0, len(self.prices.demand)).astype(int)
-        walks = np.append(used.clip(max(_WALKS // types, _WALKS_ON_TYPE)), np.full(len(turns), _WALKS_ON_EXISTING))
+        used = np.bincount(master.columns.tariff, master.usage)[:types].clip(0, len(self.prices.demand)).astype(int)
+        walks = used.clip(max(TUNING.walks // types, TUNING.walks_on_existing))
+        walks = np.append(walks, np.full(len(turns), TUNING.walks_on_existing))
         tariffs = np.append(np.arange(types), types + turns)
-        sets, multipliers = self._starts(tariff_of := np.repeat(tariffs, walks), recent)
-        self._tabu.record[:], steps = 0, self._effort.steps_per_walk
+        sets, multipliers = self._starts(tariffs.repeat(walks))
+        self._tabu.record[:] = 0
         for tariff, end, count in zip(tariffs.tolist(), walks.cumsum().tolist(), walks.tolist(), strict=True):
-            ring_cost = max(catalogue.ring_cost[tariff] + self.weights.surplus[tariff] / UNIT, LEAST_COST)
+            ring_cost = max(catalogue.ring_cost[tariff] + master.weights.surplus[tariff] / UNIT, LEAST_COST)
             problem, own = self.problems[tariff]._replace(ring_cost=ring_cost), slice(end - count, end)
             tabu = self._tabu._replace(size=self._sizes[catalogue.capacity[tariff]])
             tabu.price[:] = problem.square(self.prices.demand * catalogue.admits[tariff])
-            improve_sets(problem, self.prices, tabu, sets[own], multipliers[own], steps, self.generator)
-        return sets, tariff_of
+            improve_sets(problem, self.prices, tabu, sets[own], multipliers[own], self.generator)
+        return Columns.of(sets, tariffs.repeat(walks))
 
-    def _starts(self, tariff: np.ndarray, recent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A set of each of these tariffs, and its multiplier: a single demand, or a set in use, shaken or not."""
-        cost, pool, rng = self.catalogue.node_cost[tariff], self.pool, self.rng
-        chance = np.append(0, (np.sqrt(recent / pool.entries) + 1e-6).cumsum())
-        low, high = (chance[pool.tariff.searchsorted(tariff, side)] for side in ("left", "right"))
+    def _starts(self, tariff: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return a set for each of these tariffs, and the multiplier at which it is about full."""
+        cost, table, rng = self.catalogue.node_cost[tariff], self.master.table, self.rng
+        chance = np.append(0, (np.sqrt(self.master.usage / table.entries) + NEGLIGIBLE).cumsum())
+        low, high = (chance[table.tariff.searchsorted(tariff, side)] for side in ("left", "right"))
         picked = chance.searchsorted(rng.uniform(low, high), "right") - 1
-        starts, multipliers, dice = pool.member[picked], pool.multiplier[picked], rng.random(len(tariff))
-        starts &= rng.random(starts.shape, np.float32) > 0.22 * (dice < 0.7)[:, None]
-        starts[dice < 0.25] = (cost < cost.max(1, keepdims=True))[dice < 0.25]  # the installed nodes
-        for rows in (np.flatnonzero(dice < 0.7), np.flatnonzero((dice > 0.25) & (dice < 0.55))):
+        in_use, kind = self.master.columns.only(picked).table(self.largest.nodes), rng.choice(_STARTS, len(tariff))
+        starts = in_use & ((rng.random(in_use.shape, np.float32) > TUNING.shake) | (kind == _AS_IT_IS)[:, None])
+        is_installed = cost < cost.max(axis=1, keepdims=True)
+        starts[kind == _FRESH] = is_installed[kind == _FRESH]
+        for rows in (np.flatnonzero(kind != _AS_IT_IS), np.flatnonzero(kind == _GROWN)):
             edges = rng.integers(len(self.prices.demand), size=len(rows))
             starts[rows, self.largest.source[edges]] = starts[rows, self.largest.target[edges]] = True
         too_wide = starts.sum(axis=1) > self.catalogue.widest[tariff]
-        starts[too_wide] = pool.member[picked[too_wide]]
-        widths = self._widths(rng.random(self._effort.widths_followed))
+        starts[too_wide] = in_use[too_wide]
+        widths, multipliers = self._widths(rng.random(self._widths_followed)), table.multiplier[picked]
         starts[: len(widths)] = self._tabu.best_set[widths]
-        multipliers[: len(widths)] = pool.multiplier[np.abs(pool.width - widths[:, None]).argmin(1)]
-        return starts, multipliers * pool.capacity[picked]
+        multipliers[: len(widths)] = table.multiplier[np.abs(table.width - widths[:, None]).argmin(axis=1)]
+        return starts, multipliers * table.capacity[picked]
 
     def _widths(self, shares: np.ndarray) -> np.ndarray:
-        """From 2 at a share of 0 to the widest at 1, on a logarithmic scale."""
+        """Return widths from 2 at a share of 0 to the widest at 1, on a logarithmic scale."""
         return np.rint(2 * (self.problems[0].widest / 2) ** shares).astype(np.int64)
+
+
+def _first_prices(problem: PricingProblem, likely_cost: float, has_tariffs: bool) -> Prices:
+    """With tariffs only the demands have prices. The others are 0, and stay so."""
+    prices, root = Prices.zero(problem), np.sqrt(problem.size)
+    prices.demand[:] = UNIT * max(likely_cost if has_tariffs else problem.least_adms.sum(), 1) * root / root.sum()
+    if has_tariffs:
+        return prices
+    prices.node[:], prices.single[RING] = TUNING.node_price * UNIT, TUNING.ring_price * UNIT
+    if problem.widest <= TUNING.widest_priced:
+        prices.width[2:], prices.single[OVERLAP] = TUNING.width_price * UNIT, TUNING.overlap_price * UNIT
+    if problem.most_rings < len(problem.size):
+        prices.single[REBATE] = TUNING.tolerance * UNIT
+    return prices

@@ -8,32 +8,24 @@ import numpy as np
 from sonet.exact.cover.ceilings import Ceilings
 from sonet.exact.cover.memberships import least_income, new_table
 from sonet.exact.cover.price_search import PriceSearch
-from sonet.exact.cover.problem import LARGEST_PRICE, LEAST_COST, OVERLAP, REBATE, RING, UNIT, Prices, PricingProblem
+from sonet.exact.cover.problem import LARGEST_PRICE, LEAST_COST, OVERLAP, REBATE, RING, UNIT, Prices
 from sonet.exact.cover.tightening import Tightening
+from sonet.exact.cover.tuning import TUNING
 from sonet.model.result import certificate
 
-# Width prices cost time by the square of the width, and pay only where a few wide rings must overlap.
-_WIDEST_PRICED = 64
-_FIRST_TOLERANCE = 0.04
 # Rounding lowers each cost that the checker works out by less than 1.
 _ROUNDING = 2
+_TURNS = 4
 
 
 class PricedProof:
-    """For `priced-cover`. An installed node earns what its ADM would cost, so that a tariff's nodes all cost alike."""
-
-    @staticmethod
-    def first_prices(problem: PricingProblem, likely_cost: float) -> Prices:
-        """Those that the rule lacks are 0."""
-        prices = Prices.zero(problem)
-        prices.demand[:] = np.sqrt(problem.size) * UNIT * max(likely_cost, 1) / np.sqrt(problem.size).sum()
-        return prices
+    """A proof by the rule `priced-cover`. An installed node earns what its ADM would cost, so all cost alike."""
 
     def __init__(self, search: PriceSearch) -> None:
         self.search, catalogue, self.price = search, search.catalogue, search.prices.demand.astype(np.int64)
         self.ceilings, self._costs = [], []
         for tariff, problem in enumerate(search.problems):
-            prices, surplus = Prices.zero(problem, np.int64), search.weights.surplus[tariff] / UNIT
+            prices, surplus = Prices.zero(problem, np.int64), search.master.weights.surplus[tariff] / UNIT
             adm_cost = search.network.all_tariffs.adm_cost[tariff] / search.cost_unit
             prices.demand[:] = self.price * catalogue.admits[tariff]
             prices.node[:] = UNIT * (adm_cost - problem.node_cost)
@@ -47,7 +39,7 @@ class PricedProof:
         """Yields whether the bound may have risen. The tariffs take turns, at ever finer tolerances."""
         parts = zip(self.ceilings, self.search.relaxations, self.search.missed, strict=True)
         tightenings = [Tightening(*each, shared_by=len(self.ceilings)) for each in parts]
-        for turn, share in enumerate(np.geomspace(_FIRST_TOLERANCE, tolerance, 4)):
+        for turn, share in enumerate(np.geomspace(_TURNS * TUNING.tolerance, tolerance, _TURNS)):
             for tightening in tightenings:
                 for _ in tightening.run(share if turn else np.inf):
                     yield False
@@ -63,7 +55,7 @@ class PricedProof:
         return certificate("priced-cover", scale=self._best_scale()[0], steps=self.search.cost_unit, **fields)
 
     def _best_scale(self) -> tuple[int, int]:
-        """The least at which no new ring earns too much, and the prices less the surpluses at that scale."""
+        """Return the least scale at which no new ring earns too much, and the prices less the surpluses there."""
         pairs, types = zip(self.ceilings, self._costs, strict=True), self.search.catalogue.types
         by_tariff = [(each.ceiling[2:] - rebate, cost) for each, (cost, rebate) in pairs]
         scale = max(UNIT, *(int((most / cost).max()) + _ROUNDING for most, cost in by_tariff[:types]))
@@ -72,17 +64,7 @@ class PricedProof:
 
 
 class IdpProof(Ceilings):
-    """For `cover`, which has one tariff, and also prices nodes, widths, rings and their overlap."""
-
-    @staticmethod
-    def first_prices(problem: PricingProblem, likely_cost: float) -> Prices:
-        prices = PricedProof.first_prices(problem, problem.least_adms.sum())
-        prices.node[:], prices.single[RING] = 0.05 * UNIT, 0.2 * UNIT
-        if problem.widest <= _WIDEST_PRICED:
-            prices.width[2:], prices.single[OVERLAP] = 0.3 * UNIT, 2 * UNIT
-        if problem.most_rings < len(problem.size):
-            prices.single[REBATE] = 0.01 * UNIT
-        return prices
+    """A proof by the rule `cover`, for one tariff. It also prices nodes, widths, rings and their overlap."""
 
     def __init__(self, search: PriceSearch) -> None:
         self.search, problem = search, search.largest
@@ -107,7 +89,7 @@ class IdpProof(Ceilings):
         return certificate("cover", scale=self._best_scale(), **singles, **fields)
 
     def _best_scale(self) -> int:
-        """The price of an ADM that gives the highest bound."""
+        """Return the price of an ADM that gives the highest bound."""
         least = UNIT + max(0, int(np.ceil(((self.ceiling - self._affordable)[2:] / self.cost[2:]).max())))
         scales = {least, max(least, int(UNIT * (1 + self.excess().max())))}
         return max(scales, key=lambda scale: self._income(scale) / scale)

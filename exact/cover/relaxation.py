@@ -11,9 +11,10 @@ import numpy as np
 
 from sonet.compiling.functions import inlined, kernel
 from sonet.exact.cover.problem import LARGEST_MULTIPLIER, UNIT, Prices, PricingProblem
+from sonet.exact.cover.tuning import TUNING
 
 # These set only how fast the steps converge. The anchor is the weight of row and column 0.
-_STIFFNESS, _OVERSHOOT, _ANCHOR, _MULTIPLIER_PACE = 0.3, 1.6, 2.0, 0.8
+_STIFFNESS, _OVERSHOOT, _ANCHOR, _MULTIPLIER_PACE = TUNING.stiffness, TUNING.overshoot, 2.0, TUNING.multiplier_pace
 _LARGEST_FACTOR, _LARGEST_SHARE = 2**16, 2**42
 
 

@@ -45,13 +45,11 @@ def new_search(problem: PricingProblem, prices: Prices, width: int, multipliers:
     row, slot = weight.nonzero()
     owner = row * (nodes + 1) + np.append(problem.source, problem.target)[slot]
     order = np.argsort((owner << 40) - weight[row, slot])
+    first = owner[order].searchsorted(np.arange(len(multipliers) * (nodes + 1)))
     return SetSearch(
         prices.demand,
         prices.node,
-        owner[order]
-        .searchsorted(np.arange(len(multipliers) * (nodes + 1)))
-        .astype(np.uint32)
-        .reshape(len(multipliers), -1),
+        first.astype(np.uint32).reshape(len(multipliers), -1),
         np.append(problem.target, problem.source)[slot[order]],
         weight[row, slot][order],
         np.repeat(np.array(multipliers)[:, None], width + 1, 1),
@@ -163,8 +161,7 @@ def _weigh_chosen(problem: PricingProblem, search: SetSearch) -> None:
     counters[_WORK] += 4 * len(search.chosen) ** 2
     if earned > counters[CEILING]:
         counters[CEILING], counters[LIFTS] = earned, counters[LIFTS] + 1
-        for node in range(len(found)):
-            found[node] = False
+        found[:] = False
         for node in search.chosen:
             found[node] = True
 

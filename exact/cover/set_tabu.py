@@ -9,11 +9,13 @@ import numpy as np
 
 from sonet.compiling.functions import inlined, kernel, signed, unsigned
 from sonet.exact.cover.problem import Prices, PricingProblem, flat_profit
+from sonet.exact.cover.tuning import TUNING
 from sonet.running.randomness import below
 
 # A walk's multipliers, as multiples of the one at which its first set is full.
-_MULTIPLIER_FACTORS = np.array([0, 0.5, 0.75, 0.92, 1, 1.08, 1.35, 2.2])
+_MULTIPLIER_FACTORS = np.append(0, 2.0 ** (np.linspace(-1, 1, 7) * np.abs(np.linspace(-1, 1, 7))))
 MULTIPLIERS = len(_MULTIPLIER_FACTORS)
+_STEPS, _TENURE = TUNING.walk_steps, TUNING.tenure
 
 
 class TabuState(NamedTuple):
@@ -90,7 +92,6 @@ def improve_sets(
     state: TabuState,
     sets: np.ndarray,
     multipliers: np.ndarray,
-    steps: int,
     generator: np.ndarray,
 ) -> None:
     """Replace each set by the best other one on a walk from it."""
@@ -105,15 +106,15 @@ def improve_sets(
             if member[node]:
                 _flip(prices, state, node)
                 width, cost = width + 1, cost + problem.node_cost[node]
-        for step in range(steps):
+        for step in range(_STEPS):
             node, rating = _best_flip(problem, prices, state, width, cost, step)
             if node < 0:
                 continue
             node = unsigned(node)
             width, cost = width + int(state.sign[node]), cost + state.sign[node] * problem.node_cost[node]
-            home ^= (node + 1) * 0x9E3779B97F4A7C1 >> 7
+            home ^= (node + 1) * 0x13C6EF372FE94F  # a hash, which is 0 back at the start
             _flip(prices, state, node)
-            state.free_from[node] = step + 3 + below(generator, 5)
+            state.free_from[node] = step + _TENURE - 2 + below(generator, _TENURE)
             if rating > best and home:
                 best = rating
                 _keep(state, member)

@@ -11,13 +11,9 @@ from sonet.exact.cover.ceilings import Ceilings
 from sonet.exact.cover.problem import UNIT
 from sonet.exact.cover.relaxation import Evidence, Relaxation, SortedPrices
 from sonet.exact.cover.set_search import CEILING, LIFTS, SetSearch, explore, new_search
+from sonet.exact.cover.tuning import TUNING
 
 _PLAIN_MULTIPLIERS = [0, *(np.geomspace(0.3, 100, 32) * UNIT).astype(int).tolist()]
-# A search's multipliers, as shares of the one that is best before any node is chosen.
-_SEARCH_MULTIPLIERS = (0.9, 0.65, 0.35)
-_SEARCH_WORK = 600_000
-# A relaxation takes this many steps between two looks at its evidence.
-_STEPS = 15
 _STEP_SECONDS_PER_NODE_CUBED = 1e-9
 # Keeps a long run's memory, and its certificate, within bounds. Counted in nodes squared times matrices.
 _MOST_CELLS = 10_000_000
@@ -55,7 +51,7 @@ class Tightening:
         self._searches: dict[int, tuple[SetSearch, list[int]]] = {}
         self._exact: set[int] = set()
         self._searching: dict[int, _Pace] = {}
-        first_look = 3 * _STEPS * _STEP_SECONDS_PER_NODE_CUBED * self.problem.nodes**3
+        first_look = 3 * TUNING.relaxation_steps * _STEP_SECONDS_PER_NODE_CUBED * self.problem.nodes**3
         self._relaxing: dict[int, _Pace] = defaultdict(lambda: _Pace(0.1, first_look))
         # Falls where relaxations end far above the ceilings that searches have proved, as on sparse networks.
         self._trust = 1.0
@@ -86,9 +82,9 @@ class Tightening:
         if search is None or search.counters[CEILING] >= proof.ceiling[width]:
             # The first slice tries for all that is wanted. Later searches take half of it at a time.
             aim = proof.ceiling_at(width, max(tolerance, 0 if is_first else before) / 2)
-            multipliers = sorted({int(share * multiplier) for share in _SEARCH_MULTIPLIERS}, reverse=True)
+            multipliers = sorted({int(share * multiplier) for share in TUNING.search_multipliers}, reverse=True)
             search = new_search(self.problem, proof.prices, width, multipliers, aim)
-        if ended := explore(self.problem, search, _SEARCH_WORK):
+        if ended := explore(self.problem, search, TUNING.search_work):
             proof.add_search(width, multipliers, int(search.counters[CEILING]))
         elif not is_first:
             self._searches[width] = search, multipliers
@@ -105,7 +101,7 @@ class Tightening:
             relaxations[width] = Relaxation(problem.nodes, width, 0.7 * multiplier / UNIT, like)
             if len(relaxations) > self._most_matrices:
                 del relaxations[next(iter(relaxations))]
-        for _ in range(_STEPS):
+        for _ in range(TUNING.relaxation_steps):
             began = time.perf_counter()
             relaxations[width].advance(self._sorted_prices)
             pace.note(0, began)

@@ -1,7 +1,7 @@
 """Pricing: branch and bound over the node sets of each tariff and width, with a knapsack at each leaf.
 
 A candidate's potential is what it earns with the picked nodes, and a share of what it could with its best fellow
-candidates. At a share of a half no set is missed. Less than that is a heuristic, and far quicker.
+candidates. At a `pair_share` of a half no set is missed. Less than that is a heuristic, and far quicker.
 
 A ring that passes its threshold is recorded, and then made not to: an existing ring's threshold rises, and a new
 ring's demands lose price. So at the end of an exact search, the prices and thresholds are a proof.
@@ -12,30 +12,21 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import inlined, kernel, signed, unsigned
+from sonet.exact.columns.pool import Columns
 from sonet.exact.knapsack.offers import MOST_CELLS, TariffOffers
+from sonet.exact.knapsack.tuning import TUNING
 from sonet.exact.knapsack.weights import MULTIPLIERS, RankedWeights
 
 EXACT = 0.5
-_TARIFF, _WIDTH, _FORCED, _DEPTH, _ROW, _LUCKY, _VISITS, _BARREN, FOUND, WORK = range(10)
-# A search bounds by the multiplier that is best at its root, and by those so many places below it.
-_BELOW = (0, 2, 4, 7)
-# A heuristic search gives up on a tariff after so many widths in a row that it could rule out at once.
-_MOST_BARREN = 3
-
-
-class Found(NamedTuple):
-    """Rings. `first` slices `edge` into their demands."""
-
-    tariff: np.ndarray
-    cost: np.ndarray
-    first: np.ndarray
-    edge: np.ndarray
+# _ROW is the multiplier that was best at the search's root, and _PRUNER the place in `below` that last pruned.
+_COUNTERS = _TARIFF, _WIDTH, _FORCED, _DEPTH, _ROW, _PRUNER, _VISITS, _PRUNED_WIDTHS, FOUND, WORK = range(10)
+_BELOW, _MOST_PRUNED_WIDTHS = TUNING.below, TUNING.pruned_widths
 
 
 class KnapsackSearch(NamedTuple):
     """With d nodes picked, the candidates are `order[:remaining[d]]`."""
 
-    optimism: float
+    pair_share: float
     most_visits: int  # below any one choice of the first node that is not forced
     price: np.ndarray
     threshold: np.ndarray  # by tariff. One of infinity closes it
@@ -53,20 +44,16 @@ class KnapsackSearch(NamedTuple):
 
 
 def new_search(
-    offers: TariffOffers, price: np.ndarray, threshold: np.ndarray, optimism: float, visits: int
+    offers: TariffOffers, price: np.ndarray, threshold: np.ndarray, pair_share: float, visits: int
 ) -> KnapsackSearch:
-    nodes, counters = len(offers.edge_between), np.zeros(10, np.int64)
+    nodes, counters = len(offers.edge_between), np.zeros(len(_COUNTERS), np.int64)
     counters[[_WIDTH, _DEPTH]] = 1, -1
     picked, order, place = np.zeros((3, nodes), np.uint32)
     earned, link = np.zeros((2, MULTIPLIERS, nodes + 1))
     count, inside = np.zeros(nodes + 1, np.int64), np.zeros(len(price) + 1, np.uint32)
     best = np.empty((len(price) + 1, min(int(offers.room_cells.max()), MOST_CELLS) + 1))
     lists = picked, order, place, count, earned, link, np.zeros(nodes), np.zeros(nodes), inside, best
-    return KnapsackSearch(optimism, visits, price, threshold, counters, *lists)
-
-
-def new_found(rings: int, edges: int) -> Found:
-    return Found(np.zeros(rings, np.int64), np.zeros(rings), np.zeros(rings + 1, np.int64), np.zeros(edges, np.uint32))
+    return KnapsackSearch(pair_share, visits, price, threshold, counters, *lists)
 
 
 @inlined
@@ -88,24 +75,20 @@ def _close(s: KnapsackSearch, depth: int, node: int) -> None:
 
 @inlined
 def _margin(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row: int, depth: int) -> tuple[float, int]:
-    """By how much the bound passes the threshold, and the best candidate."""
+    """Return by how much the bound passes the threshold, and the best candidate."""
     tariff, width, count, leaders = s.counters[_TARIFF], s.counters[_WIDTH], s.remaining[depth], s.leaders
     wanted, capacity, likeliest = width - depth, offers.capacity[tariff], s.order[0]
-    neighbour, weight, ends = (
-        weights.neighbour[capacity, row],
-        weights.weight[capacity, row],
-        weights.end[capacity, row],
-    )
+    neighbour, weight = weights.neighbour[capacity, row], weights.weight[capacity, row]
     s.counters[WORK] += (count + 8) * wanted
     for rank in range(wanted):
         leaders[rank] = -np.inf
     for at in range(count if wanted else 0):
         node, left, extra = s.order[unsigned(at)], wanted - 1, 0.0
-        slot = offers.first[node]
-        while left and slot < ends[node]:
+        slot, end = offers.first[node], weights.end[capacity, row, node]
+        while left and slot < end:
             is_candidate = s.place[neighbour[unsigned(slot)]] < count
             extra, left, slot = extra + is_candidate * weight[unsigned(slot)], left - is_candidate, slot + 1
-        s.potential[node] = potential = s.link[row, node] + s.optimism * extra
+        s.potential[node] = potential = s.link[row, node] + s.pair_share * extra
         if potential > leaders[unsigned(wanted - 1)]:
             rank = unsigned(wanted - 1)
             while rank and leaders[unsigned(rank - 1)] < potential:
@@ -133,7 +116,7 @@ def _start_row(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, 
 
 @inlined
 def _begin_width(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch) -> bool:
-    """Whether it needs a search. Nodes that are paid for are all picked, unless that leaves no room for another."""
+    """Return whether it needs a search. It picks all the nodes that are paid for, if that leaves room for another."""
     counters, forced = s.counters, 0
     tariff, width, row = counters[_TARIFF], counters[_WIDTH], counters[_ROW]
     for node in range(len(s.order)):
@@ -151,7 +134,7 @@ def _begin_width(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch
         _start_row(offers, weights, s, tried)
         margin = _margin(offers, weights, s, tried, forced)[0]
         if margin <= 0:
-            counters[_BARREN] += 1
+            counters[_PRUNED_WIDTHS] += 1
             return False
         if margin < least:
             least, row = margin, tried
@@ -160,7 +143,7 @@ def _begin_width(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch
         elif row != tried:
             break
         tried += step
-    counters[_ROW], counters[_BARREN] = row, 0
+    counters[_ROW], counters[_PRUNED_WIDTHS] = row, 0
     for below in _BELOW:
         _start_row(offers, weights, s, max(row - below, 0))
     return True
@@ -177,12 +160,8 @@ def _knapsack(offers: TariffOffers, s: KnapsackSearch) -> int:
         for other in range(at):
             edge = offers.edge_between[s.picked[at], s.picked[other]]
             if edge >= 0 and cells[edge] <= room and s.price[edge] > 0:
-                before, after, shifted, price = (
-                    best[count],
-                    best[count + 1],
-                    best[count + 1, cells[edge] :],
-                    s.price[edge],
-                )
+                before, after, price = best[count], best[count + 1], s.price[edge]
+                shifted = after[cells[edge] :]
                 for cell in range(cells[edge]):
                     after[unsigned(cell)] = before[unsigned(cell)]
                 for cell in range(room + 1 - cells[edge]):
@@ -194,8 +173,8 @@ def _knapsack(offers: TariffOffers, s: KnapsackSearch) -> int:
 
 
 @inlined
-def _weigh(offers: TariffOffers, s: KnapsackSearch, found: Found) -> bool:
-    """Whether the picked nodes have a ring that passes its threshold."""
+def _weigh(offers: TariffOffers, s: KnapsackSearch, found: Columns) -> bool:
+    """Record the picked nodes' best ring if it passes its threshold. Return whether that lowered any prices."""
     tariff, count, number, cost = s.counters[_TARIFF], _knapsack(offers, s), s.counters[FOUND], 0.0
     for at in range(s.counters[_WIDTH]):
         cost += offers.node_cost[tariff, s.picked[at]]
@@ -203,18 +182,13 @@ def _weigh(offers: TariffOffers, s: KnapsackSearch, found: Found) -> bool:
     earned, allowed = s.best[count, cell], max(s.threshold[tariff] + cost, 0.0)
     if earned <= allowed:
         return False
-    for node in range(len(s.potential)):
-        s.potential[node] = 0
     for at in range(count - 1, -1, -1):
         if s.best[at + 1, cell] > s.best[at, cell]:
-            found.edge[end] = edge = s.inside[at]
+            found.member[end] = edge = s.inside[at]
             cell, end = cell - offers.cells[offers.capacity[tariff], edge], end + 1
-            s.potential[offers.source[edge]] = s.potential[offers.target[edge]] = 1
             if tariff < offers.types:
                 s.price[edge] = max(np.floor(s.price[edge] * allowed / earned) - 1, 0.0)
-    found.tariff[number], found.cost[number], found.first[number + 1] = tariff, offers.ring_cost[tariff], end
-    for node in range(len(s.potential)):
-        found.cost[number] += s.potential[node] * offers.node_cost[tariff, node]
+    found.tariff[number], found.first[number + 1] = tariff, end
     s.threshold[tariff] += (earned - allowed) * (tariff >= offers.types)
     s.counters[FOUND] += 1
     return tariff < offers.types
@@ -225,10 +199,10 @@ def _narrow(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, dep
     """Close the candidates that no passing set can have. Returns the one to branch on, or -1."""
     counters, choice, least = s.counters, -1, np.inf
     for turn in range(len(_BELOW)):
-        lucky = (counters[_LUCKY] + turn) % len(_BELOW)
-        margin, likeliest = _margin(offers, weights, s, max(counters[_ROW] - _BELOW[lucky], 0), depth)
+        pruner = (counters[_PRUNER] + turn) % len(_BELOW)
+        margin, likeliest = _margin(offers, weights, s, max(counters[_ROW] - _BELOW[pruner], 0), depth)
         if margin <= 0:
-            counters[_LUCKY] = lucky
+            counters[_PRUNER] = pruner
             return -1
         if margin < least:
             choice, least = likeliest, margin
@@ -250,13 +224,13 @@ def _relink(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, dep
 
 
 @kernel
-def price_rings(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, found: Found, work: int) -> bool:
+def price_rings(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, found: Columns, work: int) -> bool:
     """Go on for about this much work, or until `found` is full. True once every tariff has been searched."""
     counters = s.counters
     until = counters[WORK] + work
     while counters[_TARIFF] < len(s.threshold) and counters[WORK] < until:
         tariff, depth, forced = counters[_TARIFF], counters[_DEPTH], counters[_FORCED]
-        if counters[FOUND] == len(found.tariff) or found.first[counters[FOUND]] + len(s.price) > len(found.edge):
+        if counters[FOUND] == len(found.tariff) or found.first[counters[FOUND]] + len(s.price) > len(found.member):
             break
         if depth < 0:
             counters[_WIDTH] += 1
@@ -266,15 +240,17 @@ def price_rings(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch,
                 cheapest = cheapest if offers.is_paid[tariff, node] else min(cheapest, offers.node_cost[tariff, node])
             least_cost = s.threshold[tariff] + max(counters[_WIDTH] - paid, 0) * cheapest
             is_over = counters[_WIDTH] > offers.widest[tariff] or least_cost >= weights.most[offers.capacity[tariff]]
-            if is_over or (s.optimism < EXACT and counters[_BARREN] >= _MOST_BARREN + 3 * (not paid)):
-                counters[_TARIFF], counters[_WIDTH], counters[_ROW], counters[_BARREN] = tariff + 1, 1, 0, 0
+            if is_over or (
+                s.pair_share < EXACT and counters[_PRUNED_WIDTHS] >= _MOST_PRUNED_WIDTHS * (1 if paid else 2)
+            ):
+                counters[_TARIFF], counters[_WIDTH], counters[_ROW], counters[_PRUNED_WIDTHS] = tariff + 1, 1, 0, 0
             elif _begin_width(offers, weights, s):
                 counters[_DEPTH] = counters[_FORCED]
             continue
         counters[_VISITS] = counters[_VISITS] + 1 if depth > forced else 0
         node = _narrow(offers, weights, s, depth) if counters[_VISITS] <= s.most_visits else -1
         if node >= 0 and depth == counters[_WIDTH]:
-            if _weigh(offers, s, found) and s.optimism == EXACT:
+            if _weigh(offers, s, found) and s.pair_share == EXACT:
                 continue
             node = -1
         if node < 0:

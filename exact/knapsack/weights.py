@@ -6,14 +6,14 @@ import numpy as np
 
 from sonet.compiling.functions import kernel, unsigned
 from sonet.exact.knapsack.offers import TariffOffers
+from sonet.exact.knapsack.tuning import TUNING
 
-# As shares of the most that any ring could earn.
-_SHARES = np.array([0, 0.03, 0.05, 0.075, 0.1, 0.14, 0.18, 0.23, 0.29, 0.36, 0.44, 0.52, 0.6, 0.68, 0.76, 0.84, 0.92])
-MULTIPLIERS = len(_SHARES)
+MULTIPLIERS = TUNING.multipliers
+_SHARES = (np.arange(MULTIPLIERS) / MULTIPLIERS) ** TUNING.multiplier_power
 
 
 class RankedWeights(NamedTuple):
-    """[capacity, multiplier, slot]. A node's slots are those of `TariffOffers.first`, and the heaviest comes first."""
+    """Tables by capacity, multiplier and slot. `TariffOffers.first` gives each node's slots, the heaviest first."""
 
     most: np.ndarray  # by capacity: the fractional knapsack over all demands
     multiplier: np.ndarray
@@ -40,7 +40,7 @@ class RankedWeights(NamedTuple):
 
 @kernel
 def _sort_slots(offers: TariffOffers, weights: RankedWeights, price: np.ndarray) -> None:
-    """By insertion, since the order at the last prices is nearly right."""
+    """Sort by insertion, since the order at the last prices is nearly right."""
     for capacity in range(len(offers.size)):
         for row in range(MULTIPLIERS):
             edges, weight, size = weights.edge[capacity, row], weights.weight[capacity, row], offers.size[capacity]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 
-from sonet.exact.bp.master import new_solver
+from sonet.exact.columns.simplex import new_solver
 from sonet.exact.vipr.derivation import ProofRow, Weighted, negated
 from sonet.exact.vipr.lemma import Lemma
 from sonet.exact.vipr.model import PlainModel

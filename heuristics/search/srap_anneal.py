@@ -7,13 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, unsigned
+from sonet.compiling.functions import inlined, kernel, own_cache_line, unsigned
 from sonet.model.network import Network
 from sonet.problems.federal import crossing_cost
 from sonet.problems.srap import loads
-from sonet.running.randomness import below, bits, tolerance
+from sonet.running.randomness import below, chance, tolerance
 
-FEDERAL, OVERLOAD = range(2)
+FEDERAL, OVERLOAD, BEST = range(3)
+# A move is one of eight kinds. The first two swap two nodes, and the last two take a neighbour along.
+_KINDS = 8
+_TO_ANY_RING = 0.25
 
 
 class NodePartition(NamedTuple):
@@ -21,15 +24,17 @@ class NodePartition(NamedTuple):
 
     ring_of: np.ndarray
     load: np.ndarray
-    totals: np.ndarray  # FEDERAL, OVERLOAD
+    totals: np.ndarray  # FEDERAL and OVERLOAD; and BEST, the least FEDERAL without overload so far
+    best_ring_of: np.ndarray
 
 
-def node_partition(network: Network, ring_of: np.ndarray, rings: int) -> NodePartition:
+def node_partition(network: Network, ring_of: np.ndarray, rings: int, to_beat: int) -> NodePartition:
     load, federal = loads(network, ring_of, rings)
-    totals = np.zeros(16, np.int64)
+    totals = own_cache_line()
     totals[FEDERAL] = federal if network.crossing is None else crossing_cost(network, ring_of)
     totals[OVERLOAD] = np.maximum(load - network.capacity, 0).sum()
-    return NodePartition(ring_of.astype(np.uint32), load, totals)
+    totals[BEST] = to_beat
+    return NodePartition(ring_of.astype(np.uint32), load, totals, ring_of.astype(np.uint32))
 
 
 @inlined
@@ -58,43 +63,39 @@ def _any_neighbour(network: Network, generator: np.ndarray, node: int) -> int:
 
 @kernel
 def anneal(
-    network: Network,
-    state: NodePartition,
-    generator: np.ndarray,
-    steps: int,
-    temperature: float,
-    cooling: float,
-    penalty: float,
-    goal: int,
+    network: Network, state: NodePartition, generator: np.ndarray, steps: int, temperature: float, penalty: float
 ) -> int:
-    """Returns the steps taken. It stops as soon as nothing is overloaded and FEDERAL is at most the goal."""
-    totals = state.totals
-    for step in range(steps):
-        if totals[OVERLOAD] == 0 and totals[FEDERAL] <= goal:
-            return step
-        temperature *= cooling
-        node, dice = below(generator, network.nodes), bits(generator) >> 16
-        home, partner, kind = state.ring_of[node], node, dice & 7
-        if kind < 2:  # a swap
+    """Return how many of the steps began with no overload."""
+    totals, feasible_steps = state.totals, 0
+    for _ in range(steps):
+        feasible_steps += totals[OVERLOAD] == 0
+        if totals[OVERLOAD] == 0 and totals[FEDERAL] < totals[BEST]:
+            totals[BEST] = totals[FEDERAL]
+            for node in range(network.nodes):
+                state.best_ring_of[node] = state.ring_of[node]
+        node, kind = below(generator, network.nodes), below(generator, _KINDS)
+        home, partner, is_swap = state.ring_of[node], node, kind < 2
+        if is_swap:
             partner = below(generator, network.nodes)
             ring = state.ring_of[partner]
-        elif dice & 24:
-            ring = state.ring_of[_any_neighbour(network, generator, node)]
-        else:
+        elif chance(generator, _TO_ANY_RING):
             ring = below(generator, len(state.load))
+        else:
+            ring = state.ring_of[_any_neighbour(network, generator, node)]
         if ring == home:
             continue
-        if kind >= 6:  # a neighbour on the same ring comes along
-            partner = _any_neighbour(network, generator, node)
-            partner = partner if state.ring_of[partner] == home else node
+        if kind >= _KINDS - 2:
+            neighbour = _any_neighbour(network, generator, node)
+            partner = neighbour if state.ring_of[neighbour] == home else node
         federal, overload, home_load, ring_load = totals[FEDERAL], totals[OVERLOAD], state.load[home], state.load[ring]
         partner_home = state.ring_of[partner]
         _move(network, network.crossing, state, node, ring)
         if partner != node:
-            _move(network, network.crossing, state, partner, home if kind < 2 else ring)
+            _move(network, network.crossing, state, partner, home if is_swap else ring)
         change = totals[FEDERAL] - federal + penalty * (totals[OVERLOAD] - overload)
-        if change > temperature * tolerance(generator) and (totals[OVERLOAD] or totals[FEDERAL] > goal):
+        is_record = totals[OVERLOAD] == 0 and totals[FEDERAL] < totals[BEST]
+        if change > temperature * tolerance(generator) and not is_record:
             totals[FEDERAL], totals[OVERLOAD] = federal, overload
             state.load[home], state.load[ring] = home_load, ring_load
             state.ring_of[node], state.ring_of[partner] = home, partner_home
-    return steps
+    return feasible_steps

@@ -10,7 +10,7 @@ from sonet.heuristics.tabu import steps
 from sonet.heuristics.tabu.objectives import Objective
 from sonet.heuristics.tabu.state import move_all, one_ring
 from sonet.model.network import Network
-from sonet.model.options import Options
+from sonet.model.options import UNLIMITED_STEPS, Options
 from sonet.model.result import NO_DESIGN
 from sonet.running.randomness import new_generator
 
@@ -68,7 +68,7 @@ class Walk:
             between=np.zeros(items, np.int64),
             generator=new_generator(self.rng),
         )
-        self.steps_left = options.iterations or NO_DESIGN
+        self.steps_left = options.iterations or UNLIMITED_STEPS
         self.legs = 0
 
     @property

@@ -14,7 +14,7 @@ import numpy as np
 from numba.extending import is_jitted
 
 from sonet.compiling.functions import c_function_type
-from sonet.heuristics.tabu import run as tabu
+from sonet.heuristics.tabu import outer_loop as tabu
 from sonet.heuristics.tabu.walk import Variation, Walk
 from sonet.heuristics.user.job import Job, UserFunction, numbered
 from sonet.model.network import Network

@@ -9,10 +9,10 @@ import numpy as np
 
 from sonet.api.new_spans import Survey
 from sonet.api.outcome import result_of, tariff_names
-from sonet.api.phrasing import rings_in_words
 from sonet.api.posing import pose
+from sonet.api.result_in_words import cause
 from sonet.api.solving import default_threads, open_board
-from sonet.api.wording import cause
+from sonet.api.terms_in_words import rings_in_words
 from sonet.base.amounts import Amount, plain
 from sonet.base.errors import counted, for_caller, quoted
 from sonet.base.exact_json import to_json
@@ -20,10 +20,10 @@ from sonet.base.units import measured
 from sonet.checker.design import loads
 from sonet.checker.restated import Costing
 from sonet.hybrid.explaining import ANY_DESIGN, Inquiry, Resizing
-from sonet.model.describing import cost_in_words
 from sonet.model.equipment import RingType, working_capacity
 from sonet.model.fibres import Span
 from sonet.model.instance import Demand, Instance
+from sonet.model.labels import cost_in_words
 from sonet.model.options import Options
 from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Result

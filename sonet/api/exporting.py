@@ -11,7 +11,8 @@ from sonet.api.solving import open_board, start_for
 from sonet.base.amounts import Amount, plain
 from sonet.base.errors import InputError, flag
 from sonet.base.files import PathLike, require_destinations, write_atomically
-from sonet.exact.assignment.model import Known, Strengthening, assignment_of, require_small_enough, ring_counts
+from sonet.exact.assignment.by_family import assignment_of
+from sonet.exact.assignment.model import Known, Strengthening, require_small_enough, ring_counts
 from sonet.model.instance import Instance
 from sonet.model.network import Network
 from sonet.model.options import checked

@@ -20,12 +20,12 @@ from sonet.api.solving import open_board, start_for
 from sonet.base.amounts import Amount, Cost, whole_number
 from sonet.base.errors import InputError, counted, quoted
 from sonet.exact.assignment.backend import RESOLUTION, whole_bound
+from sonet.exact.assignment.by_family import assignment_of
 from sonet.exact.assignment.model import (
     MOST_VARIABLES,
     AssignmentModel,
     Known,
     Strengthening,
-    assignment_of,
     ring_counts,
     rings_by_tariff,
     variables_per_ring,

@@ -10,15 +10,15 @@ from sonet.checker.searches import ring_search, width_search
 from sonet.checker.searches.ring_search import RingProblem
 from sonet.compiling.watching import Loader
 from sonet.exact.bp import loaders as bp
-from sonet.exact.cover import run as cover
-from sonet.exact.dfs import run as dfs
-from sonet.exact.knapsack import run as knapsack
-from sonet.heuristics.search import srap
+from sonet.exact.cover import cover_bound
+from sonet.exact.dfs import deepening
+from sonet.exact.knapsack import covering
+from sonet.heuristics.search import srap_rounds
 from sonet.heuristics.search.fibre import round, route_pool
-from sonet.heuristics.search.idp import run as idp
-from sonet.heuristics.search.idp.multilevel import run as multilevel
-from sonet.heuristics.search.idp.node_sets import run as node_sets
-from sonet.heuristics.tabu import run as tabu
+from sonet.heuristics.search.idp.multilevel import breeding
+from sonet.heuristics.search.idp.node_sets import shedding
+from sonet.heuristics.search.idp.round import load_annealing, load_priced_annealing
+from sonet.heuristics.tabu import outer_loop
 from sonet.model.instance import Instance
 from sonet.running.compilers import compile_and_load, missing_among
 
@@ -40,11 +40,20 @@ def compile_everything() -> int:
 def every_loader() -> list[Loader]:
     """The slowest to compile come first."""
     on_map = round.load_kernels, bp.exact_pricing_on_map, bp.quick_pricing_on_map, route_pool.load_kernels
-    searches = idp.load_priced_annealing, idp.load_annealing, node_sets.load_kernels, multilevel.load_kernels
-    pricing = bp.exact_pricing, bp.quick_pricing, bp.column_pool, bp.width_pricing
+    searches = load_priced_annealing, load_annealing, shedding.load_kernels, breeding.load_kernels
+    pricing = bp.exact_pricing, bp.quick_pricing, bp.rows, bp.width_pricing
     checks = _span_search, _design_search, _ring_search, _set_search, _width_search
-    small = tabu.load_kernels, srap.load_annealing, srap.load_annealing_with_costs
-    return [*on_map, *searches, *knapsack.LOADERS, *cover.LOADERS, dfs.load_kernels, *pricing, *checks, *small]
+    small = outer_loop.load_kernels, srap_rounds.load_annealing, srap_rounds.load_annealing_with_costs
+    return [
+        *on_map,
+        *searches,
+        *covering.LOADERS,
+        *cover_bound.LOADERS,
+        deepening.load_kernels,
+        *pricing,
+        *checks,
+        *small,
+    ]
 
 
 def _ring_search() -> None:

@@ -11,11 +11,11 @@ from sonet.base.units import to_unit
 from sonet.checker.design import loads
 from sonet.checker.restated import Costing
 from sonet.model.circuits import circuits_in
-from sonet.model.describing import type_of
 from sonet.model.design import Design, Route
 from sonet.model.equipment import UPSR
 from sonet.model.fibres import lengths_of, listed_from, path_along, spans_along, total_km
 from sonet.model.instance import Demand
+from sonet.model.labels import type_of
 from sonet.model.options import Options
 from sonet.model.question import Question, terms_of
 from sonet.model.result import NO_DESIGN, Result, Ring, status_of

@@ -8,8 +8,8 @@ from math import inf
 from typing import Any, NamedTuple
 
 from sonet.api.designs import load_design
-from sonet.api.phrasing import phrase
 from sonet.api.solving import default_threads, solve_question
+from sonet.api.terms_in_words import phrase
 from sonet.base.errors import InputError, printable, quoted, warn
 from sonet.base.files import PathLike
 from sonet.checker.certificate import proved_bound
@@ -19,9 +19,9 @@ from sonet.checker.restated import Costing
 from sonet.checker.verdict import judge_result
 from sonet.exact.vipr.model import require_translatable
 from sonet.exact.vipr.translating import TRANSLATED_RULES, write_proof
-from sonet.hybrid.alone import run_tree
-from sonet.model.describing import at_least_in_words, cost_in_words
+from sonet.hybrid.methods import run_tree
 from sonet.model.design import Design
+from sonet.model.labels import at_least_in_words, cost_in_words
 from sonet.model.options import Options
 from sonet.model.question import Question, differing_terms
 from sonet.model.result import NO_DESIGN, Result

@@ -4,7 +4,6 @@ import os
 import time
 from collections.abc import Callable
 from functools import partial
-from pkgutil import resolve_name
 from typing import Unpack
 
 from sonet.api.choosing import GivenStart, Start, chosen, chosen_diversification, chosen_objective, chosen_start
@@ -18,7 +17,7 @@ from sonet.base.machine import usable_cores
 from sonet.checker.design import inspect
 from sonet.checker.restated import Costing
 from sonet.heuristics.user.job import UserFunction
-from sonet.hybrid.alone import build_start, start_from_function
+from sonet.hybrid.methods import build_start, start_from_function
 from sonet.instances.writing import require_rows_fit
 from sonet.model.design import Design
 from sonet.model.instance import Instance
@@ -158,8 +157,6 @@ def solve_question(
         require_rows_fit(
             output, len(question.instance.names if question.family.places_nodes else question.instance.units)
         )
-    for part in (question.family.counting, question.family.search):
-        resolve_name(part)  # importing is start-up, so it comes before the clock
     board = open_board(question, Deadline(options.time_limit), goal)
     watcher, interrupted = _Watcher(board, options, output, progress), False
     with noting_warnings(start) as board.warnings:

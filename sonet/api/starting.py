@@ -25,10 +25,10 @@ from sonet.heuristics.constructors.priced import UNPLACED
 from sonet.heuristics.user.job import NoDesign, numbered_labels
 from sonet.instances.assignment import Assignment
 from sonet.instances.solution import Solution
-from sonet.model.describing import ring_labels
 from sonet.model.design import Design
 from sonet.model.families import PROBLEMS
 from sonet.model.fibres import lengths_of, path_along, route_fault
+from sonet.model.labels import ring_labels
 from sonet.model.question import Question, differing_terms
 from sonet.model.result import NO_DESIGN, Result, Ring
 from sonet.problems.priced import with_best_tariffs

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Unpack
 
 from sonet.api.designs import load_design
-from sonet.api.phrasing import in_words, listed_terms, phrase
 from sonet.api.posing import as_they_count, counted_in, given_terms, pose, question_of, stated_terms
+from sonet.api.terms_in_words import in_words, listed_terms, phrase
 from sonet.base.errors import InputError, flag, for_caller, quoted
 from sonet.base.files import PathLike
 from sonet.base.units import to_capacity

@@ -6,7 +6,7 @@ from typing import Any
 from sonet.base.errors import quoted
 from sonet.checker.outcome import Clock, Rejected, integer
 from sonet.checker.restated import Restated
-from sonet.checker.rules.family import checks_of
+from sonet.checker.rules.by_family import checks_of
 from sonet.model.question import Question
 from sonet.model.result import CERTIFICATE_FORMAT, NO_DESIGN
 
@@ -16,7 +16,7 @@ RULES = {
     "heavy-node": "counting:heavy_node",
     "heavy-demand": "counting:heavy_demand",
     "busy-node": "counting:busy_node",
-    "total-traffic": "family:total_traffic",
+    "total-traffic": "by_family:total_traffic",
     "adm-count": "counting:adm_bound",
     "crossing-count": "federal:crossing_bound",
     "cost-count": "cost_counting:cost_bound",

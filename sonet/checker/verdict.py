@@ -14,9 +14,9 @@ from sonet.checker.design import adms, design_of, inspect, loads
 from sonet.checker.outcome import Rejected, Undecided
 from sonet.checker.restated import Costing
 from sonet.checker.routes import length_of
-from sonet.model.describing import at_least_in_words, cost_in_words
 from sonet.model.design import Design
 from sonet.model.instance import Instance
+from sonet.model.labels import at_least_in_words, cost_in_words
 from sonet.model.question import Question, terms_of
 from sonet.model.result import NO_DESIGN, Result, Ring, status_of
 

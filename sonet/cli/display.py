@@ -10,13 +10,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from sonet.api.phrasing import capacity_in_words, caveats, reading_in_words
-from sonet.api.wording import grounds, headline, purchases
+from sonet.api.result_in_words import grounds, headline, purchases
+from sonet.api.terms_in_words import capacity_in_words, caveats, reading_in_words
 from sonet.base.amounts import plain
 from sonet.base.errors import counted, flag, printable, quoted
 from sonet.base.units import measured
-from sonet.model.describing import capacity_of, cost_label, ring_labels, type_of
 from sonet.model.instance import Instance
+from sonet.model.labels import capacity_of, cost_label, ring_labels, type_of
 from sonet.model.result import Result, Ring
 
 if TYPE_CHECKING:

@@ -39,7 +39,7 @@ def verify(
     --problem, --capacity and the other terms are assertions: a result for other terms is rejected. Once you or
     the instance state any term, the optional ones that you leave out are absent.
     """
-    from sonet.api.phrasing import in_words
+    from sonet.api.terms_in_words import in_words
     from sonet.api.verifying import judged
     from sonet.base.exact_json import to_json
 
@@ -102,8 +102,8 @@ def info(
     reading: Reading,
 ) -> None:
     """Show what an instance holds, and how its file was read."""
-    from sonet.api.phrasing import shown_reading
     from sonet.api.posing import pose
+    from sonet.api.terms_in_words import shown_reading
     from sonet.base.exact_json import to_json
     from sonet.base.units import line_rate_note
 

@@ -43,7 +43,7 @@ def solve(
         require_rows_fit(assignment, len(instance.units))
     logging.getLogger("sonet.solver").setLevel(logging.DEBUG if solver_log else logging.INFO)
     if json and not quiet and instance.reading.get("rows"):
-        from sonet.api.phrasing import reading_in_words
+        from sonet.api.terms_in_words import reading_in_words
 
         logging.getLogger("sonet").info("Input: %s", reading_in_words(instance))
     interrupted, errors = False, []

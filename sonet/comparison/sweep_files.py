@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from sonet.base.amounts import plain
 from sonet.base.files import write_atomically
 from sonet.instances.writing import write, write_records
-from sonet.model.describing import cost_label
 from sonet.model.instance import Instance
+from sonet.model.labels import cost_label
 from sonet.model.result import Result
 
 if TYPE_CHECKING:

@@ -1,6 +1,7 @@
 """What compiled functions are written with: two decorators, casts, counts of bits, and calls by address."""
 
 import ctypes
+from collections import namedtuple
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -13,6 +14,7 @@ from sonet.compiling.kernels import OPTIONS, Kernel
 from sonet.compiling.uncompiled import uncompiled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Tuned = TypeVar("Tuned")
 _HELPER_OPTIONS = OPTIONS | {"forceinline": True}
 _IS_COMPILING = not numba.config.DISABLE_JIT
 
@@ -27,6 +29,16 @@ def kernel(function: Function) -> Function:
     entry = Kernel(function) if _IS_COMPILING else uncompiled(function)
     overload(entry, _HELPER_OPTIONS, strict=False)(lambda *arguments: function)
     return cast(Function, entry)
+
+
+def own_cache_line(value: int = 0) -> np.ndarray:
+    """Return an array for a few counters, padded so that those of two threads never share a cache line."""
+    return np.full(16, value, np.int64)
+
+
+def constants(tuning: Tuned) -> Tuned:
+    """Return a dataclass's fields as a named tuple, whose values are compiled into the kernels that read it."""
+    return cast(Tuned, namedtuple("Constants", vars(tuning))(**vars(tuning)))
 
 
 @intrinsic

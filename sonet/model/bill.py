@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from sonet.base.amounts import EXACT, tidy
-from sonet.model.describing import type_of
 from sonet.model.equipment import ExistingRing
 from sonet.model.fibres import total_km
+from sonet.model.labels import type_of
 from sonet.model.result import Result, Ring
 from sonet.model.traffic import name_order
 

@@ -1,13 +1,12 @@
-"""The table of families. A family is a kind of question, with the code that answers it and the rules that hold for it.
+"""The table of families. A family is a kind of question, with the terms that it takes and the rules that hold for it.
 
-Its parts are written as "module:name".
-`pkgutil.resolve_name` imports each when it is first needed, since some load a compiler or a solver.
+Each part of the program that differs by family has a table of its own, with these as its keys.
 """
 
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Family:
     problem: str  # what the user asks for. Families of one problem differ in their terms
     terms: tuple[str, ...]  # the optional ones that it takes
@@ -18,14 +17,6 @@ class Family:
     has_routes: bool = False  # a ring follows a cycle of a fibre map
     # For the checker, which refuses a certificate that names any other rule.
     rules: tuple[str, ...]
-    checks: str
-    # For the solvers.
-    provers: tuple[str, ...]  # those that `auto` runs
-    counting: str
-    search: str
-    formulation: str  # for branch-and-price
-    model: str  # for CP-SAT and the MIP solvers
-    cover: str = ""
     # For people.
     title: str
     goal: str  # in a few words, for the help
@@ -35,102 +26,69 @@ class Family:
 
 
 _IDP_INFEASIBILITY = ("heavy-demand", "busy-node", "total-traffic")
-FAMILIES = (
-    Family(
-        problem="srap",
-        terms=(),
-        places_nodes=True,
-        rules=("heavy-node", "heavy-demand", "total-traffic", "tree", "dense-tree"),
-        checks="sonet.checker.rules.srap:SrapChecks",
-        provers=("bp", "cpsat"),
-        counting="sonet.problems.srap",
-        search="sonet.heuristics.search.srap:SrapSearch",
-        formulation="sonet.exact.bp.srap:SrapFormulation",
-        model="sonet.exact.assignment.srap:SrapModel",
-        title="SONET ring assignment problem",
-        goal="the fewest rings",
-        statement="SRAP: put each site on one ring, and use the fewest rings. "
-        "A federal ring carries the traffic between them.",
-        cost_noun="ring",
-        no_design="The total traffic of {total} does not fit on one ring of {capacity}, and every way to divide "
-        "the nodes overloads a ring or puts more than {capacity} on the federal ring.",
-    ),
-    Family(
-        problem="idp",
-        terms=("max_nodes", "max_rings", "split"),
-        rules=(*_IDP_INFEASIBILITY, "adm-count", "tree", "exhaustion", "cover"),
-        checks="sonet.checker.rules.idp:IdpChecks",
-        provers=("dfs", "bp", "cover", "cpsat"),
-        counting="sonet.problems.idp",
-        search="sonet.heuristics.search.idp.run:IdpSearch",
-        formulation="sonet.exact.bp.idp:IdpFormulation",
-        model="sonet.exact.assignment.idp:IdpModel",
-        cover="sonet.exact.cover.proofs:IdpProof",
-        title="intra-ring design problem",
-        goal="the fewest add-drop multiplexers (ADMs)",
-        statement="IDP: put each demand on a ring, and use the fewest add-drop multiplexers (ADMs). "
-        "A site needs one for each of its rings.",
-        cost_noun="ADM",
-        no_design="The demands do not fit on {rings}, each with capacity {capacity}{width}.",
-    ),
-    Family(
-        problem="idp",
-        terms=("max_nodes", "max_rings", "split", "ring_types", "existing", "keep_demands"),
-        has_tariffs=True,
-        rules=(*_IDP_INFEASIBILITY, "kept-demands", "cost-count", "priced-tree", "priced-cover", "knapsack-cover"),
-        checks="sonet.checker.rules.priced:PricedChecks",
-        provers=("bp", "knapsack", "one-type", "cover", "cpsat"),
-        counting="sonet.problems.priced",
-        search="sonet.heuristics.search.idp.run:PricedSearch",
-        formulation="sonet.exact.bp.priced:PricedFormulation",
-        model="sonet.exact.assignment.idp:IdpModel",
-        cover="sonet.exact.cover.proofs:PricedProof",
-        title="priced IDP",
-        goal="the least to buy",
-        statement="Each demand goes on one ring, and a site needs an add-drop multiplexer (ADM) on each of its rings. "
-        "The aim is to spend the least on what must be bought.",
-        cost_noun="ADM",
-        no_design="No choice of rings carries all the demands{ring_limit}.",
-    ),
-    Family(
-        problem="idp",
-        terms=("max_nodes", "max_rings", "ring_types", "existing", "keep_demands", "fibres", "protection"),
-        has_tariffs=True,
-        has_routes=True,
-        rules=("heavy-demand", "no-route", "kept-spans", "fibre-count", "fibre-tree"),
-        checks="sonet.checker.rules.fibre:FibreChecks",
-        provers=("bp", "cpsat"),
-        counting="sonet.problems.fibre",
-        search="sonet.heuristics.search.fibre.run:FibreSearch",
-        formulation="sonet.exact.bp.fibre.formulation:FibreFormulation",
-        model="sonet.exact.assignment.fibre:FibreModel",
-        title="IDP on a fibre map",
-        goal="the least to buy",
-        statement="Each demand goes on one ring, and each ring follows a cycle of the fibre map. A site needs an "
-        "add-drop multiplexer (ADM) on each ring that has some of its traffic. The aim is to spend the least.",
-        cost_noun="ADM",
-        no_design="No choice of rings on this map carries all the demands{ring_limit}.",
-    ),
-    Family(
-        problem="federal",
-        terms=("max_rings", "cost_column"),
-        places_nodes=True,
-        weighs_federal=True,
-        rules=("heavy-node", "heavy-demand", "total-traffic", "crossing-count", "federal-tree"),
-        checks="sonet.checker.rules.federal:FederalChecks",
-        provers=("bp", "cpsat"),
-        counting="sonet.problems.federal",
-        search="sonet.heuristics.search.srap:FederalSearch",
-        formulation="sonet.exact.bp.federal:FederalFormulation",
-        model="sonet.exact.assignment.federal:FederalModel",
-        title="SRAP's rings, with no limit on the federal ring",
-        goal="the least traffic between rings",
-        statement="Put each site on one ring, so that as little as possible crosses between rings. "
-        "A federal ring carries that traffic, and has no limit.",
-        cost_noun="federal traffic",
-        no_design="The nodes do not fit on {rings}, each with capacity {capacity}.",
-    ),
+SRAP = Family(
+    problem="srap",
+    terms=(),
+    places_nodes=True,
+    rules=("heavy-node", "heavy-demand", "total-traffic", "tree", "dense-tree"),
+    title="SONET ring assignment problem",
+    goal="the fewest rings",
+    statement="SRAP: put each site on one ring, and use the fewest rings. "
+    "A federal ring carries the traffic between them.",
+    cost_noun="ring",
+    no_design="The total traffic of {total} does not fit on one ring of {capacity}, and every way to divide "
+    "the nodes overloads a ring or puts more than {capacity} on the federal ring.",
 )
+IDP = Family(
+    problem="idp",
+    terms=("max_nodes", "max_rings", "split"),
+    rules=(*_IDP_INFEASIBILITY, "adm-count", "tree", "exhaustion", "cover"),
+    title="intra-ring design problem",
+    goal="the fewest add-drop multiplexers (ADMs)",
+    statement="IDP: put each demand on a ring, and use the fewest add-drop multiplexers (ADMs). "
+    "A site needs one for each of its rings.",
+    cost_noun="ADM",
+    no_design="The demands do not fit on {rings}, each with capacity {capacity}{width}.",
+)
+PRICED = Family(
+    problem="idp",
+    terms=("max_nodes", "max_rings", "split", "ring_types", "existing", "keep_demands"),
+    has_tariffs=True,
+    rules=(*_IDP_INFEASIBILITY, "kept-demands", "cost-count", "priced-tree", "priced-cover", "knapsack-cover"),
+    title="priced IDP",
+    goal="the least to buy",
+    statement="Each demand goes on one ring, and a site needs an add-drop multiplexer (ADM) on each of its rings. "
+    "The aim is to spend the least on what must be bought.",
+    cost_noun="ADM",
+    no_design="No choice of rings carries all the demands{ring_limit}.",
+)
+FIBRE = Family(
+    problem="idp",
+    terms=("max_nodes", "max_rings", "ring_types", "existing", "keep_demands", "fibres", "protection"),
+    has_tariffs=True,
+    has_routes=True,
+    rules=("heavy-demand", "no-route", "kept-spans", "fibre-count", "fibre-tree"),
+    title="IDP on a fibre map",
+    goal="the least to buy",
+    statement="Each demand goes on one ring, and each ring follows a cycle of the fibre map. A site needs an "
+    "add-drop multiplexer (ADM) on each ring that has some of its traffic. The aim is to spend the least.",
+    cost_noun="ADM",
+    no_design="No choice of rings on this map carries all the demands{ring_limit}.",
+)
+FEDERAL = Family(
+    problem="federal",
+    terms=("max_rings", "cost_column"),
+    places_nodes=True,
+    weighs_federal=True,
+    rules=("heavy-node", "heavy-demand", "total-traffic", "crossing-count", "federal-tree"),
+    title="SRAP's rings, with no limit on the federal ring",
+    goal="the least traffic between rings",
+    statement="Put each site on one ring, so that as little as possible crosses between rings. "
+    "A federal ring carries that traffic, and has no limit.",
+    cost_noun="federal traffic",
+    no_design="The nodes do not fit on {rings}, each with capacity {capacity}.",
+)
+FAMILIES = (SRAP, IDP, PRICED, FIBRE, FEDERAL)
 # Each problem with its first family, which is the one without equipment.
 PROBLEMS = {family.problem: next(each for each in FAMILIES if each.problem == family.problem) for family in FAMILIES}
 OPTIONAL_TERMS = tuple(dict.fromkeys(term for family in FAMILIES for term in family.terms))

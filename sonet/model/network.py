@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.model.families import FAMILIES, PROBLEMS, Family
+from sonet.model.families import FAMILIES, FIBRE, IDP, Family
 from sonet.model.fibre_map import FibreMap
 from sonet.model.instance import traffic_by_node
 from sonet.model.question import Question
@@ -165,9 +165,8 @@ class Groups:
 def toy_network(has_routes: bool = False) -> Network:
     """A triangle, on which a first call makes Numba load or compile a kernel."""
     arrays = _adjacency(3, np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3, int))
-    toy = Network(FAMILIES.index(PROBLEMS["idp"]), False, False, 3, 2, 3, 3, *arrays, tariffs=None, crossing=None)
+    toy = Network(FAMILIES.index(IDP), False, False, 3, 2, 3, 3, *arrays, tariffs=None, crossing=None)
     if not has_routes:
         return toy
     fibres = FibreMap([{1: 1, 2: 1}, {0: 1, 2: 1}, {0: 1, 1: 1}], np.zeros(1, np.int64), np.ones(1, bool), [()])
-    family = next(number for number, each in enumerate(FAMILIES) if each.has_routes)
-    return toy._replace(family_number=family, tariffs=toy.all_tariffs, fibres=fibres)
+    return toy._replace(family_number=FAMILIES.index(FIBRE), tariffs=toy.all_tariffs, fibres=fibres)

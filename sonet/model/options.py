@@ -9,6 +9,7 @@ from sonet.base.amounts import whole_number
 from sonet.base.errors import InputError, flag, quoted
 from sonet.model.settings import DIVERSIFICATIONS, OBJECTIVES, Flag, Tuning, flags_of
 
+UNLIMITED_STEPS = 2**62
 _CHECKS = flags_of(Tuning) | {
     "time_limit": (float, Flag(None, "", least=0)),
     "threads": (int, Flag(None, "", least=1)),

@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from sonet.base.amounts import EXACT, tidy
-from sonet.model.describing import ring_labels, type_of
 from sonet.model.fibres import Span, spans_along
+from sonet.model.labels import ring_labels, type_of
 from sonet.model.result import Result, Ring
 
 

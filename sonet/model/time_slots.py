@@ -17,7 +17,7 @@ from sonet.base import limits
 from sonet.base.errors import InputError, quoted
 from sonet.base.units import to_unit
 from sonet.model.circuits import Circuit, slots_taken
-from sonet.model.describing import capacity_of
+from sonet.model.labels import capacity_of
 from sonet.model.result import Result, Ring
 
 # The search for one ring ends after so many steps, and those for all the rings after so long.

@@ -1,27 +1,34 @@
 """Bounds that need only counting, for any family. docs/proofs/ proves each; the checker derives them on its own."""
 
-from pkgutil import resolve_name
-from typing import Any
+from typing import Any, Protocol
 
+from sonet.model.families import FEDERAL, FIBRE, IDP, PRICED, SRAP, Family
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
+from sonet.problems import federal, fibre, idp, priced, srap
+
+
+class CountingBounds(Protocol):
+    """A family's module has these three functions, as they are described below."""
+
+    def counting_bound(self, network: Network) -> tuple[int, dict[str, Any]]: ...
+    def cost_ceiling(self, network: Network) -> int: ...
+    def ring_caps(self, network: Network, cost: int) -> list[int]: ...
+
+
+COUNTING: dict[Family, CountingBounds] = {SRAP: srap, IDP: idp, PRICED: priced, FIBRE: fibre, FEDERAL: federal}
 
 
 def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
-    """The best counting bound with its certificate. NO_DESIGN means infeasible."""
-    return resolve_name(network.family.counting).counting_bound(network)
+    """Return the best counting bound with its certificate. NO_DESIGN means infeasible."""
+    return COUNTING[network.family].counting_bound(network)
 
 
 def cost_ceiling(network: Network) -> int:
     """If any design exists, one costs at most this."""
-    return resolve_name(network.family.counting).cost_ceiling(network)
+    return COUNTING[network.family].cost_ceiling(network)
 
 
 def ring_caps(network: Network, cost: int = NO_DESIGN) -> list[int]:
     """Some optimum has at most so many rings of each tariff, given that a design of `cost` exists."""
-    return resolve_name(network.family.counting).ring_caps(network, cost)
-
-
-def rings_after_merging(carried: int, capacity: int) -> int:
-    """The most rings that can carry so much, if no two of them would fit on one."""
-    return max(1, -(-2 * carried // capacity) - 1)
+    return COUNTING[network.family].ring_caps(network, cost)

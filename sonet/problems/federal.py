@@ -8,7 +8,7 @@ import numpy as np
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.problems import srap
-from sonet.problems.counting import rings_after_merging
+from sonet.problems.merging import rings_after_merging
 
 
 def crossing_cost(network: Network, ring_of: np.ndarray) -> int:

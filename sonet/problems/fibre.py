@@ -14,7 +14,7 @@ from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems import idp, priced
-from sonet.problems.counting import rings_after_merging
+from sonet.problems.merging import rings_after_merging
 from sonet.problems.ring_loading import forward_spans
 from sonet.problems.routes import blocks_of, shortest_length, shortest_route, way_between
 

@@ -12,7 +12,7 @@ import numpy as np
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
-from sonet.problems.counting import rings_after_merging
+from sonet.problems.merging import rings_after_merging
 
 
 def loads(network: Network, design: Design) -> np.ndarray:

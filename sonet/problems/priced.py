@@ -13,7 +13,7 @@ from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems import idp
-from sonet.problems.counting import rings_after_merging
+from sonet.problems.merging import rings_after_merging
 
 
 def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
-from sonet.problems.counting import rings_after_merging
+from sonet.problems.merging import rings_after_merging
 
 
 def loads(network: Network, ring_of: np.ndarray, rings: int) -> tuple[np.ndarray, int]:

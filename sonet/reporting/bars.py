@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from sonet.base.amounts import plain
-from sonet.model.describing import capacity_of
+from sonet.model.labels import capacity_of
 from sonet.model.result import Result
 from sonet.reporting.canvas import BLUE, GREY, INK, RED, ring_names
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sonet.base.errors import printable
-from sonet.model.describing import ring_labels
+from sonet.model.labels import ring_labels
 from sonet.model.result import Result
 
 _LONGEST_LABEL = 16

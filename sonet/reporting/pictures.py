@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from sonet.base.errors import InputError, quoted
-from sonet.model.describing import cost_label
+from sonet.model.labels import cost_label
 from sonet.model.result import Result
 from sonet.reporting.bars import MOST_BARS, draw_loads, height_of
 from sonet.reporting.canvas import BLUE, ORANGE, RED

@@ -12,8 +12,8 @@ from sonet.checker.design import design_of
 from sonet.checker.restated import Costing
 from sonet.instances.assignment_writing import write_assignment
 from sonet.instances.writing import is_spreadsheet, require_no_other_format
-from sonet.model.describing import ring_labels
 from sonet.model.instance import Instance
+from sonet.model.labels import ring_labels
 from sonet.model.options import Options
 from sonet.model.result import Result
 from sonet.model.settings import Assertions, spelt_out

@@ -8,15 +8,15 @@ from itertools import groupby
 import numpy as np
 
 from sonet.api.explaining import Explanation, explained, remedy_in_words
-from sonet.api.phrasing import capacity_in_words, reading_in_words, shown_reading
-from sonet.api.wording import grounds, headline, purchases
+from sonet.api.result_in_words import grounds, headline, purchases
+from sonet.api.terms_in_words import capacity_in_words, reading_in_words, shown_reading
 from sonet.base.files import PathLike
 from sonet.base.machine import usable_cores
 from sonet.base.units import measured
 from sonet.model.bill import bill_of, changes_of, orders_of
-from sonet.model.describing import capacity_of, ring_labels
 from sonet.model.equipment import working_capacity
 from sonet.model.instance import Instance
+from sonet.model.labels import capacity_of, ring_labels
 from sonet.model.options import Options
 from sonet.model.question import Question, terms_of
 from sonet.model.result import Result

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from sonet.base.units import measured
-from sonet.model.describing import capacity_of
+from sonet.model.labels import capacity_of
 from sonet.model.result import Result
 from sonet.reporting.canvas import BLUE, INK, ORANGE, RED, label_of, ring_names
 

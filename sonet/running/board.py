@@ -45,14 +45,11 @@ class Board:
         self.failures: list[str] = []
         self.tracebacks: list[str] = []
         self.handed_over: dict[str, Any] = {}  # what a solver was told besides the model
-        # Good designs that search has passed through. Their rings seed branch-and-price.
-        self.seen: deque[Design] = deque(maxlen=30)
         # The master's solutions, rounded. They may be infeasible, but have a good mix of ring types for search.
         self.rounded_solutions: deque[Design] = deque(maxlen=4)
         # A start that places everything but overloads something. Heuristics may begin from it.
         self.draft: Design | None = None
         self._inspect = inspect
-        self._found_at = 0.0
         self._lock = threading.RLock()
 
     @property
@@ -68,10 +65,6 @@ class Board:
     def certified(self) -> bool:
         return self.certified_bound >= self.wanted_bound
 
-    def improved_since(self, seconds: float) -> bool:
-        """Whether the best design was found within the last `seconds`."""
-        return self.deadline.elapsed - self._found_at < seconds
-
     def offer(self, design: Design, by: str) -> None:
         """Keep the design if it is the best so far. The method vouches that it is feasible."""
         cost, faults = self._inspect(design, ())
@@ -82,7 +75,6 @@ class Board:
                 raise InternalError(f"A design from {by} costs {cost}, which refutes the bound from {self.bound_by}.")
             if cost < self.cost:
                 self.design, self.cost, self.found_by = design, cost, by
-                self._found_at = self.deadline.elapsed
                 self._record(by)
 
     def faults_of(self, design: Design, labels: Sequence[str] = ()) -> list[str]:

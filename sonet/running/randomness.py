@@ -30,6 +30,11 @@ def uniform(generator: np.ndarray) -> float:
 
 
 @inlined
+def chance(generator: np.ndarray, probability: float) -> bool:
+    return bits(generator) < signed(probability * 2**32)
+
+
+@inlined
 def tolerance(generator: np.ndarray) -> float:
     """An exponential draw. Annealing accepts a move that costs less than this times the temperature."""
     return _EXPONENTIAL[below(generator, 1024)]

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, signed, unsigned
-from sonet.exact.bp.case import Blocks
+from sonet.compiling.functions import constants, inlined, kernel, signed, unsigned
 from sonet.exact.bp.exact_pricing import (
     DEPTH,
     EXHAUSTED,
@@ -20,16 +19,19 @@ from sonet.exact.bp.exact_pricing import (
     PAUSED,
     VISITED,
     PricingSearch,
-    Subproblem,
+    Settled,
     share_out,
     survey,
     take,
 )
 from sonet.exact.bp.fibre.loading import EITHER, Demands, add_load, arrange, overload_of, row_capacity, write_layout
 from sonet.exact.bp.fibre.orderings import Orderings, shortest_through
+from sonet.exact.bp.subproblem import Blocks
+from sonet.exact.bp.tuning import TUNING
 
-_SWEEPS, _STRIDE, _SHORTER, _MOMENTUM = 8, 1.6, 0.8, 0.5
-_NODE_SCORE = 0.35
+_TUNING = constants(TUNING)
+# A subgradient step aims to lower the bound by between these shares of it. The first multipliers take the third.
+_LEAST_AIM, _MOST_AIM, _FIRST_SHARE = 0.001, 0.2, 0.3
 
 
 class RoutedSearch(NamedTuple):
@@ -58,18 +60,15 @@ class RoutedSearch(NamedTuple):
 
 @inlined
 def _begin(orderings: Orderings, blocks: Blocks, demands: Demands, plain: PricingSearch, search: RoutedSearch) -> None:
-    ordering = search.ordering[0]
+    ordering, place = search.ordering[0], orderings.place[search.ordering[0]]
     has_ways, price, weight = arrange(orderings, ordering, demands), 0.0, 1.0
     plain.paid[0, :], plain.status[0, :], search.way[0, :] = False, OPEN, EITHER if has_ways else 0
     for item, block in enumerate(demands.block_of):
-        is_off = (
-            min(orderings.place[ordering, demands.source[item]], orderings.place[ordering, demands.target[item]]) < 0
-        )
-        if is_off or demands.amount[item] > search.capacity:
+        if min(place[demands.source[item]], place[demands.target[item]]) < 0 or demands.amount[item] > search.capacity:
             plain.status[0, block] = OUT
     for block in range(len(plain.profit)):
         price, weight = price + plain.profit[block], weight + blocks.weight[block] * (plain.profit[block] > 0)
-    search.multipliers[0, :] = 0.3 * price / weight / orderings.rows[ordering]
+    search.multipliers[0, :] = _FIRST_SHARE * price / weight / orderings.rows[ordering]
     search.route_at[0], plain.counters[DEPTH] = orderings.route_first[ordering], 1
 
 
@@ -92,9 +91,10 @@ def _load_rows(
         for item, block in enumerate(demands.block_of):
             if status[block] == OUT or (status[block] == IN and way[item] != EITHER):
                 continue
+            is_small = peak + demands.amount[item] <= capacity
             for each in range(2):
-                is_small = peak + demands.amount[item] <= capacity
-                search.fits[item, each] = way[item] != 1 - each and (
+                is_allowed = way[item] != 1 - each
+                search.fits[item, each] = is_allowed and (
                     is_small or not overload_of(demands, item, each, load, capacity)
                 )
             if status[block] == IN and not (search.fits[item, 0] and search.fits[item, 1]):
@@ -114,7 +114,7 @@ def _sweep(
     plain: PricingSearch,
     search: RoutedSearch,
     top: int,
-    fixed: Subproblem,
+    fixed: Settled,
     loose: int,
     rows: int,
     capacity: int,
@@ -137,9 +137,8 @@ def _sweep(
     for at in range(plain.slot_first[fixed.resources]):
         plain.gain[plain.slot_user[at]] -= plain.charge[plain.slot[at]]
     for at in range(fixed.resources):
-        share_out(
-            plain, signed(plain.slot_first[at]), signed(plain.slot_first[at + 1]), plain.cost[plain.open_resource[at]]
-        )
+        start, end = signed(plain.slot_first[at]), signed(plain.slot_first[at + 1])
+        share_out(plain, start, end, plain.cost[plain.open_resource[at]])
     for block in plain.open_block[: fixed.blocks]:
         bound += max(plain.gain[block], 0.0)
     for item in search.loose[:loose]:
@@ -163,15 +162,17 @@ def _bound(
     plain: PricingSearch,
     search: RoutedSearch,
     top: int,
-    fixed: Subproblem,
+    fixed: Settled,
     loose: int,
     rows: int,
     capacity: int,
     needed: float,
 ) -> float:
-    """Until it is no more than `needed`, or the steps run out. The last step goes back to the best multipliers."""
-    tried, heading, least, stride, bound = search.tried, search.heading, np.inf, _STRIDE, np.inf
-    sweeps = (_SWEEPS if rows > 1 else _SWEEPS // 2) * (1 if top else 5)
+    """Lower the bound to `needed`, if the steps suffice. The last step is at the best multipliers."""
+    tried, heading, least, stride, bound = search.tried, search.heading, np.inf, _TUNING.stride, np.inf
+    sweeps = _TUNING.subgradient_steps if top else _TUNING.root_sweeps
+    if rows == 1:
+        sweeps //= 2
     for row in range(rows):
         tried[row], heading[row] = search.multipliers[top, row], 0.0
     for sweep in range(sweeps):
@@ -184,23 +185,22 @@ def _bound(
             for row in range(rows):
                 search.multipliers[top, row] = tried[row]
         else:
-            stride *= _SHORTER
+            stride *= _TUNING.shortening
         norm = 1e-9
         for row in range(rows):
-            heading[row] = search.slope[row] + _MOMENTUM * heading[row]
+            heading[row] = search.slope[row] + heading[row] / 2
             heading[row] *= tried[row] > 0 or heading[row] < 0
             norm += heading[row] ** 2
-        step = stride * (min(bound - needed, 0.2 * abs(bound)) + 0.001 * abs(bound)) / norm
+        step = stride * (min(bound - needed, _MOST_AIM * abs(bound)) + _LEAST_AIM * abs(bound)) / norm
         for row in range(rows):
-            tried[row] = (
-                search.multipliers[top, row] if sweep == sweeps - 2 else max(tried[row] - step * heading[row], 0.0)
-            )
+            stepped = max(tried[row] - step * heading[row], 0.0)
+            tried[row] = search.multipliers[top, row] if sweep == sweeps - 2 else stepped
     return bound
 
 
 @inlined
 def _choose(
-    demands: Demands, plain: PricingSearch, search: RoutedSearch, top: int, fixed: Subproblem, loose: int
+    demands: Demands, plain: PricingSearch, search: RoutedSearch, top: int, fixed: Settled, loose: int
 ) -> tuple[int, int]:
     """The open node with most at stake; and an item that is bulky enough to matter more, or else -1."""
     node, chosen, stake, most, status = -1, -1, -np.inf, -np.inf, plain.status[top]
@@ -210,12 +210,12 @@ def _choose(
             earned += plain.profit[plain.slot_user[slot]]
         if earned > stake and end - start > 2:
             node, stake = signed(plain.open_resource[at]), earned
-            most = _NODE_SCORE * plain.cost[node] * (end - start - 2)
+            most = _TUNING.node_score * plain.cost[node] * (end - start - 2)
     for item in search.loose[:loose]:
         block, prices = demands.block_of[item], search.price[item]
         doubt = abs(prices[0] - prices[1]) if status[block] == IN else max(-plain.gain[block], -plain.gain[block] / 2)
         worth = min(prices[0], prices[1]) + plain.profit[block] / 2 + 1e-9
-        score = 5 * worth * demands.amount[item] / search.capacity - doubt
+        score = _TUNING.bulk * worth * demands.amount[item] / search.capacity - doubt
         if status[block] != OUT and score > most:
             chosen, most = signed(item), score
     return node, chosen
@@ -225,15 +225,13 @@ def _choose(
 def _branch(
     blocks: Blocks, demands: Demands, plain: PricingSearch, search: RoutedSearch, top: int, node: int, chosen: int
 ) -> None:
-    """On the chosen item's block, or its direction once the block is in. With no item, on the node."""
+    """Split on the chosen item's block, or its direction once the block is in. With no item, on the node."""
     status = plain.status[top]
     for block in range(len(status)):
         plain.status[top + 1, block] = status[block]
     for each in range(len(plain.cost)):
-        plain.paid[top + 1, each], search.multipliers[top + 1, each] = (
-            plain.paid[top, each],
-            search.multipliers[top, each],
-        )
+        plain.paid[top + 1, each] = plain.paid[top, each]
+        search.multipliers[top + 1, each] = search.multipliers[top, each]
     for item in range(len(demands.amount)):
         search.way[top + 1, item] = search.way[top, item]
     search.route_at[top + 1] = search.route_at[top]
@@ -271,9 +269,8 @@ def search_routes(
         needed = search.threshold + search.per_step * search.length_cost * length - fixed.value
         is_possible = min(search.route_at[top], loose, fixed.room) >= 0
         if is_possible and fixed.chosen and not inside and needed < 0:
-            write_layout(
-                search.layout, search.length_cost * length, orderings.route[search.route_at[top]], search.way[top]
-            )
+            route = orderings.route[search.route_at[top]]
+            write_layout(search.layout, search.length_cost * length, route, search.way[top])
             return FOUND
         margin = 0.0
         if is_possible and fixed.blocks + inside:

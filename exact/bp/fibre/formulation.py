@@ -20,7 +20,6 @@ class FibreFormulation(PricedFormulation):
     """To the rest of branch-and-price, a tariff's capacity is the most that a whole ring of it could carry."""
 
     bisects_bounds = True
-    pricing = "sonet.exact.bp.fibre.pricing:FibrePricing"
 
     def __init__(self, network: Network) -> None:
         self.on_map, self.layout_size = network, DIRECTIONS + -(-network.items // BITS)
@@ -57,9 +56,8 @@ class FibreFormulation(PricedFormulation):
         if not self._is_listed or ring_of.max() >= len(tariff_of):
             return None
         item, routes = np.arange(len(ring_of)), [self._routes[at] for at in layouts[:, ROUTE].tolist()]
-        return Design.routed(
-            ring_of, tariff_of, routes, layouts[ring_of, DIRECTIONS + item // BITS] >> item % BITS & 1 > 0
-        )
+        forward = layouts[ring_of, DIRECTIONS + item // BITS] >> item % BITS & 1 > 0
+        return Design.routed(ring_of, tariff_of, routes, forward)
 
     def rematched(self, design: Design) -> Design:
         return design

@@ -1,4 +1,4 @@
-"""What a case's demands put on the capacity rows of one ordering."""
+"""What a subproblem's demands put on the capacity rows of one ordering."""
 
 from typing import NamedTuple
 

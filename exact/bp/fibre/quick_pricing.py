@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, signed, unsigned
-from sonet.exact.bp.case import Blocks, Rings
+from sonet.compiling.functions import constants, inlined, kernel, signed, unsigned
 from sonet.exact.bp.fibre.loading import (
     BITS,
     DIRECTIONS,
@@ -18,12 +17,16 @@ from sonet.exact.bp.fibre.loading import (
     write_layout,
 )
 from sonet.exact.bp.fibre.orderings import Orderings, shortest_through
-from sonet.exact.bp.master import Duals
-from sonet.running.randomness import below, tolerance, uniform
+from sonet.exact.bp.quick_pricing import Walks
+from sonet.exact.bp.rows import Duals
+from sonet.exact.bp.subproblem import Blocks
+from sonet.exact.bp.tuning import TUNING
+from sonet.exact.columns.generation import NEGLIGIBLE
+from sonet.running.randomness import below, chance, tolerance, uniform
 
-_STAGES, _SWEEPS, _COOLING = 20, 3, 0.96
-# In typical prices; the factor by which the penalty on overload adapts; and a chance.
-_HEAT, _PACE, _CHANGES_NODE = 0.35, 1.45, 0.3
+_TUNING = constants(TUNING)
+# A node's cost is spread over at most so many users.
+_MOST_SHARERS = 16
 
 
 class Offers(NamedTuple):
@@ -61,16 +64,8 @@ class WalkState(NamedTuple):
     @classmethod
     def of(cls, blocks: int, items: int, nodes: int) -> "WalkState":
         by_item, by_node = np.zeros((2, items), np.int8), np.zeros((2, nodes), np.int64)
-        return cls._make(
-            [
-                np.zeros(blocks, bool),
-                *by_item,
-                *by_node,
-                np.zeros(nodes, bool),
-                np.zeros(blocks, np.uint32),
-                np.zeros(16),
-            ]
-        )
+        chosen, has_adm, candidate = np.zeros(blocks, bool), np.zeros(nodes, bool), np.zeros(blocks, np.uint32)
+        return cls._make([chosen, *by_item, *by_node, has_adm, candidate, np.zeros(_MOST_SHARERS)])
 
 
 @inlined
@@ -127,7 +122,7 @@ def _flip(blocks: Blocks, demands: Demands, state: WalkState, block: int, capaci
 
 @inlined
 def _likely_way(demands: Demands, item: int, generator: np.ndarray) -> bool:
-    """Most often the one over fewer rows."""
+    """Draw a direction, most often the one over fewer rows."""
     rows, longer_by = demands.rows_of[item], 0
     for way in range(2):
         longer_by = rows[way, 1] - rows[way, 0] + rows[way, 3] - rows[way, 2] - longer_by
@@ -136,11 +131,11 @@ def _likely_way(demands: Demands, item: int, generator: np.ndarray) -> bool:
 
 @inlined
 def _odd_node(has_adm: np.ndarray, is_on_ring: bool, generator: np.ndarray) -> int:
-    """Sometimes a node, and most likely one that is on the ring, or off it. Else -1."""
+    """Sometimes draw a node, and most likely one that is on the ring, or off it. Else return -1."""
     node = below(generator, len(has_adm))
     for _ in range(below(generator, 3)):
         node = node if has_adm[node] == is_on_ring else below(generator, len(has_adm))
-    return signed(node) if uniform(generator) < _CHANGES_NODE else -1
+    return signed(node) if chance(generator, _TUNING.changes_node) else -1
 
 
 @inlined
@@ -161,12 +156,10 @@ def _list_candidates(
             is_open &= state.has_adm[blocks.need[at]]
         for item in demands.member[demands.member_first[block] : demands.member_first[block + 1]]:
             is_open &= demands.amount[item] <= offer.largest
-            is_known = ring[block] and offer.route == layout[ROUTE]
-            state.way[item] = (
-                layout[DIRECTIONS + item // BITS] >> item % BITS & 1
-                if is_known
-                else _likely_way(demands, item, generator)
-            )
+            if ring[block] and offer.route == layout[ROUTE]:
+                state.way[item] = layout[DIRECTIONS + item // BITS] >> item % BITS & 1
+            else:
+                state.way[item] = _likely_way(demands, item, generator)
         state.candidate[count], state.chosen[block] = block, False
         count, ring[block] = count + is_open, ring[block] and is_open
     return count
@@ -199,21 +192,23 @@ def _walk(
 
     Single flips seldom open or close a node. So at first its cost is spread over its users, and one node is `free`.
     """
-    price, weight = 1e-9, 1e-9
+    price, weight = NEGLIGIBLE, NEGLIGIBLE
     for block in state.candidate[:count]:
         price, weight = price + offer.profit[block], weight + blocks.weight[block]
     state.load[:], state.users[:] = 0, 0
-    value, best, overload, width, penalty = 0.0, -np.inf, 0, 0, 0.8 * price / weight
-    heat, first_softness = _HEAT * (0.3 + uniform(generator)) * price / max(count, 1), uniform(generator)
-    for stage in range(-1, _STAGES):  # the first only lays the ring
-        fitting, softness = 0, first_softness * max(1 - stage / (0.8 * _STAGES), 0.0)
+    value, best, overload, width, penalty = 0.0, -np.inf, 0, 0, price / weight
+    heat, first_softness = _TUNING.heat * (0.3 + uniform(generator)) * price / max(count, 1), uniform(generator)
+    for stage in range(-1, _TUNING.stages):  # the first only lays the ring
+        fitting, softness = 0, first_softness * max(1 - stage / _TUNING.stages, 0.0)
         for others in range(len(state.share)):
             state.share[others] = (1 - softness) * softness**others
-        for step in range(count if stage < 0 else _SWEEPS * count):
+        for step in range(count if stage < 0 else _TUNING.sweeps * count):
             block, fitting = state.candidate[step if stage < 0 else below(generator, count)], fitting + (not overload)
             sign = -1 if state.chosen[block] else 1
-            true, softened, own = _worth(offer, blocks, state, block, free if 2 * stage < _STAGES else -1)
-            allowed = heat * tolerance(generator) + sign * softened if stage >= 0 else np.inf if ring[block] else -1.0
+            true, softened, own = _worth(offer, blocks, state, block, free if 2 * stage < _TUNING.stages else -1)
+            allowed = heat * tolerance(generator) + sign * softened
+            if stage < 0:
+                allowed = np.inf if ring[block] else -1.0
             is_barred = allowed < 0 or width + own > offer.max_nodes
             for at in range(blocks.rival_first[block], blocks.rival_first[block + 1]):
                 is_barred |= state.chosen[blocks.rival[at]]
@@ -226,14 +221,14 @@ def _walk(
                     value, width = value + sign * true, width + sign * own
                     break
             overload += added
-            if not overload and width and value > best + 1e-9 and stage >= 0:
+            if not overload and width and value > best + NEGLIGIBLE and stage >= 0:
                 best = value
                 for each in range(len(ring)):
                     ring[each] = state.chosen[each]
                 for item in range(len(state.way)):
                     state.best_way[item] = state.way[item]
-        heat *= _COOLING
-        penalty *= _PACE if 2 * fitting < _SWEEPS * count else 1 / _PACE
+        heat *= _TUNING.cooling
+        penalty *= _TUNING.stage_pace if 2 * fitting < _TUNING.sweeps * count else 1 / _TUNING.stage_pace
     return best
 
 
@@ -245,15 +240,14 @@ def improve_routed_rings(
     demands: Demands,
     state: WalkState,
     duals: Duals,
-    rings: Rings,
-    excess: np.ndarray,
+    walks: Walks,
     generator: np.ndarray,
 ) -> None:
-    """Replace each ring by the best one met on a walk from it, and write how far that one passes its threshold."""
-    for each, tariff in enumerate(rings.tariff):
-        ring, layout, cost, has_adm = rings.holds[each], rings.layout[each], duals.cost[tariff], state.has_adm
+    """Replace each ring by the best one met on a walk from it."""
+    for each, tariff in enumerate(walks.tariff):
+        ring, layout, cost, has_adm = walks.holds[each], walks.layout[each], duals.cost[tariff], state.has_adm
         _mark_nodes(blocks, ring, has_adm)
-        banned, free, typical = _odd_node(has_adm, True, generator), _odd_node(has_adm, False, generator), 1e-3
+        banned, free, typical = _odd_node(has_adm, True, generator), _odd_node(has_adm, False, generator), NEGLIGIBLE
         for node in range(len(cost)):
             typical += cost[node] / len(cost)
             has_adm[node] = node != banned and (has_adm[node] or node == free)
@@ -269,4 +263,4 @@ def improve_routed_rings(
         _mark_nodes(blocks, ring, has_adm)
         at, length = shortest_through(orderings, ordering, orderings.route_first[ordering], has_adm)
         write_layout(layout, offers.length_cost[tariff] * length, orderings.route[at], state.best_way)
-        excess[each] = value - length_cost * length - duals.threshold[tariff]
+        walks.excess[each] = value - length_cost * length - duals.threshold[tariff]

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import inlined, kernel, signed
+from sonet.heuristics.search.tuning import MAP
 from sonet.model.fibre_map import FibreMap
 from sonet.running.randomness import below, uniform
 
 _FREE, _BLOCKED, _REACHED, _SETTLED = range(4)
-# The chance that a detour may leave out an ADM, which a later one can bring back in another place.
-_RELEASED = 0.15
+_RELEASED = MAP.released
 
 
 class Paths(NamedTuple):

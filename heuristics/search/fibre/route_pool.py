@@ -5,15 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from sonet.heuristics.search.fibre.detours import Paths, vary
+from sonet.heuristics.search.tuning import MAP
 from sonet.model.design import Route
 from sonet.model.fibre_map import FibreMap
 from sonet.model.network import Network, toy_network
 from sonet.problems.routes import all_routes
-
-# Variations for each demand of a round, and the most detours that one is from a ring's own route.
-_VARIATIONS, _DEPTH = 5, 5
-# So many more are each the one before with another detour, which gives some that pass most of the map.
-_LONG_ROUTES = 300
 
 
 class RouteTable:
@@ -41,7 +37,7 @@ class RouteTable:
         return tuple(self._sites[at, 1 : 1 + self._sites[at, 0]].tolist())
 
     def passing(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """`Market.place` and `Market.routes_at`, for these nodes."""
+        """Return `MapProblem.place` and `MapProblem.routes_at`, for these nodes."""
         place = np.ascontiguousarray(self.place[:, nodes])
         passes = np.pad(place >= 0, ((0, -len(place) % 64), (0, 0))).reshape(-1, 64, len(nodes))
         return place, (passes << np.arange(64, dtype=np.uint64)[:, None]).sum(axis=1, dtype=np.uint64)
@@ -60,8 +56,9 @@ class RoutePool:
         for slot, route in enumerate(own[: slot_of.max() + 1]):
             has_adm = np.bincount(ends[:, slot_of == slot].ravel(), minlength=len(nodes)) > 0
             wanted, count = nodes[ends[:, has_adm[ends].any(axis=0)].ravel()], int(np.count_nonzero(slot_of == slot))
-            rows.append(self.variations(route, nodes[has_adm], wanted, _VARIATIONS * (count + 2), _DEPTH))
-        rows.append(self.variations(max(own, key=len), nodes[:0], nodes[ends.ravel()], _LONG_ROUTES, _LONG_ROUTES))
+            rows.append(self.variations(route, nodes[has_adm], wanted, MAP.variations * (count + 2), MAP.detours))
+        longest = max(own, key=len)
+        rows.append(self.variations(longest, nodes[:0], nodes[ends.ravel()], MAP.long_routes, MAP.long_routes))
         return RouteTable(self._fibres, own, np.concatenate(rows))
 
     def variations(self, route: Route, adms: np.ndarray, wanted: np.ndarray, count: int, depth: int) -> np.ndarray:
@@ -71,7 +68,7 @@ class RoutePool:
 
 
 def rows_of(routes: Sequence[Route], fibres: FibreMap) -> np.ndarray:
-    """With room for a detour to close on its first site."""
+    """Return them as rows, with room for a detour to close on its first site."""
     rows = np.zeros((len(routes), fibres.sites + 2), np.int64)
     for row, route in zip(rows, routes, strict=True):
         row[: 1 + len(route)] = len(route), *route

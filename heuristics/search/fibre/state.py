@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import inlined, lowest, signed, unsigned
+from sonet.heuristics.search.tuning import MAP
 
 MOST_SLOTS = 64
 # Columns of `MapState.ring`. The first four are also added up in `MapState.totals`, where the log's state follows them.
 COST, OVERLOAD, OVERWIDTH, USED, ROUTE, TARIFF, WIDTH, BOUGHT, TRAFFIC = range(9)
-LOGGED, TOUCHED = 4, 5
+LOGGED, TOUCHED = USED + 1, USED + 2
 ADM = 0  # in `MapState.penalty`
-# Columns of `Market.offers`.
+# Columns of `MapProblem.offers`.
 CAPACITY, MAX_NODES, ADM_COST, RING_COST, LENGTH_COST, IS_BLSR = range(6)
-# So many routes are tried for one that keeps a BLSR's ADMs in their order.
-_ROUTES_TRIED = 8
+_ROUTES_TRIED = MAP.routes_tried
 
 
-class Market(NamedTuple):
+class MapProblem(NamedTuple):
     """The demands, the tariffs, and the routes that rings may take, the shortest first."""
 
     source: np.ndarray
@@ -70,22 +70,20 @@ def bit(position: int) -> np.uint64:
 
 
 @inlined
-def is_blsr(market: Market, state: MapState, slot: int) -> bool:
-    return market.offers[state.ring[slot, TARIFF], IS_BLSR] > 0
+def is_blsr(problem: MapProblem, state: MapState, slot: int) -> bool:
+    return problem.offers[state.ring[slot, TARIFF], IS_BLSR] > 0
 
 
 @inlined
-def rebill(market: Market, state: MapState, slot: int) -> None:
-    ring, offers, own = state.ring[slot], market.offers, market.existing[slot]
+def rebill(problem: MapProblem, state: MapState, slot: int) -> None:
+    ring, offers, own = state.ring[slot], problem.offers, problem.existing[slot]
     width, is_used, least = ring[WIDTH], signed(ring[WIDTH] > 0), np.inf
     for part in range(ROUTE):
         state.totals[part] -= ring[part]
-    for tariff in range(own, own + 1 if own else market.types):
+    for tariff in range(own, own + 1 if own else problem.types):
         offer, overwidth = offers[tariff], max(width - offers[tariff, MAX_NODES], 0)
-        cost = (
-            offer[ADM_COST] * ring[BOUGHT]
-            + (offer[RING_COST] + offer[LENGTH_COST] * market.length[ring[ROUTE]]) * is_used
-        )
+        ring_cost = offer[RING_COST] + offer[LENGTH_COST] * problem.length[ring[ROUTE]]
+        cost = offer[ADM_COST] * ring[BOUGHT] + ring_cost * is_used
         if cost >= least:
             continue
         overload = max(ring[TRAFFIC] - offer[CAPACITY], 0)
@@ -95,44 +93,39 @@ def rebill(market: Market, state: MapState, slot: int) -> None:
                 overload += max(state.load[slot, unsigned(gap)] - offer[CAPACITY], 0)
         penalised = cost + state.penalty[OVERLOAD] * overload + state.penalty[OVERWIDTH] * overwidth
         if penalised < least:
-            least, ring[TARIFF], ring[COST], ring[OVERLOAD], ring[OVERWIDTH] = (
-                penalised,
-                tariff,
-                cost,
-                overload,
-                overwidth,
-            )
+            least, ring[TARIFF] = penalised, tariff
+            ring[COST], ring[OVERLOAD], ring[OVERWIDTH] = cost, overload, overwidth
     ring[USED] = is_used
     for part in range(ROUTE):
         state.totals[part] += ring[part]
 
 
 @inlined
-def arc(market: Market, state: MapState, slot: int, edge: int) -> tuple[int, int, bool]:
+def arc(problem: MapProblem, state: MapState, slot: int, edge: int) -> tuple[int, int, bool]:
     """The gaps from the first up to the second lie between the edge's ends. Do they lie forward of its source?"""
-    one, other = signed(state.position[slot, market.source[edge]]), signed(state.position[slot, market.target[edge]])
+    one, other = signed(state.position[slot, problem.source[edge]]), signed(state.position[slot, problem.target[edge]])
     return min(one, other), max(one, other), one < other
 
 
 @inlined
-def lay(market: Market, state: MapState, slot: int, edge: int, amount: int) -> None:
-    low, high, is_forward = arc(market, state, slot, edge)
+def lay(problem: MapProblem, state: MapState, slot: int, edge: int, amount: int) -> None:
+    low, high, is_forward = arc(problem, state, slot, edge)
     is_inside = is_forward == state.forward[edge]
     for gap in range(state.ring[slot, WIDTH]):
         state.load[slot, unsigned(gap)] += amount * (((low <= gap) & (gap < high)) == is_inside)
 
 
 @inlined
-def _better_way(market: Market, state: MapState, slot: int, edge: int) -> bool:
+def _better_way(problem: MapProblem, state: MapState, slot: int, edge: int) -> bool:
     """Whether to go forward: the way with less overload, and then with the lighter spans."""
-    low, high, is_forward = arc(market, state, slot, edge)
-    demand, overload, crowding = market.demand[edge], 0, 0.0
-    room = market.offers[state.ring[slot, TARIFF], CAPACITY] - demand
+    low, high, is_forward = arc(problem, state, slot, edge)
+    demand, overload, crowding = problem.demand[edge], 0, 0.0
+    room = problem.offers[state.ring[slot, TARIFF], CAPACITY] - demand
     for gap in range(state.ring[slot, WIDTH]):
         load, sign = state.load[slot, unsigned(gap)], 1 if (low <= gap) & (gap < high) else -1
         overload += sign * min(max(load - room, 0), demand)
         crowding += sign * (float(load) + demand)
-    return is_forward == (overload < 0 if overload and is_blsr(market, state, slot) else crowding < 0)
+    return is_forward == (overload < 0 if overload and is_blsr(problem, state, slot) else crowding < 0)
 
 
 @inlined
@@ -145,7 +138,7 @@ def _copy_ring(state: MapState, source: int, target: int) -> None:
 
 @inlined
 def touch(state: MapState, slot: int) -> None:
-    """Before any change to a ring."""
+    """Save a ring before any change to it."""
     if not np.uint64(state.totals[TOUCHED]) & bit(slot):
         state.totals[TOUCHED] = signed(np.uint64(state.totals[TOUCHED]) | bit(slot))
         _copy_ring(state, slot, MOST_SLOTS + slot)
@@ -160,17 +153,17 @@ def _remember(state: MapState, edge: int) -> None:
 
 
 @inlined
-def _count(market: Market, state: MapState, edge: int, slot: int, change: int) -> None:
-    for node in (market.source[edge], market.target[edge]):
+def _count(problem: MapProblem, state: MapState, edge: int, slot: int, change: int) -> None:
+    for node in (problem.source[edge], problem.target[edge]):
         state.ends[slot, node] += change
-        has_adm = state.ends[slot, node] > 0 or market.installed[slot, node]
+        has_adm = state.ends[slot, node] > 0 or problem.installed[slot, node]
         state.rings_at[node] = state.rings_at[node] | bit(slot) if has_adm else state.rings_at[node] & ~bit(slot)
 
 
 @inlined
-def link(market: Market, state: MapState, edge: int, slot: int) -> None:
+def link(problem: MapProblem, state: MapState, edge: int, slot: int) -> None:
     state.slot_of[edge] = slot
-    _count(market, state, edge, slot, 1)
+    _count(problem, state, edge, slot, 1)
     if state.head[slot] < 0:
         state.head[slot] = state.after[edge] = state.before[edge] = edge
     else:
@@ -181,45 +174,45 @@ def link(market: Market, state: MapState, edge: int, slot: int) -> None:
 
 
 @inlined
-def _unlink(market: Market, state: MapState, edge: int) -> None:
+def _unlink(problem: MapProblem, state: MapState, edge: int) -> None:
     slot, following, preceding = state.slot_of[edge], state.after[edge], state.before[edge]
-    _count(market, state, edge, slot, -1)
+    _count(problem, state, edge, slot, -1)
     state.after[preceding], state.before[following] = following, preceding
     state.head[slot] = -1 if following == edge else signed(following)
 
 
 @inlined
-def descents(market: Market, state: MapState, slot: int, route: int) -> int:
+def descents(problem: MapProblem, state: MapState, slot: int, route: int) -> int:
     """1 if the route passes the ring's ADMs in their order, and one less than their number if it does so backwards."""
     width, count = state.ring[slot, WIDTH], 0
     for gap in range(width):
         earlier = state.order[slot, unsigned(gap - 1 if gap else width - 1)]
-        count += market.place[route, state.order[slot, unsigned(gap)]] < market.place[route, earlier]
+        count += problem.place[route, state.order[slot, unsigned(gap)]] < problem.place[route, earlier]
     return count
 
 
 @inlined
-def _keeps_order(market: Market, state: MapState, slot: int, route: int) -> bool:
-    count = descents(market, state, slot, route)
+def _keeps_order(problem: MapProblem, state: MapState, slot: int, route: int) -> bool:
+    count = descents(problem, state, slot, route)
     return count <= 1 or count == state.ring[slot, WIDTH] - 1
 
 
 @inlined
-def route_for(market: Market, state: MapState, slot: int, one: int, other: int, skipped: int) -> int:
+def route_for(problem: MapProblem, state: MapState, slot: int, one: int, other: int, skipped: int) -> int:
     """A short route through the ring's ADMs and these two nodes, or -1. It passes over the `skipped` shortest."""
     shortest, tried = -1, 0
-    for word in range(len(market.routes_at)):
-        routes = market.routes_at[word, one] & market.routes_at[word, other]
+    for word in range(len(problem.routes_at)):
+        routes = problem.routes_at[word, one] & problem.routes_at[word, other]
         for gap in range(state.ring[slot, WIDTH]):
-            routes &= market.routes_at[word, state.order[slot, unsigned(gap)]]
+            routes &= problem.routes_at[word, state.order[slot, unsigned(gap)]]
         while routes:
             route, routes = signed(64 * word + lowest(routes)), routes & (routes - np.uint64(1))
             tried += 1
             shortest = route if tried <= skipped + 1 else shortest
-            if skipped or not is_blsr(market, state, slot):
+            if skipped or not is_blsr(problem, state, slot):
                 if tried > skipped:
                     return route
-            elif _keeps_order(market, state, slot, route):
+            elif _keeps_order(problem, state, slot, route):
                 return route
             elif tried == _ROUTES_TRIED:
                 return shortest
@@ -227,11 +220,11 @@ def route_for(market: Market, state: MapState, slot: int, one: int, other: int, 
 
 
 @inlined
-def follow(market: Market, state: MapState, slot: int, route: int) -> None:
+def follow(problem: MapProblem, state: MapState, slot: int, route: int) -> None:
     """If the route has the ADMs in another order, each demand then takes the way with fewer of them."""
-    order, place, width = state.order[slot], market.place[route], state.ring[slot, WIDTH]
+    order, place, width = state.order[slot], problem.place[route], state.ring[slot, WIDTH]
     state.ring[slot, ROUTE] = route
-    if _keeps_order(market, state, slot, route):
+    if _keeps_order(problem, state, slot, route):
         return
     for gap in range(width):
         node, at = order[gap], gap
@@ -243,8 +236,8 @@ def follow(market: Market, state: MapState, slot: int, route: int) -> None:
     first = edge = unsigned(state.head[slot])
     while True:
         _remember(state, edge)
-        low, high, is_forward = arc(market, state, slot, edge)
-        is_inside, amount = 2 * (high - low) <= width, market.demand[edge]
+        low, high, is_forward = arc(problem, state, slot, edge)
+        is_inside, amount = 2 * (high - low) <= width, problem.demand[edge]
         state.forward[edge] = is_forward == is_inside
         state.load[slot, low] += amount if is_inside else -amount
         state.load[slot, high] -= amount if is_inside else -amount
@@ -257,10 +250,10 @@ def follow(market: Market, state: MapState, slot: int, route: int) -> None:
 
 
 @inlined
-def _add_adm(market: Market, state: MapState, slot: int, node: int) -> None:
+def _add_adm(problem: MapProblem, state: MapState, slot: int, node: int) -> None:
     """The ring's route must pass the node."""
-    order, ring, place = state.order[slot], state.ring[slot], market.place[state.ring[slot, ROUTE]]
-    width, is_ascending = ring[WIDTH], descents(market, state, slot, ring[ROUTE]) <= 1
+    order, ring, place = state.order[slot], state.ring[slot], problem.place[state.ring[slot, ROUTE]]
+    width, is_ascending = ring[WIDTH], descents(problem, state, slot, ring[ROUTE]) <= 1
     at = width
     while at > 1:
         left, right = place[order[at - 1]], place[order[at if at < width else 0]]
@@ -272,76 +265,76 @@ def _add_adm(market: Market, state: MapState, slot: int, node: int) -> None:
         state.position[slot, order[gap]] = gap
     order[at], state.position[slot, node], state.load[slot, at] = node, at, state.load[slot, at - 1] if at else 0
     ring[WIDTH] += 1
-    ring[BOUGHT] += not market.installed[slot, node]
+    ring[BOUGHT] += not problem.installed[slot, node]
 
 
 @inlined
-def _drop_adm(market: Market, state: MapState, slot: int, node: int) -> None:
+def _drop_adm(problem: MapProblem, state: MapState, slot: int, node: int) -> None:
     order, ring = state.order[slot], state.ring[slot]
     ring[WIDTH] -= 1
-    ring[BOUGHT] -= not market.installed[slot, node]
+    ring[BOUGHT] -= not problem.installed[slot, node]
     for gap in range(signed(state.position[slot, node]), ring[WIDTH]):
         order[gap], state.load[slot, gap] = order[gap + 1], state.load[slot, gap + 1]
         state.position[slot, order[gap]] = gap
 
 
 @inlined
-def _reroute(market: Market, state: MapState, slot: int, one: int, other: int, is_needed: bool) -> None:
+def _reroute(problem: MapProblem, state: MapState, slot: int, one: int, other: int, is_needed: bool) -> None:
     """To a short route through its ADMs and these two nodes. A BLSR changes their order only if that is needed."""
-    route = -1 if market.existing[slot] else route_for(market, state, slot, one, other, 0)
-    if route >= 0 and (is_needed or not is_blsr(market, state, slot) or _keeps_order(market, state, slot, route)):
-        follow(market, state, slot, route)
+    route = -1 if problem.existing[slot] else route_for(problem, state, slot, one, other, 0)
+    if route >= 0 and (is_needed or not is_blsr(problem, state, slot) or _keeps_order(problem, state, slot, route)):
+        follow(problem, state, slot, route)
 
 
 @inlined
-def _passes(market: Market, state: MapState, slot: int, u: int, v: int) -> bool:
-    return min(market.place[state.ring[slot, ROUTE], u], market.place[state.ring[slot, ROUTE], v]) >= 0
+def _passes(problem: MapProblem, state: MapState, slot: int, u: int, v: int) -> bool:
+    return min(problem.place[state.ring[slot, ROUTE], u], problem.place[state.ring[slot, ROUTE], v]) >= 0
 
 
 @inlined
-def shift(market: Market, state: MapState, edge: int, slot: int) -> bool:
+def shift(problem: MapProblem, state: MapState, edge: int, slot: int) -> bool:
     """To another ring, or the other way round its own. False if no route allows it, and the move must be undone."""
-    home, u, v, demand = state.slot_of[edge], market.source[edge], market.target[edge], market.demand[edge]
+    home, u, v, demand = state.slot_of[edge], problem.source[edge], problem.target[edge], problem.demand[edge]
     touch(state, home)
     touch(state, slot)
     _remember(state, edge)
-    lay(market, state, home, edge, -demand)
+    lay(problem, state, home, edge, -demand)
     state.forward[edge] = not state.forward[edge]
     if slot != home:
-        _unlink(market, state, edge)
+        _unlink(problem, state, edge)
         width = state.ring[home, WIDTH]
         for node in (u, v):
             if not state.ends[home, node]:
-                _drop_adm(market, state, home, node)
+                _drop_adm(problem, state, home, node)
         if 0 < state.ring[home, WIDTH] < width:
-            _reroute(market, state, home, state.order[home, 0], state.order[home, 0], False)
-        if not (state.ring[slot, WIDTH] and _passes(market, state, slot, u, v)):
-            _reroute(market, state, slot, u, v, True)
-        is_possible = _passes(market, state, slot, u, v)
+            _reroute(problem, state, home, state.order[home, 0], state.order[home, 0], False)
+        if not (state.ring[slot, WIDTH] and _passes(problem, state, slot, u, v)):
+            _reroute(problem, state, slot, u, v, True)
+        is_possible = _passes(problem, state, slot, u, v)
         for node in (u, v):
             if is_possible and not state.ends[slot, node]:
-                _add_adm(market, state, slot, node)
-        link(market, state, edge, slot)
+                _add_adm(problem, state, slot, node)
+        link(problem, state, edge, slot)
         if not is_possible:
             return False
         state.ring[home, TRAFFIC] -= demand
         state.ring[slot, TRAFFIC] += demand
-        state.forward[edge] = _better_way(market, state, slot, edge)
-        rebill(market, state, home)
-    lay(market, state, slot, edge, demand)
-    rebill(market, state, slot)
+        state.forward[edge] = _better_way(problem, state, slot, edge)
+        rebill(problem, state, home)
+    lay(problem, state, slot, edge, demand)
+    rebill(problem, state, slot)
     return True
 
 
 @inlined
-def settle(market: Market, state: MapState, is_kept: bool) -> None:
+def settle(problem: MapProblem, state: MapState, is_kept: bool) -> None:
     """End the move, and undo it unless it is kept."""
     for edge in state.log[: state.totals[LOGGED]]:
         if not is_kept:
             state.forward[edge] = state.old_forward[edge]
             if state.slot_of[edge] != state.old_slot[edge]:
-                _unlink(market, state, edge)
-                link(market, state, edge, unsigned(state.old_slot[edge]))
+                _unlink(problem, state, edge)
+                link(problem, state, edge, unsigned(state.old_slot[edge]))
         state.old_slot[edge] = -1
     touched = np.uint64(0 if is_kept else state.totals[TOUCHED])
     state.totals[LOGGED] = state.totals[TOUCHED] = 0

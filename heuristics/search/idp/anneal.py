@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, signed, unsigned
+from sonet.compiling.functions import constants, inlined, kernel, own_cache_line, signed, unsigned
 from sonet.heuristics.search.idp.billing import (
-    ADMS_PER_EXTRA_NODE,
     COST,
     OVERLOAD,
     OVERWIDTH,
@@ -21,17 +20,12 @@ from sonet.heuristics.search.idp.billing import (
     priced,
 )
 from sonet.heuristics.search.idp.state import Grooming, above, roomiest_common_ring, set_penalty, shift
+from sonet.heuristics.search.tuning import COOLING, IDP
 from sonet.model.network import Network
-from sonet.running.randomness import below, bits, tolerance
+from sonet.model.result import NO_DESIGN
+from sonet.running.randomness import below, chance, tolerance
 
-# Chances in 256.
-_WHOLE_NODE = 75
-_TO_COMMON_RING = 25
-_TO_ANY_RING = 10
-_EJECTION_CANDIDATES = 30
-EJECTIONS = 3
-# How many ADMs a move may seem too dear by and still be tried in full.
-_BENEFIT_OF_DOUBT = 0.4
+_IDP, _COOLING = constants(IDP), constants(COOLING)
 
 
 class Chain(NamedTuple):
@@ -43,6 +37,11 @@ class Chain(NamedTuple):
     best_ring_of: np.ndarray
     best_cost: np.ndarray
     generator: np.ndarray
+
+    @classmethod
+    def of(cls, edges: int, generator: np.ndarray) -> "Chain":
+        moved, came_from = np.zeros((2, 2 * edges + _COOLING.ejections), np.uint32)
+        return cls(moved, came_from, np.zeros(edges, np.uint32), own_cache_line(NO_DESIGN), generator)
 
 
 @inlined
@@ -79,9 +78,9 @@ def _best_place(network: Network, state: Grooming, edge: int, ring: int, penalty
 def _best_ejection(
     network: Network, state: Grooming, ring: int, vacated: int, newcomer: int, penalty: float
 ) -> tuple[int, int]:
-    best_edge, best_ring, least = -1, vacated, _BENEFIT_OF_DOUBT
+    best_edge, best_ring, least = -1, vacated, _COOLING.benefit_of_doubt
     first = edge = unsigned(state.head[ring])
-    for _ in range(_EJECTION_CANDIDATES):
+    for _ in range(_COOLING.ejection_candidates):
         place, change = _best_place(network, state, edge, vacated, penalty)
         if change < least and edge != newcomer and not is_kept(state.bill, edge):
             best_edge, best_ring, least = signed(edge), place, change
@@ -93,10 +92,10 @@ def _best_ejection(
 
 
 @inlined
-def _pick_ring(network: Network, state: Grooming, generator: np.ndarray, edge: int, end: int, dice: int) -> int:
-    if dice >= 256 - _TO_ANY_RING:
+def _pick_ring(network: Network, state: Grooming, generator: np.ndarray, edge: int, end: int) -> int:
+    if chance(generator, _IDP.to_any_ring):
         return below(generator, len(state.load))
-    common = roomiest_common_ring(network, state, edge) if dice < _TO_COMMON_RING else -1
+    common = roomiest_common_ring(network, state, edge) if chance(generator, _IDP.to_common_ring) else -1
     if common >= 0:
         return unsigned(common)
     start = network.first[end]
@@ -121,7 +120,7 @@ def _gather(
                 adms += priced(bill, ring, 1)
             if size == leaving or adms > allowed + 1:
                 break
-    return size if adms <= allowed + _BENEFIT_OF_DOUBT else 0
+    return size if adms <= allowed + _COOLING.benefit_of_doubt else 0
 
 
 @inlined
@@ -143,10 +142,10 @@ def _attempt(
             crowded = place
         if done < size:
             continue
-        extra_adms = in_adms(state.bill, totals[COST] - cost) + ADMS_PER_EXTRA_NODE * (totals[OVERWIDTH] - overwidth)
+        extra_adms = in_adms(state.bill, totals[COST] - cost) + _COOLING.extra_node * (totals[OVERWIDTH] - overwidth)
         if extra_adms + penalty * (totals[OVERLOAD] - overload) <= allowed:
             return
-        if extra_adms > allowed + _BENEFIT_OF_DOUBT or done >= 2 * size + EJECTIONS - 1:
+        if extra_adms > allowed + _COOLING.benefit_of_doubt or done >= 2 * size + _COOLING.ejections - 1:
             break
         if crowded == vacated or _excess(network, state, crowded) <= 0:
             break
@@ -161,27 +160,27 @@ def _attempt(
 @kernel
 def anneal(network: Network, state: Grooming, chain: Chain, steps: int, temperature: float, penalty: float) -> int:
     """Returns how many of the steps began with no overload."""
-    generator, totals, edges, within_capacity = chain.generator, state.totals, len(state.ring_of), 0
+    generator, totals, edges, feasible_steps = chain.generator, state.totals, len(state.ring_of), 0
     set_penalty(state, state.bill, penalty)
     for _ in range(steps):
-        within_capacity += totals[OVERLOAD] == 0
-        edge, dice = below(generator, edges), bits(generator) >> 15
+        feasible_steps += totals[OVERLOAD] == 0
+        edge = below(generator, edges)
         home, node, other = state.ring_of[edge], network.source[edge], network.target[edge]
-        if dice & 1:
+        if below(generator, 2):
             node, other = other, node
-        ring = _pick_ring(network, state, generator, edge, other, dice >> 9)
+        ring = _pick_ring(network, state, generator, edge, other)
         if ring == home or is_kept(state.bill, edge):
             continue
         allowed = temperature * tolerance(generator)
-        if (dice >> 1) & 255 < _WHOLE_NODE and state.ends[node, home] > 1:
+        if chance(generator, _IDP.whole_node) and state.ends[node, home] > 1:
             size = _gather(network, state, chain.moved, node, home, ring, allowed)
         else:
             chain.moved[0] = edge
             overloads = _excess(network, state, ring) + network.demand[edge] > 0
-            size = signed(
-                _change(network, state, edge, ring, penalty) <= allowed
-                or (overloads and _adm_change(network, state, edge, ring) <= allowed + _BENEFIT_OF_DOUBT)
+            may_be_repaired = (
+                overloads and _adm_change(network, state, edge, ring) <= allowed + _COOLING.benefit_of_doubt
             )
+            size = signed(may_be_repaired or _change(network, state, edge, ring, penalty) <= allowed)
         if not size:
             continue
         _attempt(network, state, chain, size, ring, penalty, allowed)
@@ -189,4 +188,4 @@ def anneal(network: Network, state: Grooming, chain: Chain, steps: int, temperat
             chain.best_cost[0] = totals[COST]
             for each in range(edges):
                 chain.best_ring_of[each] = state.ring_of[each]
-    return within_capacity
+    return feasible_steps

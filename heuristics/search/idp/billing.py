@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import inlined, unsigned
+from sonet.heuristics.search.tuning import COOLING
 from sonet.model.network import Network
 from sonet.model.tariffs import FREE_TO_MOVE
 
 COST, OVERLOAD, OVERWIDTH, RINGS_USED = range(4)
-ADMS_PER_EXTRA_NODE = 1.5
+_CAPACITY, _MAX_NODES, _ADM_COST, _RING_COST = range(4)
+_EXTRA_NODE = COOLING.extra_node
 
 
 class Billing(NamedTuple):
@@ -50,7 +52,7 @@ def billing(network: Network, slots: int, adm_cost: float) -> Billing | None:
         np.zeros(slots, np.int64),
         np.zeros(slots, np.int64),
         np.zeros(slots),
-        np.zeros((slots, 4), np.int64),
+        np.zeros((slots, RINGS_USED + 1), np.int64),
     )
 
 
@@ -58,15 +60,16 @@ def billing(network: Network, slots: int, adm_cost: float) -> Billing | None:
 def rebill(bill: Billing, slot: int, load: int, width: int, totals: np.ndarray) -> None:
     best, least, offers = bill.choices[slot, 0], np.inf, bill.offers
     for tariff in range(bill.choices[slot, 0], bill.choices[slot, 1]):
-        penalised = bill.per_step * (offers[tariff, 2] * bill.bought[slot] + offers[tariff, 3])
-        penalised += bill.penalty[0] * max(load - offers[tariff, 0], 0)
-        penalised += ADMS_PER_EXTRA_NODE * max(width - offers[tariff, 1], 0)
-        best, least = unsigned(tariff) if penalised < least else best, min(penalised, least)
-    bill.capacity[slot], bill.adm_price[slot] = offers[best, 0], bill.per_step * offers[best, 2]
-    cost = offers[best, 2] * bill.bought[slot] + offers[best, 3] * (load > 0)
-    parts = cost, max(load - offers[best, 0], 0), max(width - offers[best, 1], 0), np.int64(load > 0)
+        penalised = bill.per_step * (offers[tariff, _ADM_COST] * bill.bought[slot] + offers[tariff, _RING_COST])
+        penalised += bill.penalty[0] * max(load - offers[tariff, _CAPACITY], 0)
+        penalised += _EXTRA_NODE * max(width - offers[tariff, _MAX_NODES], 0)
+        if penalised < least:
+            best, least = unsigned(tariff), penalised
+    bill.capacity[slot], bill.adm_price[slot] = offers[best, _CAPACITY], bill.per_step * offers[best, _ADM_COST]
+    cost = offers[best, _ADM_COST] * bill.bought[slot] + offers[best, _RING_COST] * (load > 0)
+    parts = cost, max(load - offers[best, _CAPACITY], 0), max(width - offers[best, _MAX_NODES], 0), np.int64(load > 0)
     totals[OVERWIDTH] -= max(totals[RINGS_USED] - bill.max_rings, 0)
-    for part in range(4):
+    for part in range(len(parts)):
         totals[part] += parts[part] - bill.share[slot, part]
         bill.share[slot, part] = parts[part]
     totals[OVERWIDTH] += max(totals[RINGS_USED] - bill.max_rings, 0)
@@ -84,7 +87,7 @@ def capacity_of(bill: Billing | None, network: Network, slot: int) -> int:
 
 @inlined
 def priced(bill: Billing | None, slot: int, adms: int) -> float:
-    """So many ADMs on this ring."""
+    """Return the price of so many ADMs on this ring."""
     if bill is None:
         return adms
     return adms * bill.adm_price[slot]

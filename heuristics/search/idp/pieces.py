@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sonet.heuristics.search.tuning import ITERATED
 from sonet.model.design import Design
 from sonet.model.network import Network
+from sonet.problems.priced import design_in_slots
 
-_CUT_CHANCE = 0.4
+MOST_CUTS = 2
 
 
 class Pieces(NamedTuple):
@@ -32,11 +34,11 @@ class Pieces(NamedTuple):
 
     @classmethod
     def of_design(cls, network: Network, design: Design, rng: np.random.Generator) -> tuple["Pieces", Design]:
-        """Its shares, some of them cut in two at random, and the same design for those pieces."""
+        """Return the design's shares, some of them cut in two at random, and the same design for those pieces."""
         if not network.split:
             return cls(network, None), design
         size = network.demand[design.item] if design.share is None else design.share
-        cut_off = rng.integers(size) * (rng.random(len(size)) < _CUT_CHANCE)
+        cut_off = rng.integers(size) * (rng.random(len(size)) < ITERATED.cut_chance)
         size, entry = np.append(size - cut_off, cut_off), np.tile(np.arange(len(size)), 2)
         size, entry = size[size > 0], entry[size > 0]
         pieces = cls(network.in_pieces(design.item[entry], size), design.item[entry])
@@ -44,13 +46,11 @@ class Pieces(NamedTuple):
 
     def design(self, ring_of: np.ndarray) -> Design:
         if self.network.tariffs:
-            from sonet.problems.priced import design_in_slots
-
             return self.joined(design_in_slots(self.network, ring_of.astype(np.int64)))
         return self.joined(Design.whole(ring_of))
 
     def joined(self, design: Design) -> Design:
-        """For the demands, from one for the pieces."""
+        """Return the design for the demands, given one for the pieces."""
         if self.demand_of is None:
             return design
         return Design.shared(self.demand_of, design.ring, self.network.demand)._replace(tariff=design.tariff)

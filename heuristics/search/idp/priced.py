@@ -1,102 +1,95 @@
-"""The search for IDP with ring types or existing rings: successive halving (Jamieson and Talwalkar, 2016).
+"""The strategy for IDP with ring types or existing rings: iterated local search, with rounds of the IDP annealer."""
 
-Dear rings freeze long before cheap ones, so annealing settles early on a mix of types that it cannot leave. Several
-designs therefore race, and each is improved by kicks that change the mix.
-"""
-
-from collections.abc import Callable, Generator
-from contextlib import suppress
 from functools import partial
-from itertools import count
 
 import numpy as np
 
-from sonet.heuristics.search.idp.kicks import Candidate, Kick, kicked, priced_kick, round_steps, typical_adm_cost
-from sonet.heuristics.search.idp.pieces import Pieces
-from sonet.heuristics.search.idp.round import COLD, HOT, WARM, Round, is_too_large, reported, ring_slots
+from sonet.compiling.watching import Loader
+from sonet.heuristics.search.idp.pieces import MOST_CUTS, Pieces
+from sonet.heuristics.search.idp.remainder import part_of
+from sonet.heuristics.search.idp.round import Round, is_too_large, load_priced_annealing, ring_slots
+from sonet.heuristics.search.idp.windows import related_entries
+from sonet.heuristics.search.iterated import Attempt, Candidate, broken, restarts, round_steps, rounded_solution
+from sonet.heuristics.search.tuning import IDP, ITERATED
 from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
 from sonet.model.network import Network
-from sonet.model.result import NO_DESIGN
 from sonet.model.tariffs import FREE_TO_MOVE
-from sonet.problems.priced import cost_of, slots_of
+from sonet.problems.priced import cost_of, design_in_slots, slots_of
 from sonet.running.board import Task
 
-_ENTRANTS, _MOST_CANDIDATES = (2, 8, 32, 64), 8
-# Kicks without a gain, for each ring of the design: in a race's first stage, and for its winner.
-_FIRST_PATIENCE, _LAST_PATIENCE = 0.3, 4
-# The chances that a round starts from the latest rounding, and that one from a random start has a type narrowed.
-_FROM_ROUNDING, _NARROWED = 0.5, 0.5
-# A design from one round, given the race's number and perhaps a draft to start from.
-Entrant = Callable[[int, Design | None], Generator[None, None, Candidate | None]]
+
+def search(worker: Worker) -> Task:
+    board, network = worker.board, worker.board.network
+    least_slots = ring_slots(Pieces.of(network).network)
+    slots = network.all_tariffs.existing + max(least_slots, board.design.ring_count if board.design else 0)
+    if not is_too_large(network, slots):
+        yield from restarts(worker, partial(_whole_round, worker, least_slots), partial(kick, worker))
+    elif board.design is not None:
+        yield from restarts(worker, lambda turn: None, partial(kick, worker))
 
 
-def search_priced(worker: Worker) -> Task:
-    board, rings = worker.board, ring_slots(Pieces.of(worker.board.network).network)
-    slots = board.network.all_tariffs.existing + max(rings, 0 if board.design is None else board.design.ring_count)
-    kick = partial(priced_kick, worker)
-    if not is_too_large(board.network, slots):
-        yield from races(worker, partial(_annealed, worker, rings), kick, cost_of)
-    while not worker.is_spent and (design := board.design) is not None:
-        yield from kicked(worker, Candidate(cost_of(board.network, design), design), _FIRST_PATIENCE, kick)
+def loaders(network: Network) -> list[Loader]:
+    return [load_priced_annealing]
 
 
-def races(worker: Worker, entrant: Entrant, kick: Kick, cost_of: Callable[[Network, Design], int]) -> Task:
-    """Each has more entrants than the last. The dearer half drops out after each stage."""
-    board = worker.board
-    for turn in count():
-        # On a large network, short rounds may not even match the first design.
-        first = board.design if turn == 0 else None
-        by_cost = {} if first is None else {(cost := cost_of(board.network, first)): Candidate(cost, first)}
-        for number in range(_ENTRANTS[min(turn, len(_ENTRANTS) - 1)]):
-            if worker.is_spent:
-                return
-            draft = board.draft if turn + number == 0 else None
-            if (candidate := (yield from entrant(turn, draft))) and candidate.cost < NO_DESIGN:
-                by_cost[candidate.cost] = candidate
-        candidates, patience = [by_cost[cost] for cost in sorted(by_cost)[: 2 * _MOST_CANDIDATES]], _FIRST_PATIENCE
-        while len(candidates := sorted(candidates, key=lambda each: each.cost)[: (len(candidates) + 1) // 2]) > 1:
-            for at, candidate in enumerate(candidates):
-                candidates[at] = yield from kicked(worker, candidate, patience, kick)
-            patience *= 2
-        if board.design is not None and turn % 2 == 0 and all(candidate.cost > board.cost for candidate in candidates):
-            candidates.append(Candidate(board.cost, board.design))
-        for candidate in candidates:
-            yield from kicked(worker, candidate, _LAST_PATIENCE, kick)
+def kick(worker: Worker, design: Design) -> Attempt:
+    """Break up a ring in a window of related rings, and anneal that window."""
+    rng = worker.rng
+    pieces, whole = Pieces.of_design(worker.board.network, design, rng)
+    network = pieces.network
+    may_move = network.all_tariffs.kept_on == FREE_TO_MOVE
+    is_free = related_entries(network, whole, may_move, worker.draw(ITERATED.windows), 2, rng)
+    part, slots, start = part_of(network, whole, is_free)
+    this_round = Round(worker, part, broken(start, len(slots), rng), len(slots), _some_adm_cost(network, rng))
+    steps = int(rng.uniform(*ITERATED.lengths) * round_steps(len(start)))
+    yield from this_round.run(rng.uniform(*ITERATED.temperatures), steps)
+    if this_round.best_ring_of is None:
+        return None
+    slot_of = slots_of(network, whole)
+    slot_of[is_free] = slots[this_round.best_ring_of]
+    rival = design_in_slots(network, slot_of)
+    if rival.ring_count > network.max_rings:
+        return None
+    return Candidate(cost_of(network, rival), pieces.joined(rival))
 
 
-def _annealed(
-    worker: Worker, least_slots: int, turn: int, draft: Design | None
-) -> Generator[None, None, Candidate | None]:
-    least_slots += turn * (worker.board.design is None)
-    board, rng, best = worker.board, worker.rng, worker.board.design or worker.board.draft
-    if draft is None and board.rounded_solutions and rng.random() < _FROM_ROUNDING:
-        with suppress(IndexError):  # another thread took the last
-            draft = board.rounded_solutions.pop()
+def _whole_round(worker: Worker, least_slots: int, turn: int) -> Attempt:
+    """Anneal all the demands: warm from a draft, or else hot from a random start."""
+    board, rng = worker.board, worker.rng
+    draft = rounded_solution(worker) if worker.steps_taken else board.draft
     if draft is None:
-        pieces = Pieces.of(board.network, turn % 3, rng)
+        pieces = Pieces.of(board.network, turn % (MOST_CUTS + 1), rng)
     else:
         pieces, draft = Pieces.of_design(board.network, draft, rng)
-    network = posed = pieces.network
-    tariffs, edges = network.all_tariffs, len(network.demand)
-    new = min(max(least_slots, 3 + 3 * (best.ring_count if best else 0) // 2), edges, network.max_rings)
-    slots, temperature = tariffs.existing + new, HOT
-    start = rng.integers(slots, size=edges)
+    network, tariffs = pieces.network, pieces.network.all_tariffs
+    best = board.design or board.draft
+    rings = best.ring_count if best else 0
+    new_rings = max(least_slots + (0 if board.design else turn), rings + rings // 2 + 2)
+    slots = tariffs.existing + min(new_rings, network.items, network.max_rings)
+    start, hot = rng.integers(slots, size=network.items), IDP.hot
     if draft is not None:
-        start, temperature = slots_of(network, draft) % slots, rng.uniform(COLD, WARM)
-    elif worker.steps_taken and board.design is not None and rng.random() < _NARROWED:
-        posed = network._replace(tariffs=tariffs._replace(max_nodes=_narrowed(board.network, board.design, rng)))
+        start, hot = slots_of(network, draft) % slots, rng.uniform(IDP.cold, IDP.warm)
+    elif worker.steps_taken and board.design is not None and rng.random() < ITERATED.narrowing:
+        network = network._replace(tariffs=tariffs._replace(max_nodes=_narrowed(board.network, board.design, rng)))
     start = np.where(tariffs.kept_on == FREE_TO_MOVE, start, tariffs.kept_on - tariffs.types)
-    this_round = Round(worker, posed, start, slots, max(typical_adm_cost(network, rng) for _ in range(2)))
-    yield from reported(this_round, pieces, temperature, round_steps(edges), board.deadline.remaining / 6 + 1e-9)
-    if this_round.best_cost == NO_DESIGN:
+    this_round = Round(worker, network, start, slots, max(_some_adm_cost(network, rng) for _ in range(2)))
+    seconds = worker.seconds_left / (2 * ITERATED.entrants)
+    yield from this_round.run_offering(pieces, hot, round_steps(network.items), seconds)
+    if this_round.best_ring_of is None:
         return None
-    design = pieces.design(this_round.chain.best_ring_of)
+    design = pieces.design(this_round.best_ring_of)
     return Candidate(cost_of(board.network, design), design)
 
 
+def _some_adm_cost(network: Network, rng: np.random.Generator) -> int:
+    """Return a random type's price for an ADM, to measure temperature by."""
+    tariffs = network.all_tariffs
+    return max(int(rng.choice(tariffs.adm_cost[: tariffs.types])), 1)
+
+
 def _narrowed(network: Network, design: Design, rng: np.random.Generator) -> np.ndarray:
-    """Node limits by which one type has fewer than a busy ring of it has now. Annealing favours wide rings."""
+    """Return node limits by which one type has fewer than a busy ring of it has now. Annealing favours wide rings."""
     assert design.tariff is not None
     shares = network.demand if design.share is None else design.share
     tariffs, ring = network.all_tariffs, rng.choice(design.ring, p=shares / network.total)

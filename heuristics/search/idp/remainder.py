@@ -6,16 +6,15 @@ is the room that is left.
 
 import numpy as np
 
+from sonet.heuristics.search.tuning import ITERATED
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.tariffs import FREE_TO_MOVE, Tariffs
 from sonet.problems.priced import slots_of
 
-_MOST_OTHER_RINGS = 200
-
 
 def part_of(network: Network, design: Design, is_free: np.ndarray) -> tuple[Network, np.ndarray, np.ndarray]:
-    """The free demands' network, each of its slots as one of the whole design's, and where the demands now are."""
+    """Return the free demands' network, its slots among the whole design's, and where the demands now are."""
     assert design.tariff is not None
     whole, slot_of, stays = network.all_tariffs, slots_of(network, design), ~is_free
     source, target, demand = network.source[is_free], network.target[is_free], network.demand[is_free]
@@ -32,10 +31,9 @@ def part_of(network: Network, design: Design, is_free: np.ndarray) -> tuple[Netw
     is_vacant = (width == 0) & (tariff < whole.types)
     is_home = np.bincount(slot_of[is_free], minlength=count) > 0
     appeal = np.where(is_home, len(nodes) + 1, installed.sum(axis=1) * (room >= demand.min())) * ~is_vacant
-    others = np.argsort(-appeal, kind="stable")[
-        : min(np.count_nonzero(appeal), _MOST_OTHER_RINGS + np.count_nonzero(is_home))
-    ]
-    spare = count + np.arange(2 + len(demand) // 12)
+    homes = np.count_nonzero(is_home)
+    others = np.argsort(-appeal, kind="stable")[: min(np.count_nonzero(appeal), homes + ITERATED.other_rings)]
+    spare = count + np.arange(2 + homes // 2)
     slots = np.concatenate([others, np.flatnonzero(is_vacant), spare])
     rows, new = np.append(np.arange(whole.types), tariff[others]), np.zeros(whole.types, np.int64)
     # A ring's nodes outside the window count against its limit.

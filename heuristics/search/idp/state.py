@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, signed, trailing_zeros, unsigned
+from sonet.compiling.functions import inlined, kernel, own_cache_line, signed, trailing_zeros, unsigned
 from sonet.heuristics.search.idp.billing import COST, OVERLOAD, OVERWIDTH, Billing, billing, capacity_of, rebill
 from sonet.model.network import Network
 
@@ -37,7 +37,7 @@ def grooming(network: Network, ring_of: np.ndarray, rings: int, adm_cost: float 
         np.full(rings, -1, np.int64),
         np.zeros(edges, np.uint32),
         np.zeros(edges, np.uint32),
-        np.zeros(16, np.int64),
+        own_cache_line(),
         billing(network, rings, adm_cost),
     )
     if state.bill is not None:

@@ -3,38 +3,36 @@
 import numpy as np
 
 from sonet.heuristics.search.idp.billing import COST
-from sonet.heuristics.search.idp.round import FIRST_SWEEPS, WARM, Round, safe_temperature
-from sonet.heuristics.search.worker import NAME, Worker
+from sonet.heuristics.search.idp.round import Round, safe_temperature
+from sonet.heuristics.search.tuning import IDP
+from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
 from sonet.model.network import Network
-from sonet.model.result import NO_DESIGN
 from sonet.running.board import Task
-
-_WINDOW_EDGES = 4000
 
 
 def window_rounds(worker: Worker) -> Task:
-    """Keeps what is no worse."""
+    """Anneal one window of the best design after another."""
     board, network = worker.board, worker.board.network
     while worker.steps_left > 0 and (design := board.design) is not None:
-        inside = related_entries(network, design, np.ones(len(design.item), bool), _WINDOW_EDGES, 0.25, worker.rng)
+        inside = related_entries(network, design, np.ones(len(design.item), bool), IDP.window, 0.25, worker.rng)
         item, labels = design.item[inside], np.unique(design.ring[inside])
         size = network.demand[item] if design.share is None else design.share[inside]
         part = network.with_edges(network.source[item], network.target[item], size)
-        spare = min(len(labels) // 8 + 1, network.max_rings - design.ring_count)
+        spare = min(int(IDP.spare_rings * len(labels)) + 1, network.max_rings - design.ring_count)
         this_round = Round(worker, part, np.searchsorted(labels, design.ring[inside]), len(labels) + spare)
-        sweeps = FIRST_SWEEPS * (1 + worker.steps_taken // (FIRST_SWEEPS * len(design.item)))
-        temperature = min(WARM, safe_temperature(sweeps * len(item), this_round.state.totals[COST]))
+        sweeps = IDP.first_sweeps * (1 + worker.steps_taken // (IDP.first_sweeps * len(design.item)))
+        temperature = min(IDP.warm, safe_temperature(sweeps * len(item), this_round.state.totals[COST]))
         yield from this_round.run(temperature, sweeps * len(item))
-        if this_round.best_cost < NO_DESIGN:
-            _splice(worker, design, inside, this_round.chain.best_ring_of)
+        if this_round.best_ring_of is not None:
+            _splice(worker, design, inside, this_round.best_ring_of)
         yield
 
 
 def related_entries(
     network: Network, design: Design, movable: np.ndarray, wanted: float, noise: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """About so many of the movable entries: those on the rings that are most tied to a growing set of nodes."""
+    """Mark about so many of the movable entries, on the rings that are most tied to a growing set of nodes."""
     if wanted >= np.count_nonzero(movable):
         return movable
     source, target = network.source[design.item], network.target[design.item]
@@ -57,9 +55,9 @@ def _splice(worker: Worker, design: Design, inside: np.ndarray, new_rings: np.nd
     if design.share is not None:
         ring = design.ring.copy()
         ring[inside] = design.ring_count + new_rings
-        worker.board.offer(Design.shared(design.item, ring, design.share), NAME)
+        worker.offer(Design.shared(design.item, ring, design.share))
         return
     for base in (best, design) if best is not design else (best,):
         ring = base.ring.copy()
         ring[inside] = base.ring_count + new_rings
-        worker.board.offer_if_feasible(Design.whole(ring), NAME)
+        worker.board.offer_if_feasible(Design.whole(ring), worker.name)

@@ -1,7 +1,6 @@
 """What the rules must be told of a family: its cost ceiling, and what the cases of a tree count and cost."""
 
 from abc import ABC, abstractmethod
-from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from sonet.checker.outcome import Clock
@@ -51,11 +50,3 @@ class FamilyChecks(ABC):
     def is_ruled_out(self, question: Restated, bound: int, block: list[int], apart: set[frozenset[int]]) -> bool:
         """Whether no design below the bound can keep these pairs of blocks apart."""
         return False
-
-
-def total_traffic(question: Restated, *_: object) -> int:
-    return checks_of(question).total_traffic(question)
-
-
-def checks_of(question: Restated) -> FamilyChecks:
-    return resolve_name(question.family.checks)()

@@ -7,7 +7,8 @@ from typing import Any
 
 from sonet.checker.outcome import LARGEST_PRICE, Clock, Rejected, integer, integers, listed, truth
 from sonet.checker.restated import Restated, merged
-from sonet.checker.rules.family import Case, FamilyChecks, LeafCosts, checks_of
+from sonet.checker.rules.by_family import checks_of
+from sonet.checker.rules.family import Case, FamilyChecks, LeafCosts
 from sonet.checker.searches import ring_search, width_search
 from sonet.checker.searches.ring_search import RingProblem
 from sonet.checker.searches.route_search import RouteSearch

@@ -8,6 +8,8 @@ from sonet.compiling.functions import kernel, signed, unsigned
 from sonet.heuristics.search.idp.multilevel.levels import Level
 from sonet.running.randomness import below, tolerance
 
+_STEPS_PER_JUMP = 16
+
 
 class BundleState(NamedTuple):
     capacity: int
@@ -39,11 +41,10 @@ def anneal(
         temperature *= cooling
         at = below(generator, len(level.node))
         bundle, first = level.owner[at], level.bundle_first[level.node[at]]
-        other = level.bundle[
-            unsigned(first + below(generator, signed(level.bundle_first[level.node[at] + 1]) - signed(first)))
-        ]
+        sharers = signed(level.bundle_first[level.node[at] + 1]) - signed(first)
+        other = level.bundle[unsigned(first + below(generator, sharers))]
         home, ring, weight = ring_of[bundle], ring_of[other], level.weight[bundle]
-        if step % 16 == 0:
+        if step % _STEPS_PER_JUMP == 0:
             ring = below(generator, len(load))
         if home == ring:
             continue

@@ -5,14 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import kernel, signed, unsigned
+from sonet.compiling.functions import constants, kernel, signed, unsigned
+from sonet.heuristics.search.tuning import MULTILEVEL
 from sonet.model.network import Network
 from sonet.running.randomness import below
 
-# A node with more bundles than this says little about any two of them, so only this many are looked at.
-_BUNDLES_RATED = 24
-# Each level has at least this share of the bundles of the one below.
-_LEAST_SHRINK = 0.4
+_TUNING = constants(MULTILEVEL)
 
 
 class Level(NamedTuple):
@@ -30,7 +28,7 @@ class Level(NamedTuple):
 
 
 def level_of(weight: np.ndarray, bundle: np.ndarray, node: np.ndarray) -> Level:
-    """From pairs of a bundle and a node, which may repeat."""
+    """Return the level with these pairs of a bundle and a node, which may repeat."""
     pairs = np.sort(node.astype(np.int64) * len(weight) + bundle)
     node, bundle = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(weight))
     count = np.bincount(node)
@@ -53,14 +51,14 @@ def finest_level(network: Network) -> Level:
 def coarser_levels(
     level: Level, label: np.ndarray, heaviest: int, rng: np.random.Generator, generator: np.ndarray
 ) -> Iterator[tuple[Level, np.ndarray, np.ndarray]]:
-    """Each level, its bundles' labels, and where each bundle of the level below went. No bundle has two labels."""
+    """Yield each level, its bundles' labels, and where each bundle below went. No bundle has two labels."""
     while len(level.node):
         count = len(level.weight)
         leader, touched = np.arange(count, dtype=np.uint32), np.zeros(count + 1, np.uint32)
         order = rng.permutation(count).astype(np.uint32)
         gather(level, label, heaviest, order, leader, level.weight.copy(), np.zeros(count), touched, generator)
         leads = leader == np.arange(count)
-        if leads.sum() > 0.9 * count:
+        if leads.sum() > _TUNING.most_shrink * count:
             return
         went_to, weight = (np.cumsum(leads) - 1)[leader], np.zeros(leads.sum(), np.int64)
         np.add.at(weight, went_to, level.weight)
@@ -83,21 +81,21 @@ def gather(
     """Each bundle that is still alone joins the group that it is most tied to for the group's weight."""
     groups = len(order)
     for bundle in order:
-        if weight[bundle] != level.weight[bundle] or groups < _LEAST_SHRINK * len(order):
+        if weight[bundle] != level.weight[bundle] or groups < _TUNING.least_shrink * len(order):
             continue
         count, best, best_rating = unsigned(0), -1, 0.0
         for at in range(level.node_first[bundle], level.node_first[bundle + 1]):
             first = level.bundle_first[level.node[at]]
             size = signed(level.bundle_first[level.node[at] + 1]) - signed(first)
-            start = below(generator, max(size - _BUNDLES_RATED, 0) + 1)
-            for slot in range(start, start + min(size, _BUNDLES_RATED)):
+            start = below(generator, max(size - _TUNING.bundles_rated, 0) + 1)
+            for slot in range(start, start + min(size, _TUNING.bundles_rated)):
                 other = leader[level.bundle[unsigned(first + slot)]]
                 touched[count] = other
                 count = unsigned(count + (tie[other] == 0))
                 tie[other] += 1 / (size - 1)
         for at in range(count):
             other = touched[at]
-            rating, tie[other] = tie[other] / weight[other] ** 0.5, 0
+            rating, tie[other] = tie[other] / np.sqrt(weight[other]), 0
             fits = other != bundle and label[other] == label[bundle] and weight[other] + weight[bundle] <= heaviest
             if fits and rating > best_rating:
                 best, best_rating = signed(other), rating

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, lowest, signed, unsigned
+from sonet.compiling.functions import constants, inlined, lowest, signed, unsigned
 from sonet.heuristics.search.idp.node_sets.state import EVERY_RING, STEP, NodeSets, options_of, replace_cut
+from sonet.heuristics.search.tuning import NODE_SETS
 from sonet.model.network import Network
 from sonet.running.randomness import tolerance
 
-_BRIEF_SWEEPS, _PATIENT_SWEEPS = 3, 24
-# In multiples of the demand that moves.
-_TEMPERATURE = 0.6
-_FIRST_MARGIN = 0.05
+_TUNING = constants(NODE_SETS)
 
 
 @inlined
@@ -37,7 +35,8 @@ def _level(network: Network, state: NodeSets, generator: np.ndarray, sweeps: int
             state.flexible[count] = edge
             count += options & (options - 1) != 0
     for sweep in range(sweeps):
-        temperature = _TEMPERATURE * (sweep % 8 < 8 - _BRIEF_SWEEPS and sweep + _BRIEF_SWEEPS < sweeps)
+        # Counting from the end, cold stretches and warm ones take turns. The temperature is in the demand that moves.
+        temperature = _TUNING.temperature * ((sweeps - 1 - sweep) // _TUNING.brief_sweeps % 2)
         for at in range(count):
             edge = state.flexible[at]
             home, demand = state.ring_of[edge], network.demand[edge]
@@ -86,7 +85,7 @@ def _worst_cut(network: Network, state: NodeSets, any_will_do: bool) -> int:
 @inlined
 def place(network: Network, state: NodeSets, generator: np.ndarray, looks_feasible: bool) -> bool:
     """Whether the demands that have an option fit. If not, the cut most to blame replaces the one least of use."""
-    if _level(network, state, generator, _PATIENT_SWEEPS if looks_feasible else _BRIEF_SWEEPS):
+    if _level(network, state, generator, _TUNING.patient_sweeps if looks_feasible else _TUNING.brief_sweeps):
         return True
     outside = _worst_cut(network, state, looks_feasible)
     if outside < 0:
@@ -99,6 +98,6 @@ def place(network: Network, state: NodeSets, generator: np.ndarray, looks_feasib
         replace_cut(network, state, slot, unsigned(outside))
         state.violated_at[slot] = state.counters[STEP]
     if state.excess[slot] <= 0:
-        state.margin[slot] += _FIRST_MARGIN - state.excess[slot]
-        state.excess[slot] = _FIRST_MARGIN
+        state.margin[slot] += _TUNING.first_margin - state.excess[slot]
+        state.excess[slot] = _TUNING.first_margin
     return False

@@ -5,7 +5,7 @@ Each step adds an ADM that mends something, and removes the one least missed. Wh
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, lowest, signed, unsigned
+from sonet.compiling.functions import constants, inlined, kernel, lowest, signed, unsigned
 from sonet.heuristics.search.idp.node_sets.placing import place
 from sonet.heuristics.search.idp.node_sets.state import (
     ADMS,
@@ -18,19 +18,13 @@ from sonet.heuristics.search.idp.node_sets.state import (
     options_of,
     recount,
 )
+from sonet.heuristics.search.tuning import NODE_SETS
 from sonet.model.network import Network
 from sonet.running.randomness import below, tolerance
 
 _UNCOVERED_DEMAND, _NOTHING = -1, -2
-# Penalties fall halfway back to these at each call: a demand's is 1 and this for each unit of its size.
-_WEIGHT_PER_SIZE, _PENALTY = 0.7, 0.1
-_PENALTY_PACE = 0.33
-# A step may raise the penalty by about this much, where otherwise it would take back the ADM that it added.
-_TEMPERATURE = 0.5
-# A changed ADM stays as it is for up to this many steps.
-_STAYS_OUT, _STAYS_IN = 4, 2
-_REMEDIES_TRIED, _DEMANDS_TRIED = 16, 600
-_STEPS_PER_PLACING, _FIXED_POINT = 12, 4096
+_FIXED_POINT = 4096
+_TUNING = constants(NODE_SETS)
 
 
 @inlined
@@ -50,10 +44,10 @@ def _is_better(state: NodeSets, penalty: float, least: float, node: int, ring: i
 
 @inlined
 def _least_missed(state: NodeSets, generator: np.ndarray, added: tuple[int, int]) -> tuple[int, int]:
-    best, least, recent = added, np.inf, state.counters[STEP] - below(generator, _STAYS_IN)
+    best, least, recent = added, np.inf, state.counters[STEP] - below(generator, 2)
     if added[1] >= 0:
         least = state.loss[added] + _penalties(state, state.strain[added[0], added[1]])
-        least += _TEMPERATURE * tolerance(generator)
+        least += _TUNING.temperature * tolerance(generator)
     for node in range(len(state.rings_at)):
         rings = state.rings_at[node]
         while rings:
@@ -83,10 +77,10 @@ def _penalty_after_adding(network: Network, state: NodeSets, node: int, ring: in
 @inlined
 def _best_remedy(network: Network, state: NodeSets, generator: np.ndarray, cut: int) -> tuple[int, int]:
     """The best ADM that gives an option to an uncovered demand, or a way out to one of those confined to the cut."""
-    best, least, tried, recent = (0, -1), np.inf, 0, state.counters[STEP] - below(generator, _STAYS_OUT)
+    best, least, tried, recent = (0, -1), np.inf, 0, state.counters[STEP] - below(generator, _TUNING.stays_out)
     outside = unsigned(EVERY_RING if cut == _UNCOVERED_DEMAND else state.outside[cut])
     among = state.counters[UNCOVERED] if cut == _UNCOVERED_DEMAND else len(state.size)
-    for _ in range(1 if cut == _UNCOVERED_DEMAND else _DEMANDS_TRIED):
+    for _ in range(1 if cut == _UNCOVERED_DEMAND else _TUNING.demands_tried):
         edge = state.uncovered[below(generator, among)]
         if options_of(network, state, edge) & outside:
             continue
@@ -99,7 +93,7 @@ def _best_remedy(network: Network, state: NodeSets, generator: np.ndarray, cut: 
                 tried, penalty = tried + 1, _penalty_after_adding(network, state, node, ring)
                 if _is_better(state, penalty, least, node, ring, best):
                     best, least = (signed(node), signed(ring)), penalty
-        if tried >= _REMEDIES_TRIED:
+        if tried >= _TUNING.remedies_tried:
             break
     # Only chance can open a ring that has emptied.
     node, ring = below(generator, len(state.rings_at)), below(generator, len(state.width))
@@ -122,10 +116,12 @@ def _pick_fault(state: NodeSets, generator: np.ndarray) -> int:
 
 @inlined
 def _forget(state: NodeSets) -> None:
+    """Let each penalty fall half way back to its first value."""
     for edge in range(len(state.size)):
-        state.weight[edge] = (state.weight[edge] + 1 + _WEIGHT_PER_SIZE * state.size[edge]) / 2
+        state.weight[edge] = (state.weight[edge] + 1 + _TUNING.weight_per_size * state.size[edge]) / 2
     for cut in range(len(state.penalty)):
-        state.penalty[cut], state.margin[cut] = (state.penalty[cut] + _PENALTY) / 2, state.margin[cut] / 2
+        state.penalty[cut] = (state.penalty[cut] + _TUNING.cut_penalty) / 2
+        state.margin[cut] /= 2
 
 
 @kernel
@@ -137,7 +133,7 @@ def walk(network: Network, state: NodeSets, generator: np.ndarray, adms: int, st
     for _ in range(steps):
         counters[STEP] += 1
         looks_feasible = counters[ADMS] <= adms and _pick_fault(state, generator) == _NOTHING
-        if looks_feasible or counters[STEP] % _STEPS_PER_PLACING == 0:
+        if looks_feasible or counters[STEP] % _TUNING.steps_per_placing == 0:
             fits = place(network, state, generator, looks_feasible)
             if fits and looks_feasible:
                 return True
@@ -153,5 +149,6 @@ def walk(network: Network, state: NodeSets, generator: np.ndarray, adms: int, st
             state.weight[state.uncovered[at]] += pace
         for cut in range(len(state.excess)):
             if state.excess[cut] > 0:
-                state.penalty[cut], state.violated_at[cut] = state.penalty[cut] + _PENALTY_PACE * pace, counters[STEP]
+                state.penalty[cut] += _TUNING.cut_pace * pace
+                state.violated_at[cut] = counters[STEP]
     return False

@@ -1,0 +1,50 @@
+"""The numbers that tune the knapsack cover bound and the dives. None of them bears on whether a proof is sound."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class KnapsackTuning:
+    """Steps are those of the descent master, in typical prices. A slice is a few milliseconds of pricing."""
+
+    most_per_ring: int = 60  # demands. With more, a whole knapsack adds little to a fractional one
+    first_value: float = (
+        0.85  # the first prices add up to this share of what the best design would cost if all were new
+    )
+    opening_steps: tuple[float, float] = (0.15, 0.04)
+    opening_rounds: int = 26
+    # Pricing.
+    least_pair_share: float = 0.22
+    pair_share_step: float = 0.02
+    work: int = 200_000  # that a heuristic search may take, and for each demand
+    work_per_demand: int = 2000
+    visits: int = 30  # below each choice of the first node
+    slices: int = 20
+    slice_work: int = 1_500_000
+    multipliers: int = 17  # on capacity. As shares of what a ring could earn, they are evenly spaced at this power
+    multiplier_power: float = 1.6
+    below: tuple[int, ...] = (0, 2, 4, 7)  # a search bounds by the best multiplier, and by those so many places below
+    pruned_widths: int = 3  # a heuristic search leaves a tariff after so many widths in a row with nothing to search
+    # The bound.
+    rounds: int = 8  # between two proofs
+    step: float = 0.03
+    first_cuts: tuple[float, ...] = (
+        0.12,
+        0.05,
+    )  # lower prices are far quicker to prove, so they are cut by these shares
+    cuts: tuple[float, ...] = (0.05, 0.02, 0)
+    proof_slices: int = 60  # for a first exact search, and one more for every two demands
+    idle_rounds: int = 3
+    # Dives.
+    dive_step: float = 0.06
+    taken: float = 0.04  # the share of the LP's rings that a step takes, besides those that it uses all but wholly
+    taken_at_first: float = 0.12
+    whole: float = 0.95
+    noise: float = 0.2  # on a ring's usage
+    shake: float = 0.6  # on reduced costs, in typical prices
+    afresh: float = 0.06  # the chance that a dive starts from nothing
+    freed: tuple[float, float] = (0.2, 0.75)  # otherwise it frees between these shares of the demands
+    many_rings: int = 20  # with more, a dive from nothing takes the large rings early, and small ones fill in
+
+
+TUNING = KnapsackTuning()

@@ -1,0 +1,88 @@
+"""The strategy on a map: iterated local search as with prices, with rounds of the map's annealer."""
+
+import numpy as np
+
+from sonet.compiling.watching import Loader
+from sonet.heuristics.constructors.fibre import greedy_design, outlines_of
+from sonet.heuristics.search.fibre import round, route_pool
+from sonet.heuristics.search.fibre.round import MapRound, Window
+from sonet.heuristics.search.fibre.state import MOST_SLOTS
+from sonet.heuristics.search.idp.windows import related_entries
+from sonet.heuristics.search.iterated import Attempt, Candidate, broken, restarts, round_steps, rounded_solution
+from sonet.heuristics.search.tuning import IDP, MAP
+from sonet.heuristics.search.worker import Worker
+from sonet.model.design import Design
+from sonet.model.network import Network
+from sonet.problems.fibre import cost_of
+from sonet.running.board import Task
+
+
+def search(worker: Worker) -> Task:
+    board, rounds, draft = worker.board, MapRounds(worker), worker.board.draft
+    while draft is not None and board.design is None and not worker.is_spent:
+        if mended := (yield from rounds.kick(draft)):
+            draft = mended.design
+    if board.design is not None:
+        yield from restarts(worker, rounds.entrant, rounds.kick)
+
+
+def loaders(network: Network) -> list[Loader]:
+    return [round.load_kernels, route_pool.load_kernels]
+
+
+class MapRounds:
+    """One thread's rounds, which share a pool of routes."""
+
+    def __init__(self, worker: Worker) -> None:
+        self._worker, self._network, self._rng = worker, worker.board.network, worker.rng
+        self._routes = route_pool.RoutePool(self._network.fibre_map, worker.generator)
+
+    def entrant(self, turn: int) -> Attempt | None:
+        """Anneal all the demands: cool from a solution of branch-and-price, or else hot from scattered demands."""
+        board, design = self._worker.board, self._worker.board.design
+        assert design is not None
+        if design.ring_count > MAP.most_rings or len(design.item) > max(MAP.windows):
+            return None
+        rounded = rounded_solution(self._worker)
+        mended = rounded and greedy_design(self._network, board.deadline, outlines_of(rounded))
+        if mended and not board.faults_of(mended):
+            this_round = MapRound(self._network, self._routes, self.window(mended, len(mended.item)))
+            return self._finished(this_round, this_round.state.slot_of, min(MAP.temperatures), MAP.length)
+        this_round = MapRound(self._network, self._routes, self.window(design, len(design.item)))
+        scattered = self._rng.integers(this_round.slots, size=len(this_round.state.slot_of))
+        return self._finished(this_round, scattered, MAP.hot, MAP.length)
+
+    def kick(self, design: Design) -> Attempt:
+        rng = self._rng
+        this_round = MapRound(self._network, self._routes, self.window(design, self._worker.draw(MAP.windows)))
+        wanted = this_round.state.slot_of
+        if rng.random() < MAP.breaking:
+            wanted = broken(wanted, this_round.slots, rng)
+        return self._finished(this_round, wanted, rng.uniform(*MAP.temperatures), rng.uniform(*MAP.lengths))
+
+    def window(self, design: Design, demands: float) -> Window:
+        """Return related rings with about so many demands, and the idle existing rings that suit those best."""
+        network, tariffs, rng = self._network, self._network.all_tariffs, self._rng
+        assert design.tariff is not None
+        demands = min(demands, MAP.most_rings * len(design.item) / design.ring_count)
+        related = related_entries(network, design, np.ones(len(design.item), bool), demands, 1 / 2, rng)
+        rings = np.sort(rng.permutation(np.unique(design.ring[related]))[: MAP.most_rings])
+        inside = np.isin(design.ring, rings)
+        idle = np.setdiff1d(np.arange(tariffs.types, len(tariffs.capacity)), design.tariff)
+        installed = tariffs.installed[idle].astype(int)
+        ends_served = installed[:, network.source[inside]] + installed[:, network.target[inside]]
+        promise = (1 + (ends_served**2).sum(axis=1)) * rng.random(len(idle))
+        idle = idle[np.argsort(-promise, kind="stable")[: MAP.most_idle]]
+        spare = int(IDP.spare_rings * len(rings)) + 2
+        # A design with too many rings sheds some of them in each round.
+        excess = min(design.ring_count - network.max_rings, int(rng.integers(1, spare)))
+        return Window(design, rings, idle, min(spare, MOST_SLOTS - len(rings) - len(idle)), len(rings) - excess)
+
+    def _finished(self, this_round: MapRound, wanted: np.ndarray, hot: float, length: float) -> Attempt:
+        board = self._worker.board
+        yield from this_round.run(self._worker, wanted, hot, int(length * round_steps(len(wanted))))
+        if (found := this_round.best_design()) is None:
+            return None
+        if (cost := cost_of(self._network, found)) < board.cost:
+            board.offer_if_feasible(found, self._worker.name)  # a draft may have faults outside the window
+        return Candidate(cost, found)

@@ -1,0 +1,35 @@
+"""The table of engines, in the order in which they join a solve."""
+
+from math import inf
+from pkgutil import resolve_name
+from typing import NamedTuple
+
+from sonet.model.families import FAMILIES, IDP, PRICED, Family
+from sonet.running.engine import Engine
+
+
+class Entry(NamedTuple):
+    """An engine's class is imported only when it is to join, since it loads the compiler or a solver."""
+
+    path: str
+    families: tuple[Family, ...] = ()  # those for which `auto` runs it
+    # It waits so many seconds while an exact engine is at work. That spares an easy solve the loading of its code.
+    delay: float = 0
+
+    def load(self) -> type[Engine]:
+        return resolve_name(f"sonet.{self.path}")
+
+
+_LATE = 0.3
+ENGINES = {
+    "search": Entry("heuristics.search.annealing:Annealing", FAMILIES),
+    "dfs": Entry("exact.dfs.deepening:Deepening", (IDP,)),
+    "bp": Entry("exact.bp.branch_and_price:BranchAndPrice", FAMILIES),
+    "dive": Entry("exact.knapsack.diving:Diving", (PRICED,), _LATE),
+    "one-type": Entry("heuristics.search.idp.one_type:OneTypeSearch", (PRICED,), _LATE),
+    "knapsack": Entry("exact.knapsack.knapsack_bound:KnapsackBound", (PRICED,), _LATE),
+    "cover": Entry("exact.cover.cover_bound:CoverBound", (IDP, PRICED), _LATE),
+    "cpsat": Entry("exact.assignment.solvers:StandInSolver", FAMILIES, inf),
+    "solver": Entry("exact.assignment.solvers:LoneSolver"),
+    "tabu": Entry("heuristics.tabu.outer_loop:TabuSearch"),
+}

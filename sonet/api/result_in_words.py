@@ -1,0 +1,187 @@
+"""A result in plain words, for the terminal and the report."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from sonet.api.terms_in_words import capacity_in_words, caveats, rings_in_words
+from sonet.base.amounts import plain, tidy
+from sonet.base.errors import counted, printable, quoted
+from sonet.base.units import measured
+from sonet.model.bill import FIBRE, bill_of, changes_of, orders_of
+from sonet.model.equipment import UPSR, ExistingRing, working_capacity
+from sonet.model.fibres import spans_along
+from sonet.model.instance import Instance
+from sonet.model.labels import at_least_in_words, cost_in_words, type_of
+from sonet.model.question import Question, circuit_at_risk, terms_of
+from sonet.model.result import Result, Ring
+
+_PROVERS = {"cpsat": "CP-SAT", "highs": "HiGHS", "cbc": "CBC", "counting": "counting"}
+_PROVERS |= {"bp": "branch-and-price", "dfs": "an exhaustive search", "cover": "the cover bound"}
+_HANDED = {
+    "design": "a design that costs",
+    "lower_bound": "a certified bound of",
+    "ring_cap": "a ring cap of",
+    "least_adms": "least ADM counts that add up to",
+}
+
+
+def headline(result: Result) -> str:
+    if result.status == "infeasible":
+        return f"Infeasible: no design exists {rings_in_words(result)}."
+    if result.objective is None:
+        return "Unknown: no design was found, and none was ruled out."
+    cost = cost_in_words(result, result.objective)
+    if result.family.cost_noun != "ring":
+        cost += f" on {counted(len(result.rings), 'ring')}"
+    if not result.ring_types and (result.unit or result.line_rate):
+        cost += f" of {capacity_in_words(result)}"
+    return f"Optimal: {cost}." if result.status == "optimal" else f"Feasible: {cost}, not proved optimal."
+
+
+def purchases(result: Result) -> list[str]:
+    """What a priced design buys, and what it changes in the existing network."""
+    if not (result.rings and result.family.has_tariffs):
+        return []
+    orders = [
+        f"{plain(Decimal(line.to_buy))} km of fibre for {printable(line.type)}"
+        if line.item == FIBRE
+        else counted(int(line.to_buy), f"{printable(line.type)} {line.item}".strip())
+        for line in orders_of(bill_of(result))
+    ]
+    said = [f"To buy: {', '.join(orders)}." if orders else "Nothing needs buying."]
+    if changes := changes_of(result):
+        used, extended = sum(each.is_used for each in changes), sum(bool(each.added) for each in changes)
+        freed, installed = sum(len(each.freed) for each in changes), sum(len(ring.nodes) for ring in result.existing)
+        said.append(
+            f"Existing rings: {used} of {len(changes)} in use, {extended} of them extended to more sites. "
+            f"Installed ADMs: {freed} of {installed} freed."
+        )
+    return said
+
+
+def grounds(instance: Instance, result: Result) -> list[str]:
+    """Why the verdict holds, and what stands behind it."""
+    if result.lower_bound is None:
+        said = [cause(instance, result)]
+    elif not result.lower_bound:
+        said = ["No design costs less than nothing." if result.objective == 0 else "No bound above 0 was proved."]
+    else:
+        bound = result.lower_bound
+        said = [f"Every design {at_least_in_words(result, bound)}: {_argument(instance, result)}"]
+    if result.status == "feasible" and result.objective and result.lower_bound is not None:
+        gap = Decimal(result.objective - result.lower_bound)
+        said.append(
+            f"So this design is at most {plain(tidy(gap))} above the optimum, a gap of {gap / result.objective:.1%}."
+        )
+    if result.status == "unknown":
+        remedy = "More time" if result.options.get("method") == "auto" else "More time, or the method auto,"
+        said.append(f"Not finding a design proves nothing. {remedy} may settle it.")
+    said += caveats(instance, result)
+    what = "Proved" if result.status in ("optimal", "infeasible") else "The bound is proved"
+    if result.certified:
+        said.append(f"{what} with a certificate, which sonet verify can check.")
+    else:
+        said.append(f"{what} on the word of {_prover(result)}, without a certificate.")
+    if handed := [f"{words} {result.handed_over[key]}" for key, words in _HANDED.items() if key in result.handed_over]:
+        said.append(f"The solver was handed {', '.join(handed)}.")
+    if result.interrupted:
+        said.append("The solve was cut short, and this is the best that it had.")
+    return said
+
+
+def cause(instance: Instance, result: Result) -> str:
+    """Why an infeasible result is infeasible. Its certificate must be sound."""
+    certificate, capacity = (result.certificate or {}) if result.certified else {}, capacity_in_words(result)
+    rule, total = certificate.get("rule"), measured(instance.total_demand, result.unit)
+    if rule == "heavy-node":
+        node = certificate["node"]
+        traffic = instance.amount(int(instance.node_traffic()[node]))
+        return (
+            f"Node {quoted(instance.names[node])} alone has traffic of {measured(traffic, result.unit)}. "
+            f"Its ring must carry all of that, and holds only {capacity}."
+        )
+    if rule == "heavy-demand":
+        source, target, amount = instance.demands[certificate["demand"]]
+        if result.split:
+            return f"Demands split in whole units of {plain(instance.amount(1))}, and a ring holds only {capacity}."
+        may_split = "split" in result.family.terms and not circuit_at_risk(instance, result.unit)
+        remedy = " With --split, several rings could share it." * may_split
+        holds = f"{'the largest ring type' if result.ring_types else 'a ring'} holds only {capacity}"
+        if (roomiest := max(map(working_capacity, result.types_on_sale))) < result.capacity:
+            holds = (
+                f"no span holds more than {measured(roomiest, result.unit)}, since a two-fibre BLSR keeps half spare"
+            )
+        demand = f"The demand between {quoted(source)} and {quoted(target)}"
+        return f"{demand} is {measured(amount, result.unit)}, and {holds}.{remedy}"
+    if rule == "no-route":
+        return _no_route(Question(instance=instance, **terms_of(result)), certificate["demand"], certificate["lost"])
+    if rule == "fibre-count":
+        return f"The traffic needs more rings than the limit of {result.max_rings}, whichever way it is routed."
+    if rule in ("kept-demands", "kept-spans"):
+        ring = result.existing[certificate["tariff"] - len(result.types_on_sale)]
+        fault = _fault_of_kept(instance, result, ring, certificate.get("spans", ()))
+        return (
+            f"The demands that must stay on the ring {quoted(ring.name)} {fault}. Without --keep-demands they may move."
+        )
+    if rule == "busy-node":
+        return (
+            f"The demands of node {quoted(instance.names[certificate['node']])} alone need more rings than the "
+            f"limit of {result.max_rings}."
+        )
+    if rule == "total-traffic":
+        return f"The total traffic of {total} does not fit on {counted(result.max_rings or 0, 'ring')} of {capacity}."
+    width = f" and at most {result.max_nodes} nodes" if result.max_nodes else ""
+    rings = counted(result.max_rings or 0, "ring")
+    limit, prover = f" on at most {rings}" if result.max_rings else "", _prover(result)
+    said = result.family.no_design.format(total=total, capacity=capacity, rings=rings, width=width, ring_limit=limit)
+    return f"{said} {prover[0].upper()}{prover[1:]} ruled them all out."
+
+
+def _no_route(question: Question, demand: int, lost: Sequence[int]) -> str:
+    source, target = map(quoted, question.instance.demands[demand][:2])
+    names = [quoted(question.sites[site]) for site in lost]
+    why = (
+        f"the loss of the {'span' if len(names) > 1 else 'site'} {' - '.join(names)} would part them"
+        if names
+        else "no fibre joins them"
+    )
+    return f"No ring can carry the demand between {source} and {target}. They lie on no common cycle of the map: {why}."
+
+
+def _fault_of_kept(instance: Instance, result: Result, ring: ExistingRing, cut: Sequence[int]) -> str:
+    pairs, kind = set(map(frozenset, ring.demands)), type_of(result, Ring((), Decimal(0), type=ring.type))
+    kept, holds = [demand for demand in instance.demands if frozenset(demand[:2]) in pairs], working_capacity(kind)
+    if len(cut) == 2:
+        side, spans = (
+            ring.route[cut[0] + 1 : cut[1] + 1],
+            [" - ".join(map(quoted, spans_along(ring.route)[at])) for at in cut],
+        )
+        across = sum((amount for u, v, amount in kept if (u in side) != (v in side)), Decimal(0))
+        each = measured(holds, result.unit)
+        return f"put {plain(across)} across the spans {' and '.join(spans)}, which hold only {each} each"
+    if kind.protection == UPSR and (load := sum((demand.amount for demand in kept), Decimal(0))) > holds:
+        return f"now come to {plain(load)}, and it holds only {measured(holds, result.unit, kind.line_rate)}"
+    if (largest := max(demand.amount for demand in kept)) > holds:
+        return f"include one of {plain(largest)}, and a span holds only {measured(holds, result.unit)}"
+    return "have more nodes than it may have"
+
+
+def _argument(instance: Instance, result: Result) -> str:
+    rule = (result.certificate or {}).get("rule") if result.certified else None
+    if rule == "total-traffic":
+        total = measured(instance.total_demand, result.unit)
+        return f"the total traffic is {total}, and a ring holds {plain(result.capacity)}."
+    if rule == "adm-count":
+        return "a node needs one on each of its rings, and a ring can carry only so much between a few nodes."
+    if rule in ("cost-count", "fibre-count"):
+        return "each node must buy enough for its own traffic, and a ring can carry only so much between a few nodes."
+    if rule == "crossing-count":
+        return "a ring has room for only so many of each node's neighbours, and its traffic with the rest must cross."
+    if rule in ("cover", "priced-cover", "knapsack-cover"):
+        return "the demands have prices that add up to that, and no ring can earn more from them than its ADMs cost."
+    is_count = isinstance(result.lower_bound, int)
+    return f"{_prover(result)} ruled out every {'design with fewer' if is_count else 'better design'}."
+
+
+def _prover(result: Result) -> str:
+    return _PROVERS.get(result.bound_by or "", "a solver")
