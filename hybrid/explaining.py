@@ -28,7 +28,7 @@ class Resizing(NamedTuple):
 
     @property
     def units(self) -> int:
-        """What each span of such a ring now carries."""
+        """Return what each span of such a ring now carries."""
         return floor_units(working_capacity(self.kind), self.question.instance.decimals)
 
     def line_for(self, units: int) -> Decimal:
@@ -88,7 +88,7 @@ class Inquiry:
         return best, too_small * step + step - 1
 
     def core(self, question: Question) -> tuple[np.ndarray, int]:
-        """Demands that are infeasible alone, and how many of them were not shown to be needed.
+        """Return demands that are infeasible alone, and how many of them were not shown to be needed.
 
         It drops runs of demands, lightest first, and halves the run whenever the rest turns feasible.
         """

@@ -14,13 +14,13 @@ class PolicyTuning:
     search: float = 6  # the weight of a search
     behind: float = 0.6  # of a search whose best design trails that of another
     lead: float = 0.01  # by this share of the cost
-    trial: float = 4  # of a prover that cannot tell where it is heading
-    promising: float = 8  # of a prover that is heading for a higher bound, at most
-    worthwhile: float = 0.3  # the share of the gap that it must expect to close for all of that
-    on_course: float = 100  # of the first prover that expects to close the whole gap. Any other is on trial
+    trial: float = 2.5  # of a prover that cannot tell where it is heading
+    promising: float = 10  # of a prover that is heading for a higher bound, at most
+    worthwhile: float = 0.2  # the share of the gap that it must expect to close for all of that
+    on_course: float = 150  # of the first prover that expects to close the whole gap. Any other is on trial
     floor: float = 0.1  # the least weight
     # Without a gain, a weight has halved after this share of the time limit, spent by the engine itself.
-    patience: float = 0.25
+    patience: float = 0.15
     trial_patience: float = 0.04
     longest_plan: float = 60  # a longer limit than this, in seconds, buys no more patience
 

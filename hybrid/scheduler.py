@@ -46,7 +46,7 @@ class Scheduler:
 
     @property
     def at_work(self) -> list[Engine]:
-        """The engines that have not ended, in the order in which they joined."""
+        """Return the engines that have not ended, in the order in which they joined."""
         unfinished = {job.engine for job in self._jobs if not job.is_done}
         return [engine for engine in self._clocks if engine in unfinished]
 

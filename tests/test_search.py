@@ -109,7 +109,7 @@ def test_a_seed_and_iterations_repeat_a_run(problem, capacity):
 @pytest.mark.parametrize("terms", [{}, {"split": True, "capacity": 25}, {"max_nodes": 4}])
 def test_windows_improve_an_instance_too_large_for_one_table(terms, monkeypatch):
     monkeypatch.setattr("sonet.heuristics.search.idp.round.MOST_RINGS", 10)
-    retune(monkeypatch, tuning.IDP, window=150)
+    retune(monkeypatch, tuning.ANNEAL, window=150)
     instance = sonet.generate("lee", 60, 500)
     result = sonet.solve(instance, "idp", method="search", iterations=400_000, threads=2, **terms)
     assert result.found_by == "search" and not result.failures

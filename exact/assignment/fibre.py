@@ -146,7 +146,7 @@ class FibreModel(IdpModel):
         return bool(cuts)
 
     def _cuts(self, design: Design) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each overloaded ring, on each ring of its tariff: the variables that it would set to 1, and to 0."""
+        """Yield the variables that an overloaded ring would set to 1 and to 0, on each ring of its tariff."""
         assert design.tariff is not None and design.routes is not None and design.forward is not None
         cuts = []
         for edges, tariff, route in zip(design.by_ring(), design.tariff.tolist(), design.routes, strict=True):
@@ -181,5 +181,5 @@ class FibreModel(IdpModel):
 
 
 def arcs_of(fibres: FibreMap) -> np.ndarray:
-    """[arc]: the sites that it leaves and enters. Each span has two in turn."""
+    """Return, for each arc, the sites that it leaves and enters. Each span has two in turn."""
     return np.array([ends for a, z, _ in fibres.spans() for ends in ((a, z), (z, a))])

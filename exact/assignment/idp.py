@@ -52,7 +52,7 @@ class IdpModel(AssignmentModel):
         model.objective = {int(variable): int(cost) for variable, cost in costs if cost} or {int(self.used[0]): 0}
 
     def _at_a_node(self) -> Network:
-        """With the capacities that limit what one ADM can serve."""
+        """Return the network with the capacities that limit what one ADM can serve."""
         return self.network
 
     def _apart(self) -> list[int]:
@@ -108,7 +108,7 @@ class IdpModel(AssignmentModel):
                 self.model.require((1, self.adms[[*nodes]]), sense=">=", limit=len(nodes) + rings - 1)
 
     def _limit_each_adm(self, network: Network) -> None:
-        """What one ADM can serve, after Lee, Sherali, Han and Kim."""
+        """Return what one ADM can serve, after Lee, Sherali, Han and Kim."""
         model = self.model
         capacities, widths = (
             each[self.tariff].tolist() for each in (network.all_tariffs.capacity, self.tariffs.max_nodes)
@@ -133,7 +133,8 @@ class IdpModel(AssignmentModel):
         least = least_adms(self._at_a_node())
         spare = self.rings if self.network.tariffs else known.cost - int(least.sum())
         for adms, count in zip(self.node, least.tolist(), strict=True):
-            self.model.require((1, adms), sense=">=", limit=count)
+            if self.adms is None:  # otherwise the counts have this row
+                self.model.require((1, adms), sense=">=", limit=count)
             if count + spare < self.rings:
                 self.model.require((1, adms), sense="<=", limit=count + spare)
 

@@ -30,7 +30,7 @@ class LinearModel:
     bound_from: BoundFrom = "relaxation"
 
     def table(self, prefix: str, upper: Iterable[int], rings: int) -> np.ndarray:
-        """New variables [subject, ring], named by position so that no user's text reaches a model file."""
+        """Return new variables [subject, ring], named by position so that no user's text reaches a model file."""
         first = len(self.names)
         for subject, most in enumerate(upper, 1):
             self.names += [f"{prefix}_{subject}_{ring}" for ring in range(1, rings + 1)]

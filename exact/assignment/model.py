@@ -50,7 +50,7 @@ def require_small_enough(network: Network) -> None:
 
 
 def ring_counts(network: Network, start: Design | None = None, cost: int = NO_DESIGN) -> np.ndarray:
-    """How many rings of each tariff a model has: enough for some optimum, and for the start."""
+    """Return how many rings of each tariff a model has: enough for some optimum, and for the start."""
     counts = np.array(ring_caps(network, cost))
     if start is not None:
         counts = np.maximum(counts, rings_by_tariff(network, start))
@@ -103,7 +103,7 @@ class AssignmentModel(ABC):
     def design(self, values: np.ndarray) -> Design: ...
 
     def fits(self, design: Design) -> bool:
-        """In exact arithmetic."""
+        """Return whether the design fits, in exact arithmetic."""
         return not self._overloads(design)
 
     def exclude_if_overloaded(self, design: Design) -> bool:
@@ -131,11 +131,11 @@ class AssignmentModel(ABC):
 
     @abstractmethod
     def _overloads(self, design: Design) -> list[tuple[np.ndarray, int]]:
-        """Rows that cut off each of the design's overloads: some variables, and the most that they may add up to."""
+        """Return rows that cut off each overload: some variables, and the most that they may add up to."""
 
     @abstractmethod
     def _constraints(self) -> None:
-        """And the objective."""
+        """Add the rows and the objective."""
 
     @abstractmethod
     def _strengthen(self, start: Design | None) -> None:
@@ -186,7 +186,7 @@ class AssignmentModel(ABC):
             model.require((rank, leaders[:, ring]), (-rank, leaders[:, ring - 1]), sense="<=", limit=0)
 
     def _values_of(self, start: Design) -> list[int]:
-        """A value for every variable, with the rings in the order that the model asks for."""
+        """Return a value for every variable, with the rings in the order that the model asks for."""
         node, share = np.zeros(self.node.shape, np.int64), np.zeros(self.edge.shape, np.int64)
         tariff = _tariffs_of(start)
         earlier = np.tril(tariff == tariff[:, None], -1).sum(axis=1)

@@ -30,12 +30,12 @@ class SrapModel(AssignmentModel):
         self._federal_ring()
 
     def _federal_ring(self) -> None:
-        """And the objective. Ring loads add up to the total plus the federal load."""
+        """Add the federal ring's rows and the objective. Ring loads add up to the total plus the federal load."""
         self.model.require((self.demand[:, None], self.edge), sense="<=", limit=self.demand.sum() + self.capacity)
         self.model.objective = dict.fromkeys(self.used.tolist(), 1)
 
     def _strengthen(self, start: Design | None) -> None:
-        """It has none. Rows for heavy sets, and variables for the demands that cross, made no solver faster."""
+        """Add nothing. Rows for heavy sets, and variables for the demands that cross, made no solver faster."""
 
     def _order_rings(self) -> None:
         super()._order_rings()

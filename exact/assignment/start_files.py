@@ -9,7 +9,7 @@ Values = dict[str, int]
 
 
 def start_file(linear: LinearModel, model_file: bytes, cost: str, solver: str) -> str:
-    """In the order in which the model's file first names the variables, for the readers that go by position."""
+    """List the variables in the order in which the model's file first names them, as some readers need."""
     assert linear.start is not None
     value = dict(zip(linear.names, linear.start, strict=True))
     in_order = {name: value[name] for name in re.findall(r"\w+", model_file.decode()) if name in value}

@@ -32,7 +32,7 @@ class Counts(NamedTuple):
 
     @classmethod
     def plain(cls, least: np.ndarray, most: np.ndarray) -> "Counts":
-        """For one tariff."""
+        """Return the counts for one tariff."""
         is_rings = np.arange(len(least))[None] == RINGS
         return cls(np.ones((1, 1), np.int64), least[None], most[None], np.ones((1, len(least)), np.int64), is_rings)
 

@@ -43,7 +43,7 @@ class DescentRounds:
         self.master = DescentMaster(rows.matrix, limit, factor, duals, prices.mean() + NEGLIGIBLE, rows.idle_adms())
         self.master.add(simplex.master.columns)
         self._step, self._value = TUNING.first_step, np.inf
-        self._rounds_left = TUNING.root_descent_rounds if simplex.is_root else TUNING.descent_rounds
+        self._rounds_left = TUNING.descent_rounds * (2 if simplex.is_root else 1)
         self._is_refuted = False  # the proof's own pricing found a ring that the knapsacks miss
 
     @property

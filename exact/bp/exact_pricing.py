@@ -141,7 +141,7 @@ def share_out(search: PricingSearch, start: int, end: int, cost: float) -> None:
 
 @inlined
 def _sweep(blocks: Blocks, search: PricingSearch, fixed: Settled, multiplier: float) -> tuple[float, float]:
-    """The bound at this multiplier, and about how much capacity it would use."""
+    """Return the bound at this multiplier, and about how much capacity it would use."""
     for at in range(fixed.blocks):
         block = search.open_block[at]
         search.gain[block] = search.profit[block] - multiplier * blocks.weight[block]
@@ -165,7 +165,7 @@ def _sweep(blocks: Blocks, search: PricingSearch, fixed: Settled, multiplier: fl
 
 @inlined
 def _bound(blocks: Blocks, search: PricingSearch, top: int, fixed: Settled, threshold: float) -> float:
-    """Steps towards the best multiplier. Once it lies between two tries, goes to where their tangents meet."""
+    """Step towards the best multiplier. Once it lies between two tries, goes to where their tangents meet."""
     multiplier, stride, least, bound = search.multiplier[top], _FIRST_STRIDE, np.inf, np.inf
     below, below_height, below_slope = above, above_height, above_slope = -1.0, 0.0, 0.0
     for _ in range(_TUNING.sweeps if search.counters[VISITED] > 1 else _TUNING.root_sweeps):

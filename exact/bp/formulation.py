@@ -86,7 +86,7 @@ class RingFormulation(ABC):
         return certificate("tree", bound=bound, tree=tree)
 
     def design(self, ring_of: np.ndarray, tariff_of: np.ndarray, layouts: np.ndarray) -> Design | None:
-        """Labels past the end of `tariff_of` are rings with no tariff yet. None if that leaves them no route."""
+        """Labels past the end of `tariff_of` are rings with no tariff yet. Return None if that leaves them no route."""
         return Design.whole(ring_of)
 
     def layouts_of(self, design: Design) -> np.ndarray:

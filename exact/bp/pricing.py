@@ -18,7 +18,7 @@ _HEAD_START = 0.002
 
 
 class Pricing:
-    """For rings that follow no map. After an exact search, `leaf_fields` are what its checker must be told."""
+    """This prices rings that follow no map. After an exact search, `leaf_fields` are what its checker must be told."""
 
     def __init__(self, subproblem: Subproblem, rng: np.random.Generator, generator: np.ndarray) -> None:
         self.subproblem, self.form, self.rng, self.generator = subproblem, subproblem.form, rng, generator

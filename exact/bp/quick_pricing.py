@@ -71,7 +71,7 @@ def _clear(blocks: Blocks, state: RingState, cost: np.ndarray) -> None:
 
 @inlined
 def _flip(blocks: Blocks, state: RingState, profit: np.ndarray, cost: np.ndarray, block: int) -> float:
-    """Add or drop a block. Returns the change in the ring's value."""
+    """Add or drop a block. Return the change in the ring's value."""
     sign = -1 if state.chosen[block] else 1
     state.chosen[block] = sign > 0
     state.totals[_LOAD] += sign * state.own_weight[block]

@@ -103,7 +103,7 @@ class Subproblem:
 
     @cached_property
     def needs(self) -> np.ndarray:
-        """Whether each block needs each resource."""
+        """Return whether each block needs each resource."""
         needs = np.zeros((len(self.size), len(self.form.resource_weight)), bool)
         needs[self.block_of[self.form.items], self.form.resources] = True
         return needs

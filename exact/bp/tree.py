@@ -66,7 +66,7 @@ class Node:
 
 
 class Tree:
-    """Thread-safe. A bound above the `ceiling` means infeasible. By default that is the family's cost ceiling."""
+    """The threads share one. A bound above the `ceiling`, by default the family's, means that there is no design."""
 
     def __init__(self, board: Board, ceiling: int | None = None) -> None:
         self.board, self.network = board, board.network
@@ -122,7 +122,6 @@ class Tree:
         values = count_values(subproblem, rounds.master)
         choice = self.branching.choose(rounds, values, enough - rounds.value)
         if (design := rounded_design(subproblem, rounds.master)) is not None:
-            self.board.rounded_solutions.append(design)
             # Once all pairs are decided, only the rings' tariffs are left to choose.
             self.board.offer_if_feasible(design if choice else self.form.rematched(design), NAME)
         with self._lock:

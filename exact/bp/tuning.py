@@ -51,8 +51,7 @@ class TreeTuning:
     probe_iterations: int = 12
     # Coordinate descent, which replaces the simplex with prices.
     slow_simplex: float = 5000  # from one subproblem's rounds times its items
-    descent_rounds: int = 40  # and at the root
-    root_descent_rounds: int = 120
+    descent_rounds: int = 60  # at most, and twice as many at the root
     first_step: float = 0.3
     steps: tuple[float, float] = (0.05, 3)
     step_pace: float = 1.4

@@ -13,6 +13,7 @@ from sonet.compiling.functions import inlined, kernel, unsigned
 from sonet.exact.bp.exact_pricing import EXHAUSTED, FOUND, PAUSED
 from sonet.exact.bp.subproblem import Blocks
 from sonet.exact.bp.tuning import TUNING
+from sonet.exact.columns.candidates import rank_among
 
 # A ring must end above 0 in each criterion: its value with the room at a multiplier, its value, and its room.
 _RELAXED, _VALUE, _ROOM = range(3)
@@ -62,7 +63,7 @@ def look_for_ring(
 
 
 def _tables(blocks: Blocks, profit: np.ndarray, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The value and the room: of each block alone, and what each pair gains by sharing its demands."""
+    """Return the value and the room: of each block alone, and what each pair gains by sharing its demands."""
     count, one, other = len(profit), blocks.user[blocks.user_first[:-1]], blocks.user[blocks.user_first[1:] - 1]
     spent = np.array([np.bincount(one * count + other, each, count**2) for each in (cost, blocks.resource_weight)])
     spent = spent.reshape(2, count, count)
@@ -81,7 +82,7 @@ def new_widths(
 
 @inlined
 def _may_pass(search: Widths, depth: int, criterion: int) -> bool:
-    """Whether the best blocks could lift this criterion above 0. It closes those that could not be among them."""
+    """Return whether the best blocks could lift this criterion above 0. Close those that could not be among them."""
     more, is_open, ranked, count = search.width - depth, search.is_open[depth], search.ranked, 0
     for block in range(len(is_open)):
         if is_open[block]:
@@ -92,13 +93,9 @@ def _may_pass(search: Widths, depth: int, criterion: int) -> bool:
                 counts = is_open[other] & (other != block)
                 shared, wanted = shared + row[other] * counts, wanted - counts
             potential = search.potential[block] = search.gain[depth, criterion, block] + shared / 2
-            at, count = min(count, more), count + 1
-            while at and ranked[unsigned(at - 1)] < potential:
-                if at < more:
-                    ranked[unsigned(at)] = ranked[unsigned(at - 1)]
-                at -= 1
-            if at < more:
-                ranked[unsigned(at)] = potential
+            count += 1
+            if count <= more or potential > ranked[unsigned(more - 1)]:
+                rank_among(ranked, min(count, more), potential)
     if count < more:
         return False
     others = search.total[depth, criterion]

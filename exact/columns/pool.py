@@ -46,7 +46,7 @@ class Columns(NamedTuple):
 
     @property
     def owner(self) -> np.ndarray:
-        """The ring of each entry of `member`."""
+        """Return the ring of each entry of `member`."""
         return np.arange(self.size).repeat(self.lengths)
 
     @property

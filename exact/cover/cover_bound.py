@@ -34,6 +34,7 @@ class CoverBound(Engine):
     def __init__(self, board: Board, options: Options) -> None:
         super().__init__(board, options)
         self._estimate: int | None = None  # the bound that the latest prices might prove
+        self._growth = 1  # of the phase at hand, against the first
 
     @classmethod
     def applies(cls, board: Board) -> bool:
@@ -50,7 +51,11 @@ class CoverBound(Engine):
         return LOADERS
 
     def heading(self) -> float | None:
-        return super().heading() if self._estimate is None else self._estimate
+        """Each phase gains about half as much as the one before."""
+        if self._estimate is None:
+            return super().heading()
+        hoped_for = self._estimate * (1 + TUNING.later_gain / self._growth)
+        return max(self._estimate, min(hoped_for, self.board.wanted_bound - 1))
 
     def task(self, thread: int) -> Task:
         # The matrices are small, and `--threads` must stay true.
@@ -59,19 +64,19 @@ class CoverBound(Engine):
 
     def _phases(self) -> Task:
         search = PriceSearch(self.board.network, self.board.bound, np.random.default_rng(self.options.seed))
-        growth, idle, first_sharpness = 1, 0, TUNING.first_sharpness
+        idle, first_sharpness = 0, TUNING.first_sharpness
         while idle < TUNING.idle_phases and not self.board.certified:
-            sharpness, rounds = TUNING.last_sharpness * growth, TUNING.rounds * growth
+            sharpness, rounds = TUNING.last_sharpness * self._growth, TUNING.rounds * self._growth
             yield from search.sharpen(first_sharpness, sharpness, rounds)
             idle = 0 if self._is_promising(search) else idle + 1
             until = self.seconds * (1 + TUNING.patience)
             while self._is_promising(search) and self.seconds <= until:
-                yield from self._prove(search, TUNING.tolerance / growth**1.5, until)
+                yield from self._prove(search, TUNING.tolerance / self._growth**1.5, until)
                 if not any(search.missed):
                     break
                 yield from search.sharpen(sharpness / 2, sharpness, int(_MENDING * rounds))
             search.reopen()
-            growth, first_sharpness = 2 * growth, TUNING.reopening_sharpness
+            self._growth, first_sharpness = 2 * self._growth, TUNING.reopening_sharpness
 
     def _is_promising(self, search: PriceSearch) -> bool:
         self._estimate = ceil(min(search.estimate * (1 - NEGLIGIBLE), self.board.wanted_bound))

@@ -14,7 +14,7 @@ MOST_COUNTED = 16
 
 
 def new_table(problem: PricingProblem) -> np.ndarray:
-    """[rings, their widths summed]: the least that their width prices come to."""
+    """Return room for the least that width prices come to, by rings and by the sum of their widths."""
     return np.zeros((MOST_COUNTED + 1, MOST_COUNTED * problem.widest + 1))
 
 
@@ -42,7 +42,7 @@ def _count_widths(cheapest: np.ndarray, width_price: np.ndarray, rings: int, tot
 
 @kernel
 def least_income(problem: PricingProblem, prices: Prices, cheapest: np.ndarray, needed: Prices) -> float:
-    """The least that any design pays at these prices, and in `needed` how much of each thing it then buys.
+    """Return the least that any design pays at these prices, and in `needed` how much of each thing it then buys.
 
     It is exact if the prices are whole numbers.
     """

@@ -41,7 +41,7 @@ class PriceSearch:
 
     @property
     def estimate(self) -> float:
-        """The bound that the prices would prove if no set earned more than those in the pool."""
+        """Return the bound that the prices would prove if no set earned more than those in the pool."""
         return self.cost_unit * self.master.value
 
     def sharpen(self, start: float, end: float, rounds: int) -> Task:

@@ -37,7 +37,7 @@ class PricingProblem(NamedTuple):
 
     @classmethod
     def of(cls, whole: Network) -> "PricingProblem":
-        """For rings of the largest capacity, whose ADMs cost 1."""
+        """Return the problem for rings of the largest capacity, whose ADMs cost 1."""
         network = whole.with_edges(whole.source, whole.target, whole.demand)
         network = network._replace(split=whole.split, max_nodes=min(whole.max_nodes, network.nodes))
         between = np.full((network.nodes, network.nodes), -1, np.int32)
@@ -61,22 +61,22 @@ class PricingProblem(NamedTuple):
         return len(self.node_cost)
 
     def square(self, by_edge: np.ndarray) -> np.ndarray:
-        """The symmetric matrix of a value for each demand."""
+        """Return the symmetric matrix of a value for each demand."""
         return np.append(by_edge, by_edge.dtype.type(0))[self.edge_between]
 
     def relaxed(self, price: np.ndarray, multiplier: int) -> np.ndarray:
-        """What each demand earns beyond the multiplier on its size. All are whole numbers."""
+        """Return what each demand earns beyond the multiplier on its size. All are whole numbers."""
         return np.maximum(price - (multiplier * self.whole_size >> SIZE_BITS), 0)
 
 
 def _sizes(demands: np.ndarray, capacity: int) -> tuple[np.ndarray, np.ndarray]:
-    """A problem's `size` and `whole_size`."""
+    """Return a problem's `size` and `whole_size`."""
     parts = [min((demand << SIZE_BITS) // capacity, _LARGEST_SIZE) for demand in demands.tolist()]
     return np.maximum(parts, 0.5) / 2**SIZE_BITS, np.array(parts, np.int64)
 
 
 class Catalogue(NamedTuple):
-    """By tariff, the ring types first. Costs count the dearest ADM as 1, and capacities the largest."""
+    """This lists the tariffs, the ring types first. Costs count the dearest ADM as 1, and capacities the largest."""
 
     types: int
     capacity: np.ndarray
@@ -119,5 +119,5 @@ class Prices(NamedTuple):
 
 @inlined
 def flat_profit(prices: Prices, width: int) -> float:
-    """What any ring of this width earns, whichever nodes it has."""
+    """Return what any ring of this width earns, whichever nodes it has."""
     return width * prices.width[width] + prices.single[RING] + prices.single[OVERLAP] - prices.single[REBATE]

@@ -36,7 +36,7 @@ class PricedProof:
             self._costs.append((cost[2:], (prices.node[cheapest] - _ROUNDING).cumsum()[1:]))
 
     def tighten(self, tolerance: float) -> Iterator[bool]:
-        """Yields whether the bound may have risen. The tariffs take turns, at ever finer tolerances."""
+        """Yield whether the bound may have risen. The tariffs take turns, at ever finer tolerances."""
         parts = zip(self.ceilings, self.search.relaxations, self.search.missed, strict=True)
         tightenings = [Tightening(*each, shared_by=len(self.ceilings)) for each in parts]
         for turn, share in enumerate(np.geomspace(_TURNS * TUNING.tolerance, tolerance, _TURNS)):

@@ -63,7 +63,7 @@ def _next_multiplier(prices: SortedPrices, moments: np.ndarray, multiplier: floa
 
 @inlined
 def _clip_row(moments: np.ndarray, row: int) -> None:
-    """The nearest entries for which no pair is more frequent than its node."""
+    """Move to the nearest entries for which no pair is more frequent than its node."""
     base, level, count = moments[row, row] + _ANCHOR * (moments[row, 0] + moments[0, row]), 0.0, -1
     entries = moments[row]
     entries[0] = entries[row] = 0
@@ -83,7 +83,7 @@ def _clip_row(moments: np.ndarray, row: int) -> None:
 def step(
     prices: SortedPrices, state: np.ndarray, semidefinite: np.ndarray, moments: np.ndarray, multiplier: float
 ) -> float:
-    """Given the state's semidefinite part, update the moments and the state. Returns the next multiplier."""
+    """Given the state's semidefinite part, update the moments and the state. Return the next multiplier."""
     multiplier = _next_multiplier(prices, moments, multiplier)
     for row in range(len(state)):
         for column in range(len(state)):

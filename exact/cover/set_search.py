@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import inlined, kernel, signed, unsigned
+from sonet.exact.columns.candidates import move_to, rank_among
 from sonet.exact.cover.problem import LARGEST_MULTIPLIER, SIZE_BITS, Prices, PricingProblem
 
 CHOSEN, CEILING, LIFTS, _WORK, _LAST_ROW = range(5)
@@ -68,7 +69,7 @@ def new_search(problem: PricingProblem, prices: Prices, width: int, multipliers:
 
 @inlined
 def _knapsack(problem: PricingProblem, search: SetSearch, enough: int) -> int:
-    """The least that the chosen set earns, by bisection on the multiplier. It stops at `enough` or less."""
+    """Return the least that the chosen set earns, by bisection on the multiplier. It stops at `enough` or less."""
     count, own = 0, 0
     for at in range(len(search.chosen)):
         own += search.node_price[search.chosen[at]]
@@ -93,7 +94,7 @@ def _knapsack(problem: PricingProblem, search: SetSearch, enough: int) -> int:
 
 @inlined
 def _score(search: SetSearch, row: int, count: int, wanted: int) -> tuple[int, int]:
-    """Score the open nodes. Returns the sum of the `wanted` best scores, and the best node."""
+    """Score the open nodes. Return the sum of the `wanted` best scores, and the best node."""
     top, best = search.top, search.order[0]
     for at in range(wanted):
         top[at] = -1
@@ -104,23 +105,12 @@ def _score(search: SetSearch, row: int, count: int, wanted: int) -> tuple[int, i
             is_open = search.place[search.neighbour[slot]] < count
             score, left, slot = score + is_open * search.weight[slot], left - is_open, unsigned(slot + 1)
         search.score[node] = score
-        if score > top[unsigned(wanted - 1)]:
-            rank = unsigned(wanted - 1)
-            while rank and top[unsigned(rank - 1)] < score:
-                top[rank] = top[unsigned(rank - 1)]
-                rank = unsigned(rank - 1)
-            top[rank], best = score, best if rank else node
+        if score > top[unsigned(wanted - 1)] and not rank_among(top, wanted, score):
+            best = node
     total = 0
     for at in range(wanted):
         total += top[at]
     return total, best
-
-
-@inlined
-def _close(search: SetSearch, node: int, count: int) -> None:
-    last, place = search.order[unsigned(count - 1)], search.place[node]
-    search.order[place], search.place[last] = last, place
-    search.order[unsigned(count - 1)], search.place[node] = node, count - 1
 
 
 @inlined
@@ -132,7 +122,7 @@ def _spread(search: SetSearch, node: int, sign: int) -> None:
 
 @inlined
 def _narrow(search: SetSearch, depth: int) -> int:
-    """Close the nodes that no set above the ceiling can have. Returns the node to branch on, or -1 for none."""
+    """Close the nodes that no set above the ceiling can have. Return the node to branch on, or -1 for none."""
     counters, wanted, choice, least = search.counters, len(search.chosen) - depth, -1, 2**62
     for turn in range(len(search.gain)):
         row, count = unsigned((counters[_LAST_ROW] + turn) % len(search.gain)), search.open_count[depth]
@@ -148,8 +138,8 @@ def _narrow(search: SetSearch, depth: int) -> int:
             choice, least = signed(best), margin
         for at in range(count - 1, -1, -1):
             if search.score[search.order[at]] <= search.top[wanted - 1] - margin:
-                _close(search, search.order[at], count)
                 count -= 1
+                move_to(search.order, search.place, search.order[at], unsigned(count))
         search.open_count[depth] = count
     return choice
 
@@ -168,7 +158,7 @@ def _weigh_chosen(problem: PricingProblem, search: SetSearch) -> None:
 
 @kernel
 def explore(problem: PricingProblem, search: SetSearch, work: int) -> bool:
-    """Go on for about this much work. True once it has ended. A set that earns more than the ceiling lifts it."""
+    """Do about this much work, and return True at the end. A set that earns more than the ceiling lifts it."""
     counters = search.counters
     depth, limit = counters[CHOSEN], counters[_WORK] + work
     while depth >= 0 and counters[_WORK] < limit:
@@ -183,7 +173,7 @@ def explore(problem: PricingProblem, search: SetSearch, work: int) -> bool:
             if depth >= 0:
                 _spread(search, search.chosen[depth], -1)
         elif search.place[node] < count:
-            _close(search, unsigned(node), count)
+            move_to(search.order, search.place, unsigned(node), unsigned(count - 1))
             search.chosen[depth] = node
             search.open_count[depth] = search.open_count[depth + 1] = count - 1
             for row in range(len(search.gain)):

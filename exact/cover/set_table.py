@@ -87,7 +87,7 @@ def index_sets(problem: PricingProblem, catalogue: Catalogue, sets: Columns, tab
 
 @inlined
 def _sort_dearest_first(problem: PricingProblem, prices: Prices, table: SetTable) -> None:
-    """A radix sort on the leading 22 bits of price over size."""
+    """Sort by radix on the leading 22 bits of price over size."""
     for edge in range(len(problem.size)):
         table.key[edge] = ~np.float32(prices.demand[edge] / problem.size[edge]).view(np.uint32) >> (31 - 2 * _DIGIT)
         table.order[0, edge] = edge
@@ -105,7 +105,7 @@ def _sort_dearest_first(problem: PricingProblem, prices: Prices, table: SetTable
 
 @kernel
 def appraise(problem: PricingProblem, prices: Prices, table: SetTable) -> float:
-    """Fill every set's knapsack. Returns the greatest profit over cost of a new ring."""
+    """Fill every set's knapsack. Return the greatest profit over cost of a new ring."""
     _sort_dearest_first(problem, prices, table)
     for each in range(len(table.width)):
         table.room[each], table.multiplier[each] = table.capacity[each], 0.0

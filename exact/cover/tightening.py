@@ -59,7 +59,7 @@ class Tightening:
         self._multipliers: np.ndarray | None = None
 
     def run(self, tolerance: float) -> Iterator[bool]:
-        """Yields whether a ceiling has fallen. Ends once the worst is within the tolerance, or can fall no more."""
+        """Yield whether a ceiling has fallen. Ends once the worst is within the tolerance, or can fall no more."""
         proof, plain = self.proof, []
         if self._multipliers is None:
             for multiplier in _PLAIN_MULTIPLIERS:

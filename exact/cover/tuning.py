@@ -15,6 +15,7 @@ class CoverTuning:
     last_sharpness: float = 600
     patience: float = 2  # a proof may take this many times as long as all that went before it
     idle_phases: int = 3
+    later_gain: float = 0.04  # it expects all its phases to add this share to the first estimate
     tolerance: float = 0.01  # the share of its cost by which a ring may seem to earn too much
     # The first prices.
     node_price: float = 0.05

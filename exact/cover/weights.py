@@ -70,7 +70,7 @@ class WeightsMaster(Master):
 
 @inlined
 def _use_existing(table: SetTable, surplus: np.ndarray, usage: np.ndarray, sharpness: float) -> float:
-    """Each existing ring serves once at most. Returns what they earn."""
+    """Each existing ring serves once at most. Return what they earn."""
     earned, end = 0.0, table.new
     while end < len(usage):
         start, most, profit = end, 0.0, 0.1 * UNIT
@@ -111,7 +111,7 @@ def _supply(problem: PricingProblem, table: SetTable, usage: np.ndarray, prices:
 
 @kernel
 def adjust(problem: PricingProblem, table: SetTable, weights: Weights, usage: np.ndarray, sharpness: float) -> float:
-    """One step, in which `usage` gets each set's share of a fractional design. Returns the bound that it began at.
+    """Take one step, in which `usage` gets each set's share of a fractional design. Return the bound that it began at.
 
     That bound is an estimate: it holds only if no set outside the pool earns more.
     """

@@ -27,7 +27,7 @@ class Shard(NamedTuple):
 
 @inlined
 def _choose(network: Network, state: Descent, at: int) -> int:
-    """Among the nodes charged least, the likeliest to fail: one whose rings are all known, and full."""
+    """Of the nodes charged least, return the likeliest to fail: one whose rings are all known, and full."""
     best, best_rank, best_score = -1, 2**62, 0
     for node in range(network.nodes):
         score, rings, least = state.left[at, node], state.rings_at[at, node], state.least[at, node]
@@ -53,7 +53,7 @@ def _next_ring_for_edge(network: Network, state: Descent, at: int, edge: int) ->
 
 @inlined
 def _next_rings_for_node(network: Network, state: Descent, at: int, node: int, most_rings: int) -> int:
-    """The next set of rings that includes the known ones and meets every closed neighbour's, or 0."""
+    """Return the next set of rings that includes the known ones and meets every closed neighbour's, or 0."""
     known, count, rings = state.rings_at[at, node], state.least[at, node], max(state.tried[at], 0)
     free = ((1 << min(state.opened[at] + count - count_ones(known), most_rings)) - 1) & ~known
     while True:
@@ -82,7 +82,7 @@ def _may_defer(network: Network, state: Descent, at: int, node: int, job: Shard)
 
 @inlined
 def _try(network: Network, state: Descent, at: int, subject: int, rings: int, limit: int) -> bool:
-    """Give the subject these rings in row `at`. False if that leads nowhere."""
+    """Give the subject these rings in row `at`. Return False if that leads nowhere."""
     while rings >> state.opened[at]:
         state.load[at, state.opened[at]] = 0
         state.opened[at] += 1

@@ -5,7 +5,7 @@ open nodes that are charged one. Unless a node of the tree gains an ADM, all the
 Weights are doubled, since two nodes that may both be in trees share their edge.
 """
 
-from sonet.compiling.functions import count_ones, inlined, lowest, signed, unsigned
+from sonet.compiling.functions import WORD_BITS, count_ones, inlined, lowest, signed, unsigned
 from sonet.exact.dfs.state import OPEN, Descent, Forest
 from sonet.model.network import Network
 
@@ -35,7 +35,7 @@ def _grow(forest: Forest, tree: int) -> bool:
     for word in range(len(forest.free)):
         within = forest.reach[tree, word] & forest.free[word]
         if within:
-            _take(forest, tree, unsigned(64 * word + lowest(within)))
+            _take(forest, tree, unsigned(WORD_BITS * word + lowest(within)))
             return True
     return False
 
@@ -45,7 +45,7 @@ def _list_roots(network: Network, state: Descent, at: int, rings: int) -> int:
     forest, roots = state.forest, unsigned(0)
     for word in range(len(forest.free)):
         free = 0
-        for node in range(64 * word, min(64 * word + 64, network.nodes)):
+        for node in range(WORD_BITS * word, min(WORD_BITS * word + WORD_BITS, network.nodes)):
             node = unsigned(node)
             is_open, least = (state.allowed[at, node] == OPEN) & (state.left[at, node] > 0), state.least[at, node]
             is_root = is_open & (count_ones(state.rings_at[at, node] & rings) == least)
@@ -96,7 +96,7 @@ def _too_many_cuts(network: Network, state: Descent, at: int, rings: int, spare:
     # A tree of the nodes left over must fit on one ring.
     for word in range(len(forest.free)):
         while forest.free[word] and 0 <= spare < _ROOTLESS + 1:
-            _plant(forest, 0, unsigned(64 * word + lowest(forest.free[word])))
+            _plant(forest, 0, unsigned(WORD_BITS * word + lowest(forest.free[word])))
             while forest.weight[0] <= 2 * network.capacity and _grow(forest, 0):
                 pass
             spare -= forest.weight[0] > 2 * network.capacity
@@ -105,7 +105,7 @@ def _too_many_cuts(network: Network, state: Descent, at: int, rings: int, spare:
 
 @inlined
 def overgrown(network: Network, state: Descent, at: int, ring_bit: int, spare: int) -> bool:
-    """Tries all the rings in use, and then the given one alone."""
+    """Try all the rings in use, and then the given one alone."""
     rings = (1 << state.opened[at]) - 1
     while not _too_many_cuts(network, state, at, rings, spare):
         if rings == ring_bit or not ring_bit:

@@ -39,7 +39,7 @@ class Part:
 
 
 def parts_of(question: Question, network: Network) -> list[Part]:
-    """The connected components in order of their first demands. A ring limit ties them into one part."""
+    """Return the connected components in order of their first demands. A ring limit ties them into one part."""
     if question.max_rings:
         return [Part(network, np.arange(network.items))]
     parts, label = [], network.components()[network.source]

@@ -18,7 +18,7 @@ def too_wide(network: Network, state: Descent, at: int) -> bool:
 
 @inlined
 def overcommitted(network: Network, state: Descent, at: int) -> bool:
-    """Hall's condition: the traffic confined to any set of rings must fit on them."""
+    """Test Hall's condition: the traffic confined to any set of rings must fit on them."""
     rings, excess = min(state.opened[at], HALL_RINGS), state.scratch
     sets = 1 << rings
     for each in range(sets):

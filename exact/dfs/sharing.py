@@ -9,7 +9,7 @@ from sonet.model.network import Network
 
 
 def shared_out(network: Network, rings_at: np.ndarray) -> Design | None:
-    """`rings_at` is a mask of rings for each node. None if the demands do not fit."""
+    """`rings_at` is a mask of rings for each node. Return None if the demands do not fit."""
     rings = range(int(rings_at.max()).bit_length())
     choices = [[r for r in rings if (rings_at[u] & rings_at[v]) >> r & 1] for u, v, _ in network.edges()]
     carried: list[Counter[int]] = [Counter() for _ in rings]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import count_ones, inlined, lowest, unsigned
+from sonet.compiling.functions import WORD_BITS, count_ones, inlined, lowest, unsigned
 from sonet.model.network import Network
 
 MOST_RINGS = 60
@@ -27,7 +27,7 @@ class Forest(NamedTuple):
 
 def _new_forest(network: Network) -> Forest:
     nodes = network.nodes
-    joined = np.zeros((nodes, -(-nodes // 64) * 64), bool)
+    joined = np.zeros((nodes, -(-nodes // WORD_BITS) * WORD_BITS), bool)
     joined[network.source, network.target] = joined[network.target, network.source] = True
     neighbours = np.packbits(joined, axis=1, bitorder="little").view("<i8")
     own, weight, rank = np.zeros((3, nodes + 1), np.int64)
@@ -101,7 +101,7 @@ def _join(state: Descent, at: int, node: int, rings: int) -> None:
 
 @inlined
 def place(network: Network, state: Descent, at: int, edge: int, ring_bit: int) -> bool:
-    """Whether the edge fits."""
+    """Return whether the edge fits."""
     ring, demand = lowest(ring_bit), network.demand[edge]
     state.ring_of[at, edge] = ring
     state.load[at, ring] += demand
@@ -113,7 +113,7 @@ def place(network: Network, state: Descent, at: int, edge: int, ring_bit: int) -
 
 @inlined
 def close(network: Network, state: Descent, at: int, node: int, rings: int) -> bool:
-    """Fix all of the node's rings, and place each edge that is left with one choice. False if one does not fit."""
+    """Fix the node's rings, and place each edge that is left with one choice. Return False if one does not fit."""
     state.allowed[at, node] = rings
     _join(state, at, node, rings)
     for slot in range(network.first[node], network.first[node + 1]):

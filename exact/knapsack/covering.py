@@ -64,7 +64,7 @@ class Covering(DescentMaster):
 
     @property
     def surpluses(self) -> np.ndarray:
-        """By tariff: what an existing ring may earn beyond its cost."""
+        """Return what each existing ring may earn beyond its cost, by tariff."""
         return np.where(self.is_on_offer, -self.duals[self.demands :], np.inf)
 
     def rings_of(self, design: Design) -> Columns:

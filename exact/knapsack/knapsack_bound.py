@@ -43,7 +43,7 @@ class KnapsackBound(Engine):
     def task(self, thread: int) -> Task:
         board, effort, idle = self.board, 1, 0
         yield from self.lp.open()
-        yield from self._prove_in_turn(TUNING.first_cuts, effort)
+        yield from self._prove_in_turn(TUNING.cuts[:2], effort)
         while idle < TUNING.idle_rounds:
             step = TUNING.step / sqrt(effort)
             yield from self.lp.rounds([step] * TUNING.rounds, 2 * effort)

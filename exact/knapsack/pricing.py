@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import inlined, kernel, signed, unsigned
+from sonet.exact.columns.candidates import move_to, rank_among
 from sonet.exact.columns.pool import Columns
 from sonet.exact.knapsack.offers import MOST_CELLS, TariffOffers
 from sonet.exact.knapsack.tuning import TUNING
@@ -57,87 +58,90 @@ def new_search(
 
 
 @inlined
-def _spread(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row: int, node: int, sign: float) -> None:
-    capacity, link = offers.capacity[s.counters[_TARIFF]], s.link[row]
+def _spread(
+    offers: TariffOffers, weights: RankedWeights, search: KnapsackSearch, row: int, node: int, sign: float
+) -> None:
+    capacity, link = offers.capacity[search.counters[_TARIFF]], search.link[row]
     neighbour, weight = weights.neighbour[capacity, row], weights.weight[capacity, row]
     for slot in range(offers.first[node], weights.end[capacity, row, node]):
         link[neighbour[unsigned(slot)]] += sign * weight[unsigned(slot)]
 
 
 @inlined
-def _close(s: KnapsackSearch, depth: int, node: int) -> None:
-    s.remaining[depth] -= 1
-    end, gap = unsigned(s.remaining[depth]), s.place[node]
-    last = s.order[end]
-    s.order[gap], s.place[last] = last, gap
-    s.order[end], s.place[node] = node, end
+def _close(search: KnapsackSearch, depth: int, node: int) -> None:
+    search.remaining[depth] -= 1
+    move_to(search.order, search.place, node, unsigned(search.remaining[depth]))
 
 
 @inlined
-def _margin(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row: int, depth: int) -> tuple[float, int]:
+def _margin(
+    offers: TariffOffers, weights: RankedWeights, search: KnapsackSearch, row: int, depth: int
+) -> tuple[float, int]:
     """Return by how much the bound passes the threshold, and the best candidate."""
-    tariff, width, count, leaders = s.counters[_TARIFF], s.counters[_WIDTH], s.remaining[depth], s.leaders
-    wanted, capacity, likeliest = width - depth, offers.capacity[tariff], s.order[0]
+    tariff, width, count, leaders = (
+        search.counters[_TARIFF],
+        search.counters[_WIDTH],
+        search.remaining[depth],
+        search.leaders,
+    )
+    wanted, capacity, likeliest = width - depth, offers.capacity[tariff], search.order[0]
     neighbour, weight = weights.neighbour[capacity, row], weights.weight[capacity, row]
-    s.counters[WORK] += (count + 8) * wanted
+    search.counters[WORK] += (count + 8) * wanted
     for rank in range(wanted):
         leaders[rank] = -np.inf
     for at in range(count if wanted else 0):
-        node, left, extra = s.order[unsigned(at)], wanted - 1, 0.0
+        node, left, extra = search.order[unsigned(at)], wanted - 1, 0.0
         slot, end = offers.first[node], weights.end[capacity, row, node]
         while left and slot < end:
-            is_candidate = s.place[neighbour[unsigned(slot)]] < count
+            is_candidate = search.place[neighbour[unsigned(slot)]] < count
             extra, left, slot = extra + is_candidate * weight[unsigned(slot)], left - is_candidate, slot + 1
-        s.potential[node] = potential = s.link[row, node] + s.pair_share * extra
-        if potential > leaders[unsigned(wanted - 1)]:
-            rank = unsigned(wanted - 1)
-            while rank and leaders[unsigned(rank - 1)] < potential:
-                leaders[rank] = leaders[unsigned(rank - 1)]
-                rank = unsigned(rank - 1)
-            leaders[rank], likeliest = potential, likeliest if rank else node
-    margin = s.earned[row, depth] - s.threshold[tariff] - width * offers.adm_cost[tariff]
+        search.potential[node] = potential = search.link[row, node] + search.pair_share * extra
+        if potential > leaders[unsigned(wanted - 1)] and not rank_among(leaders, wanted, potential):
+            likeliest = node
+    margin = search.earned[row, depth] - search.threshold[tariff] - width * offers.adm_cost[tariff]
     for rank in range(wanted):
         margin += leaders[rank]
     return margin if count >= wanted else 0.0, signed(likeliest)
 
 
 @inlined
-def _start_row(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, row: int) -> None:
+def _start_row(offers: TariffOffers, weights: RankedWeights, search: KnapsackSearch, row: int) -> None:
     """A node earns what it costs less than an ADM, so that all nodes cost alike."""
-    tariff = s.counters[_TARIFF]
-    for node in range(len(s.order)):
-        s.link[row, node] = offers.adm_cost[tariff] - offers.node_cost[tariff, node]
+    tariff = search.counters[_TARIFF]
+    for node in range(len(search.order)):
+        search.link[row, node] = offers.adm_cost[tariff] - offers.node_cost[tariff, node]
     earned = weights.multiplier[offers.capacity[tariff], row] * offers.room[tariff]
-    for at in range(s.counters[_FORCED]):
-        earned += s.link[row, s.picked[at]]
-        _spread(offers, weights, s, row, s.picked[at], 1.0)
-    s.earned[row, s.counters[_FORCED]] = earned
+    for at in range(search.counters[_FORCED]):
+        earned += search.link[row, search.picked[at]]
+        _spread(offers, weights, search, row, search.picked[at], 1.0)
+    search.earned[row, search.counters[_FORCED]] = earned
 
 
 @inlined
-def _begin_width(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch) -> bool:
+def _begin_width(offers: TariffOffers, weights: RankedWeights, search: KnapsackSearch) -> bool:
     """Return whether it needs a search. It picks all the nodes that are paid for, if that leaves room for another."""
-    counters, forced = s.counters, 0
+    counters, forced = search.counters, 0
     tariff, width, row = counters[_TARIFF], counters[_WIDTH], counters[_ROW]
-    for node in range(len(s.order)):
-        s.order[node] = s.place[node] = node
-    s.remaining[0] = len(s.order)
-    for node in range(len(s.order) if width < offers.widest[tariff] else 0):
+    for node in range(len(search.order)):
+        search.order[node] = search.place[node] = node
+    search.remaining[0] = len(search.order)
+    for node in range(len(search.order) if width < offers.widest[tariff] else 0):
         if offers.is_paid[tariff, node]:
-            _close(s, 0, unsigned(node))
-            s.picked[forced] = node
+            _close(search, 0, unsigned(node))
+            search.picked[forced] = node
             forced += 1
     if forced > width:
         return False
-    counters[_FORCED], s.remaining[forced], least, step, tried = forced, s.remaining[0], np.inf, 1, row
+    counters[_FORCED], search.remaining[forced], least, step, tried = forced, search.remaining[0], np.inf, 1, row
     while 0 <= tried < MULTIPLIERS:
-        _start_row(offers, weights, s, tried)
-        margin = _margin(offers, weights, s, tried, forced)[0]
+        _start_row(offers, weights, search, tried)
+        margin = _margin(offers, weights, search, tried, forced)[0]
         if margin <= 0:
             counters[_PRUNED_WIDTHS] += 1
             return False
         if margin < least:
             least, row = margin, tried
+        # Climb while the margin falls. If the first step up gains nothing, go down instead.
         if (row != tried or tried == MULTIPLIERS - 1) and step > 0 and row == counters[_ROW]:
             step, tried = -1, row
         elif row != tried:
@@ -145,121 +149,123 @@ def _begin_width(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch
         tried += step
     counters[_ROW], counters[_PRUNED_WIDTHS] = row, 0
     for below in _BELOW:
-        _start_row(offers, weights, s, max(row - below, 0))
+        _start_row(offers, weights, search, max(row - below, 0))
     return True
 
 
 @inlined
-def _knapsack(offers: TariffOffers, s: KnapsackSearch) -> int:
-    """Fills `best` for the demands `inside` the picked nodes, and returns how many those are."""
-    tariff, count, best = s.counters[_TARIFF], 0, s.best
+def _knapsack(offers: TariffOffers, search: KnapsackSearch) -> int:
+    """Fill `best` for the demands `inside` the picked nodes, and return how many those are."""
+    tariff, count, best = search.counters[_TARIFF], 0, search.best
     room, cells = offers.room_cells[tariff], offers.cells[offers.capacity[tariff]]
     for cell in range(room + 1):
         best[0, cell] = 0.0
-    for at in range(s.counters[_WIDTH]):
+    for at in range(search.counters[_WIDTH]):
         for other in range(at):
-            edge = offers.edge_between[s.picked[at], s.picked[other]]
-            if edge >= 0 and cells[edge] <= room and s.price[edge] > 0:
-                before, after, price = best[count], best[count + 1], s.price[edge]
+            edge = offers.edge_between[search.picked[at], search.picked[other]]
+            if edge >= 0 and cells[edge] <= room and search.price[edge] > 0:
+                before, after, price = best[count], best[count + 1], search.price[edge]
                 shifted = after[cells[edge] :]
                 for cell in range(cells[edge]):
                     after[unsigned(cell)] = before[unsigned(cell)]
                 for cell in range(room + 1 - cells[edge]):
                     shifted[unsigned(cell)] = max(before[unsigned(cell + cells[edge])], before[unsigned(cell)] + price)
-                s.inside[count] = edge
+                search.inside[count] = edge
                 count += 1
-    s.counters[WORK] += s.counters[_WIDTH] * s.counters[_WIDTH] + count * room // 4
+    search.counters[WORK] += search.counters[_WIDTH] * search.counters[_WIDTH] + count * room // 4
     return count
 
 
 @inlined
-def _weigh(offers: TariffOffers, s: KnapsackSearch, found: Columns) -> bool:
+def _weigh(offers: TariffOffers, search: KnapsackSearch, found: Columns) -> bool:
     """Record the picked nodes' best ring if it passes its threshold. Return whether that lowered any prices."""
-    tariff, count, number, cost = s.counters[_TARIFF], _knapsack(offers, s), s.counters[FOUND], 0.0
-    for at in range(s.counters[_WIDTH]):
-        cost += offers.node_cost[tariff, s.picked[at]]
+    tariff, count, number, cost = search.counters[_TARIFF], _knapsack(offers, search), search.counters[FOUND], 0.0
+    for at in range(search.counters[_WIDTH]):
+        cost += offers.node_cost[tariff, search.picked[at]]
     cell, end = offers.room_cells[tariff], found.first[number]
-    earned, allowed = s.best[count, cell], max(s.threshold[tariff] + cost, 0.0)
+    earned, allowed = search.best[count, cell], max(search.threshold[tariff] + cost, 0.0)
     if earned <= allowed:
         return False
     for at in range(count - 1, -1, -1):
-        if s.best[at + 1, cell] > s.best[at, cell]:
-            found.member[end] = edge = s.inside[at]
+        if search.best[at + 1, cell] > search.best[at, cell]:
+            found.member[end] = edge = search.inside[at]
             cell, end = cell - offers.cells[offers.capacity[tariff], edge], end + 1
             if tariff < offers.types:
-                s.price[edge] = max(np.floor(s.price[edge] * allowed / earned) - 1, 0.0)
+                search.price[edge] = max(np.floor(search.price[edge] * allowed / earned) - 1, 0.0)
     found.tariff[number], found.first[number + 1] = tariff, end
-    s.threshold[tariff] += (earned - allowed) * (tariff >= offers.types)
-    s.counters[FOUND] += 1
+    search.threshold[tariff] += (earned - allowed) * (tariff >= offers.types)
+    search.counters[FOUND] += 1
     return tariff < offers.types
 
 
 @inlined
-def _narrow(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, depth: int) -> int:
-    """Close the candidates that no passing set can have. Returns the one to branch on, or -1."""
-    counters, choice, least = s.counters, -1, np.inf
+def _narrow(offers: TariffOffers, weights: RankedWeights, search: KnapsackSearch, depth: int) -> int:
+    """Close the candidates that no passing set can have. Return the one to branch on, or -1."""
+    counters, choice, least = search.counters, -1, np.inf
     for turn in range(len(_BELOW)):
         pruner = (counters[_PRUNER] + turn) % len(_BELOW)
-        margin, likeliest = _margin(offers, weights, s, max(counters[_ROW] - _BELOW[pruner], 0), depth)
+        margin, likeliest = _margin(offers, weights, search, max(counters[_ROW] - _BELOW[pruner], 0), depth)
         if margin <= 0:
             counters[_PRUNER] = pruner
             return -1
         if margin < least:
             choice, least = likeliest, margin
-        for at in range(s.remaining[depth] - 1 if depth < counters[_WIDTH] else -1, -1, -1):
-            if s.potential[s.order[at]] <= s.leaders[counters[_WIDTH] - depth - 1] - margin:
-                _close(s, depth, s.order[at])
+        for at in range(search.remaining[depth] - 1 if depth < counters[_WIDTH] else -1, -1, -1):
+            if search.potential[search.order[at]] <= search.leaders[counters[_WIDTH] - depth - 1] - margin:
+                _close(search, depth, search.order[at])
     return choice
 
 
 @inlined
-def _relink(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, depth: int, sign: float) -> None:
+def _relink(offers: TariffOffers, weights: RankedWeights, search: KnapsackSearch, depth: int, sign: float) -> None:
     previous = -1
     for below in _BELOW:
-        row = max(s.counters[_ROW] - below, 0)
+        row = max(search.counters[_ROW] - below, 0)
         if row != previous:
-            s.earned[row, depth + 1] = s.earned[row, depth] + s.link[row, s.picked[depth]]
-            _spread(offers, weights, s, row, s.picked[depth], sign)
+            search.earned[row, depth + 1] = search.earned[row, depth] + search.link[row, search.picked[depth]]
+            _spread(offers, weights, search, row, search.picked[depth], sign)
         previous = row
 
 
 @kernel
-def price_rings(offers: TariffOffers, weights: RankedWeights, s: KnapsackSearch, found: Columns, work: int) -> bool:
-    """Go on for about this much work, or until `found` is full. True once every tariff has been searched."""
-    counters = s.counters
+def price_rings(
+    offers: TariffOffers, weights: RankedWeights, search: KnapsackSearch, found: Columns, work: int
+) -> bool:
+    """Go on for about this much work, or until `found` is full. Return True once every tariff has been searched."""
+    counters = search.counters
     until = counters[WORK] + work
-    while counters[_TARIFF] < len(s.threshold) and counters[WORK] < until:
+    while counters[_TARIFF] < len(search.threshold) and counters[WORK] < until:
         tariff, depth, forced = counters[_TARIFF], counters[_DEPTH], counters[_FORCED]
-        if counters[FOUND] == len(found.tariff) or found.first[counters[FOUND]] + len(s.price) > len(found.member):
+        if counters[FOUND] == len(found.tariff) or found.first[counters[FOUND]] + len(search.price) > len(found.member):
             break
         if depth < 0:
             counters[_WIDTH] += 1
             paid, cheapest = 0, offers.adm_cost[tariff]
-            for node in range(len(s.order)):
+            for node in range(len(search.order)):
                 paid += offers.is_paid[tariff, node]
                 cheapest = cheapest if offers.is_paid[tariff, node] else min(cheapest, offers.node_cost[tariff, node])
-            least_cost = s.threshold[tariff] + max(counters[_WIDTH] - paid, 0) * cheapest
+            least_cost = search.threshold[tariff] + max(counters[_WIDTH] - paid, 0) * cheapest
             is_over = counters[_WIDTH] > offers.widest[tariff] or least_cost >= weights.most[offers.capacity[tariff]]
             if is_over or (
-                s.pair_share < EXACT and counters[_PRUNED_WIDTHS] >= _MOST_PRUNED_WIDTHS * (1 if paid else 2)
+                search.pair_share < EXACT and counters[_PRUNED_WIDTHS] >= _MOST_PRUNED_WIDTHS * (1 if paid else 2)
             ):
                 counters[_TARIFF], counters[_WIDTH], counters[_ROW], counters[_PRUNED_WIDTHS] = tariff + 1, 1, 0, 0
-            elif _begin_width(offers, weights, s):
+            elif _begin_width(offers, weights, search):
                 counters[_DEPTH] = counters[_FORCED]
             continue
         counters[_VISITS] = counters[_VISITS] + 1 if depth > forced else 0
-        node = _narrow(offers, weights, s, depth) if counters[_VISITS] <= s.most_visits else -1
+        node = _narrow(offers, weights, search, depth) if counters[_VISITS] <= search.most_visits else -1
         if node >= 0 and depth == counters[_WIDTH]:
-            if _weigh(offers, s, found) and s.pair_share == EXACT:
+            if _weigh(offers, search, found) and search.pair_share == EXACT:
                 continue
             node = -1
         if node < 0:
             counters[_DEPTH] = depth - 1 if depth > forced else -1
             if depth > forced:
-                _relink(offers, weights, s, depth - 1, -1.0)
-        elif s.place[node] < s.remaining[depth]:
-            _close(s, depth, unsigned(node))
-            s.picked[depth], s.remaining[depth + 1] = node, s.remaining[depth]
-            _relink(offers, weights, s, depth, 1.0)
+                _relink(offers, weights, search, depth - 1, -1.0)
+        elif search.place[node] < search.remaining[depth]:
+            _close(search, depth, unsigned(node))
+            search.picked[depth], search.remaining[depth + 1] = node, search.remaining[depth]
+            _relink(offers, weights, search, depth, 1.0)
             counters[_DEPTH] += 1
-    return counters[_TARIFF] == len(s.threshold)
+    return counters[_TARIFF] == len(search.threshold)

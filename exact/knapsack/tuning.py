@@ -8,9 +8,7 @@ class KnapsackTuning:
     """Steps are those of the descent master, in typical prices. A slice is a few milliseconds of pricing."""
 
     most_per_ring: int = 60  # demands. With more, a whole knapsack adds little to a fractional one
-    first_value: float = (
-        0.85  # the first prices add up to this share of what the best design would cost if all were new
-    )
+    first_value: float = 0.85  # the first prices add up to this share of the best design's cost on an empty field
     opening_steps: tuple[float, float] = (0.15, 0.04)
     opening_rounds: int = 26
     # Pricing.
@@ -28,11 +26,8 @@ class KnapsackTuning:
     # The bound.
     rounds: int = 8  # between two proofs
     step: float = 0.03
-    first_cuts: tuple[float, ...] = (
-        0.12,
-        0.05,
-    )  # lower prices are far quicker to prove, so they are cut by these shares
-    cuts: tuple[float, ...] = (0.05, 0.02, 0)
+    # Lower prices are far quicker to prove, so they are cut by these shares in turn.
+    cuts: tuple[float, ...] = (0.12, 0.05, 0.02, 0)
     proof_slices: int = 60  # for a first exact search, and one more for every two demands
     idle_rounds: int = 3
     # Dives.

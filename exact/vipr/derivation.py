@@ -53,7 +53,7 @@ class Derivation:
         return ProofRow(len(self.axioms) - 1, terms, limit)
 
     def attempt(self, terms: Terms, limit: int, rows: Weighted, fixings: Fixings) -> ProofRow | None:
-        """Add up the rows, let the variables' bounds make up the terms, and round down. None if that falls short."""
+        """Add up the rows, let the bounds make up the terms, and round down. Return None if that falls short."""
         lacking = defaultdict[int, Number](int, terms)
         for weight, row in rows:
             for variable, factor in row.terms.items():
@@ -76,18 +76,18 @@ class Derivation:
         return self.derive({}, -1, rows)
 
     def split(self, terms: Terms, value: int) -> tuple[ProofRow, ProofRow]:
-        """Two assumptions: the sum is at most the value, or it is above."""
+        """Return two assumptions: the sum is at most the value, or it is above."""
         text = in_format(terms)
         at_most = ProofRow(self._step(f"L {value} {text}", "asm"), terms, value)
         return at_most, ProofRow(self._step(f"G {value + 1} {text}", "asm"), negated(terms), -value - 1, -1)
 
     def join(self, one: ProofRow, if_one: ProofRow, other: ProofRow, if_other: ProofRow) -> ProofRow:
-        """`one`, free of a split's two assumptions. `other` is the same row, or a contradiction."""
+        """Return `one`, free of a split's two assumptions. `other` is the same row, or a contradiction."""
         position = self._step(f"L {one.limit} {in_format(one.terms)}", _unsplit(one, if_one, other, if_other))
         return ProofRow(position, one.terms, one.limit)
 
     def conclude(self, bound: Number, step: Number, above: ProofRow, refuted: ProofRow, below: ProofRow) -> None:
-        """From a split on the objective, counted in `step`s, whose lower side has been refuted."""
+        """Conclude from a split on the objective, counted in `step`s, whose lower side has been refuted."""
         claim = f"G {bound} OBJ"
         follows = ProofRow(self._step(claim, f"lin 1 {above.position} {step}"), {}, 0)
         self._step(claim, _unsplit(follows, above, refuted, below))

@@ -89,7 +89,7 @@ class Lemma:
         self.lp.changeColBounds(column, 0, 1)
 
     def _closed(self, failure: ProofRow) -> ProofRow | None:
-        """A contradiction in the present case, if one sum of rows gives it."""
+        """Return a contradiction in the present case, if one sum of rows gives it."""
         if not self.is_free.any():
             for row in (failure, *self.rows):
                 if refuted := self.derivation.attempt({}, -1, [(1, row)], self.fixings):

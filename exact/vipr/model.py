@@ -79,7 +79,7 @@ class PlainModel:
         return len(self.names) - 1
 
     def _variables(self, prefix: str, subject: int, items: list[int]) -> dict[int, int]:
-        """For each ring that could hold one of the items."""
+        """Make one for each ring that could hold one of the items."""
         rings = self.rings[: max((self.place[item] + 1 for item in items), default=0)]
         return {ring: self._variable(f"{prefix}_{subject + 1}_{ring + 1}") for ring in rings}
 
@@ -108,7 +108,7 @@ class PlainModel:
                 self.needed_rows[ring].append(axiom(f"needed_{node + 1}_{ring + 1}", {adm: 1} | demands, 0))
 
     def _objective(self) -> None:
-        """In price steps."""
+        """Return the objective in price steps."""
         self.price_step, crossing = Fraction(Scale(self.question).price_step), self.network.crossing
         if crossing is not None:
             self.objective = {cross: cost for cross, cost in zip(self.cross, crossing.tolist(), strict=True) if cost}
@@ -159,7 +159,7 @@ class PlainModel:
         return dict.fromkeys(sorted(chosen), 1)
 
     def lines(self) -> Iterator[str]:
-        """The file up to its claim."""
+        """Return the file up to its claim."""
         yield from (f"% {line}".rstrip() for line in self._comments())
         count, axioms = len(self.names), self.derivation.axioms
         yield from ("VER 1.0", f"VAR {count}", *self.names, f"INT {count}", " ".join(map(str, range(count))))

@@ -63,6 +63,6 @@ def _by_then(model: PlainModel, first: int, second: int, is_no_later: ProofRow, 
 
 
 def _lead(model: PlainModel, one: int, other: int, rings: list[int]) -> dict[int, int]:
-    """On these rings: the one's variables, less the other's."""
+    """Return the one's variables less the other's, on these rings."""
     signed = ((model.holds[one], 1), (model.holds[other], -1))
     return {holds[ring]: sign for holds, sign in signed for ring in rings if ring in holds}

@@ -25,7 +25,7 @@ class PricingLemmas:
     def summed(
         self, prices: Mapping[int, int], ring_price: int, costs: Mapping[int, int], case: RingRows | None = None
     ) -> Weighted:
-        """Rows whose sum says: the prices, and the ring price for each ring, add up to at most what all rings cost."""
+        """Return rows whose sum says: the prices, with each ring's price, add up to at most what all rings cost."""
         model = self.model
         rows = {ring: own.copy() for ring, own in model.ring_rows.items()}
         has_negative_cost = min(costs.values(), default=0) < 0
@@ -43,7 +43,7 @@ class PricingLemmas:
         return total
 
     def _urgency(self, ring: int) -> dict[int, float]:
-        """To branch on: first whether the ring is in use, then its busiest nodes, and in IDP its largest demands."""
+        """Rank for branching: whether the ring is in use, its busiest nodes, and in IDP its largest demands."""
         model, network = self.model, self.network
         nodes = model.holds if network.places_nodes else model.has
         weights = [*zip(nodes, network.traffic.tolist(), strict=True)]
@@ -54,7 +54,7 @@ class PricingLemmas:
         return dict.fromkeys(self.model.opened if len(count) == 1 else self.model.has[count[1]].values(), 1)
 
     def _least(self, count: Counted) -> ProofRow:
-        """The count's least value in any design."""
+        """Return the count's least value in any design."""
         network, capacity = self.network, self.network.capacity
         if len(count) == 1:
             prices = dict.fromkeys(range(network.items), 0)
@@ -68,7 +68,7 @@ class PricingLemmas:
         return self.derivation.derive(negated(self.terms(count)), -sum(prices.values()) // capacity, weighted)
 
     def _packings(self, node: int) -> list[tuple[dict[int, int], int]]:
-        """Sizes for the node's demands, each with the most that one ring can hold of them."""
+        """Return sizes for the node's demands, each with the most that one ring can hold of them."""
         network, capacity = self.network, self.network.capacity
         sizes = {edge: int(network.demand[edge]) for edge in self.model.users[node]}
         that_fit = most_that_fit(sorted(sizes.values()), capacity)
@@ -79,7 +79,7 @@ class PricingLemmas:
         ]
 
     def _most(self, count: Counted) -> ProofRow:
-        """The count's greatest value in any design."""
+        """Return the count's greatest value in any design."""
         if len(count) == 1:
             limit, most = self.model.max_rings, self.network.max_rings
             return limit if limit and limit.limit == most else self.derivation.derive(self.terms(count), most, [])

@@ -88,7 +88,7 @@ class Translation:
             derivation.join(refuted, self.cheaper, too_dear, no_cheaper)
 
     def _counting(self) -> ProofRow:
-        """The rules that show infeasibility without a tree."""
+        """Translate the rules that show infeasibility without a tree."""
         rule, pricing = self.certificate["rule"], self.pricing
         if rule == "total-traffic":
             return self.derivation.contradiction([(1, pricing.least(RINGS)), (1, pricing.most(RINGS))])
@@ -102,7 +102,7 @@ class Translation:
         return self.derivation.contradiction(pricing.summed({item: 1}, 0, {}))
 
     def _ceiling(self) -> Weighted:
-        """The most that any design costs. Only in IDP does that take more than the variables' bounds."""
+        """Return the most that any design costs. Only in IDP does that take more than the variables' bounds."""
         network, pricing = self.network, self.pricing
         if network.places_nodes:
             return []
@@ -177,7 +177,7 @@ class Translation:
         )
 
     def _federal_budget(self) -> tuple[list[int], int, ProofRow]:
-        """What each crossing demand takes, how much of that a leaf's scale stands for, and the row that limits it."""
+        """Return what each crossing demand takes, what a leaf's scale stands for, and the row that limits it."""
         network = self.network
         if self.model.federal_capacity is not None:
             return (
@@ -189,7 +189,7 @@ class Translation:
         return network.crossing.tolist(), self.certificate["steps"], self.cheaper
 
     def _empty(self, case: Assumed) -> ProofRow | None:
-        """A contradiction from the branches alone, where the checker finds one."""
+        """Return a contradiction from the branches alone, where the checker finds one."""
         model, contradiction, summed = self.model, self.derivation.contradiction, self.pricing.summed
         for count in dict.fromkeys([RINGS, *case.least, *case.most]):
             least, most = (self._limit(count, case, is_least) for is_least in (True, False))

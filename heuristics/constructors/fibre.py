@@ -27,14 +27,6 @@ class Outline(NamedTuple):
     forward: Sequence[bool] = ()
 
 
-def outlines_of(design: Design) -> list[Outline]:
-    assert design.tariff is not None and design.routes is not None and design.forward is not None
-    rings = zip(design.by_ring(), design.tariff.tolist(), design.routes, strict=True)
-    return [
-        Outline(design.item[at].tolist(), tariff, route, design.forward[at].tolist()) for at, tariff, route in rings
-    ]
-
-
 class _RoutedRing:
     def __init__(self, network: Network, number: int, tariff: int, route: Route, place: Mapping[int, int]) -> None:
         self.network, self.number, self.tariff, self.route, self.place = network, number, tariff, route, place
@@ -46,18 +38,18 @@ class _RoutedRing:
         self.traffic, self.load = 0, np.zeros(len(route), np.int64)  # the load is as if it were a BLSR
 
     def _loads(self, u: int, v: int, is_forward: bool) -> list[np.ndarray]:
-        """Views of the spans on that way round."""
+        """Return views of the spans on that way round."""
         start, end = (self.place[u], self.place[v]) if is_forward else (self.place[v], self.place[u])
         return [self.load[start:end]] if start < end else [self.load[start:], self.load[:end]]
 
     def may_take(self, u: int, v: int, demand: int) -> bool:
-        """As far as can be told without its spans' loads."""
+        """Return whether the demand fits, as far as can be told without the spans' loads."""
         width = len(self.members) + (u not in self.members) + (v not in self.members)
         has_room = self.is_blsr or self.traffic + demand <= self.capacity
         return has_room and width <= self.widest and u in self.place and v in self.place
 
     def way_for(self, u: int, v: int, demand: int, wanted: bool | None = None) -> bool | None:
-        """Whether the demand goes forward, or None if it does not fit."""
+        """Return whether the demand goes forward, or None if it does not fit."""
         if not self.may_take(u, v, demand):
             return None
         crowding = {}
@@ -75,23 +67,17 @@ class _RoutedRing:
 
     def cost_of(self, *nodes: int) -> int:
         tariffs = self.network.all_tariffs
-        return sum(
-            tariffs.adm_cost[self.tariff]
-            for node in {*nodes} - self.members
-            if not tariffs.installed[self.tariff, node]
-        )
+        bought = sum(not tariffs.installed[self.tariff, node] for node in {*nodes} - self.members)
+        return bought * tariffs.adm_cost[self.tariff]
 
     def cheapest_tariff(self) -> int:
         tariffs, fibres, width = self.network.all_tariffs, self.network.fibre_map, len(self.members)
-        fits = (np.where(fibres.is_blsr, self.load.max(), self.traffic) <= tariffs.capacity) & (
-            width <= tariffs.max_nodes
-        )
+        if self.tariff >= tariffs.types:
+            return self.tariff
+        load = np.where(fibres.is_blsr, self.load.max(), self.traffic)
+        fits = (load <= tariffs.capacity) & (width <= tariffs.max_nodes)
         costs = width * tariffs.adm_cost + tariffs.ring_cost + fibres.length_cost * fibres.length_of(self.route)
-        return (
-            self.tariff
-            if self.tariff >= tariffs.types
-            else int(np.lexsort((costs[: tariffs.types], ~fits[: tariffs.types]))[0])
-        )
+        return int(np.lexsort((costs[: tariffs.types], ~fits[: tariffs.types]))[0])
 
 
 class _Filling:
@@ -129,7 +115,7 @@ class _Filling:
             self.is_placed[edge] = True
 
     def ways(self, ring: _RoutedRing, edges: Sequence[int], given: Sequence[bool] = ()) -> Iterable[tuple[int, bool]]:
-        """For those of the edges that lie on its route."""
+        """Return directions for those of the edges that lie on the ring's route."""
         on_route = [edge for edge in edges if all(end in ring.place for end in self.edges[edge][:2])]
         if given:
             return zip(edges, given, strict=True)

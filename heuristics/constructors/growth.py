@@ -76,7 +76,7 @@ class _Rings:
             self.rings_at[node].add(ring)
 
     def cheapest_for(self, edge: tuple[int, int, int]) -> int:
-        """A ring at either end, the latest ring, or else a new one."""
+        """Choose a ring at either end, the latest ring, or else a new one."""
         tariffs, (u, v, demand) = self.tariffs, edge
         fresh = np.where(tariffs.capacity >= demand, 2 * tariffs.adm_cost + tariffs.ring_cost, np.inf)[: tariffs.types]
         costs = {

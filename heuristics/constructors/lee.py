@@ -38,7 +38,7 @@ def grow_rings(network: Network, deadline: Deadline) -> np.ndarray:
 
 
 def _fill_with_stars(network: Network, free: Unassigned, demand: list[int], ring_of: np.ndarray, ring: int) -> None:
-    """For what is left when time runs out: node by node, each edge onto the current ring until one does not fit."""
+    """When time runs out, go node by node, and put each edge on the current ring until one does not fit."""
     load, members = 0, set[int]()
     for node in sorted(range(len(free)), key=lambda node: -len(free[node])):
         for other, edge in free[node].items():

@@ -23,12 +23,12 @@ def unassigned_edges(network: Network) -> Unassigned:
 
 
 def best_fit(network: Network, rng: np.random.Generator, deadline: Deadline) -> np.ndarray:
-    """Edges heaviest first, each to the fullest ring that takes it."""
+    """Put each edge, heaviest first, on the fullest ring that takes it."""
     return _pack(network, deadline, lambda free, demand, capacity, u, v: [u, v])
 
 
 def next_fit(network: Network, rng: np.random.Generator, deadline: Deadline) -> np.ndarray:
-    """Edges lightest first, into the current ring until one does not fit."""
+    """Put the edges, lightest first, on the current ring until one does not fit."""
     ring_of, ring, load = np.zeros(len(network.demand), np.int64), 0, 0
     order = np.argsort(network.demand, kind="stable")
     for edge, demand in zip(order.tolist(), network.demand[order].tolist(), strict=True):
@@ -44,12 +44,12 @@ def clique_best_fit(network: Network, rng: np.random.Generator, deadline: Deadli
 
 
 def cycle_best_fit(network: Network, rng: np.random.Generator, deadline: Deadline) -> np.ndarray:
-    """The same with a cycle and its chords. The cycle search is a reconstruction."""
+    """Do the same with a cycle and its chords. The cycle search is a reconstruction."""
     return _pack(network, deadline, _cycle)
 
 
 def merge_rings(network: Network, ring_of: np.ndarray) -> np.ndarray:
-    """Whole rings, heaviest first, each into the fullest that takes it. That never adds an ADM."""
+    """Merge whole rings, heaviest first, each into the fullest that takes it. That never adds an ADM."""
     ring_of = np.unique(ring_of, return_inverse=True)[1]
     load = np.zeros(ring_of.max() + 1, np.int64)
     np.add.at(load, ring_of, network.demand)
@@ -99,7 +99,7 @@ def _clique(free: Unassigned, demand: list[int], capacity: int, u: int, v: int) 
 
 
 def _cycle(free: Unassigned, demand: list[int], capacity: int, u: int, v: int) -> list[int]:
-    """A shortest cycle through the edge, stretched by the nodes that add most chords. Else the edge alone."""
+    """Return a shortest cycle through the edge, stretched by the nodes that add most chords. Else the edge alone."""
     cycle = _detour(free, u, v)
     weight = sum(demand[free[a][b]] for a, b in combinations(cycle, 2) if b in free[a])
     if not cycle or weight > capacity:
@@ -118,7 +118,7 @@ def _cycle(free: Unassigned, demand: list[int], capacity: int, u: int, v: int) -
 
 
 def _detour(free: Unassigned, u: int, v: int) -> list[int]:
-    """A shortest path from v to u that avoids their edge, or [] if none is near."""
+    """Return a shortest path from v to u that avoids their edge, or [] if none is near."""
     came_from, queue = {u: u}, deque([u])
     while queue and len(came_from) < _CYCLE_SEARCH_NODES + len(free[u]):
         node = queue.popleft()

@@ -35,7 +35,7 @@ def priced_designs(network: Network, deadline: Deadline) -> Iterator[Design]:
 
 
 def on_existing_rings(network: Network) -> np.ndarray:
-    """A slot for each demand that is kept, or that fits where both its ends are installed. The lightest go first."""
+    """Return a slot for each demand that is kept, or that fits where both its ends are installed, lightest first."""
     tariffs = network.all_tariffs
     slot_of = np.where(tariffs.kept_on == FREE_TO_MOVE, UNPLACED, tariffs.kept_on - tariffs.types)
     room, widest = tariffs.capacity[tariffs.types :].tolist(), tariffs.max_nodes[tariffs.types :].tolist()

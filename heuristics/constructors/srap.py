@@ -12,7 +12,7 @@ _NODE_RUNS = 10
 
 
 class _MergingRings:
-    """Starts with a ring per node. A ring goes by one of its nodes."""
+    """It starts with a ring for each node. A ring goes by one of its nodes."""
 
     def __init__(self, network: Network) -> None:
         self.capacity, self.groups = network.capacity, Groups(network.nodes)
@@ -25,7 +25,7 @@ class _MergingRings:
         return self.load[one] + self.load[other] - self.between[one].get(other, 0) <= self.capacity
 
     def merge(self, one: int, other: int) -> tuple[int, list[int]]:
-        """Returns the merged ring, and the rings whose traffic with it grew."""
+        """Return the merged ring, and the rings whose traffic with it grew."""
         kept, gone = (one, other) if len(self.between[one]) >= len(self.between[other]) else (other, one)
         self.load[kept] += self.load[gone] - self.between[kept].pop(gone, 0)
         self.groups.join(kept, gone)

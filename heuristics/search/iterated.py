@@ -5,7 +5,6 @@ breaks up a ring and anneals the damage away, which can change the mix.
 """
 
 from collections.abc import Callable, Generator
-from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
@@ -84,11 +83,3 @@ def broken(slot_of: np.ndarray, slots: int, rng: np.random.Generator) -> np.ndar
         return np.where(leaving, rng.choice(slot_of), slot_of)
     places = slot_of if way == "shared" else np.arange(slots)
     return np.where(leaving, rng.choice(places, len(slot_of)), slot_of)
-
-
-def rounded_solution(worker: Worker) -> Design | None:
-    """Sometimes take the latest solution of branch-and-price. It may be infeasible, but has a good mix of types."""
-    if worker.board.rounded_solutions and worker.rng.random() < ITERATED.from_rounding:
-        with suppress(IndexError):  # another thread took the last
-            return worker.board.rounded_solutions.pop()
-    return None

@@ -78,7 +78,7 @@ def _round(worker: Worker, start: np.ndarray, rings: int, steps: int, heat: floa
             worker.offer(Design.whole(state.best_ring_of))
         yield
         if not is_srap:
-            penalty *= cooling.penalty_factor(feasible_steps / count, PARTITION.feasible_share)
+            penalty *= cooling.penalty_factor(feasible_steps / count, 1 / 2)
         elif board.cost < cost or to_beat <= network.capacity:
             return
 

@@ -22,7 +22,7 @@ class CoolingTuning:
 
 @dataclass(frozen=True)
 class PartitionTuning:
-    """For SRAP and least federal traffic. Temperatures and penalties are in mean demands."""
+    """These tune SRAP and least federal traffic. Temperatures and penalties are in mean demands."""
 
     first_sweeps: int = 20  # a sweep is one step for each node and each ring, up to `most_rings`
     most_rings: int = 10
@@ -31,13 +31,12 @@ class PartitionTuning:
     cooled_to: float = 0.11  # a share of the first temperature
     sparse_degree: float = 8  # a denser network needs more heat
     penalty: float = 0.8  # a round draws its own, from half of this to twice this
-    feasible_share: float = 0.5
     stride: float = 0.25  # after a success, the next round tries for this share of the gap
 
 
 @dataclass(frozen=True)
-class IdpTuning:
-    """For annealing without a map."""
+class AnnealTuning:
+    """These tune annealing demands on rings."""
 
     hot: float = 0.33
     warm: float = 0.2
@@ -47,9 +46,9 @@ class IdpTuning:
     feasible_share: float = 0.005  # the penalty rises while fewer of the steps are free of overload
     first_penalty: float = 20  # at most, for an overload of a whole ring
     most_penalty: float = 15  # for each unit of overload
-    whole_node: float = 0.3  # the chance that a move takes a node off its ring
+    whole_node: float = 0.25  # the chance that a move takes a node off its ring
     to_common_ring: float = 0.1  # that it goes to a ring with both ends of its demand
-    to_any_ring: float = 0.04
+    to_any_ring: float = 0.05
     first_sweeps: int = 400  # a sweep is one step for each demand
     growth: float = 1.5  # of the rounds' length
     enough: int = 300  # steps for each demand squared. No round is longer
@@ -60,7 +59,7 @@ class IdpTuning:
 
 @dataclass(frozen=True)
 class NodeSetTuning:
-    """For the walk on node sets. Penalties are in uncovered demands."""
+    """These tune the walk on node sets. Penalties are in uncovered demands."""
 
     least_patience: float = 0.1  # a walk may go so many times as long as an annealing round without a gain
     most_patience: float = 4
@@ -82,7 +81,7 @@ class NodeSetTuning:
 
 @dataclass(frozen=True)
 class MultilevelTuning:
-    """For multilevel search. Temperatures are in ADMs for each node of a bundle."""
+    """These tune multilevel search. Temperatures are in ADMs for each node of a bundle."""
 
     least_nodes: int = 256  # on smaller networks or rings, annealing single demands sees far enough
     least_demands_per_ring: int = 40
@@ -97,7 +96,6 @@ class MultilevelTuning:
     least_shrink: float = 0.4  # a level keeps between these shares of the bundles of the one below
     most_shrink: float = 0.9
     melting: float = 0.5
-    warm: float = 0.15
     cold: float = 0.12
     sweeps: int = 200
     top_sweeps: int = 4000
@@ -105,7 +103,7 @@ class MultilevelTuning:
 
 @dataclass(frozen=True)
 class IteratedTuning:
-    """For iterated local search, which serves prices and maps. A length is a share of a whole round's steps."""
+    """These tune iterated local search, which serves prices and maps. A length is a share of a whole round's steps."""
 
     entrants: int = 4  # the rounds of a restart, whose best design gets the kicks
     patience: float = 4  # kicks without a gain, for each ring
@@ -113,53 +111,40 @@ class IteratedTuning:
     sweeps_per_demand: int = 10  # in a whole round, within the next two limits
     least_sweeps: int = 1200
     most_sweeps: int = 4000
-    from_rounding: float = 0.5  # the chance that a round starts from a rounded solution of branch-and-price
-    narrowing: float = 0.5  # the chance that a round from a random start holds one type to fewer nodes
-    feasible_shares: tuple[float, float] = (0.005, 0.3)  # a round draws its own
-    temperatures: tuple[float, float] = (0.08, 0.16)  # a kick draws its own
+    feasible_shares: tuple[float, float] = (0.003, 0.2)  # a round draws its own
+    temperatures: tuple[float, float] = (0.07, 0.19)  # a kick draws its own
     lengths: tuple[float, float] = (0.1, 0.45)
-    windows: tuple[int, int] = (400, 1500)  # the demands that a kick may change
+    windows: tuple[int, int] = (300, 1200)  # the demands that a kick may change
     other_rings: int = 200  # at most, that those demands may join
     cut_chance: float = 0.4  # with splitting, that a kick cuts a share in two
 
 
 @dataclass(frozen=True)
 class MapTuning:
-    """For annealing on a map, where it differs from the above."""
+    """These tune annealing on a map, where it differs from the above."""
 
-    hot: float = 0.3
-    length: float = 0.3  # of a round from scratch
-    feasible_shares: tuple[float, float] = (0.002, 0.06)
-    temperatures: tuple[float, float] = (0.07, 0.22)
-    lengths: tuple[float, float] = (0.04, 0.18)
-    windows: tuple[int, int] = (250, 1000)
+    length: float = 0.33  # of its rounds and its kicks, against those above
     most_rings: int = 44  # in a window
     most_idle: int = 8  # existing rings that a window may bring into use
-    breaking: float = 0.7  # the chance that a kick breaks up a ring
     most_penalty: float = 1000  # in the dearest ADMs
     new_route: float = 0.016  # the chances of the kinds of move
     other_way: float = 0.08
-    whole_node: float = 0.2
-    to_any_ring: float = 0.08
     repaired: float = 0.08  # that a move which saves nothing is repaired if it overloads
-    unscreened: float = 0.008  # that a move is tried however many ADMs it adds
     routes_tried: int = 8
-    variations: int = 5  # on a map with too many routes to list, a round draws so many for each demand
-    detours: int = 5  # at most, between a variation and a route in use
+    variations: int = 5  # where routes are too many to list: so many for each demand, each of at most so many detours
     long_routes: int = 300  # so many more are each the one before with another detour
     released: float = 0.15  # the chance that a detour leaves out an ADM, which a later one may bring back
 
 
 @dataclass(frozen=True)
 class OneTypeTuning:
-    """For the search on one ring type."""
+    """These tune the search on one ring type."""
 
     least_demands: int = 150  # with fewer, in all or to a ring, annealing or dives do better
     least_demands_per_ring: int = 25
-    growth: float = 1.3  # of a walk's patience, which starts at one annealing round
     worth_kicks: float = 1.02  # a design gets kicks if it costs at most this many times the best
     kick_patience: float = 0.3
 
 
-COOLING, PARTITION, IDP, NODE_SETS = CoolingTuning(), PartitionTuning(), IdpTuning(), NodeSetTuning()
+COOLING, PARTITION, ANNEAL, NODE_SETS = CoolingTuning(), PartitionTuning(), AnnealTuning(), NodeSetTuning()
 MULTILEVEL, ITERATED, MAP, ONE_TYPE = MultilevelTuning(), IteratedTuning(), MapTuning(), OneTypeTuning()

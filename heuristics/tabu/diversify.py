@@ -22,7 +22,7 @@ def dmn(walk: Walk) -> Task:
 
 
 def dmn2(walk: Walk) -> Task:
-    """One of three diversifications, chosen evenly (Pelleau, Van Hentenryck and Truchet); or those that were asked."""
+    """Choose evenly among three diversifications (Pelleau, Van Hentenryck and Truchet), or those asked for."""
     named = dict(zip(DIVERSIFICATIONS, (empty_random_ring, restart, move_at_random), strict=True))
     names = walk.options.diversify.split("+") if walk.options.diversify else DIVERSIFICATIONS
     choices = [walk.own.diversify] if walk.own.diversify else [named[name] for name in names]

@@ -6,7 +6,7 @@ from sonet.heuristics.tabu.walk import Point
 
 
 def aligned(guide: np.ndarray, ring_of: np.ndarray, rings: int) -> np.ndarray:
-    """The guide with its rings renumbered after those of `ring_of`, greatest overlap first."""
+    """Return the guide with its rings renumbered after those of `ring_of`, greatest overlap first."""
     pairs, overlap = np.unique(guide * rings + ring_of, return_counts=True)
     label, taken = np.full(rings, -1), np.zeros(rings, bool)
     for pair in pairs[np.argsort(-overlap, kind="stable")].tolist():
@@ -18,7 +18,7 @@ def aligned(guide: np.ndarray, ring_of: np.ndarray, rings: int) -> np.ndarray:
 
 
 def distance(one: np.ndarray, other: np.ndarray, rings: int) -> int:
-    """How many items must move to turn one design into the other."""
+    """Return how many items must move to turn one design into the other."""
     return int(np.count_nonzero(aligned(one, other, rings) != other))
 
 
@@ -30,7 +30,7 @@ class Elite:
         self.points: list[Point] = []
 
     def add(self, point: Point) -> bool:
-        """Whether the point got in."""
+        """Return whether the point got in."""
         if len(self.points) == self.size and point.value >= self.points[-1].value:
             return False
         if any(distance(point.ring_of, other.ring_of, self.rings) == 0 for other in self.points):

@@ -50,7 +50,7 @@ def outlook(network: Network, state: Partition) -> Outlook:
 def value_after(
     network: Network, state: Partition, objective: Objective, now: Outlook, home: int, ring: int, effect: Effect
 ) -> float:
-    """The objective after a move from `home` to `ring`."""
+    """Return the objective after a move from `home` to `ring`."""
     capacity, cost = network.capacity, float(state.totals[COST] + effect.cost)
     left, entered = state.strain[home] + effect.left, state.strain[ring] + effect.entered
     federal = state.totals[FEDERAL] + effect.federal

@@ -87,7 +87,7 @@ def improvements(walk: Walk) -> Iterator[np.ndarray | None]:
 
 
 def scattered(ring_of: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The design with one ring's items spread at random over the others."""
+    """Return the design with one ring's items spread at random over the others."""
     rings = rng.permutation(np.unique(ring_of))
     return np.where(ring_of == rings[0], rng.choice(rings[1:] if len(rings) > 1 else rings, len(ring_of)), ring_of)
 

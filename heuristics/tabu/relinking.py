@@ -48,7 +48,7 @@ def pr2(walk: Walk) -> Task:
 
 
 def path_towards(walk: Walk, guide: np.ndarray) -> Iterator[Point]:
-    """The points strictly between here and the guide. Each step moves the item that costs least to its guide's ring."""
+    """Return the points strictly between here and the guide. Each step moves the cheapest item to its guide's ring."""
     goal = aligned(guide, walk.state.ring_of, walk.rings)
     while len(astray := np.flatnonzero(walk.state.ring_of != goal)) > 1:
         yield Point(walk.take_best_of(astray, goal[astray]), walk.state.ring_of.copy())

@@ -148,7 +148,7 @@ def move_all(network: Network, state: Partition, ring_of: np.ndarray) -> None:
 
 
 def one_ring(network: Network, rings: int) -> Partition:
-    """Everything on ring 0. Every other partition is reached from here by moves."""
+    """Return the state with everything on ring 0. Every other partition is reached from here by moves."""
     state, degree = empty_partition(network, rings), np.diff(network.first)
     state.load[0], state.size[0] = network.total, network.items
     state.link[:, 0] = network.traffic if network.places_nodes else degree

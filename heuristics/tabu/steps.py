@@ -47,7 +47,7 @@ class Move(NamedTuple):
 
 @inlined
 def _scatter(network: Network, state: Partition, item: int, ring: int) -> float:
-    """Breaks IDP ties: a move that gathers a node's edges on one ring is a step towards freeing an ADM."""
+    """Break IDP ties: a move that gathers a node's edges on one ring is a step towards freeing an ADM."""
     change = 0.0
     if not network.places_nodes:
         for node in (network.source[item], network.target[item]):
@@ -152,7 +152,7 @@ def _keep_if_best(network: Network, state: Partition, memory: Memory) -> Outlook
 
 @kernel
 def take_steps(network: Network, state: Partition, rules: Rules, memory: Memory, steps: int) -> int:
-    """Returns the steps taken, which are fewer than asked if the leg stagnates."""
+    """Return the steps taken, which are fewer than asked if the leg stagnates."""
     now = _keep_if_best(network, state, memory)
     for taken in range(steps):
         if memory.counters[STALE] >= rules.stagnation:

@@ -91,7 +91,7 @@ class Walk:
         self.memory.tabu_until[:] = 0
 
     def descend(self) -> Generator[None, None, Point]:
-        """Take tabu steps until they stagnate. Returns the leg's best point and stays at its last."""
+        """Take tabu steps until they stagnate. Return the leg's best point and stays at its last."""
         memory, items = self.memory, self.network.items
         memory.leg_value[0], memory.leg_ring_of[:] = self.here()
         memory.counters[steps.STALE] = 0
@@ -114,7 +114,7 @@ class Walk:
         return self.rng.permutation(np.flatnonzero(self.state.ring_of == ring))
 
     def random_design(self, rings: int | None = None) -> np.ndarray:
-        """Each item on any of `rings` rings: by default a random number of them, from klb up."""
+        """Put each item on any of `rings` rings: by default a random number of them, from klb up."""
         least = min(self.network.least_rings, self.rings)
         return self.rng.integers(
             min(rings or self.rng.integers(least, self.rings + 1), self.rings), size=self.network.items

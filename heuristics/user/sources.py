@@ -35,7 +35,7 @@ _Module = tuple[str, str, bytes]
 
 
 def code_named(text: str, flag: str) -> UserCode:
-    """Of file.py:name or module:name. A slip of the pen is refused now, and not in each run of a study."""
+    """Return the code of file.py:name or module:name. A slip is refused now, and not in each run of a study."""
     place, _, name = text.rpartition(":")
     if place.endswith(".py"):
         module, path = _FILE_MODULE, os.path.abspath(place)
@@ -104,7 +104,7 @@ def _with_imports(modules: Iterable[_Module], folder: str) -> list[_Module]:
 
 
 def _imports(module: str, path: str, source: bytes) -> Iterator[str]:
-    """All that could be the name of a module that it needs. One that cannot be imported fails when it is run."""
+    """Return all that could be the name of a module that it needs. One that cannot be imported fails when it is run."""
     package = module if Path(path).stem == "__init__" else module.rpartition(".")[0]
     yield module.rpartition(".")[0]
     with suppress(SyntaxError, ValueError):
@@ -130,7 +130,7 @@ def _is_own(name: str, path: str) -> bool:
 
 
 def _path_of(module: str, folder: str) -> str | None:
-    """Without importing the packages that hold it."""
+    """Find the module without importing the packages that hold it."""
     top, *parts = module.split(".")
     if not top.isidentifier() or top in _SCRIPTS or top in sys.stdlib_module_names:
         return None

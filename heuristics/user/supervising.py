@@ -53,7 +53,7 @@ class UserRun:
         self._waited = 0.0  # with the clock stopped
 
     def run(self, limit: float, patience: float = 0) -> None:
-        """Until `limit` on the board's clock; or until `patience`, if that is later and there is no design yet."""
+        """Run until `limit` on the board's clock, or until `patience` if that is later and there is no design."""
         with ExitStack() as ending:
             with self.board.deadline.paused():
                 child = ending.enter_context(borrowed("sonet.heuristics.user.worker"))
@@ -68,7 +68,7 @@ class UserRun:
             warn(f"{self.name} is not feasible, so it is only a draft for heuristics to repair. {self._draft_fault}")
 
     def _follow(self, child: Child, limit: float, patience: float) -> bool:
-        """Whether the function has ended, and its process can go on."""
+        """Return whether the function has ended, and its process can go on."""
         board, deadline = self.board, self.board.deadline
         grace = min(_LEAST_GRACE_SECONDS + _GRACE_SHARE * limit, _MOST_GRACE_SECONDS)
         child.send((self.codes, self.driver, sys.path, os.getcwd(), self.seed, str(self._stacks)))

@@ -123,7 +123,7 @@ def _designs(function: UserFunction, job: Job) -> Generator[Any, None, None]:
 
 
 def _traceback(error: BaseException) -> str:
-    """From the user's first frame on."""
+    """Return the traceback from the user's first frame on."""
     frames = error.__traceback__
     while frames and (
         frames.tb_frame.f_code.co_filename == __file__ or "importlib" in frames.tb_frame.f_code.co_filename

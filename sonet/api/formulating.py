@@ -1,6 +1,5 @@
 """`sonet.formulate`."""
 
-import os
 import re
 import time
 import warnings
@@ -19,6 +18,7 @@ from sonet.api.posing import pose
 from sonet.api.solving import open_board, start_for
 from sonet.base.amounts import Amount, Cost, whole_number
 from sonet.base.errors import InputError, counted, quoted
+from sonet.base.machine import usable_cores
 from sonet.exact.assignment.backend import RESOLUTION, whole_bound
 from sonet.exact.assignment.by_family import assignment_of
 from sonet.exact.assignment.model import (
@@ -131,7 +131,7 @@ class Formulation:
                 solver.solve(self.model)
                 answer = answer_of(solver)
             else:
-                workers = solver.parameters.num_workers or solver.parameters.num_search_workers or os.cpu_count() or 1
+                workers = solver.parameters.num_workers or solver.parameters.num_search_workers or usable_cores()
                 answer = solve_tuned(self.model.clone(), solver, workers, self._assignment.model.bound_from)
             seconds = time.perf_counter() - began
         if answer.status == cp_model.MODEL_INVALID:

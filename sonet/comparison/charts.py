@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from sonet.comparison.summary import RING_COUNTS, Record, by_setting, time_ratios
 from sonet.reporting.canvas import BLUE, GREY, ORANGE, PALE_BLUE, new_axes
 
-_SHORTEST_SECONDS, _MOST_DOTS = 1e-3, 1000
+_MOST_DOTS = 1000
 
 
 def charts(rows: Sequence[Record], summary: Sequence[Record]) -> dict[str, tuple[str, Figure]]:
@@ -66,7 +66,7 @@ def _spread(groups: dict[str, list[Record]], key: str, unit: str) -> Figure:
     figure, ax = _row_per_setting(list(groups))
     is_time, jitter = unit == "seconds", np.random.default_rng(0)
     for place, rows in enumerate(groups.values()):
-        values = [max(row[key], _SHORTEST_SECONDS * is_time) for row in rows if row[key] is not None]
+        values = [max(row[key], SHORTEST_SECONDS * is_time) for row in rows if row[key] is not None]
         if values:
             ax.scatter(
                 values,
@@ -83,7 +83,7 @@ def _spread(groups: dict[str, list[Record]], key: str, unit: str) -> Figure:
         ax.text(0.5, 0.5, "nothing to show", transform=ax.transAxes, ha="center")
     elif is_time:
         ax.set_xscale("log")
-        ax.set_xlim(left=0.8 * _SHORTEST_SECONDS)
+        ax.set_xlim(left=0.8 * SHORTEST_SECONDS)
     if not is_time:
         ax.set_xlim(0, max(ax.get_xlim()[1], 1))
     ax.set_xlabel(f"{unit} (a dot for each run, a bar at the median)")
@@ -92,13 +92,13 @@ def _spread(groups: dict[str, list[Record]], key: str, unit: str) -> Figure:
 
 def _proved(groups: dict[str, list[Record]]) -> Figure:
     figure, ax = new_axes(8, max(4, 0.2 * len(groups)))
-    longest = max((row["seconds"] or 0 for rows in groups.values() for row in rows), default=0) + 2 * _SHORTEST_SECONDS
+    longest = max((row["seconds"] or 0 for rows in groups.values() for row in rows), default=0) + 2 * SHORTEST_SECONDS
     for place, (setting, rows) in enumerate(groups.items()):
         times = sorted(
-            max(row["seconds"], _SHORTEST_SECONDS) for row in rows if row["status"] in ("optimal", "infeasible")
+            max(row["seconds"], SHORTEST_SECONDS) for row in rows if row["status"] in ("optimal", "infeasible")
         )
         counts = [*range(len(times) + 1), len(times)]
-        _step(ax, [_SHORTEST_SECONDS, *times, longest], counts, place, setting)
+        _step(ax, [SHORTEST_SECONDS, *times, longest], counts, place, setting)
     ax.set(xscale="log", xlabel="seconds", ylabel="runs proved optimal or infeasible")
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     _legend(figure, ax)
@@ -107,7 +107,7 @@ def _proved(groups: dict[str, list[Record]]) -> Figure:
 
 def _profile(rows: Sequence[Record]) -> Figure:
     """After Dolan and Moré."""
-    ratios = time_ratios(rows, _SHORTEST_SECONDS)
+    ratios = time_ratios(rows, SHORTEST_SECONDS)
     figure, ax = new_axes(8, max(4, 0.2 * len(ratios)))
     longest = 2 * max((ratio for own in ratios.values() for ratio in own if ratio < inf), default=1)
     for place, (setting, own) in enumerate(ratios.items()):

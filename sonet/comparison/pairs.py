@@ -16,7 +16,7 @@ import numpy as np
 from sonet.comparison.summary import Record, best_costs, by_setting, has_ended, primal_gap
 
 _MOST_FOR_ALL_SIGNS = 13
-_SHORTEST_SECONDS = 1e-3
+SHORTEST_SECONDS = 1e-3
 
 
 def paired(rows: Sequence[Record]) -> list[Record]:
@@ -52,7 +52,7 @@ def _proof_times(rows: Sequence[Record]) -> dict[str, _ProofTime]:
     for row in filter(has_ended, rows):
         is_proved = row["seconds_to_proof"] is not None
         seconds = min(row["seconds_to_proof"], row["time_limit"]) if is_proved else row["time_limit"]
-        by_instance[row["instance"]].append(_ProofTime(log(max(seconds, _SHORTEST_SECONDS)), is_proved))
+        by_instance[row["instance"]].append(_ProofTime(log(max(seconds, SHORTEST_SECONDS)), is_proved))
     return {
         instance: _ProofTime(mean(each.logarithm for each in own), any(each.is_proved for each in own))
         for instance, own in by_instance.items()

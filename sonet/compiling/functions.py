@@ -13,6 +13,7 @@ from numba.extending import intrinsic, overload, register_jitable
 from sonet.compiling.kernels import OPTIONS, Kernel
 from sonet.compiling.uncompiled import uncompiled
 
+WORD_BITS = 64
 Function = TypeVar("Function", bound=Callable[..., Any])
 Tuned = TypeVar("Tuned")
 _HELPER_OPTIONS = OPTIONS | {"forceinline": True}

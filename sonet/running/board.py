@@ -2,7 +2,6 @@
 
 import threading
 import traceback
-from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
@@ -45,8 +44,6 @@ class Board:
         self.failures: list[str] = []
         self.tracebacks: list[str] = []
         self.handed_over: dict[str, Any] = {}  # what a solver was told besides the model
-        # The master's solutions, rounded. They may be infeasible, but have a good mix of ring types for search.
-        self.rounded_solutions: deque[Design] = deque(maxlen=4)
         # A start that places everything but overloads something. Heuristics may begin from it.
         self.draft: Design | None = None
         self._inspect = inspect

@@ -76,7 +76,7 @@ def _begin(orderings: Orderings, blocks: Blocks, demands: Demands, plain: Pricin
 def _load_rows(
     demands: Demands, plain: PricingSearch, search: RoutedSearch, top: int, rows: int, capacity: int
 ) -> tuple[int, int]:
-    """Returns how many items are loose, or -1 if the ring cannot fit; and how many of them are in. Rules blocks out."""
+    """Return how many items are loose, or -1 if the ring cannot fit; and how many of them are in. Rules blocks out."""
     way, status, load = search.way[top], plain.status[top], search.load
     load[:] = 0
     for item, block in enumerate(demands.block_of):
@@ -119,7 +119,7 @@ def _sweep(
     rows: int,
     capacity: int,
 ) -> float:
-    """What can be added at the multipliers `tried`. `slope` becomes the room that each row would have left."""
+    """Return what can be added at the multipliers `tried`. `slope` becomes the room that each row would have left."""
     summed, slope, status, bound = search.summed, search.slope, plain.status[top], 0.0
     for row in range(rows):
         summed[row + 1], slope[row] = summed[row] + search.tried[row], 0.0
@@ -202,7 +202,7 @@ def _bound(
 def _choose(
     demands: Demands, plain: PricingSearch, search: RoutedSearch, top: int, fixed: Settled, loose: int
 ) -> tuple[int, int]:
-    """The open node with most at stake; and an item that is bulky enough to matter more, or else -1."""
+    """Return the open node with most at stake; and an item that is bulky enough to matter more, or else -1."""
     node, chosen, stake, most, status = -1, -1, -np.inf, -np.inf, plain.status[top]
     for at in range(fixed.resources):
         start, end, earned = plain.slot_first[at], plain.slot_first[at + 1], 0.0

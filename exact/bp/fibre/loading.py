@@ -25,7 +25,7 @@ class Demands(NamedTuple):
 
 @inlined
 def arrange(orderings: Orderings, ordering: int, demands: Demands) -> bool:
-    """Fill in `rows_of`. Returns whether the directions differ."""
+    """Fill in `rows_of`. Return whether the directions differ."""
     kind, rows, place = orderings.kind[ordering], orderings.rows[ordering], orderings.place[ordering]
     for item in range(len(demands.amount)):
         one, other = max(place[demands.source[item]], 0), max(place[demands.target[item]], 0)
@@ -57,7 +57,7 @@ def add_load(demands: Demands, item: int, way: int, amount: int, load: np.ndarra
 
 @inlined
 def overload_of(demands: Demands, item: int, way: int, load: np.ndarray, capacity: int) -> int:
-    """What it would add to the rows' overload."""
+    """Return what it would add to the rows' overload."""
     stretches, amount, added = demands.rows_of[item, way], demands.amount[item], 0
     for row in range(stretches[0], stretches[1]):
         added += min(max(load[unsigned(row)] + amount - capacity, 0), amount)

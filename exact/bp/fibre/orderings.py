@@ -36,7 +36,7 @@ class Orderings(NamedTuple):
 
 
 def orderings_of(network: Network) -> tuple[Orderings, list[Route]]:
-    """And the routes, each turned to run in the order of the BLSRs' ordering that has it."""
+    """Return the orderings, and the routes, each turned to run as the BLSRs' ordering that has it does."""
     fibres, nodes, types = network.fibre_map, network.nodes, network.all_tariffs.types
     is_busy, listed = (network.traffic > 0).tolist(), all_routes(fibres)
     routes = [tuple(range(nodes))] if listed is None else [*listed]
@@ -92,7 +92,7 @@ def _grouped(routes: list[Route], orders: list[Route]) -> dict[Route, list[int]]
 
 @inlined
 def shortest_through(orderings: Orderings, ordering: int, start: int, has_adm: np.ndarray) -> tuple[int, int]:
-    """The first place in `route`, from `start` on, whose route passes these nodes, or -1; and the ring's length."""
+    """Return the first place in `route` from `start` on that passes these nodes, or -1; and the ring's length."""
     floor = 0
     for one in range(len(orderings.floor)):
         for other in range(one if has_adm[one] else 0):

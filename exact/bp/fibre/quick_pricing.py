@@ -30,7 +30,7 @@ _MOST_SHARERS = 16
 
 
 class Offers(NamedTuple):
-    """By tariff."""
+    """Each tariff has these limits and prices."""
 
     capacity: np.ndarray
     max_nodes: np.ndarray
@@ -86,7 +86,7 @@ def _likely_route(
     known: int,
     generator: np.ndarray,
 ) -> tuple[int, int]:
-    """An ordering and a route of it, that pass most of the wanted nodes for their length."""
+    """Return an ordering and a route of it, that pass most of the wanted nodes for their length."""
     best, best_ordering, most, bonus = 0, 0, -np.inf, worth * uniform(generator) ** 2 / 3
     for ordering in range(orderings.own[tariff, 0], orderings.own[tariff, 1]):
         for route in orderings.route[orderings.route_first[ordering] : orderings.route_first[ordering + 1]]:
@@ -102,7 +102,7 @@ def _likely_route(
 
 @inlined
 def _flip(blocks: Blocks, demands: Demands, state: WalkState, block: int, capacity: int, ways: int) -> int:
-    """Add or drop a block. Returns the change in overload. With two `ways`, each demand takes the better."""
+    """Add or drop a block. Return the change in overload. With two `ways`, each demand takes the better."""
     sign, overload = -1 if state.chosen[block] else 1, 0
     state.chosen[block] = sign > 0
     for at in range(blocks.need_first[block], blocks.need_first[block + 1]):
@@ -148,7 +148,7 @@ def _list_candidates(
     layout: np.ndarray,
     generator: np.ndarray,
 ) -> int:
-    """The blocks whose nodes are all in `has_adm`. The ring loses the others, and keeps what directions it can."""
+    """List the blocks whose nodes are all in `has_adm`. The ring loses the others, and keeps what directions it can."""
     count = 0
     for block in range(len(ring)):
         is_open = offer.admits[block]
@@ -167,7 +167,7 @@ def _list_candidates(
 
 @inlined
 def _worth(offer: Offer, blocks: Blocks, state: WalkState, block: int, free: int) -> tuple[float, float, int]:
-    """What the block adds to the ring's value: truly, and at softened costs; and the ADMs that are its alone."""
+    """Return what the block adds to the ring's value: truly, and at softened costs; and the ADMs that are its alone."""
     true, softened, own = offer.profit[block], offer.profit[block], 0
     for at in range(blocks.need_first[block], blocks.need_first[block + 1]):
         node = blocks.need[unsigned(at)]
@@ -188,7 +188,7 @@ def _walk(
     free: int,
     generator: np.ndarray,
 ) -> float:
-    """Returns the value of the best ring met, which replaces `ring`.
+    """Return the value of the best ring met, which replaces `ring`.
 
     Single flips seldom open or close a node. So at first its cost is spread over its users, and one node is `free`.
     """

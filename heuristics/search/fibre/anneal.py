@@ -37,10 +37,10 @@ from sonet.heuristics.search.fibre.state import (
     shift,
     touch,
 )
-from sonet.heuristics.search.tuning import COOLING, MAP
+from sonet.heuristics.search.tuning import ANNEAL, COOLING, MAP
 from sonet.running.randomness import below, chance, tolerance, uniform
 
-_MAP, _COOLING = constants(MAP), constants(COOLING)
+_MAP, _ANNEAL, _COOLING = constants(MAP), constants(ANNEAL), constants(COOLING)
 
 
 class Best(NamedTuple):
@@ -84,7 +84,7 @@ def _freed(problem: MapProblem, state: MapState, edge: int) -> int:
 
 @inlined
 def _overload_by_way(problem: MapProblem, state: MapState, edge: int, slot: int, is_laid: bool) -> tuple[int, int]:
-    """What the edge adds to a BLSR's overload if it goes forward, and backward."""
+    """Return what the edge adds to a BLSR's overload if it goes forward, and backward."""
     low, high, is_forward = arc(problem, state, slot, edge)
     demand, inside, both = problem.demand[edge], 0, 0
     room = problem.offers[state.ring[slot, TARIFF], CAPACITY] - demand
@@ -99,7 +99,7 @@ def _overload_by_way(problem: MapProblem, state: MapState, edge: int, slot: int,
 
 @inlined
 def _caused(problem: MapProblem, state: MapState, edge: int, slot: int) -> int:
-    """The overload that the edge would add to another ring, as far as can be told without moving it."""
+    """Return the overload that the edge would add to another ring, as far as can be told without moving it."""
     demand, excess = (
         problem.demand[edge],
         state.ring[slot, TRAFFIC] - problem.offers[state.ring[slot, TARIFF], CAPACITY],
@@ -115,7 +115,7 @@ def _caused(problem: MapProblem, state: MapState, edge: int, slot: int) -> int:
 
 @inlined
 def _best_place(problem: MapProblem, state: MapState, edge: int, offered: int) -> tuple[int, float]:
-    """The best of the offered slot and the other rings that have both ends, and about what the edge costs there."""
+    """Return the best of the offered slot and the other rings with both ends, and about what the edge costs there."""
     slots = (state.rings_at[problem.source[edge]] & state.rings_at[problem.target[edge]]) | bit(offered)
     slots &= ~bit(state.slot_of[edge])
     best, least = unsigned(offered), np.inf
@@ -129,7 +129,7 @@ def _best_place(problem: MapProblem, state: MapState, edge: int, offered: int) -
 
 @inlined
 def _best_ejection(problem: MapProblem, state: MapState, slot: int, vacated: int, needed: float) -> tuple[int, int]:
-    """An edge of the overloaded ring and its new slot, which may be the same one. Or else -1."""
+    """Return an edge of the overloaded ring and its new slot, which may be the same one. With none, return -1."""
     best_edge, best_slot, least = -1, unsigned(slot), _COOLING.benefit_of_doubt * state.penalty[ADM]
     first = edge = unsigned(state.head[slot])
     for _ in range(_COOLING.ejection_candidates):
@@ -157,7 +157,7 @@ def _best_ejection(problem: MapProblem, state: MapState, slot: int, vacated: int
 def _gather(
     problem: MapProblem, state: MapState, moved: np.ndarray, node: int, home: int, slot: int, allowed: float
 ) -> int:
-    """List the node's edges on `home`. Returns how many, or 0 if moving them would clearly cost too many ADMs."""
+    """List the node's edges on `home`. Return how many, or 0 if moving them would clearly cost too many ADMs."""
     size, cost, needs_node = 0, -_adm_price(problem, state, home, node), False
     for edge in problem.edge_at[problem.first[node] : problem.first[node + 1]]:
         if state.slot_of[edge] == home and not problem.is_kept[edge]:
@@ -173,7 +173,7 @@ def _gather(
 
 @inlined
 def _attempt(problem: MapProblem, state: MapState, moved: np.ndarray, size: int, slot: int, allowed: float) -> bool:
-    """Move the listed edges towards `slot`, and eject if need be. Returns whether that costs no more than allowed."""
+    """Move the listed edges towards `slot`, and eject if need be. Return whether that costs no more than allowed."""
     limit, done, vacated = _penalised(problem, state)[1] + allowed, 0, state.slot_of[moved[0]]
     edge, place, doubt = moved[0], slot, _COOLING.benefit_of_doubt * state.penalty[ADM]
     while True:
@@ -203,7 +203,7 @@ def _attempt(problem: MapProblem, state: MapState, moved: np.ndarray, size: int,
 
 @inlined
 def _pick_slot(problem: MapProblem, state: MapState, generator: np.ndarray, edge: int, end: int) -> int:
-    if chance(generator, _MAP.to_any_ring):
+    if chance(generator, _ANNEAL.to_any_ring):
         return below(generator, len(state.head))
     common = state.rings_at[problem.source[edge]] & state.rings_at[problem.target[edge]] & ~bit(state.slot_of[edge])
     slots = common if common and below(generator, 2) else state.rings_at[end] & ~bit(state.slot_of[edge])
@@ -267,7 +267,7 @@ def anneal_on_map(
     steps: int,
     temperature: float,
 ) -> int:
-    """It begins with the `forced` moves, each an edge and a slot. Returns how many steps began with no overload."""
+    """It begins with the `forced` moves, each an edge and a slot. Return how many steps began with no overload."""
     totals, feasible_steps = state.totals, 0
     for slot in range(len(state.head)):
         rebill(problem, state, slot)
@@ -282,7 +282,7 @@ def anneal_on_map(
             node, other = other, node
         allowed, kind = temperature * tolerance(generator), uniform(generator)
         is_repaired = chance(generator, _MAP.repaired)
-        doubt = np.inf if chance(generator, _MAP.unscreened) else _COOLING.benefit_of_doubt * state.penalty[ADM]
+        doubt = _COOLING.benefit_of_doubt * state.penalty[ADM]
         moved[0], size, slot = edge, 0, home
         if step < 0:
             moved[0], size, slot, allowed = forced[step, 0], 1, forced[step, 1], np.inf
@@ -296,7 +296,7 @@ def anneal_on_map(
             slot = _pick_slot(problem, state, generator, edge, other)
             if slot == home or problem.is_kept[edge]:
                 continue
-            if kind > 1 - _MAP.whole_node and state.ends[home, node] > 1:
+            if kind > 1 - _ANNEAL.whole_node and state.ends[home, node] > 1:
                 size = _gather(problem, state, moved, node, home, slot, allowed + doubt)
             else:
                 size = signed(_may_move(problem, state, edge, slot, allowed, doubt, is_repaired))

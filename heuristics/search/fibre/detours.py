@@ -36,7 +36,7 @@ class Paths(NamedTuple):
 
 @inlined
 def _nearest(paths: Paths, start: int, goal: int, generator: np.ndarray) -> int:
-    """Dijkstra's search on blurred lengths, as far as the goal, or if that is -1 any blocked site. Else -1."""
+    """Run Dijkstra's search on blurred lengths, to the goal, or if that is -1 to any blocked site. Else return -1."""
     state, distance, frontier, size, found = paths.state, paths.distance, paths.frontier, 1, -1
     frontier[0], distance[start] = start, 0.0
     while size and found < 0:

@@ -23,7 +23,7 @@ from sonet.heuristics.search.fibre.state import (
     MapProblem,
     MapState,
 )
-from sonet.heuristics.search.tuning import COOLING, IDP, MAP
+from sonet.heuristics.search.tuning import ANNEAL, COOLING, ITERATED, MAP
 from sonet.heuristics.search.worker import Cooling, Worker
 from sonet.model.design import Design
 from sonet.model.network import Network, toy_network
@@ -90,8 +90,8 @@ class MapRound:
         cheapest, adm_cost, dearest = self._adm_costs(worker.rng)
         per_unit, per_node = adm_cost / problem.demand.mean(), COOLING.extra_node * adm_cost
         penalty[[ADM, OVERLOAD, OVERWIDTH]] = adm_cost, per_unit, per_node
-        wanted_share, most = worker.draw(MAP.feasible_shares), MAP.most_penalty * dearest
-        cooling = Cooling(worker, heat * adm_cost, IDP.cold * cheapest, steps)
+        wanted_share, most = worker.draw(ITERATED.feasible_shares), MAP.most_penalty * dearest
+        cooling = Cooling(worker, heat * adm_cost, ANNEAL.cold * cheapest, steps)
         for count, temperature in cooling:
             feasible_steps = self.advance(forced, worker.generator, count, temperature)
             forced = forced[:0]

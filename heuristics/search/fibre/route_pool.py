@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sonet.compiling.functions import WORD_BITS
 from sonet.heuristics.search.fibre.detours import Paths, vary
 from sonet.heuristics.search.tuning import MAP
 from sonet.model.design import Route
@@ -39,8 +40,8 @@ class RouteTable:
     def passing(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return `MapProblem.place` and `MapProblem.routes_at`, for these nodes."""
         place = np.ascontiguousarray(self.place[:, nodes])
-        passes = np.pad(place >= 0, ((0, -len(place) % 64), (0, 0))).reshape(-1, 64, len(nodes))
-        return place, (passes << np.arange(64, dtype=np.uint64)[:, None]).sum(axis=1, dtype=np.uint64)
+        passes = np.pad(place >= 0, ((0, -len(place) % WORD_BITS), (0, 0))).reshape(-1, WORD_BITS, len(nodes))
+        return place, (passes << np.arange(WORD_BITS, dtype=np.uint64)[:, None]).sum(axis=1, dtype=np.uint64)
 
 
 class RoutePool:
@@ -56,7 +57,7 @@ class RoutePool:
         for slot, route in enumerate(own[: slot_of.max() + 1]):
             has_adm = np.bincount(ends[:, slot_of == slot].ravel(), minlength=len(nodes)) > 0
             wanted, count = nodes[ends[:, has_adm[ends].any(axis=0)].ravel()], int(np.count_nonzero(slot_of == slot))
-            rows.append(self.variations(route, nodes[has_adm], wanted, MAP.variations * (count + 2), MAP.detours))
+            rows.append(self.variations(route, nodes[has_adm], wanted, MAP.variations * (count + 2), MAP.variations))
         longest = max(own, key=len)
         rows.append(self.variations(longest, nodes[:0], nodes[ends.ravel()], MAP.long_routes, MAP.long_routes))
         return RouteTable(self._fibres, own, np.concatenate(rows))

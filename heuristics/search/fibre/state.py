@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, lowest, signed, unsigned
+from sonet.compiling.functions import WORD_BITS, inlined, lowest, signed, unsigned
+from sonet.heuristics.search.edge_lists import delist, enlist
 from sonet.heuristics.search.tuning import MAP
 
-MOST_SLOTS = 64
+MOST_SLOTS = WORD_BITS
 # Columns of `MapState.ring`. The first four are also added up in `MapState.totals`, where the log's state follows them.
 COST, OVERLOAD, OVERWIDTH, USED, ROUTE, TARIFF, WIDTH, BOUGHT, TRAFFIC = range(9)
 LOGGED, TOUCHED = USED + 1, USED + 2
@@ -48,7 +49,7 @@ class MapState(NamedTuple):
     ends: np.ndarray  # [slot, node]: the node's edges on the ring
     rings_at: np.ndarray  # by node: the slots in which it has an ADM, even an idle one, as a bit set
     position: np.ndarray  # [slot, node]: in `order`
-    # Each ring's edges form a circular list. An empty ring's head is -1.
+    # Each ring's edges form a circular list.
     head: np.ndarray
     after: np.ndarray
     before: np.ndarray
@@ -117,7 +118,7 @@ def lay(problem: MapProblem, state: MapState, slot: int, edge: int, amount: int)
 
 @inlined
 def _better_way(problem: MapProblem, state: MapState, slot: int, edge: int) -> bool:
-    """Whether to go forward: the way with less overload, and then with the lighter spans."""
+    """Return whether to go forward: the way with less overload, and then with the lighter spans."""
     low, high, is_forward = arc(problem, state, slot, edge)
     demand, overload, crowding = problem.demand[edge], 0, 0.0
     room = problem.offers[state.ring[slot, TARIFF], CAPACITY] - demand
@@ -164,26 +165,18 @@ def _count(problem: MapProblem, state: MapState, edge: int, slot: int, change: i
 def link(problem: MapProblem, state: MapState, edge: int, slot: int) -> None:
     state.slot_of[edge] = slot
     _count(problem, state, edge, slot, 1)
-    if state.head[slot] < 0:
-        state.head[slot] = state.after[edge] = state.before[edge] = edge
-    else:
-        first = unsigned(state.head[slot])
-        last = state.before[first]
-        state.after[last] = state.before[first] = edge
-        state.before[edge], state.after[edge] = last, first
+    enlist(state.head, state.after, state.before, edge, slot)
 
 
 @inlined
 def _unlink(problem: MapProblem, state: MapState, edge: int) -> None:
-    slot, following, preceding = state.slot_of[edge], state.after[edge], state.before[edge]
-    _count(problem, state, edge, slot, -1)
-    state.after[preceding], state.before[following] = following, preceding
-    state.head[slot] = -1 if following == edge else signed(following)
+    _count(problem, state, edge, state.slot_of[edge], -1)
+    delist(state.head, state.after, state.before, edge, state.slot_of[edge])
 
 
 @inlined
 def descents(problem: MapProblem, state: MapState, slot: int, route: int) -> int:
-    """1 if the route passes the ring's ADMs in their order, and one less than their number if it does so backwards."""
+    """Return 1 if the route passes the ring's ADMs in order, and their number less one if it does so backwards."""
     width, count = state.ring[slot, WIDTH], 0
     for gap in range(width):
         earlier = state.order[slot, unsigned(gap - 1 if gap else width - 1)]
@@ -199,14 +192,14 @@ def _keeps_order(problem: MapProblem, state: MapState, slot: int, route: int) ->
 
 @inlined
 def route_for(problem: MapProblem, state: MapState, slot: int, one: int, other: int, skipped: int) -> int:
-    """A short route through the ring's ADMs and these two nodes, or -1. It passes over the `skipped` shortest."""
+    """Return a short route through the ring's ADMs and these two nodes, or -1. Pass over the `skipped` shortest."""
     shortest, tried = -1, 0
     for word in range(len(problem.routes_at)):
         routes = problem.routes_at[word, one] & problem.routes_at[word, other]
         for gap in range(state.ring[slot, WIDTH]):
             routes &= problem.routes_at[word, state.order[slot, unsigned(gap)]]
         while routes:
-            route, routes = signed(64 * word + lowest(routes)), routes & (routes - np.uint64(1))
+            route, routes = signed(WORD_BITS * word + lowest(routes)), routes & (routes - np.uint64(1))
             tried += 1
             shortest = route if tried <= skipped + 1 else shortest
             if skipped or not is_blsr(problem, state, slot):
@@ -280,7 +273,7 @@ def _drop_adm(problem: MapProblem, state: MapState, slot: int, node: int) -> Non
 
 @inlined
 def _reroute(problem: MapProblem, state: MapState, slot: int, one: int, other: int, is_needed: bool) -> None:
-    """To a short route through its ADMs and these two nodes. A BLSR changes their order only if that is needed."""
+    """Take a short route through the ring's ADMs and these two nodes. A BLSR changes their order only if needed."""
     route = -1 if problem.existing[slot] else route_for(problem, state, slot, one, other, 0)
     if route >= 0 and (is_needed or not is_blsr(problem, state, slot) or _keeps_order(problem, state, slot, route)):
         follow(problem, state, slot, route)
@@ -293,7 +286,7 @@ def _passes(problem: MapProblem, state: MapState, slot: int, u: int, v: int) -> 
 
 @inlined
 def shift(problem: MapProblem, state: MapState, edge: int, slot: int) -> bool:
-    """To another ring, or the other way round its own. False if no route allows it, and the move must be undone."""
+    """Send the edge to another ring, or the other way round its own. If no route allows it, return False: undo it."""
     home, u, v, demand = state.slot_of[edge], problem.source[edge], problem.target[edge], problem.demand[edge]
     touch(state, home)
     touch(state, slot)

@@ -3,13 +3,12 @@
 import numpy as np
 
 from sonet.compiling.watching import Loader
-from sonet.heuristics.constructors.fibre import greedy_design, outlines_of
 from sonet.heuristics.search.fibre import round, route_pool
 from sonet.heuristics.search.fibre.round import MapRound, Window
 from sonet.heuristics.search.fibre.state import MOST_SLOTS
 from sonet.heuristics.search.idp.windows import related_entries
-from sonet.heuristics.search.iterated import Attempt, Candidate, broken, restarts, round_steps, rounded_solution
-from sonet.heuristics.search.tuning import IDP, MAP
+from sonet.heuristics.search.iterated import Attempt, Candidate, broken, restarts, round_steps
+from sonet.heuristics.search.tuning import ANNEAL, ITERATED, MAP
 from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
 from sonet.model.network import Network
@@ -38,27 +37,20 @@ class MapRounds:
         self._routes = route_pool.RoutePool(self._network.fibre_map, worker.generator)
 
     def entrant(self, turn: int) -> Attempt | None:
-        """Anneal all the demands: cool from a solution of branch-and-price, or else hot from scattered demands."""
-        board, design = self._worker.board, self._worker.board.design
+        """Anneal all the demands from a random start, if they fit in one window."""
+        design = self._worker.board.design
         assert design is not None
-        if design.ring_count > MAP.most_rings or len(design.item) > max(MAP.windows):
+        if design.ring_count > MAP.most_rings or len(design.item) > max(ITERATED.windows):
             return None
-        rounded = rounded_solution(self._worker)
-        mended = rounded and greedy_design(self._network, board.deadline, outlines_of(rounded))
-        if mended and not board.faults_of(mended):
-            this_round = MapRound(self._network, self._routes, self.window(mended, len(mended.item)))
-            return self._finished(this_round, this_round.state.slot_of, min(MAP.temperatures), MAP.length)
         this_round = MapRound(self._network, self._routes, self.window(design, len(design.item)))
         scattered = self._rng.integers(this_round.slots, size=len(this_round.state.slot_of))
-        return self._finished(this_round, scattered, MAP.hot, MAP.length)
+        return self._finished(this_round, scattered, ANNEAL.hot, 1)
 
     def kick(self, design: Design) -> Attempt:
         rng = self._rng
-        this_round = MapRound(self._network, self._routes, self.window(design, self._worker.draw(MAP.windows)))
-        wanted = this_round.state.slot_of
-        if rng.random() < MAP.breaking:
-            wanted = broken(wanted, this_round.slots, rng)
-        return self._finished(this_round, wanted, rng.uniform(*MAP.temperatures), rng.uniform(*MAP.lengths))
+        this_round = MapRound(self._network, self._routes, self.window(design, self._worker.draw(ITERATED.windows)))
+        wanted = broken(this_round.state.slot_of, this_round.slots, rng)
+        return self._finished(this_round, wanted, rng.uniform(*ITERATED.temperatures), rng.uniform(*ITERATED.lengths))
 
     def window(self, design: Design, demands: float) -> Window:
         """Return related rings with about so many demands, and the idle existing rings that suit those best."""
@@ -73,14 +65,14 @@ class MapRounds:
         ends_served = installed[:, network.source[inside]] + installed[:, network.target[inside]]
         promise = (1 + (ends_served**2).sum(axis=1)) * rng.random(len(idle))
         idle = idle[np.argsort(-promise, kind="stable")[: MAP.most_idle]]
-        spare = int(IDP.spare_rings * len(rings)) + 2
+        spare = int(ANNEAL.spare_rings * len(rings)) + 2
         # A design with too many rings sheds some of them in each round.
         excess = min(design.ring_count - network.max_rings, int(rng.integers(1, spare)))
         return Window(design, rings, idle, min(spare, MOST_SLOTS - len(rings) - len(idle)), len(rings) - excess)
 
     def _finished(self, this_round: MapRound, wanted: np.ndarray, hot: float, length: float) -> Attempt:
         board = self._worker.board
-        yield from this_round.run(self._worker, wanted, hot, int(length * round_steps(len(wanted))))
+        yield from this_round.run(self._worker, wanted, hot, int(length * MAP.length * round_steps(len(wanted))))
         if (found := this_round.best_design()) is None:
             return None
         if (cost := cost_of(self._network, found)) < board.cost:

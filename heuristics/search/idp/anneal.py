@@ -20,12 +20,12 @@ from sonet.heuristics.search.idp.billing import (
     priced,
 )
 from sonet.heuristics.search.idp.state import Grooming, above, roomiest_common_ring, set_penalty, shift
-from sonet.heuristics.search.tuning import COOLING, IDP
+from sonet.heuristics.search.tuning import ANNEAL, COOLING
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 from sonet.running.randomness import below, chance, tolerance
 
-_IDP, _COOLING = constants(IDP), constants(COOLING)
+_ANNEAL, _COOLING = constants(ANNEAL), constants(COOLING)
 
 
 class Chain(NamedTuple):
@@ -66,7 +66,7 @@ def _change(network: Network, state: Grooming, edge: int, ring: int, penalty: fl
 
 @inlined
 def _best_place(network: Network, state: Grooming, edge: int, ring: int, penalty: float) -> tuple[int, float]:
-    """The better of `ring` and a ring that already has both ends."""
+    """Return the better of `ring` and a ring that already has both ends."""
     change, common = _change(network, state, edge, ring, penalty), roomiest_common_ring(network, state, edge)
     rival = _change(network, state, edge, unsigned(common), penalty) if common >= 0 else change
     if rival < change:
@@ -93,9 +93,9 @@ def _best_ejection(
 
 @inlined
 def _pick_ring(network: Network, state: Grooming, generator: np.ndarray, edge: int, end: int) -> int:
-    if chance(generator, _IDP.to_any_ring):
+    if chance(generator, _ANNEAL.to_any_ring):
         return below(generator, len(state.load))
-    common = roomiest_common_ring(network, state, edge) if chance(generator, _IDP.to_common_ring) else -1
+    common = roomiest_common_ring(network, state, edge) if chance(generator, _ANNEAL.to_common_ring) else -1
     if common >= 0:
         return unsigned(common)
     start = network.first[end]
@@ -106,7 +106,7 @@ def _pick_ring(network: Network, state: Grooming, generator: np.ndarray, edge: i
 def _gather(
     network: Network, state: Grooming, moved: np.ndarray, node: int, home: int, ring: int, allowed: float
 ) -> int:
-    """List the node's edges on `home`. Returns how many, or 0 if moving them would clearly cost too many ADMs."""
+    """List the node's edges on `home`. Return how many, or 0 if moving them would clearly cost too many ADMs."""
     bill, size, leaving = state.bill, 0, state.ends[node, home] - is_installed(state.bill, node, home)
     adms = priced(bill, ring, signed(state.ends[node, ring] == 0))
     adms -= priced(bill, home, 1 - signed(is_installed(bill, node, home)))
@@ -159,7 +159,7 @@ def _attempt(
 
 @kernel
 def anneal(network: Network, state: Grooming, chain: Chain, steps: int, temperature: float, penalty: float) -> int:
-    """Returns how many of the steps began with no overload."""
+    """Return how many of the steps began with no overload."""
     generator, totals, edges, feasible_steps = chain.generator, state.totals, len(state.ring_of), 0
     set_penalty(state, state.bill, penalty)
     for _ in range(steps):
@@ -172,7 +172,7 @@ def anneal(network: Network, state: Grooming, chain: Chain, steps: int, temperat
         if ring == home or is_kept(state.bill, edge):
             continue
         allowed = temperature * tolerance(generator)
-        if chance(generator, _IDP.whole_node) and state.ends[node, home] > 1:
+        if chance(generator, _ANNEAL.whole_node) and state.ends[node, home] > 1:
             size = _gather(network, state, chain.moved, node, home, ring, allowed)
         else:
             chain.moved[0] = edge

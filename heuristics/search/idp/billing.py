@@ -35,7 +35,7 @@ class Billing(NamedTuple):
 
 
 def billing(network: Network, slots: int, adm_cost: float) -> Billing | None:
-    """For empty slots. `adm_cost` is the price that counts as one ADM."""
+    """Return the billing of empty slots. `adm_cost` is the price that counts as one ADM."""
     if (tariffs := network.tariffs) is None:
         return None
     first = np.where(np.arange(slots) < tariffs.existing, tariffs.types + np.arange(slots), 0)

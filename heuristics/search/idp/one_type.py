@@ -14,7 +14,7 @@ from sonet.heuristics.constructors.packing import merge_rings
 from sonet.heuristics.search.idp.node_sets import shedding
 from sonet.heuristics.search.idp.priced import kick
 from sonet.heuristics.search.iterated import Attempt, Candidate, kicked, round_steps
-from sonet.heuristics.search.tuning import ONE_TYPE
+from sonet.heuristics.search.tuning import ANNEAL, ONE_TYPE
 from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
 from sonet.model.network import Network
@@ -80,7 +80,7 @@ class OneTypeSearch(Engine):
                 found = yield from kicked(worker, found, ONE_TYPE.kick_patience, partial(kick, worker))
             reached[kind] = min(reached.get(kind, NO_DESIGN), found.cost if found else NO_DESIGN)
             self.cost = min(reached.values())
-            patience *= ONE_TYPE.growth if found else 1
+            patience *= ANNEAL.growth if found else 1
             yield
 
     def _walked(self, worker: Worker, option: Option, patience: float) -> Attempt:

@@ -9,7 +9,7 @@ from sonet.heuristics.search.idp.node_sets import shedding
 from sonet.heuristics.search.idp.pieces import MOST_CUTS, Pieces
 from sonet.heuristics.search.idp.round import Round, is_too_large, load_annealing, ring_slots, safe_temperature
 from sonet.heuristics.search.idp.windows import window_rounds
-from sonet.heuristics.search.tuning import IDP, MULTILEVEL, NODE_SETS
+from sonet.heuristics.search.tuning import ANNEAL, MULTILEVEL, NODE_SETS
 from sonet.heuristics.search.worker import Worker
 from sonet.model.network import Network
 from sonet.model.options import UNLIMITED_STEPS
@@ -44,7 +44,7 @@ def _multilevel_rounds(worker: Worker) -> Task:
         return
     cost, steps = board.cost, int(worker.steps_taken * MULTILEVEL.trial / worker.share_done)
     trial = Round(worker, board.network, best.ring, max(best.ring_count, ring_slots(board.network)))
-    yield from trial.run_offering(Pieces.of(board.network), min(IDP.hot, safe_temperature(steps, cost)), steps)
+    yield from trial.run_offering(Pieces.of(board.network), min(ANNEAL.hot, safe_temperature(steps, cost)), steps)
     while trial.best_cost >= cost * (1 - MULTILEVEL.winning_gain) and not worker.is_spent:
         yield from population.breed()
 
@@ -52,7 +52,7 @@ def _multilevel_rounds(worker: Worker) -> Task:
 def _whole_rounds(worker: Worker) -> Task:
     """A walk on node sets follows each round. It gets more patience whenever it finds the best design."""
     board, network = worker.board, worker.board.network
-    steps, enough = IDP.first_sweeps * network.items, IDP.enough * network.items**2
+    steps, enough = ANNEAL.first_sweeps * network.items, ANNEAL.enough * network.items**2
     first_patience = patience = sqrt(NODE_SETS.least_patience * NODE_SETS.most_patience)
     steps_per_second = inf
     for turn in count():
@@ -60,7 +60,7 @@ def _whole_rounds(worker: Worker) -> Task:
             return
         # One long round beats many short ones, until it is long enough for the instance, or unless walks gain more.
         steps_in_time = steps_per_second * worker.seconds_left
-        is_last = worker.is_timed and steps > IDP.trial * steps_in_time and 2 * enough > steps_in_time
+        is_last = worker.is_timed and steps > ANNEAL.trial * steps_in_time and 2 * enough > steps_in_time
         seconds = inf
         if board.design is not None and shedding.applies_to(network, board.design.ring_count):
             is_last &= patience < first_patience
@@ -79,7 +79,7 @@ def _whole_rounds(worker: Worker) -> Task:
                 patience = min(2 * patience, NODE_SETS.most_patience)
             elif not reached == to_beat < cost:
                 patience = max(patience / sqrt(2), NODE_SETS.least_patience)
-        steps = min(enough, int(steps * IDP.growth))
+        steps = min(enough, int(steps * ANNEAL.growth))
 
 
 def _next_round(worker: Worker, pieces: Pieces, turn: int, steps: float, is_last: bool) -> tuple[Round, float]:
@@ -88,11 +88,11 @@ def _next_round(worker: Worker, pieces: Pieces, turn: int, steps: float, is_last
     rings, is_whole = ring_slots(network), pieces.demand_of is None
     if turn == 0 and board.draft is not None and is_whole:
         rings = min(max(rings, board.draft.ring_count), network.max_rings)
-        return Round(worker, network, board.draft.ring % rings, rings), IDP.warm
+        return Round(worker, network, board.draft.ring % rings, rings), ANNEAL.warm
     if best is not None and is_whole and (is_last or turn % 2 == 0):
-        hot = min(IDP.hot, safe_temperature(steps, board.cost))
+        hot = min(ANNEAL.hot, safe_temperature(steps, board.cost))
         return Round(worker, network, best.ring, max(rings, best.ring_count)), hot
     start = worker.rng.integers(min(rings, network.least_rings), size=network.items)
     if best is None:
         rings = min(rings + turn, network.items, network.max_rings)
-    return Round(worker, network, start, rings), IDP.hot
+    return Round(worker, network, start, rings), ANNEAL.hot

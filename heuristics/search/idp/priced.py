@@ -9,8 +9,8 @@ from sonet.heuristics.search.idp.pieces import MOST_CUTS, Pieces
 from sonet.heuristics.search.idp.remainder import part_of
 from sonet.heuristics.search.idp.round import Round, is_too_large, load_priced_annealing, ring_slots
 from sonet.heuristics.search.idp.windows import related_entries
-from sonet.heuristics.search.iterated import Attempt, Candidate, broken, restarts, round_steps, rounded_solution
-from sonet.heuristics.search.tuning import IDP, ITERATED
+from sonet.heuristics.search.iterated import Attempt, Candidate, broken, restarts, round_steps
+from sonet.heuristics.search.tuning import ANNEAL, ITERATED
 from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
 from sonet.model.network import Network
@@ -55,9 +55,9 @@ def kick(worker: Worker, design: Design) -> Attempt:
 
 
 def _whole_round(worker: Worker, least_slots: int, turn: int) -> Attempt:
-    """Anneal all the demands: warm from a draft, or else hot from a random start."""
+    """Anneal all the demands: warm from a draft in the first round, or else hot from a random start."""
     board, rng = worker.board, worker.rng
-    draft = rounded_solution(worker) if worker.steps_taken else board.draft
+    draft = None if worker.steps_taken else board.draft
     if draft is None:
         pieces = Pieces.of(board.network, turn % (MOST_CUTS + 1), rng)
     else:
@@ -67,11 +67,9 @@ def _whole_round(worker: Worker, least_slots: int, turn: int) -> Attempt:
     rings = best.ring_count if best else 0
     new_rings = max(least_slots + (0 if board.design else turn), rings + rings // 2 + 2)
     slots = tariffs.existing + min(new_rings, network.items, network.max_rings)
-    start, hot = rng.integers(slots, size=network.items), IDP.hot
+    start, hot = rng.integers(slots, size=network.items), ANNEAL.hot
     if draft is not None:
-        start, hot = slots_of(network, draft) % slots, rng.uniform(IDP.cold, IDP.warm)
-    elif worker.steps_taken and board.design is not None and rng.random() < ITERATED.narrowing:
-        network = network._replace(tariffs=tariffs._replace(max_nodes=_narrowed(board.network, board.design, rng)))
+        start, hot = slots_of(network, draft) % slots, ANNEAL.safe
     start = np.where(tariffs.kept_on == FREE_TO_MOVE, start, tariffs.kept_on - tariffs.types)
     this_round = Round(worker, network, start, slots, max(_some_adm_cost(network, rng) for _ in range(2)))
     seconds = worker.seconds_left / (2 * ITERATED.entrants)
@@ -86,15 +84,3 @@ def _some_adm_cost(network: Network, rng: np.random.Generator) -> int:
     """Return a random type's price for an ADM, to measure temperature by."""
     tariffs = network.all_tariffs
     return max(int(rng.choice(tariffs.adm_cost[: tariffs.types])), 1)
-
-
-def _narrowed(network: Network, design: Design, rng: np.random.Generator) -> np.ndarray:
-    """Return node limits by which one type has fewer than a busy ring of it has now. Annealing favours wide rings."""
-    assert design.tariff is not None
-    shares = network.demand if design.share is None else design.share
-    tariffs, ring = network.all_tariffs, rng.choice(design.ring, p=shares / network.total)
-    carried = design.item[design.ring == ring]
-    max_nodes = tariffs.max_nodes.copy()
-    if design.tariff[ring] < tariffs.types:
-        max_nodes[design.tariff[ring]] = max(len(np.union1d(network.source[carried], network.target[carried])) - 1, 2)
-    return max_nodes

@@ -9,7 +9,7 @@ import numpy as np
 from sonet.heuristics.search.idp.anneal import Chain, anneal
 from sonet.heuristics.search.idp.pieces import Pieces
 from sonet.heuristics.search.idp.state import grooming
-from sonet.heuristics.search.tuning import COOLING, IDP, ITERATED
+from sonet.heuristics.search.tuning import ANNEAL, COOLING, ITERATED
 from sonet.heuristics.search.worker import Cooling, Worker
 from sonet.model.network import Network, toy_network
 from sonet.model.result import NO_DESIGN
@@ -28,7 +28,7 @@ def is_too_large(network: Network, slots: int) -> bool:
 def ring_slots(network: Network) -> int:
     """Return how many rings a round has room for."""
     needed = max(network.least_rings, int(np.count_nonzero(2 * network.demand > network.capacity)))
-    slots = ceil(needed * (1 + IDP.spare_rings)) + 1
+    slots = ceil(needed * (1 + ANNEAL.spare_rings)) + 1
     if network.max_nodes < network.nodes:
         slots += network.items // (network.max_nodes - 1)
     return min(slots, network.items, network.max_rings)
@@ -36,7 +36,7 @@ def ring_slots(network: Network) -> int:
 
 def safe_temperature(steps: float, adms: int) -> float:
     """A round that melts more of a good design than it has steps to rebuild ends worse than it began."""
-    return IDP.safe * sqrt(max(1.0, steps / (IDP.safe_steps * adms)))
+    return ANNEAL.safe * sqrt(max(1.0, steps / (ANNEAL.safe_steps * adms)))
 
 
 class Round:
@@ -57,15 +57,15 @@ class Round:
 
     def run(self, hot: float, steps: int, seconds: float = inf) -> Task:
         network, tariffs = self.network, self.network.all_tariffs
-        wanted_share = self.worker.draw(ITERATED.feasible_shares) if network.tariffs else IDP.feasible_share
+        wanted_share = self.worker.draw(ITERATED.feasible_shares) if network.tariffs else ANNEAL.feasible_share
         penalty = 1 / network.demand.mean()
         least_penalty = COOLING.least_penalty * penalty
-        most_penalty = IDP.most_penalty * max(1, tariffs.dearest_adm / self._adm_cost)
-        if hot > IDP.warm:
+        most_penalty = ANNEAL.most_penalty * max(1, tariffs.dearest_adm / self._adm_cost)
+        if hot > ANNEAL.warm:
             # Where a ring holds hundreds of demands, they must first pile up on a few rings to shed their ADMs.
-            penalty = min(penalty, IDP.first_penalty / network.capacity)
+            penalty = min(penalty, ANNEAL.first_penalty / network.capacity)
             least_penalty = min(least_penalty, penalty)
-        cooling = Cooling(self.worker, hot, IDP.cold * min(tariffs.cheapest_adm / self._adm_cost, 1), steps, seconds)
+        cooling = Cooling(self.worker, hot, ANNEAL.cold * min(tariffs.cheapest_adm / self._adm_cost, 1), steps, seconds)
         for count, temperature in cooling:
             feasible_steps = anneal(network, self.state, self.chain, count, temperature, float(penalty))
             penalty *= cooling.penalty_factor(feasible_steps / count, wanted_share)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sonet.compiling.functions import inlined, kernel, own_cache_line, signed, trailing_zeros, unsigned
+from sonet.compiling.functions import WORD_BITS, inlined, kernel, own_cache_line, signed, trailing_zeros, unsigned
+from sonet.heuristics.search.edge_lists import delist, enlist
 from sonet.heuristics.search.idp.billing import COST, OVERLOAD, OVERWIDTH, Billing, billing, capacity_of, rebill
 from sonet.model.network import Network
 
@@ -18,7 +19,7 @@ class Grooming(NamedTuple):
     width: np.ndarray  # nodes on each ring
     ends: np.ndarray  # [node, ring]: the node's edges on the ring, and one more if its ADM is installed
     rings_at: np.ndarray  # [node, word]: the same as a bit set
-    # Each ring's edges form a circular list. An empty ring's head is -1.
+    # Each ring's edges form a circular list.
     head: np.ndarray
     after: np.ndarray
     before: np.ndarray
@@ -33,7 +34,7 @@ def grooming(network: Network, ring_of: np.ndarray, rings: int, adm_cost: float 
         np.zeros(rings, np.int64),
         np.zeros(rings, np.int64),
         np.zeros((network.nodes, rings), np.uint32),
-        np.zeros((network.nodes, -(-rings // 64)), np.uint64),
+        np.zeros((network.nodes, -(-rings // WORD_BITS)), np.uint64),
         np.full(rings, -1, np.int64),
         np.zeros(edges, np.uint32),
         np.zeros(edges, np.uint32),
@@ -93,21 +94,13 @@ def set_penalty(state: Grooming, bill: Billing | None, penalty: float) -> None:
 def _place(network: Network, state: Grooming, edge: int, ring: int) -> None:
     state.ring_of[edge] = ring
     _count_edge(network, state, state.bill, edge, ring, 1)
-    if state.head[ring] < 0:
-        state.head[ring] = state.after[edge] = state.before[edge] = edge
-    else:
-        first = unsigned(state.head[ring])
-        last = state.before[first]
-        state.after[last] = state.before[first] = edge
-        state.before[edge], state.after[edge] = last, first
+    enlist(state.head, state.after, state.before, edge, ring)
 
 
 @inlined
 def shift(network: Network, state: Grooming, edge: int, ring: int) -> None:
-    old, following, preceding = state.ring_of[edge], state.after[edge], state.before[edge]
-    _count_edge(network, state, state.bill, edge, old, -1)
-    state.after[preceding], state.before[following] = following, preceding
-    state.head[old] = -1 if following == edge else signed(following)
+    _count_edge(network, state, state.bill, edge, state.ring_of[edge], -1)
+    delist(state.head, state.after, state.before, edge, state.ring_of[edge])
     _place(network, state, edge, ring)
 
 
@@ -119,13 +112,13 @@ def place_all(network: Network, state: Grooming) -> None:
 
 @inlined
 def roomiest_common_ring(network: Network, state: Grooming, edge: int) -> int:
-    """The other ring with most room that has both of the edge's ends, or -1."""
+    """Return the other ring with most room that has both of the edge's ends, or -1."""
     u, v, own = network.source[edge], network.target[edge], state.ring_of[edge]
     best, least = -1, 2**62
     for word in range(state.rings_at.shape[1]):
         common = state.rings_at[u, word] & state.rings_at[v, word]
         while common:
-            ring = unsigned(64 * word + signed(trailing_zeros(common)))
+            ring = unsigned(WORD_BITS * word + signed(trailing_zeros(common)))
             common &= common - np.uint64(1)
             excess = state.load[ring] - capacity_of(state.bill, network, ring)
             if ring != own and excess < least:

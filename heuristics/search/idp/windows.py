@@ -4,7 +4,7 @@ import numpy as np
 
 from sonet.heuristics.search.idp.billing import COST
 from sonet.heuristics.search.idp.round import Round, safe_temperature
-from sonet.heuristics.search.tuning import IDP
+from sonet.heuristics.search.tuning import ANNEAL
 from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
 from sonet.model.network import Network
@@ -15,14 +15,14 @@ def window_rounds(worker: Worker) -> Task:
     """Anneal one window of the best design after another."""
     board, network = worker.board, worker.board.network
     while worker.steps_left > 0 and (design := board.design) is not None:
-        inside = related_entries(network, design, np.ones(len(design.item), bool), IDP.window, 0.25, worker.rng)
+        inside = related_entries(network, design, np.ones(len(design.item), bool), ANNEAL.window, 0.25, worker.rng)
         item, labels = design.item[inside], np.unique(design.ring[inside])
         size = network.demand[item] if design.share is None else design.share[inside]
         part = network.with_edges(network.source[item], network.target[item], size)
-        spare = min(int(IDP.spare_rings * len(labels)) + 1, network.max_rings - design.ring_count)
+        spare = min(int(ANNEAL.spare_rings * len(labels)) + 1, network.max_rings - design.ring_count)
         this_round = Round(worker, part, np.searchsorted(labels, design.ring[inside]), len(labels) + spare)
-        sweeps = IDP.first_sweeps * (1 + worker.steps_taken // (IDP.first_sweeps * len(design.item)))
-        temperature = min(IDP.warm, safe_temperature(sweeps * len(item), this_round.state.totals[COST]))
+        sweeps = ANNEAL.first_sweeps * (1 + worker.steps_taken // (ANNEAL.first_sweeps * len(design.item)))
+        temperature = min(ANNEAL.warm, safe_temperature(sweeps * len(item), this_round.state.totals[COST]))
         yield from this_round.run(temperature, sweeps * len(item))
         if this_round.best_ring_of is not None:
             _splice(worker, design, inside, this_round.best_ring_of)

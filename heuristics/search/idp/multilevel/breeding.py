@@ -12,7 +12,7 @@ import numpy as np
 from sonet.heuristics.search.idp.multilevel.anneal import anneal, new_bundle_state
 from sonet.heuristics.search.idp.multilevel.levels import Level, coarser_levels, finest_level
 from sonet.heuristics.search.idp.round import Round
-from sonet.heuristics.search.tuning import MULTILEVEL
+from sonet.heuristics.search.tuning import ANNEAL, MULTILEVEL
 from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
 from sonet.model.network import Network, toy_network
@@ -56,7 +56,7 @@ class Population:
             better, other = (members[at].ring_of for at in sorted(rng.choice(len(members), 2, False)))
             ring_of = yield from self._descend(better + self.rings * other.astype(np.int64), False)
         last_round = Round(self.worker, self.network, ring_of, self.rings)
-        yield from last_round.run(MULTILEVEL.warm, MULTILEVEL.sweeps // 2 * len(ring_of))
+        yield from last_round.run(ANNEAL.safe, MULTILEVEL.sweeps // 2 * len(ring_of))
         if last_round.best_ring_of is not None:
             self._admit(Member(last_round.best_cost, last_round.best_ring_of))
             if last_round.best_cost < board.cost:
@@ -81,7 +81,7 @@ class Population:
             if len(level.node):
                 steps = min(sweeps * len(ring_of), MULTILEVEL.sweeps * len(label))
                 ring_of = yield from self._cool(level, ring_of, temperature, steps)
-            ring_of, temperature, sweeps = ring_of[went_to], MULTILEVEL.warm, MULTILEVEL.sweeps
+            ring_of, temperature, sweeps = ring_of[went_to], ANNEAL.safe, MULTILEVEL.sweeps
         return ring_of
 
     def _cool(self, level: Level, ring_of: np.ndarray, heat: float, steps: int) -> Generator[None, None, np.ndarray]:

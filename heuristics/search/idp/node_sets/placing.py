@@ -22,7 +22,7 @@ def _lightest(state: NodeSets, options: int) -> int:
 
 @inlined
 def _level(network: Network, state: NodeSets, generator: np.ndarray, sweeps: int) -> bool:
-    """Even out the loads, with some noise. Returns whether all are within the capacity."""
+    """Even out the loads, with some noise. Return whether all are within the capacity."""
     load, count = state.load, 0
     for ring in range(len(load)):
         load[ring] = 0
@@ -61,7 +61,7 @@ def _slot_of(state: NodeSets, outside: int) -> int:
 
 @inlined
 def _worst_cut(network: Network, state: NodeSets, any_will_do: bool) -> int:
-    """The rings outside the fullest cut that is made of the heaviest rings, or -1 unless it is new and overloaded."""
+    """Return the rings outside the fullest cut of the heaviest rings, or -1 unless it is new and overloaded."""
     load, rank, ring_at, load_by_rank = state.load, state.ranks[0], state.ranks[1], state.ranks[2]
     for ring in range(len(load)):
         rank[ring], load_by_rank[ring] = 0, 0
@@ -84,7 +84,7 @@ def _worst_cut(network: Network, state: NodeSets, any_will_do: bool) -> int:
 
 @inlined
 def place(network: Network, state: NodeSets, generator: np.ndarray, looks_feasible: bool) -> bool:
-    """Whether the demands that have an option fit. If not, the cut most to blame replaces the one least of use."""
+    """Return whether the demands with an option fit. If not, the cut most to blame replaces the one least of use."""
     if _level(network, state, generator, _TUNING.patient_sweeps if looks_feasible else _TUNING.brief_sweeps):
         return True
     outside = _worst_cut(network, state, looks_feasible)

@@ -29,7 +29,7 @@ _TUNING = constants(NODE_SETS)
 
 @inlined
 def _penalties(state: NodeSets, change: np.ndarray) -> float:
-    """In fixed point, since a sum of floats is either slow or in an order that depends on the processor."""
+    """Add up in fixed point, since a sum of floats is slow or in an order that depends on the processor."""
     total = 0
     for cut in range(len(change)):
         term = state.penalty[cut] * max(state.excess[cut] + change[cut], np.float32(0))
@@ -76,7 +76,7 @@ def _penalty_after_adding(network: Network, state: NodeSets, node: int, ring: in
 
 @inlined
 def _best_remedy(network: Network, state: NodeSets, generator: np.ndarray, cut: int) -> tuple[int, int]:
-    """The best ADM that gives an option to an uncovered demand, or a way out to one of those confined to the cut."""
+    """Return the best ADM that gives an option to an uncovered demand, or a way out to one confined to the cut."""
     best, least, tried, recent = (0, -1), np.inf, 0, state.counters[STEP] - below(generator, _TUNING.stays_out)
     outside = unsigned(EVERY_RING if cut == _UNCOVERED_DEMAND else state.outside[cut])
     among = state.counters[UNCOVERED] if cut == _UNCOVERED_DEMAND else len(state.size)
@@ -104,7 +104,7 @@ def _best_remedy(network: Network, state: NodeSets, generator: np.ndarray, cut: 
 
 @inlined
 def _pick_fault(state: NodeSets, generator: np.ndarray) -> int:
-    """An overloaded cut, _UNCOVERED_DEMAND or _NOTHING."""
+    """Return an overloaded cut, _UNCOVERED_DEMAND or _NOTHING."""
     faults = state.counters[UNCOVERED]
     picked = _UNCOVERED_DEMAND if faults else _NOTHING
     for cut in range(len(state.excess)):
@@ -126,7 +126,7 @@ def _forget(state: NodeSets) -> None:
 
 @kernel
 def walk(network: Network, state: NodeSets, generator: np.ndarray, adms: int, steps: int, pace: float) -> bool:
-    """True as soon as `ring_of` is a design on at most `adms` ADMs. `pace` is what a penalty gains in a step."""
+    """Return True as soon as `ring_of` is a design on at most `adms` ADMs. `pace` is what a penalty gains in a step."""
     counters = state.counters
     _forget(state)
     recount(network, state)
