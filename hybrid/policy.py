@@ -19,6 +19,7 @@ class PolicyTuning:
     worthwhile: float = 0.2  # the share of the gap that it must expect to close for all of that
     on_course: float = 150  # of the first prover that expects to close the whole gap. Any other is on trial
     floor: float = 0.1  # the least weight
+    least_gain: float = 0.04  # smaller gains, as a share of the gap, count only once they add up to this
     # Without a gain, a weight has halved after this share of the time limit, spent by the engine itself.
     patience: float = 0.15
     trial_patience: float = 0.04
@@ -54,17 +55,20 @@ class Policy:
         return TUNING.behind if is_behind else TUNING.search
 
     def _prospect_of_prover(self, own: Progress) -> float:
-        bound, wanted = self._board.certified_bound, self._board.wanted_bound
         if own.heading is None:
             return TUNING.trial
-        # With no design yet the gap has no size, and any rise is worth having.
-        gap = 1 if wanted == NO_DESIGN else max(wanted - bound, 1)
-        return TUNING.promising * min((own.heading - bound) / (TUNING.worthwhile * gap), 1)
+        rise = own.heading - self._board.certified_bound
+        return TUNING.promising * min(rise / (TUNING.worthwhile * self._gap()), 1)
+
+    def _gap(self) -> int:
+        """With no design yet the gap has no size, and any rise is worth having."""
+        bound, wanted = self._board.certified_bound, self._board.wanted_bound
+        return 1 if wanted == NO_DESIGN else max(wanted - bound, 1)
 
     def _freshness(self, engine: Engine, own: Progress) -> float:
         """Return 1 just after a gain, and a half once the engine has worked as long again without one."""
         last = self._at_last_gain.setdefault(engine, own)
-        if own.cost < last.cost or own.bound > last.bound:
+        if last.cost - own.cost + own.bound - last.bound > TUNING.least_gain * self._gap():
             last = self._at_last_gain[engine] = own
         if own.seconds == last.seconds:
             return 1

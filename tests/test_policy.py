@@ -53,9 +53,9 @@ def heading_for(heading, bound=0, seconds=0):
     return Progress(NO_DESIGN, bound, heading, seconds)
 
 
-def test_a_weight_halves_after_as_long_again_and_returns_with_a_gain(board):
+def test_a_weight_halves_after_as_long_again_and_returns_with_a_gain_that_is_not_tiny(board):
     weigh = weigher(board, IdleSearch)
-    at = [(100, 0), (99, 40), (99, 80), (99, 10**6), (98, 10**6)]
+    at = [(100, 0), (90, 40), (89, 80), (89, 10**6), (80, 10**6)]
     weights = [weigh(Progress(cost, 0, None, seconds))[0] for cost, seconds in at]
     assert weights == [TUNING.search, TUNING.search, TUNING.search / 2, TUNING.floor, TUNING.search]
 
@@ -73,7 +73,7 @@ def test_any_rise_is_promising_while_there_is_no_design(board):
 
 def test_a_bound_that_stalls_gives_way_to_search_until_it_rises_again(board):
     weigh, search = weigher(board, Idle, IdleSearch), Progress(board.cost, 0, None, 0)
-    steps = [(0, 0), (0, 100), (1, 100)]
+    steps = [(0, 0), (0, 100), (10, 100)]
     leads = [weigh(heading_for(board.cost - 1, *step), search) for step in steps]
     assert [prover > searching for prover, searching in leads] == [True, False, True]
 

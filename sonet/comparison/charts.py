@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from sonet.comparison.pairs import SHORTEST_SECONDS
 from sonet.comparison.summary import RING_COUNTS, Record, by_setting, time_ratios
 from sonet.reporting.canvas import BLUE, GREY, ORANGE, PALE_BLUE, new_axes
 
