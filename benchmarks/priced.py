@@ -3,7 +3,7 @@
 import random
 import time
 from collections.abc import Iterable, Iterator
-from math import ceil, inf
+from math import ceil
 from statistics import fmean
 from typing import Any
 
@@ -14,7 +14,7 @@ SECONDS, THREADS = 10, 2
 # The prices are invented. Four times the capacity costs a little over twice as much.
 TYPES = [("OC-12", 12, 9, 4), ("OC-48", 48, 20, 9), ("OC-192", 192, 44, 20)]
 SIZES, NETWORKS, MEAN_SLOTS, LAST_YEAR = (10, 15, 20, 30, 60, 120), ("polska", "nobel-us", "nobel-eu"), 8, 0.7
-LIGHT_SLOTS, SEEDS = 4, 5
+LIGHT_SLOTS = 4
 
 
 def hub_network(nodes: int) -> sonet.Instance:
@@ -64,16 +64,6 @@ def print_beside_cpsat(runs: Iterable[tuple[str, sonet.Instance, dict[str, Any]]
     print_table("Mean gap, %", ["auto", "CP-SAT"], [means])
 
 
-def print_spread(runs: Iterable[tuple[str, sonet.Instance, dict[str, Any]]]) -> None:
-    """Of the designs over seeds, on the real matrices."""
-    rows = []
-    for name, instance, terms in (run for run in runs if run[0].startswith(NETWORKS)):
-        results = [sonet.solve(instance, time_limit=SECONDS, threads=THREADS, seed=n, **terms) for n in range(SEEDS)]
-        best, *_, worst = sorted(float(each.objective or inf) for each in results)
-        rows.append([name, len(results[0].existing), f"{best:g}", f"{worst:g}", f"{100 * (worst / best - 1):.1f}"])
-    print_table(f"Designs over {SEEDS} seeds", ["network", "existing rings", "best", "worst", "above, %"], rows)
-
-
 def _by_cpsat(instance: sonet.Instance, terms: dict[str, Any]) -> tuple[Any, Any]:
     try:
         peer = sonet.solve(instance, method="cpsat", time_limit=SECONDS, threads=THREADS, **terms)
@@ -90,4 +80,3 @@ def gap(cost: Any, bound: Any) -> float:
 
 if __name__ == "__main__":
     print_beside_cpsat(cases())
-    print_spread(cases())

@@ -91,7 +91,7 @@ class Pool:
         """Add those that are new and not empty, and return them."""
         if not columns.lengths.all():
             columns = columns.only(columns.lengths > 0)
-        keys = columns.sums(_SCRAMBLE) + _SCRAMBLE[-1 - columns.tariff] * (2 * columns.route_cost + 1)
+        keys = columns.sums(_SCRAMBLE) + _SCRAMBLE.take(-1 - columns.tariff, mode="wrap") * (2 * columns.route_cost + 1)
         place_of = {key: place for place, key in enumerate(keys.tolist()) if key not in self._keys}
         if len(place_of) < columns.size:
             columns = columns.only(np.array([*place_of.values()], np.int64))

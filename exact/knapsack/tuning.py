@@ -15,8 +15,8 @@ class KnapsackTuning:
     least_pair_share: float = 0.22
     pair_share_step: float = 0.02
     work: int = 200_000  # that a heuristic search may take, and for each demand
-    work_per_demand: int = 2000
-    visits: int = 30  # below each choice of the first node
+    work_per_demand: int = 2500
+    visits: int = 20  # below each choice of the first node
     slices: int = 20
     slice_work: int = 1_500_000
     multipliers: int = 17  # on capacity. As shares of what a ring could earn, they are evenly spaced at this power

@@ -105,7 +105,7 @@ class MultilevelTuning:
 class IteratedTuning:
     """These tune iterated local search, which serves prices and maps. A length is a share of a whole round's steps."""
 
-    entrants: int = 4  # the rounds of a restart, whose best design gets the kicks
+    entrants: int = 8  # at most, the rounds of a restart, whose best design gets the kicks
     patience: float = 4  # kicks without a gain, for each ring
     tolerance: float = 0.7  # a kick that loses this much of the cheapest ADM is kept with a chance of 1 / e
     sweeps_per_demand: int = 10  # in a whole round, within the next two limits

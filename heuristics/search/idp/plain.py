@@ -38,7 +38,7 @@ def loaders(network: Network) -> list[Loader]:
 def _multilevel_rounds(worker: Worker) -> Task:
     """Breed, but give annealing one turn with the best design. If that gains enough, it takes over."""
     board, population = worker.board, breeding.Population(worker)
-    while worker.share_done < MULTILEVEL.trial:
+    while worker.share_done < MULTILEVEL.trial or not worker.steps_taken:
         yield from population.breed()
     if (best := board.design) is None:
         return

@@ -72,7 +72,7 @@ def _whole_round(worker: Worker, least_slots: int, turn: int) -> Attempt:
         start, hot = slots_of(network, draft) % slots, ANNEAL.safe
     start = np.where(tariffs.kept_on == FREE_TO_MOVE, start, tariffs.kept_on - tariffs.types)
     this_round = Round(worker, network, start, slots, max(_some_adm_cost(network, rng) for _ in range(2)))
-    seconds = worker.seconds_left / (2 * ITERATED.entrants)
+    seconds = worker.seconds_left / ITERATED.entrants
     yield from this_round.run_offering(pieces, hot, round_steps(network.items), seconds)
     if this_round.best_ring_of is None:
         return None
