@@ -23,6 +23,7 @@ from sonet.base.machine import usable_cores
 from sonet.hybrid.engines import ENGINES
 
 SECONDS, SEEDS = 6, (0, 1, 2)
+_CHEAP_LARGE_RINGS = [*priced.TYPES[:-1], ("OC-192", 192, 36, 20)]
 Case = tuple[sonet.Instance, dict[str, Any]]
 
 
@@ -57,14 +58,14 @@ CASES: dict[str, Callable[[], Case]] = {
     "geometric, 1,000 nodes": partial(drawn, "geometric-low", 1000, 5000, 2488),
     "giul39, SRAP": partial(srap, "giul39"),
     "30 sites, priced": lambda: with_prices(priced.hub_network(30)),
-    "60 sites, priced": lambda: with_prices(priced.hub_network(60)),
+    "25 sites, priced": lambda: with_prices(priced.hub_network(25)),
+    "40 sites, installed": lambda: with_prices(priced.hub_network(40), has_rings=True),
     "120 sites, installed": lambda: with_prices(priced.hub_network(120), has_rings=True),
-    "6 sites, split": lambda: with_prices(priced.hub_network(6), split=True),
+    "6 sites, split": lambda: with_prices(traffic(6, 9), split=True),
     "30 sites, split": lambda: with_prices(priced.hub_network(30), split=True),
     "nobel-us, installed": lambda: with_prices(matrix("nobel-us"), has_rings=True),
     "100 sites, installed": lambda: with_prices(traffic(100, 1300), has_rings=True),
-    "polska, priced": lambda: with_prices(matrix("polska")),
-    "nobel-eu, priced": lambda: with_prices(matrix("nobel-eu", priced.LIGHT_SLOTS)),
+    "nobel-eu, cheap OC-192": lambda: (matrix("nobel-eu", priced.LIGHT_SLOTS), {"ring_types": _CHEAP_LARGE_RINGS}),
     "mesh, 20 sites": lambda: (traffic(20, 60), {"ring_types": fibre.TYPES, "fibres": mesh(20)}),
     "mesh, 50 sites": lambda: (traffic(50, 250), {"ring_types": fibre.TYPES, "fibres": mesh(50)}),
 }
@@ -106,14 +107,12 @@ _LEAVE = {name: partial(leave_out, name) for name in ENGINES}
 PARTS = {
     "dfs": Part(_LEAVE["dfs"], ("nobel-germany",)),
     "bp": Part(_LEAVE["bp"], ("sun", "mesh, 20 sites")),
-    "cover": Part(_LEAVE["cover"], ("germany50", "nobel-eu, priced", "30 sites, split")),
+    "cover": Part(_LEAVE["cover"], ("germany50", "nobel-eu, cheap OC-192", "30 sites, split")),
     "knapsack": Part(_LEAVE["knapsack"], ("100 sites, installed",)),
     "dive": Part(_LEAVE["dive"], ("120 sites, installed",)),
-    "one-type": Part(_LEAVE["one-type"], ("nobel-eu, priced",)),
+    "one-type": Part(_LEAVE["one-type"], ("nobel-eu, cheap OC-192",)),
     "cpsat": Part(_LEAVE["cpsat"], ("6 sites, split",)),
-    "walk on node sets": Part(
-        partial(retune, "heuristics.search.idp.node_sets.shedding", MOST_RINGS=0), ("pioro40", "brain")
-    ),
+    "walk on node sets": Part(partial(retune, "heuristics.search.idp.node_sets.shedding", MOST_RINGS=0), ("brain",)),
     "multilevel search": Part(partial(retune, _SEARCH + "MULTILEVEL", least_nodes=inf), ("geometric, 1,000 nodes",)),
     "ejection chains": Part(
         partial(retune, _SEARCH + "COOLING", ejection_candidates=0),
@@ -121,7 +120,7 @@ PARTS = {
         ("heuristics.search.idp.round:load_annealing", "heuristics.search.fibre.round:load_kernels"),
     ),
     "shared pool": Part(partial(retune, _TREE, from_pool=0), ("sun", "30 sites, priced")),
-    "strong branching": Part(partial(retune, _TREE, probes=0), ("polska, priced", "60 sites, priced")),
+    "strong branching": Part(partial(retune, _TREE, probes=0), ("25 sites, priced", "40 sites, installed")),
     "descent in the tree": Part(partial(retune, _TREE, slow_simplex=inf), ("nobel-us, installed",)),
     "pricing by width": Part(partial(retune, _TREE, dense_nodes=inf), ("giul39, SRAP",)),
     "width and overlap prices": Part(partial(retune, "exact.cover.tuning:TUNING", widest_priced=0), ("pioro40",)),
