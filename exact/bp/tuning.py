@@ -17,7 +17,7 @@ class TreeTuning:
     # The master.
     penalty: float = 10  # on an unmet row, in the costs of a design
     box: float = 0.2  # the half-width of the box around the prices, as a share of a typical price
-    box_growth: float = 1.2
+    box_growth: float = 1.2  # at each move of the box
     least_rise: float = 0.05  # in resources. The box stops moving when the master gains less
     slack: float = 0.3  # a count so far above its least is unlikely to bind after one more branch
     first_value: float = 0.9  # the root's first prices add up to this share of the wanted bound
@@ -28,10 +28,10 @@ class TreeTuning:
     walks: int = 12  # in a round, shared among the tariffs
     least_walks: int = 4  # for one tariff, and from a ring that exact pricing found
     walk_steps: int = 30
-    tenure: int = 8
+    tenure: int = 8  # at most so many steps, before a block may flip again
     penalty_pace: float = 1.03  # on overload, at each step of a walk
     # Exact pricing.
-    slice_work: int = 200_000
+    slice_work: int = 200_000  # in nodes of the search, times their size
     brief_slices: int = 15  # for a try that may be given up
     long_slices: int = 70  # for one of bisection or descent
     first_bisection: int = 30  # the round in which the root on a map first proves what it can
@@ -52,20 +52,20 @@ class TreeTuning:
     # Coordinate descent, which replaces the simplex with prices.
     slow_simplex: float = 5000  # from one subproblem's rounds times its items
     descent_rounds: int = 60  # at most, and twice as many at the root
-    first_step: float = 0.3
-    steps: tuple[float, float] = (0.05, 3)
-    step_pace: float = 1.4
+    first_step: float = 0.3  # in typical prices
+    steps: tuple[float, float] = (0.05, 3)  # the least and the most
+    step_pace: float = 1.4  # the step grows so while the value rises, and else shrinks
     tolerances: tuple[float, float] = (1e-4, 5e-4)  # the value has settled once it moves by this share
-    descent_lag: float = 0.001
+    descent_lag: float = 0.001  # in place of `lag`
     descent_box: float = 1.5  # makes up for the little that descent leaves uncovered
     # Pricing on a map.
     stages: int = 20  # of a heuristic walk, each of `sweeps` sweeps
     heat: float = 0.35  # in typical prices
-    cooling: float = 0.96
+    cooling: float = 0.96  # at each stage
     stage_pace: float = 1.45  # of the penalty on overload
     changes_node: float = 0.3  # the chance that a walk bans a node, and that it frees one
-    subgradient_steps: int = 8
-    stride: float = 1.6
+    subgradient_steps: int = 8  # for the spans' multipliers, at each node of the exact search
+    stride: float = 1.6  # of the first such step
     shortening: float = 0.8  # of the stride, after a step that gained nothing
     node_score: float = 0.35  # how much a node's cost counts towards branching on it
 

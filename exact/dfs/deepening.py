@@ -34,7 +34,7 @@ class DeepeningTuning:
     measurable_seconds: float = 0.01  # a quicker level says nothing about the next
     growth: tuple[float, float] = (1.5, 10)  # the least and the most that a level takes over the one before
     leap: float = 0.05  # it skips to the last level if that should take less than this share of the time left
-    worth_sharding_seconds: float = 0.1
+    worth_sharding_seconds: float = 0.1  # a level that should take longer is shared among the threads
     states_per_thread: int = 200  # a level is cut into shards at a depth that has so many
     shards_per_thread: int = 3
 

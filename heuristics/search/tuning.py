@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class CoolingTuning:
     """A round is cut into slices. Between two, the temperature falls and the penalty on overload adapts."""
 
-    slices: int = 80
+    slices: int = 80  # at least, unless they would be shorter than the next
     least_slice: int = 200  # steps
     largest_slice: int = 8192
     pace: float = 1.2  # the factor by which a slice changes the penalty
@@ -17,7 +17,7 @@ class CoolingTuning:
     benefit_of_doubt: float = 0.35  # a move that seems too dear by so many ADMs is still tried in full
     extra_node: float = 1.5  # the penalty for a node or a ring too many
     ejections: int = 3  # the demands that may be pushed out to repair a move
-    ejection_candidates: int = 30
+    ejection_candidates: int = 30  # looked at for each of those
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class PartitionTuning:
 
     first_sweeps: int = 20  # a sweep is one step for each node and each ring, up to `most_rings`
     most_rings: int = 10
-    rounds_per_doubling: int = 3
+    rounds_per_doubling: int = 3  # of the sweeps. One of them starts from the best design
     most_doublings: int = 9
     cooled_to: float = 0.11  # a share of the first temperature
     sparse_degree: float = 8  # a denser network needs more heat
@@ -38,9 +38,9 @@ class PartitionTuning:
 class AnnealTuning:
     """These tune annealing demands on rings."""
 
-    hot: float = 0.33
-    warm: float = 0.2
-    cold: float = 0.07
+    hot: float = 0.33  # a round from a random start begins here
+    warm: float = 0.2  # one on a draft or a window begins here
+    cold: float = 0.07  # every round ends here
     safe: float = 0.14  # the temperature from which `safe_steps` for each ADM can rebuild a good design
     safe_steps: int = 2000
     feasible_share: float = 0.005  # the penalty rises while fewer of the steps are free of overload
@@ -66,14 +66,14 @@ class NodeSetTuning:
     step_weight: int = 30  # a step takes as long as so many of annealing, and one more for each
     demands_per_weight: int = 80
     paces: tuple[float, float] = (0.002, 0.03)  # what a fault's penalty gains in a step. A walk draws its own
-    temperature: float = 0.5
+    temperature: float = 0.5  # about what a step may add to the penalties
     weight_per_size: float = 0.7  # an uncovered demand's penalty is 1, and this for each mean demand of its size
     cut_penalty: float = 0.1  # for each mean demand of overload
     cut_pace: float = 0.33  # a share of the pace
     stays_out: int = 4  # a removed ADM stays out for up to so many steps
-    remedies_tried: int = 16
+    remedies_tried: int = 16  # for one fault, among at most so many random demands
     demands_tried: int = 600
-    steps_per_placing: int = 12
+    steps_per_placing: int = 12  # between two tries to place the demands
     brief_sweeps: int = 3  # to place the demands, and to cool a patient placing
     patient_sweeps: int = 24
     first_margin: float = 0.05  # in mean demands, held back in a cut where whole demands did not fit
@@ -87,18 +87,18 @@ class MultilevelTuning:
     least_demands_per_ring: int = 40
     trial: float = 0.1  # the share of the run for which it breeds before annealing has a turn
     winning_gain: float = 0.002  # the share of the cost that annealing must save to take over
-    population: int = 8
+    population: int = 8  # designs on each thread
     fresh_share: float = 0.3  # of the designs, which have no parents
-    spare_rings: float = 0.06
+    spare_rings: float = 0.06  # a share of those needed
     margin: float = 0.01  # the share of the capacity that bundles leave free
     bundles_per_ring: int = 12  # at the coarsest level
     bundles_rated: int = 24  # at a node, when a bundle looks for a partner
     least_shrink: float = 0.4  # a level keeps between these shares of the bundles of the one below
     most_shrink: float = 0.9
-    melting: float = 0.5
-    cold: float = 0.12
-    sweeps: int = 200
-    top_sweeps: int = 4000
+    melting: float = 0.5  # where a fresh design's coarsest level begins
+    cold: float = 0.12  # every round ends here
+    sweeps: int = 200  # for each finer level
+    top_sweeps: int = 4000  # for the coarsest level
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ class MapTuning:
     new_route: float = 0.016  # the chances of the kinds of move
     other_way: float = 0.08
     repaired: float = 0.08  # that a move which saves nothing is repaired if it overloads
-    routes_tried: int = 8
+    routes_tried: int = 8  # for one that keeps a BLSR's ADMs in their order
     variations: int = 5  # where routes are too many to list: so many for each demand, each of at most so many detours
     long_routes: int = 300  # so many more are each the one before with another detour
     released: float = 0.15  # the chance that a detour leaves out an ADM, which a later one may bring back
@@ -143,7 +143,7 @@ class OneTypeTuning:
     least_demands: int = 150  # with fewer, in all or to a ring, annealing or dives do better
     least_demands_per_ring: int = 25
     worth_kicks: float = 1.02  # a design gets kicks if it costs at most this many times the best
-    kick_patience: float = 0.3
+    kick_patience: float = 0.3  # kicks without a gain, for each ring
 
 
 COOLING, PARTITION, ANNEAL, NODE_SETS = CoolingTuning(), PartitionTuning(), AnnealTuning(), NodeSetTuning()
