@@ -106,6 +106,12 @@ def test_without_listing_the_routes_the_bound_still_holds_and_is_often_met(unlis
     assert met > deep(10)
 
 
+def test_a_tree_with_nothing_left_to_decide_proves_all_of_its_value_though_it_has_no_design(unlisted):
+    board = Board(problem := small_problem("mapped", 4), Deadline(30), partial(inspect, Costing(problem)))
+    run_tree(board, Options(), None)
+    assert board.design is None and bound_from(problem, board.certificate) == optimum(problem) == 167
+
+
 def crowded_blsrs(count):
     """Capacity is so short that the order of the sites and each demand's direction matter."""
     for seed in range(deep(count)):

@@ -81,7 +81,7 @@ def test_a_bound_that_stalls_gives_way_to_search_until_it_rises_again(board):
 def test_a_prover_that_cannot_tell_has_a_brief_trial(board):
     weigh = weigher(board, Idle, Idle)
     weigh(heading_for(None), heading_for(board.cost - 1))
-    unsure, promising = weigh(heading_for(None, seconds=10), heading_for(board.cost - 1, seconds=10))
+    unsure, promising = weigh(heading_for(None, seconds=8), heading_for(board.cost - 1, seconds=8))
     assert unsure < TUNING.trial / 10 and promising > TUNING.promising / 2
 
 

@@ -124,6 +124,9 @@ class Tree:
         if (design := rounded_design(subproblem, rounds.master)) is not None:
             # Once all pairs are decided, only the rings' tariffs are left to choose.
             self.board.offer_if_feasible(design if choice else self.form.rematched(design), NAME)
+        if choice is None and (reach := self.form.reach(rounds.value, self.wanted())) > node.bound:
+            # No child will make up for what the last claim left out.
+            yield from rounds.prover.attempt(rounds.master.duals, reach, TUNING.long_slices)
         with self._lock:
             if node.bound >= self.wanted():
                 return

@@ -59,7 +59,8 @@ def _whole_round(worker: Worker, least_slots: int, turn: int) -> Attempt:
     board, rng = worker.board, worker.rng
     draft = None if worker.steps_taken else board.draft
     if draft is None:
-        pieces = Pieces.of(board.network, turn % (MOST_CUTS + 1), rng)
+        cuts = int(rng.integers(MOST_CUTS + 1)) if board.network.split and worker.steps_taken else 0
+        pieces = Pieces.of(board.network, cuts, rng)
     else:
         pieces, draft = Pieces.of_design(board.network, draft, rng)
     network, tariffs = pieces.network, pieces.network.all_tariffs
