@@ -1,18 +1,21 @@
 """What each method does: build its start, if it is given one, and run its engines."""
 
-import numpy as np
+from typing import TYPE_CHECKING
 
 from sonet.base.errors import InputError, warn
 from sonet.exact.assignment.model import require_small_enough
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.heuristics.search.first_design import first_design
 from sonet.hybrid.engines import ENGINES
-from sonet.hybrid.portfolio import Tick, loaders_of, run_engines, run_portfolio
+from sonet.hybrid.portfolio import Tick, load_engine, run_engines, run_portfolio
 from sonet.model.design import Design
 from sonet.model.options import Options
 from sonet.running.board import Board
-from sonet.running.compilers import load_kernels
 
+if TYPE_CHECKING:
+    from sonet.heuristics.user.supervising import UserRun
+
+# They are named here too, since the module that runs them loads the compiler.
 TABU_METHODS = ("bts", "pr1", "pr2", "xts", "ss", "dmn", "dmn2")
 _WARM_UP_SHARE, _WARM_UP_SECONDS_PER_ITEM = 0.1, 2e-3
 # A user's function may keep a method waiting for this share of the time, until it has a first design.
@@ -48,7 +51,7 @@ def run_tree(board: Board, options: Options, ceiling: int | None) -> None:
     """Run branch-and-price without the cover bound, so that the certificate is a tree. `ceiling` is for `Tree`."""
     with board.deadline.loading():
         from sonet.exact.bp.branch_and_price import BranchAndPrice
-    load_kernels(board.deadline, BranchAndPrice.loaders(board.network))
+    load_engine(board, "bp")
     run_portfolio(lambda: BranchAndPrice(board, options, ceiling), board, options, lambda: None)
 
 
@@ -73,17 +76,15 @@ def run_tabu(board: Board, options: Options, on_tick: Tick) -> None:
         run_engines(board, options, on_tick, "tabu")
         return
     with board.deadline.loading():
-        from sonet.heuristics.tabu.outer_loop import TabuSearch, start_of
+        from sonet.heuristics.tabu.outer_loop import start_of
         from sonet.heuristics.tabu.walk import rings_for
         from sonet.heuristics.user.variations import VariedTabu
-    load_kernels(board.deadline, TabuSearch.loaders(board.network))
+    load_engine(board, "tabu")
     rings_for(board.network, 0, options.method)  # a refusal is ours, and no failure of the user's code
     sources = {"objective": options.objective_source, "diversify": options.diversify_source}
     codes = {role: code for role, code in sources.items() if code}
     driver = VariedTabu(board.network, options, start_of(board, options), board.question.klb)
-    with board.deadline.paused():
-        from sonet.heuristics.user.supervising import UserRun
-    UserRun(board, options.method, codes, options.seed, on_tick, driver).run(board.deadline.limit)
+    _user_run(board)(board, options.method, codes, options.seed, on_tick, driver).run(board.deadline.limit)
 
 
 def run_function(board: Board, options: Options, on_tick: Tick) -> None:
@@ -91,20 +92,15 @@ def run_function(board: Board, options: Options, on_tick: Tick) -> None:
     if board.draft is None:  # a function may repair an overloaded start
         _warm_up(board, options, on_tick)
     if not board.settled:
-        with board.deadline.paused():
-            from sonet.heuristics.user.supervising import UserRun
-        UserRun(board, options.method, {"method": options.method_source}, options.seed, on_tick).run(
-            board.deadline.limit
-        )
+        codes = {"method": options.method_source}
+        _user_run(board)(board, options.method, codes, options.seed, on_tick).run(board.deadline.limit)
 
 
 def start_from_function(board: Board, options: Options, on_tick: Tick, takes_drafts: bool = False) -> None:
     """Run the user's function that is the start, if there is one. This comes before any method."""
     if options.start and options.start_source and not board.settled:
-        with board.deadline.paused():
-            from sonet.heuristics.user.supervising import UserRun
         codes = {"method": options.start_source}
-        function = UserRun(board, options.start, codes, options.seed, on_tick, takes_drafts=takes_drafts)
+        function = _user_run(board)(board, options.start, codes, options.seed, on_tick, takes_drafts=takes_drafts)
         function.run(_WARM_UP_SHARE * options.time_limit, _PATIENCE_SHARE * options.time_limit)
 
 
@@ -130,18 +126,20 @@ def _for_family(board: Board, *names: str) -> list[str]:
 
 
 def _run_from_start(board: Board, options: Options, on_tick: Tick, first: str, *others: str) -> None:
-    # All that is missing is compiled at once, so that a first run waits only once.
-    later = [*others, "search"] if options.start == "search" else others
-    with board.deadline.loading():
-        loaders = ENGINES[first].load().loaders(board.network)
-    load_kernels(board.deadline, loaders, lambda: loaders_of(board, later))
+    load_engine(board, first, [*others, "search"] if options.start == "search" else others)
     _warm_up(board, options, on_tick)
     run_engines(board, options, on_tick, first, others)
 
 
 def _construct(board: Board, name: str, options: Options) -> None:
-    labels = CONSTRUCTORS[name].build(board.network, np.random.default_rng(options.seed), board.deadline)
-    board.offer_if_feasible(Design.whole(labels), name)
+    board.offer_if_feasible(Design.whole(CONSTRUCTORS[name].labels(board, options.seed)), name)
+
+
+def _user_run(board: Board) -> "type[UserRun]":
+    """Import the supervisor of users' functions off the clock. Other solves are spared its modules."""
+    with board.deadline.paused():
+        from sonet.heuristics.user.supervising import UserRun
+    return UserRun
 
 
 def _warm_up(board: Board, options: Options, on_tick: Tick) -> None:

@@ -17,7 +17,7 @@ _TICK_SECONDS = 0.1
 _HEAD_START_PER_ITEM = 1e-4
 
 
-def loaders_of(board: Board, names: Sequence[str]) -> Iterator[Loader]:
+def _loaders_of(board: Board, names: Sequence[str]) -> Iterator[Loader]:
     """Yield the loaders of those engines that apply."""
     for name in names:
         with suppress(ImportError):  # it is reported when the engine is to join
@@ -26,12 +26,18 @@ def loaders_of(board: Board, names: Sequence[str]) -> Iterator[Loader]:
                 yield from engine.loaders(board.network)
 
 
+def load_engine(board: Board, name: str, later: Sequence[str] = ()) -> type[Engine]:
+    """If it must be compiled, the later engines are compiled with it, so that a first run waits only once."""
+    with board.deadline.loading():
+        engine = ENGINES[name].load()
+        loaders = engine.loaders(board.network)
+    load_kernels(board.deadline, loaders, lambda: _loaders_of(board, later))
+    return engine
+
+
 def run_engines(board: Board, options: Options, on_tick: Tick, first: str, others: Sequence[str] = ()) -> None:
     """Run the first engine in any case, and the others where they apply."""
-    with board.deadline.loading():
-        engine = ENGINES[first].load()
-        loaders = engine.loaders(board.network)
-    load_kernels(board.deadline, loaders, lambda: loaders_of(board, others))
+    engine = load_engine(board, first, others)
     if not board.settled:
         run_portfolio(lambda: engine(board, options), board, options, on_tick, others)
 
@@ -71,5 +77,5 @@ def _join(scheduler: Scheduler, options: Options, name: str, later: Sequence[str
             board.note_failure(f"{name} is left out, since one of its libraries does not load: {error}", error)
             return
         if engine.applies(board):
-            load_kernels(board.deadline, engine.loaders(board.network), lambda: loaders_of(board, later))
+            load_engine(board, name, later)
             scheduler.add(engine(board, options))

@@ -85,7 +85,8 @@ class BranchAndPrice(Engine):
     def task(self, thread: int) -> Task:
         board, rng, knapsacks = self.board, np.random.default_rng([self.options.seed, thread]), None
         if covering.applies_to(board) and (board.network.all_tariffs.kept_on == FREE_TO_MOVE).all():
-            knapsacks = KnapsackPricer(TariffOffers.of(board.network, is_relaxed=False), EXACT)
+            offers = TariffOffers.of(board.network, is_relaxed=False)
+            knapsacks = KnapsackPricer(offers, TUNING.first_pair_share, EXACT)
         tools = Tools(new_solver(), rng, new_generator(rng), knapsacks)
         while not board.certified:
             with self._lock:

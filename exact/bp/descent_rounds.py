@@ -25,8 +25,10 @@ _LOSS_IN_TOLERANCES = 4
 class DescentRounds:
     """Takes over from the simplex, where blocks are single demands without rivals. The simplex then solves once."""
 
-    def __init__(self, simplex: SimplexRounds, pricer: KnapsackPricer, prices: np.ndarray, counts: np.ndarray) -> None:
-        """It starts from these prices for the demands and for the counts, and from the simplex's rings."""
+    def __init__(
+        self, simplex: SimplexRounds, pricer: KnapsackPricer, prices: np.ndarray, counts: np.ndarray | None
+    ) -> None:
+        """It starts from the simplex's rings, and from these prices for the demands and, if known, the counts."""
         self._simplex, self._prover, self._rows, self._pricer = simplex, simplex.prover, simplex.rows, pricer
         subproblem, watched, known = self._rows.subproblem, self._rows.places, self._rows.form.counts
         # Each limit that may bind becomes a row of its own, scaled to entries near 1.
@@ -34,12 +36,12 @@ class DescentRounds:
         caps = watched[((subproblem.most < known.most) | known.binding).flat[watched]]
         self._own_rows = rows = Rows(subproblem, np.append(floors, caps))
         is_cap = np.arange(len(rows.lower)) >= rows.blocks + len(floors)
-        entries, count = rows.matrix(simplex.master.columns), len(is_cap)
-        squares = np.bincount(entries.row, entries.coefficient**2, count) / np.bincount(entries.row, None, count).clip(
-            1
-        )
-        factor = np.where(is_cap, -1, 1) / np.sqrt(squares).clip(1)
-        limit, duals = np.where(is_cap, rows.upper, rows.lower), np.append(prices, counts.flat[rows.places])
+        entries = rows.matrix(simplex.master.columns)
+        squares = np.bincount(entries.row, entries.coefficient**2, len(is_cap))
+        mean_square = squares / np.bincount(entries.row, minlength=len(is_cap)).clip(1)
+        factor = np.where(is_cap, -1, 1) / np.sqrt(mean_square).clip(1)
+        limit = np.where(is_cap, rows.upper, rows.lower)
+        duals = np.append(prices, np.zeros(len(rows.places)) if counts is None else counts.flat[rows.places])
         self.master = DescentMaster(rows.matrix, limit, factor, duals, prices.mean() + NEGLIGIBLE, rows.idle_adms())
         self.master.add(simplex.master.columns)
         self._step, self._value = TUNING.first_step, np.inf
@@ -79,7 +81,7 @@ class DescentRounds:
         rise, loss, self._value = value - self._value, value - rows.value(duals), value
         # The nearer the wanted bound, the finer the tolerance.
         limit = float(rows.form.cost_limit(self._prover.wanted()))
-        tolerance = np.clip(TUNING.least_rise * abs(limit - value), *np.multiply(TUNING.tolerances, limit))
+        tolerance = np.clip(TUNING.tolerance_of_gap * abs(limit - value), *np.multiply(TUNING.tolerances, limit))
         has_settled = abs(rise) < tolerance and loss < _LOSS_IN_TOLERANCES * tolerance
         if not was_exact and self._claim(duals, has_settled):
             duals = yield from self._lowered(duals, found, is_exact=True)

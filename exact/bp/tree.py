@@ -127,6 +127,7 @@ class Tree:
         if choice is None and (reach := self.form.reach(rounds.value, self.wanted())) > node.bound:
             # No child will make up for what the last claim left out.
             yield from rounds.prover.attempt(rounds.master.duals, reach, TUNING.long_slices)
+        legacy = self._legacy(rounds, values, count_prices)
         with self._lock:
             if node.bound >= self.wanted():
                 return
@@ -135,7 +136,7 @@ class Tree:
             elif choice is None or self.frontier.total() * self.network.items > _LARGEST_TREE:
                 self._waiting.clear()
             else:
-                self._branch(node, rounds, self._legacy(rounds, values, count_prices), *choice)
+                self._branch(node, rounds, legacy, *choice)
 
     def _first_guess(self) -> Inheritance:
         """Return the best design's rings, and prices that share out what a design is likely to cost."""
@@ -166,10 +167,7 @@ class Tree:
         for _ in chain([None], rounds.run(prices)):
             self._simplex_is_slow |= rounds.rounds * self.network.items > TUNING.slow_simplex
             if self._simplex_is_slow and tools.knapsacks and self._suits_descent(subproblem, rounds.is_root):
-                counts = (
-                    np.zeros(subproblem.least.shape) if inheritance.count_prices is None else inheritance.count_prices
-                )
-                descent = DescentRounds(rounds, tools.knapsacks, prices, counts)
+                descent = DescentRounds(rounds, tools.knapsacks, prices, inheritance.count_prices)
                 yield from descent.run()
                 return descent.count_prices
             yield

@@ -52,10 +52,12 @@ class TreeTuning:
     # Coordinate descent, which replaces the simplex with prices.
     slow_simplex: float = 5000  # from one subproblem's rounds times its items
     descent_rounds: int = 60  # at most, and twice as many at the root
+    first_pair_share: float = 0.46  # of its heuristic pricing, which turns exact if it can afford to
     first_step: float = 0.3  # in typical prices
     steps: tuple[float, float] = (0.05, 3)  # the least and the most
     step_pace: float = 1.4  # the step grows so while the value rises, and else shrinks
     tolerances: tuple[float, float] = (1e-4, 5e-4)  # the value has settled once it moves by this share
+    tolerance_of_gap: float = 0.05  # between those two, by this share of what is left to close
     descent_lag: float = 0.001  # in place of `lag`
     descent_box: float = 1.5  # makes up for the little that descent leaves uncovered
     # Pricing on a map.

@@ -11,7 +11,6 @@ from sonet.exact.columns.matrix import Matrix
 from sonet.exact.columns.pool import MEMBER, Columns
 from sonet.exact.knapsack.offers import UNIT, TariffOffers
 from sonet.exact.knapsack.pricer import KnapsackPricer
-from sonet.exact.knapsack.pricing import EXACT
 from sonet.exact.knapsack.tuning import TUNING
 from sonet.model.design import Design
 from sonet.model.families import PRICED
@@ -42,7 +41,8 @@ class Covering(DescentMaster):
     def __init__(self, network: Network, design: Design | None, is_relaxed: bool) -> None:
         self.offers = offers = TariffOffers.of(network, is_relaxed)
         self.is_free, self.demands = network.all_tariffs.kept_on == FREE_TO_MOVE, len(offers.source)
-        self.pricer, self.is_on_offer = KnapsackPricer(offers, 2 / 3 * EXACT), np.ones(len(offers.room), bool)
+        self.pricer = KnapsackPricer(offers, TUNING.first_pair_share, TUNING.most_pair_share)
+        self.is_on_offer = np.ones(len(offers.room), bool)
         fits = offers.size[offers.capacity[: offers.types]] <= 1
         alone = np.where(fits.T, (2 * offers.adm_cost + offers.ring_cost)[: offers.types], np.inf)
         singles = _rings(np.arange(self.demands), alone.argmin(axis=1))

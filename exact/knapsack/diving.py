@@ -30,6 +30,7 @@ class Diving(Engine):
     def __init__(self, board: Board, options: Options) -> None:
         super().__init__(board, options)
         self.threads, self.dives = options.threads, 0
+        self._has_led = False
 
     @classmethod
     def applies(cls, board: Board) -> bool:
@@ -41,7 +42,7 @@ class Diving(Engine):
 
     def has_work_for(self, thread: int) -> bool:
         """A second LP is worth its opening rounds only once a dive has led."""
-        return thread == 0 or any(event.by == self.name for event in reversed(self.board.history))
+        return thread == 0 or self._has_led
 
     def task(self, thread: int) -> Task:
         board, network, rng = self.board, self.board.network, np.random.default_rng([self.options.seed, thread, 1])
@@ -67,6 +68,7 @@ class Diving(Engine):
                 best, best_cost, self.cost = design, cost, min(self.cost, cost)
                 if cost < board.cost:
                     board.offer(design, self.name)
+                    self._has_led = True
 
     def _whole_design(self) -> Design | None:
         design = self.board.design

@@ -25,9 +25,9 @@ class PricingOutcome(NamedTuple):
 class KnapsackPricer:
     """It serves one thread. A heuristic search has as high a `pair_share` as it can afford."""
 
-    def __init__(self, offers: TariffOffers, pair_share: float) -> None:
+    def __init__(self, offers: TariffOffers, pair_share: float, most_pair_share: float) -> None:
         self.offers, self._weights = offers, RankedWeights.of(offers)
-        self.pair_share = pair_share - 2 * TUNING.pair_share_step
+        self.pair_share, self._most_pair_share = pair_share, most_pair_share
         rings = 2 * len(offers.source) + TUNING.slices
         self._found = Columns.blank(rings, TUNING.slices * rings)
 
@@ -55,5 +55,5 @@ class KnapsackPricer:
         if pair_share == self.pair_share:
             was_quick = search.counters[WORK] < effort * (TUNING.work + TUNING.work_per_demand * len(price))
             pair_share += TUNING.pair_share_step if was_quick else -TUNING.pair_share_step
-            self.pair_share = min(max(pair_share, TUNING.least_pair_share), EXACT)
+            self.pair_share = min(max(pair_share, TUNING.least_pair_share), self._most_pair_share)
         return PricingOutcome(Columns.joined(found), search.price, search.threshold, has_ended)

@@ -12,8 +12,10 @@ class KnapsackTuning:
     opening_steps: tuple[float, float] = (0.15, 0.04)  # the first and the last
     opening_rounds: int = 26  # before the first proof or dive
     # Pricing.
-    least_pair_share: float = 0.22  # see `pricing.py`. The share moves by the next after each search
-    pair_share_step: float = 0.02
+    first_pair_share: float = 0.28  # see `pricing.py`
+    least_pair_share: float = 0.22
+    most_pair_share: float = 0.48  # short of exact, so that hopeless widths are still pruned
+    pair_share_step: float = 0.02  # it moves by this much after each search
     work: int = 200_000  # that a heuristic search may take, and for each demand
     work_per_demand: int = 2500
     visits: int = 20  # below each choice of the first node

@@ -7,6 +7,7 @@ import numpy as np
 
 from sonet.heuristics.constructors import connected, lee, packing, srap
 from sonet.model.network import Network
+from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
 
@@ -16,6 +17,9 @@ class Constructor(NamedTuple):
     build: Callable[[Network, np.random.Generator, Deadline], np.ndarray]
     summary: str
     variants: tuple[str, ...] = ()
+
+    def labels(self, board: Board, seed: int) -> np.ndarray:
+        return self.build(board.network, np.random.default_rng(seed), board.deadline)
 
 
 CONSTRUCTORS = {

@@ -54,7 +54,7 @@ class TabuSearch(Engine):
 def start_of(board: Board, options: Options) -> np.ndarray | None:
     """Return a ring label for each item, or None for a start that the walk makes itself."""
     if options.start in CONSTRUCTORS:
-        return CONSTRUCTORS[options.start].build(board.network, np.random.default_rng(options.seed), board.deadline)
+        return CONSTRUCTORS[options.start].labels(board, options.seed)
     given = board.design or board.draft
     return None if given is None else given.ring
 
