@@ -15,9 +15,11 @@ from typing import Any, NamedTuple
 
 import sonet
 from benchmarks.tables import print_table
-from sonet.instances.generators.recipes import SUITES, suite
+from sonet.instances.generators.recipes import suite
 
 SECONDS = 20
+# The proofs for the larger instances of `overfull` take minutes each to write.
+SUITES = "goldschmidt", "lee"
 # IDP takes far longer than the others, so it has a sample.
 EVERY = {"srap": 1, "federal": 1, "idp": 4}
 

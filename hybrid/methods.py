@@ -34,7 +34,8 @@ def run_search(board: Board, options: Options, on_tick: Tick) -> None:
     # Several searches take turns by the clock, so a run that must repeat has only one. So has a warm-up.
     is_timed = options.method == "search" and options.iterations is None
     if not board.settled:
-        run_engines(board, options, on_tick, "search", _for_family(board, "dive", "one-type") if is_timed else ())
+        others = _for_family(board, "direct", "dive", "one-type") if is_timed else ()
+        run_engines(board, options, on_tick, "search", others)
 
 
 def run_bp(board: Board, options: Options, on_tick: Tick) -> None:
@@ -122,7 +123,7 @@ def build_start(board: Board, options: Options, on_tick: Tick) -> None:
 
 
 def _for_family(board: Board, *names: str) -> list[str]:
-    return [name for name in names if board.network.family in ENGINES[name].families]
+    return [name for name in names if ENGINES[name].serves(board.network)]
 
 
 def _run_from_start(board: Board, options: Options, on_tick: Tick, first: str, *others: str) -> None:

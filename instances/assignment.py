@@ -3,33 +3,47 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import chain
 from typing import Any, NamedTuple
 
 from sonet.base.amounts import whole_number
 from sonet.base.errors import InputError, printable, quoted
 from sonet.base.units import gross_rate, line_rate_of, to_capacity, to_unit
+from sonet.instances.hubs import hub_column, hub_records
 from sonet.instances.ring_types import ring_types_in, type_column, type_rows
-from sonet.instances.sites import path_in, require_no_other_equipment, route_in, site_columns, site_headings, sites_in
+from sonet.instances.sites import (
+    path_in,
+    require_no_other_equipment,
+    route_in,
+    site_columns,
+    site_headings,
+    sites_as_written,
+    sites_by_cell,
+    sites_in,
+)
 from sonet.instances.tables.headings import end_columns, names_demand, words
 from sonet.instances.tables.lists.columns import Column
 from sonet.instances.tables.lists.listing import Listing, listing_with, with_row_names
 from sonet.instances.tables.lists.side_tables import column_named, lists_among, only_list, rows_in_force, tables_in
 from sonet.instances.tables.lists.states import INSTALLED
 from sonet.instances.tables.numerals import BY_REWRITING, Numerals
-from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name, without_escapes
+from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name
 from sonet.model.equipment import NAMES_BLSR
 from sonet.model.families import PROBLEMS
 from sonet.model.fibres import spans_in_any_order
+from sonet.model.hubs import hubs_of
 from sonet.model.instance import Demand, Instance, SideHints
+from sonet.model.question import possible_hubs
 from sonet.model.result import Ring
 from sonet.model.spellings import respellings
 
-ASSIGNMENT_FORMAT = 4
+ASSIGNMENT_FORMAT = 5
 # Each with the first format that has it.
-_LATER_TERMS = {"unit": 2, "problem": 2, "cost_column": 2, "protection": 3}
+_LATER_TERMS = {"unit": 2, "problem": 2, "cost_column": 2, "protection": 3, "transit_cost": 5}
 _TERMS = ("format_version", *_LATER_TERMS, "capacity", "max_nodes", "max_rings", "split")
+_DECIMAL_TERMS = "capacity", "transit_cost"
 ASSIGNMENT_SHEET, TYPES_SHEET, EXISTING_SHEET = "Assignment", "Ring types", "Existing"
-FIBRES_SHEET, SITES_SHEET = "Fibres", "Sites"
+FIBRES_SHEET, SITES_SHEET, HUBS_SHEET = "Fibres", "Sites", "Hubs"
 _USES = ("fibre pairs", "new fibre pairs", "rings")  # what our own sheet of the map says of the design
 _YES_OR_NO = dict.fromkeys(["yes", "y", "true", "1", "ja", "wahr", "oui", "vrai"], True) | dict.fromkeys(
     ["no", "n", "false", "0", "nein", "falsch", "non", "faux", "-"], False
@@ -46,12 +60,23 @@ class Assignment(NamedTuple):
     route_clashes: Sequence[str] = ()  # likewise, only on a map
     route_places: Sequence[str] = ()
     needs_map: bool = False
+    needs_hubs: bool = False
     blsrs: Collection[str] = ()  # the installed rings that a spare column calls so
+
+    def rings_for(self, has_hubs: bool) -> list[Ring]:
+        """Return the rings with their legs' ends as their nodes. Without hubs, such columns may mean anything."""
+        if not has_hubs and not self.needs_hubs:
+            return [replace(ring, legs=(), paths=_from_sources(ring)) for ring in self.rings]
+        return [replace(ring, nodes=tuple(chain(*ring.legs)) or ring.nodes) for ring in self.rings]
 
     def problem(self, wanted: str | None) -> str:
         """The wanted problem if such a design suits it, or else the first that it does."""
         suited = [name for name, family in PROBLEMS.items() if family.places_nodes == self.places_nodes]
         return wanted if wanted in suited else suited[0]
+
+
+def _from_sources(ring: Ring) -> tuple[tuple[str, ...], ...]:
+    return tuple(way if way[:1] == each[:1] else way[::-1] for way, each in zip(ring.paths, ring.demands, strict=False))
 
 
 def read_assignment(
@@ -79,6 +104,9 @@ def read_assignment(
         exact = replace(instance, side_hints=SideHints(_USES, names="exact"))
         found = map_among({FIBRES_SHEET: own[FIBRES_SHEET]}, origin, exact, own)
         assignment.terms["fibres"] = found.renamed(reader.as_written)
+    if HUBS_SHEET in own and assignment.needs_hubs and (hubs := listing_with(own[HUBS_SHEET], hub_column)):
+        sites = possible_hubs(instance, assignment.terms["fibres"].fibres if "fibres" in assignment.terms else ())
+        assignment.terms["hubs"] = hubs_of(hub_records(hubs, sites, SideHints()))
     if EXISTING_SHEET in own and (existing := listing_with(own[EXISTING_SHEET], _key_columns)):
         assignment.terms["existing"] = _Reader(existing, instance).read()
     return assignment
@@ -122,20 +150,19 @@ def _key_columns(header: Row) -> list[int] | None:
 
 class _Reader:
     def __init__(self, listing: Listing, instance: Instance | None) -> None:
-        # A cell cannot hold every name exactly, and a spreadsheet turns 007 into 7.
         names = instance.names if instance else ()
-        self.name_of = {name.lstrip("0"): name for name in names if name.isdigit()}
-        self.name_of |= {f"{name}.0": name for name in names if name.isdigit()}
-        self.as_written = {node_name(without_escapes(printable(name)).strip()): name for name in names}
-        self.as_written |= {name: name for name in names}
-        self.name_of |= self.as_written
+        self.name_of, self.as_written = sites_by_cell(names), sites_as_written(names)
         self.listing, self.instance = self._in_line(listing), instance
         self.table, self.header = listing.table, self.listing.header
         self.ends = _ends_in(self.header)
         self._placed = self.ends or site_headings(self.header)[:1]
         self.body = [at for at in self.listing.body() if self._is_placement(self.table.rows[at])]
         self.amount_column = _amount_column(self.header) if self.ends else None
-        numeric = [at for at in (self.amount_column, column_named(self.header, "capacity")) if at is not None]
+        numeric = [
+            at
+            for at in (self.amount_column, *(column_named(self.header, key) for key in _DECIMAL_TERMS))
+            if at is not None
+        ]
         table = self.table
         cells = ((cell_at(table.rows[at], column), table.lines[at]) for at in self.body for column in numeric)
         separator = "" if table.separator == ";" else table.separator
@@ -179,6 +206,9 @@ class _Reader:
         for key in ("route", "path") if self.ends else ("route",):
             if (at := column_named(self.header, key)) is not None and not (columns[at].role or columns[at].is_numeric):
                 columns[at].take(key)
+        for key in ("enters", "leaves") if self.ends else ():
+            if (at := column_named(self.header, key)) is not None and not columns[at].role:
+                columns[at].take(key)
         if not self.ends:
             site_columns(columns, self.name_of)
         if (kinds := self._type_column(columns)) and kinds.role != "label":
@@ -214,6 +244,7 @@ class _Reader:
         whole = {frozenset(demand[:2]): demand.amount for demand in self.instance.demands}
         nodes: dict[str, list[str]] = {}
         demands: dict[str, list[Demand]] = {}
+        legs: dict[str, list[tuple[str, str]]] = {}
         labels = [printable(node_name(cell)) for cell in cells["ring"]]
         for row, (at, names) in enumerate(zip(self.body, sites, strict=True)):
             label, line = labels[row], self.table.lines[at]
@@ -221,6 +252,8 @@ class _Reader:
                 raise self.table.error(
                     at, f"the row needs a ring and {'both ends of a demand' if self.ends else 'a node'}."
                 )
+            if self.ends and cells.keys() & {"enters", "leaves"}:
+                legs.setdefault(label, []).append(self._leg(cells, row, names))
             nodes.setdefault(label, []).extend(names)
             kind = node_name(cells["type"][row]) if "type" in cells else ""
             if label not in lines or (kind and label not in types):
@@ -237,12 +270,19 @@ class _Reader:
         rings = [
             Ring(tuple(nodes[label]), Decimal(0), tuple(demands.get(label, ())), types.get(label)) for label in nodes
         ]
+        rings = [replace(ring, legs=tuple(legs.get(label, ()))) for label, ring in zip(nodes, rings, strict=True)]
         places = [f"{self.table.place} {lines[label]}" for label in nodes]
         # A planner's own column "route" may mean anything, so that alone does not show a map.
         has_routes = "path" in cells or any(">" in cell for cell in cells.get("route", ()))
         terms, is_routed = self.terms(), self.version() > 2 and has_routes
         assignment = Assignment(self.ends is None, rings, list(nodes), terms, places, clashes, needs_map=is_routed)
+        assignment = assignment._replace(needs_hubs=bool(legs) and self.version() > 4)
         return self._with_routes(assignment, labels, cells) if "route" in cells else assignment
+
+    def _leg(self, cells: Mapping[Any, Sequence[str]], row: int, ends: list[str]) -> tuple[str, str]:
+        """A blank stands for the demand's own end."""
+        enters, leaves = (node_name(cells[key][row]) if key in cells else "" for key in ("enters", "leaves"))
+        return self.name_of.get(enters, enters) or ends[0], self.name_of.get(leaves, leaves) or ends[1]
 
     def _with_routes(self, plain: Assignment, labels: list[str], cells: Mapping[Any, Sequence[str]]) -> Assignment:
         """A ring's route may stand on any of its rows. A path may be written from either end."""
@@ -261,7 +301,7 @@ class _Reader:
         rings = []
         for label, ring in zip(plain.labels, plain.rings, strict=True):
             ways = (
-                way if way[:1] == each[:1] else way[::-1] for way, each in zip(paths[label], ring.demands, strict=False)
+                way if way[:1] == each[:1] else way[::-1] for way, each in zip(paths[label], ring.ends, strict=False)
             )
             rings.append(replace(ring, route=routes.get(label, ()), paths=tuple(ways)))
         return plain._replace(rings=rings, route_clashes=clashes, route_places=list(places.values()))
@@ -293,6 +333,8 @@ class _Reader:
     def _term(self, key: str, cell: str, line: int) -> Any:
         if key == "unit":
             return to_unit(cell, f"{self.table.place} {line}: the unit").name
+        if key == "transit_cost":
+            return self.numerals.read(cell, line, key)
         if key in _LATER_TERMS:
             return node_name(cell)
         if key == "split":

@@ -43,6 +43,10 @@ def _sheets(result: Result) -> dict[str, list[Cells]]:
         from sonet.instances.fibre_sheets import fibre_sheets
 
         sheets |= fibre_sheets(result, _labels(result))
+    if result.hubs:
+        from sonet.instances.hub_sheets import hub_sheets
+
+        sheets |= hub_sheets(result)
     if result.ring_types:
         types: list[Cells] = [("name", "capacity", "adm_cost", "ring_cost", "max_nodes", "km_cost", "protection")]
         for each in result.ring_types:
@@ -76,10 +80,12 @@ def _placements(result: Result) -> list[Cells]:
         **{key: Decimal(min(getattr(result, key) or 0, limits.TOTAL_UNITS)) for key in ("max_nodes", "max_rings")},
         "split": "yes" * result.split,
         "protection": result.protection,
+        "transit_cost": result.transit_cost,
         "format_version": ASSIGNMENT_FORMAT,
     }
     stated: dict[str, Any] = {key: value for key, value in terms.items() if value}
     items = ["node"] if result.family.places_nodes else ["source", "target", "demand"]
+    items += ["enters", "leaves"] * bool(result.hubs)
     rows: list[Cells] = [
         ("ring", *items, *["type"] * bool(result.ring_types), *["route", "path"] * bool(result.fibres), *stated)
     ]
@@ -87,9 +93,9 @@ def _placements(result: Result) -> list[Cells]:
         kind, route = [printable(ring.type)] if ring.type else [], as_cell(ring.route)
         if result.family.places_nodes:
             rows += [(label, printable(node), *stated.values()) for node in ring.nodes]
-        for (u, v, amount), path in zip(ring.demands, ring.paths or repeat(()), strict=False):
-            way = [route, as_cell(path)] if result.fibres else []
-            rows.append((label, printable(u), printable(v), amount, *kind, *way, *stated.values()))
+        for (u, v, amount), ends, path in zip(ring.demands, ring.ends, ring.paths or repeat(()), strict=False):
+            way, leg = [route, as_cell(path)] if result.fibres else [], map(printable, ends if result.hubs else ())
+            rows.append((label, printable(u), printable(v), amount, *leg, *kind, *way, *stated.values()))
             route = route if len(route) <= _LONGEST_REPEATED else ""
     return rows
 
@@ -115,6 +121,7 @@ def _rings(result: Result) -> list[Cells]:
         )
     for label, ring in zip(_labels(result), result.rings, strict=True):
         kind, state = type_of(result, ring), "existing" if ring.existing else "new"
+        state += ", linear" * ring.linear
         fill, sites = round(100 * ring.load / capacity_of(result, ring), 1), printable(", ".join(ring.nodes))
         name = printable(kind.name or kind.line_rate or "")
         way = () if ring.km is None else (ring.km, as_cell(ring.route))

@@ -6,6 +6,7 @@ from typing import Any
 from sonet.base.errors import InputError, counted, quoted, warn
 from sonet.base.units import line_rate_of, size_of_unit, to_capacity
 from sonet.instances.assignment import Assignment
+from sonet.model.blocks import bridges_of, cut_sites
 from sonet.model.equipment import NAMES_BLSR, UPSR, ExistingRing, RingType, existing_ring_of, on_map, require_route
 from sonet.model.fibres import lengths_of, sites_of
 from sonet.model.instance import Instance
@@ -17,10 +18,12 @@ from sonet.model.spellings import respellings
 def existing_in(
     design: Result | Assignment, origin: str, terms: Mapping[str, Any], instance: Instance
 ) -> tuple[ExistingRing, ...]:
-    """`terms` has the ring types or the capacity, and any map."""
+    """`terms` has the ring types or the capacity, and any map and hubs."""
     types, fibres = terms.get("ring_types", ()), terms.get("fibres", ())
     if not design.rings:
         raise InputError(f"{origin} holds no ring, so it cannot be the existing network.")
+    if terms.get("keep_demands") and (design.hubs if isinstance(design, Result) else design.needs_hubs):
+        raise InputError(f"{origin} is a design with hubs, whose chains --keep-demands cannot keep.")
     if isinstance(design, Result):
         labels, places = ring_labels(design), [origin] * len(design.rings)
         capacities: list[object] = [type_of(design, ring).capacity for ring in design.rings]
@@ -29,8 +32,9 @@ def existing_in(
         capacities = [design.terms.get("capacity")] * len(labels)
         if types and design.type_clashes:
             raise InputError(design.type_clashes[0])
-    rings, spelling = [], instance.side_hints.names
-    for ring, label, place, capacity in zip(design.rings, labels, places, capacities, strict=True):
+    rings, spelling, has_hubs = [], instance.side_hints.names, bool(terms.get("hubs"))
+    earlier = design.rings if isinstance(design, Result) else design.rings_for(has_hubs)
+    for ring, label, place, capacity in zip(earlier, labels, places, capacities, strict=True):
         if ring.type and not types and not _is_plain(ring.type, capacity, terms, instance.unit):
             raise InputError(
                 f"{place}: the ring {quoted(label)} has the type {quoted(ring.type)}, which may not hold --capacity. "
@@ -51,10 +55,11 @@ def existing_in(
         if design.route_clashes:
             raise InputError(design.route_clashes[0])
         places = [*design.route_places] or places
-    lengths = lengths_of(fibres)
+    lengths, bridges = lengths_of(fibres), bridges_of(span[:2] for span in fibres)
     for old, place in zip(on_map(rings, fibres), places, strict=True) if fibres else ():
-        require_route(old, lengths, place)
-    _warn_of_strangers(rings, origin, instance)
+        require_route(old, lengths, bridges, has_hubs, place)
+    hubs = [hub.site for hub in terms.get("hubs", ())] + [*cut_sites(span[:2] for span in fibres)] * has_hubs
+    _warn_of_strangers(rings, origin, [*instance.names, *hubs])
     return tuple(rings)
 
 
@@ -87,12 +92,13 @@ def _respelt(ring: ExistingRing, respelt: Mapping[str, str]) -> ExistingRing:
 
 
 def _equipment_of(ring: Ring) -> dict[str, object]:
-    return {"nodes": ring.nodes, "demands": [demand[:2] for demand in ring.demands], "route": ring.route}
+    whole = [demand[:2] for demand, ends in zip(ring.demands, ring.ends, strict=True) if {*ends} == {*demand[:2]}]
+    return {"nodes": ring.nodes, "demands": whole, "route": ring.route}
 
 
-def _warn_of_strangers(rings: Sequence[ExistingRing], origin: str, instance: Instance) -> None:
+def _warn_of_strangers(rings: Sequence[ExistingRing], origin: str, useful: Sequence[str]) -> None:
     """A site may have lost all its traffic. But a misspelt one would make its ADMs be bought again."""
-    strangers = sorted({node for ring in rings for node in ring.nodes} - set(instance.names))
+    strangers = sorted({node for ring in rings for node in ring.nodes} - set(useful))
     if strangers:
         sites = f"{counted(len(strangers), 'installed site')}, such as {', '.join(map(quoted, strangers[:10]))}"
         warn(f"{origin}: no traffic is at {sites}, so their ADMs are freed. If that is a surprise, check the spelling.")

@@ -8,7 +8,7 @@ from sonet.instances.assignment import FIBRES_SHEET, SITES_SHEET
 from sonet.instances.sites import as_cell
 from sonet.instances.tables.table import Cells
 from sonet.model.labels import capacity_of
-from sonet.model.result import Result
+from sonet.model.result import Result, Ring
 from sonet.model.span_use import loads_by_section, uses_of
 from sonet.model.time_slots import slot_plans, why_no_slots
 
@@ -38,12 +38,17 @@ def _time_slots(result: Result, labels: Sequence[str | int]) -> list[Cells]:
         return [*rows, (f"There is no plan, since {reason}.",)]
     for label, ring, plan in zip(labels, result.rings, slot_plans(result), strict=True):
         rows += [(label, "", "", _NO_PLAN)] * (plan is None)
-        paths = list(map(as_cell, ring.paths)) or ["right round"] * len(ring.demands)
+        paths = list(map(as_cell, ring.paths)) or [_way_in_words(ring, ends) for ends in ring.ends]
         for at, circuit, runs in plan or ():
             rows.append((label, *map(printable, ring.demands[at][:2]), printable(circuit), _in_words(runs), paths[at]))
     if lacking := [str(row[0]) for row in rows if row[3] == _NO_PLAN]:
         warn(f"Ring {', '.join(lacking[:10])}{' and others' * (len(lacking) > 10)}: {_NO_PLAN}")
     return rows
+
+
+def _way_in_words(ring: Ring, ends: tuple[str, str]) -> str:
+    way = "the whole line" if ring.linear else "right round"
+    return f"{as_cell(ends)}, {way}" if ring.legs else way
 
 
 def _in_words(runs: Sequence[range]) -> str:

@@ -7,10 +7,25 @@ from sonet.base.errors import InputError, printable, quoted
 from sonet.instances.tables.headings import NAMES, NUMBERS, vocabulary, words
 from sonet.instances.tables.lists.columns import Column, ignoring
 from sonet.instances.tables.lists.side_tables import require_labels
-from sonet.instances.tables.table import Row, node_name
+from sonet.instances.tables.table import Row, node_name, without_escapes
 
 _SITES = vocabulary("node nodes site sites location locations office offices station stations member members")
 _KNOWN = "ring, type and node"
+
+
+def sites_as_written(names: Sequence[str]) -> dict[str, str]:
+    """Return the site that each cell stands for. A cell cannot hold every name exactly."""
+    return {node_name(without_escapes(printable(name)).strip()): name for name in names} | {
+        name: name for name in names
+    }
+
+
+def sites_by_cell(names: Sequence[str]) -> dict[str, str]:
+    """The same, allowing for a spreadsheet that has turned 007 into 7."""
+    numbers = [name for name in names if name.isdigit()]
+    return (
+        {name.lstrip("0"): name for name in numbers} | {f"{name}.0": name for name in numbers} | sites_as_written(names)
+    )
 
 
 def site_headings(header: Row) -> list[int]:

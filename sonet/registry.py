@@ -8,7 +8,7 @@ from sonet.base import limits
 from sonet.base.errors import InputError, flag, quoted
 from sonet.heuristics.constructors.catalogue import CONSTRUCTORS
 from sonet.hybrid import methods
-from sonet.model.families import PROBLEMS
+from sonet.model.families import HUB_TERMS, PROBLEMS
 from sonet.model.options import Options
 from sonet.model.question import Question
 from sonet.model.settings import OBJECTIVES, Equipment, Variants, flags_of
@@ -106,7 +106,7 @@ def _solver(name: str, summary: str, variants: tuple[str, ...], *more: str) -> M
 _WARM = ("search", *methods.TABU_METHODS, *CONSTRUCTORS)
 _search = partial(Method, variants=VARIANTS)
 _prover = partial(Method, options=("start",), starts=_WARM)
-_UNMAPPED = tuple(name for name in VARIANTS if name not in ("fibres", "protection"))
+_UNMAPPED = tuple(name for name in VARIANTS if name not in ("fibres", "protection", *HUB_TERMS))
 _WHOLE, _UNPRICED = tuple(name for name in _UNMAPPED if name != "split"), PROBLEMS["idp"].terms
 METHODS = {
     method.name: method

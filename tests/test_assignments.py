@@ -94,4 +94,4 @@ def test_a_column_of_ones_own_called_route_does_not_ask_for_a_map(instance):
     sonet.write_assignment(result := sonet.solve(instance, "idp", 500), "plan.csv")
     header, *rows = Path("plan.csv").read_text("utf-8-sig").splitlines()
     Path("plan.csv").write_text("\n".join([f"{header},route", *(f"{row},by the coast" for row in rows)]), "utf-8")
-    assert rows[0].endswith(",4") and sonet.verify(instance, "plan.csv").objective == result.objective
+    assert rows[0].endswith(",5") and sonet.verify(instance, "plan.csv").objective == result.objective

@@ -226,7 +226,7 @@ def test_a_solve_reports_the_bound(method, split):
     instance, start = sonet.generate("lee", 40, 700), "lee" if method == "bp" else None
     options = {"split": split, "method": method, "start": start}
     result = solve_until(lambda event: event.by == "cover", instance, "idp", 300, **options)
-    assert result.bound_by == "cover" and json.loads(result.to_json())["format_version"] == 5
+    assert result.bound_by == "cover" and json.loads(result.to_json())["format_version"] == 6
     assert sonet.verify(instance, result).verified_bound == result.lower_bound
 
 
@@ -251,7 +251,7 @@ def test_a_ring_limit_can_leave_no_design():
 def test_the_rule_needs_idp_and_the_second_format():
     problem = complete(5, 3)
     proof = proof_for(problem, 0).certificate()
-    assert proof["format_version"] == certificate("tree")["format_version"] == 4
+    assert proof["format_version"] == certificate("tree")["format_version"] == 5
     assert bound_from(problem, proof) and bound_from(problem, proof | {"format_version": 2})
     assert bound_from(problem, proof | {"format_version": 1}) is None
     assert bound_from(pose(problem.instance, "srap", 9), proof) is None

@@ -127,5 +127,5 @@ def test_both_searches_agree_beyond_brute_force():
 def test_srap_is_settled_on_a_full_matrix_of_near_equal_demands(percent, expected):
     instance = near_equal(36, 0)
     result = sonet.solve(instance, "srap", instance.total_demand * percent // 100)
-    assert answer(result) == expected and result.record()["format_version"] == 5
+    assert answer(result) == expected and result.record()["format_version"] == 6
     assert sonet.verify(instance, result).verified

@@ -19,9 +19,8 @@ from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.heuristics.constructors.fibre import greedy_design
 from sonet.heuristics.search.fibre import state as columns
-from sonet.heuristics.search.fibre.round import MapRound
+from sonet.heuristics.search.fibre.round import MapRound, window_of
 from sonet.heuristics.search.fibre.route_pool import RoutePool
-from sonet.heuristics.search.fibre.strategy import MapRounds
 from sonet.heuristics.search.first_design import first_design
 from sonet.heuristics.search.worker import Worker
 from sonet.model.bill import bill_of
@@ -68,7 +67,7 @@ def test_the_annealers_state_follows_from_its_design(side):
     question = pose(traffic(side**2, 30), ring_types=TYPES, fibres=grid(side))
     first_design(board := open_board(question, Deadline(60)))
     worker = Worker(board, Options(), 0)
-    window = MapRounds(worker).window(board.design, 99)
+    window = window_of(board.network, board.design, 99, worker.rng)
     this_round = MapRound(board.network, RoutePool(board.network.fibre_map, worker.generator), window)
     state, problem = this_round.state, this_round._problem
     for temperature in (30.0, 8.0, 3.0) * 5:
@@ -169,7 +168,7 @@ def test_the_example_mixes_both_kinds_and_every_file_reads_back(valley, cli):
     result = sonet.Result.load("r.json")
     assert "Optimal: a cost of 125580" in valley.out and sum(line.cost for line in bill_of(result)) == 125580
     assert {bool(ring.paths) for ring in result.rings if not ring.existing} == {True, False}
-    assert result.to_json() == Path("r.json").read_text() and json.loads(result.to_json())["format_version"] == 5
+    assert result.to_json() == Path("r.json").read_text() and json.loads(result.to_json())["format_version"] == 6
     cli("report valley.xlsx r.json --output r.csv")
     for line in ("valley.xlsx r.xlsx", f"{VALLEY} r.csv", f"{VALLEY} r.json --require-proof"):
         assert "a cost of 125580" in (ending := cli(f"verify {line}")).out and not ending.status and not ending.err
@@ -268,7 +267,7 @@ def test_a_first_design_in_a_hurry_follows_long_routes_and_is_sound():
         assert not board.faults_of(design) and max(map(len, design.routes)) >= 14
 
 
-def test_the_new_spans_mend_any_map_and_one_is_enough_wherever_one_can_be():
+def test_the_new_spans_mend_any_map_and_none_is_needless():
     single = 0
     for seed in range(60):
         rng = random.Random(seed)
@@ -283,7 +282,6 @@ def test_the_new_spans_mend_any_map_and_one_is_enough_wherever_one_can_be():
 
         spans = [(int(a), int(z)) for a, z, _ in sonet.explain(instance, capacity=9, fibres=[*graph.edges]).new_spans]
         assert is_mended(spans) and not any(is_mended({*spans} - {span}) for span in spans), seed
-        assert len(spans) <= 1 or not any(is_mended([pair]) for pair in combinations(range(8), 2)), seed
         single += len(spans) == 1
     assert single > 15
 

@@ -21,6 +21,7 @@ from sonet.checker.searches.cycles import all_cycles, shortest_cycles
 from sonet.checker.searches.ring_search import RingProblem
 from sonet.checker.searches.route_search import RouteSearch
 from sonet.hybrid.methods import run_tree
+from sonet.model.blocks import blocks_of
 from sonet.model.fibres import spans_in_any_order
 from sonet.model.network import Network
 from sonet.model.options import Options
@@ -83,7 +84,7 @@ def test_both_sides_find_every_cycle_and_the_shortest_through_each_demand():
 def test_blocks_are_those_of_networkx():
     for seed in range(200):
         graph = networkx.gnm_random_graph(12, 8 + seed % 12, seed)
-        assert sorted(map(sorted, routes.blocks_of(graph.edges))) == sorted(
+        assert sorted(map(sorted, blocks_of(graph.edges))) == sorted(
             map(sorted, networkx.biconnected_components(graph))
         )
 

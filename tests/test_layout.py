@@ -18,7 +18,7 @@ from sonet.exact.assignment.by_family import MODELS
 from sonet.exact.bp.by_family import PARTS
 from sonet.heuristics.search.first_design import FIRST_DESIGNS
 from sonet.model.design import Design
-from sonet.model.families import FAMILIES
+from sonet.model.families import FAMILIES, HUB_RULES
 from sonet.model.result import certificate
 from sonet.model.scale import Scale
 from sonet.problems.counting import COUNTING
@@ -29,17 +29,23 @@ from tests.truth import EVERY_KIND, small_problem
 
 def test_each_part_of_each_family_exists():
     assert all(table.keys() == set(FAMILIES) for table in (CHECKS, COUNTING, FIRST_DESIGNS, PARTS, MODELS))
-    assert {rule for family in FAMILIES for rule in family.rules} == RULES.keys() >= FIRST_FORMAT_OF_RULE.keys()
+    assert (
+        {rule for family in FAMILIES for rule in (*family.rules, *HUB_RULES)}
+        == RULES.keys()
+        >= FIRST_FORMAT_OF_RULE.keys()
+    )
 
 
-@pytest.mark.parametrize("kind", EVERY_KIND)
+@pytest.mark.parametrize("kind", [*EVERY_KIND, "hubs"])
 def test_the_checker_refuses_a_rule_that_the_family_does_not_list(kind, monkeypatch):
     question = small_problem(kind, 1)
     monkeypatch.setattr("sonet.checker.certificate.resolve_name", lambda rule: lambda *_: 0)
-    assert {rule for rule in RULES if bound_from(question, certificate(rule)) == 0} == set(question.family.rules)
+    assert {rule for rule in RULES if bound_from(question, certificate(rule)) == 0} == set(
+        HUB_RULES if question.hubs else question.family.rules
+    )
 
 
-@pytest.mark.parametrize("kind", EVERY_KIND)
+@pytest.mark.parametrize("kind", [*EVERY_KIND, "hubs"])
 def test_the_checker_and_the_solvers_derive_the_same_whole_numbers(kind):
     for seed in range(100):
         costing, scale = Costing(question := small_problem(kind, seed)), Scale(question)

@@ -83,7 +83,7 @@ def test_a_demand_fills_the_room_on_two_existing_rings_unless_it_is_kept(tmp_pat
     terms = {"ring_types": TYPES, "existing": [("one", "S", [*"ABC"]), ("two", "S", [*"AB"])], "split": True}
     result = sonet.solve(instance, **terms, output=tmp_path / "plan.json")
     assert (result.objective, sonet.solve(instance, **terms | {"split": False}).objective) == (0, 70)
-    assert sonet.Result.load(tmp_path / "plan.json").record()["format_version"] == 5
+    assert sonet.Result.load(tmp_path / "plan.json").record()["format_version"] == 6
     assert sonet.verify(instance, result).verified
     kept = [("one", "S", [*"ABC"], [("A", "B")]), ("two", "S", [*"AB"])]
     forged = replace(result, existing=sonet.solve(instance, **terms | {"existing": kept}, keep_demands=True).existing)

@@ -41,6 +41,8 @@ CHANGES = {
         "A > C > B > D", [("A", "B", 2), *LOOP[1:]], [*LOOP, ("A", "C", 1)], [*LOOP[:3], ("D", "E", 0), ("E", "A", 1)]
     ]),
     "protection": (MAPPED, ["blsr2", "blsr4"]),
+    "hubs": (IDP | {"hubs": "B"}, [None, "C", "B,C", {"B": 1}]),
+    "transit_cost": (IDP | {"hubs": "B"}, [1, "0.5"]),
     "cost_column": (FEDERAL | {"cost_column": "cost"}, ["price"]),
 }  # fmt: skip
 STATED = {"format_version": 1, "capacity": "OC-3", "demands": [{"source": 1, "target": 2, "amount": 99}]}

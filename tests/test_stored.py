@@ -20,7 +20,7 @@ def instance():
 
 def loses_nothing(path, result):
     """Saved again, it is in the latest format. That gives ring types and existing rings the fields for a map."""
-    stored, again = json.loads(path.read_text()) | {"format_version": 5}, json.loads(result.to_json())
+    stored, again = json.loads(path.read_text()) | {"format_version": 6}, json.loads(result.to_json())
     for key, defaults in {"ring_types": {"km_cost": 0, "protection": "upsr"}, "existing": {"route": []}}.items():
         if key in stored:
             stored[key] = [defaults | each for each in stored[key]]

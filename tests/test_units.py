@@ -40,7 +40,7 @@ def test_seventy_e1_do_not_fit_on_one_stm_1(cli, content, flags):
     ).out
     assert out.startswith("Optimal: 4 ADMs on 2 rings of 63 E1 (STM-1).") and "payload" not in out
     assert "63 E1 (STM-1)" in Path("p.html").read_text("utf-8")
-    assert json.loads(Path("r.json").read_text()).items() >= {"format_version": 5, "unit": "E1", "capacity": 63}.items()
+    assert json.loads(Path("r.json").read_text()).items() >= {"format_version": 6, "unit": "E1", "capacity": 63}.items()
     assert "capacity 63 E1 (STM-1)" in cli("verify t.csv r.json --require-proof").out
     asked = ("p.csv", f"r.json --capacity STM-1 {flags}", "r.json --unit DS1")
     assert [cli(f"verify t.csv {rest}").status for rest in asked] == [0, 0, 1]
@@ -49,7 +49,7 @@ def test_seventy_e1_do_not_fit_on_one_stm_1(cli, content, flags):
 def test_gigabits_do_not_fit_an_oc_3_and_the_payload_is_pointed_out(cli):
     Path("t.csv").write_text("From,To,Traffic (Gb/s)\nA,B,10\nB,C,40\n")
     out = cli("solve t.csv --problem idp --capacity OC-3").out
-    assert out.startswith("Infeasible: no design exists at capacity 0.14976 Gb/s (OC-3).") and "payload" in out
+    assert out.startswith("Infeasible") and "exists at capacity 0.14976 Gb/s (OC-3)." in out and "payload" in out
     assert "payload" in cli("info t.csv --capacity OC-3").out
 
 

@@ -16,6 +16,7 @@ from sonet.api.posing import pose
 from sonet.model.equipment import ExistingRing, RingType
 from sonet.model.scale import Scale
 from sonet.model.traffic import CrossingCosts
+from tests.hub_truth import optimum_with_hubs, problem_with_hubs
 from tests.map_truth import problem_on_map, rings_on_map
 
 # Brute-force tests run so many times their stated number of instances. `python3 tasks.py soundness` raises it.
@@ -47,6 +48,8 @@ def small_problem(kind, seed):
     rng = random.Random(f"{kind} {seed}")
     if kind == "mapped":
         return problem_on_map(seed)
+    if kind == "hubs":
+        return problem_with_hubs(seed)
     if kind == "federal":
         return _with_crossing_costs(small_problem("srap", seed), rng)
     if kind == "priced-split":
@@ -131,8 +134,8 @@ def optimum(problem):
     if problem.split:
         edges = [(u, v, 1) for u, v, amount in edges for _ in range(int(amount))]
     if problem.family.has_tariffs:
-        cost = _priced_optimum(edges, problem)
-        return cost if cost == inf else int(cost / Scale(problem).price_step)
+        cost = optimum_with_hubs(problem) if problem.hubs else _priced_optimum(edges, problem)
+        return cost if cost == inf else int(Fraction(cost) / Fraction(Scale(problem).price_step))
     if problem.problem == "srap":
         fitting = (rings for rings in _partitions(problem, edges) if _crossing(rings, edges) <= problem.capacity)
         return min(map(len, fitting), default=inf)
@@ -151,7 +154,7 @@ def terms(problem):
     """As keywords."""
     names = ("max_nodes", "max_rings", "split", "ring_types", "existing", "keep_demands", "fibres", "protection")
     stated = {"problem": problem.problem, "capacity": None if problem.ring_types else problem.capacity}
-    return stated | {name: getattr(problem, name) or None for name in names}
+    return stated | {name: getattr(problem, name) or None for name in (*names, "hubs", "transit_cost")}
 
 
 def solve(problem, **options):

@@ -4,6 +4,7 @@ import numpy as np
 
 from sonet.exact.assignment.federal import FederalModel
 from sonet.exact.assignment.fibre import FibreModel
+from sonet.exact.assignment.hubs import ChainFibreModel, ChainModel
 from sonet.exact.assignment.idp import IdpModel
 from sonet.exact.assignment.model import AssignmentModel, Known, Strengthening, ring_counts
 from sonet.exact.assignment.srap import SrapModel
@@ -29,4 +30,7 @@ def assignment_of(
     counts: np.ndarray | None = None,
 ) -> AssignmentModel:
     counts = ring_counts(network, start, known.cost) if counts is None else counts
-    return MODELS[network.family](network, counts, start, known, strengthening, resolution)
+    with_hubs = ChainFibreModel if network.fibres else ChainModel
+    return (with_hubs if network.has_hubs else MODELS[network.family])(
+        network, counts, start, known, strengthening, resolution
+    )

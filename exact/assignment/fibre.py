@@ -1,9 +1,12 @@
 """The assignment model on a map. Each ring also chooses a directed cycle, and on a BLSR a direction for each demand."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from sonet.exact.assignment.idp import IdpModel
 from sonet.exact.assignment.model import Known, Strengthening
+from sonet.model.blocks import bridges_of, is_folded, unfolded
 from sonet.model.design import Design, Route
 from sonet.model.fibre_map import FibreMap
 from sonet.model.fibres import route_of_arcs, spans_along
@@ -19,6 +22,8 @@ class FibreModel(IdpModel):
     Zemlin, 1960). On a BLSR, the `flow` on the arcs changes at each site by the demands that start and end there. That
     gives the loads but for a constant, which is fixed by the demands that `wrap` past the root.
 
+    With hubs, the arcs may instead form a path from the root along a spur. That is a linear system.
+
     To the rest of the model, a tariff's capacity is the most that a whole ring of it could carry.
     """
 
@@ -32,11 +37,14 @@ class FibreModel(IdpModel):
         resolution: int | None,
     ):
         self.on_map, self.fibres, self.arcs = network, network.fibre_map, arcs_of(network.fibre_map)
+        self.bridges = bridges_of(self.arcs[::2].tolist()) if network.has_hubs else set()
+        self.is_bridge = np.array([frozenset(arc) in self.bridges for arc in self.arcs.tolist()])
         super().__init__(on_a_ring(network), counts, start, known, strengthening, resolution)
 
     def design(self, values: np.ndarray) -> Design:
         routes = [route_of_arcs(self.arcs[taken > 0].tolist()) for taken in values[self.arc].T]
-        return Design.routed(values[self.edge].argmax(axis=1), self.tariff, routes, values[self.forward].any(axis=1))
+        edge, ring = values[self.edge].nonzero()
+        return Design.routed(ring, self.tariff, routes, values[self.forward][edge, ring] > 0)._replace(item=edge)
 
     def _variables(self) -> None:
         super()._variables()
@@ -62,7 +70,7 @@ class FibreModel(IdpModel):
                 self.model.require((1, unused), sense="<=", limit=0)
             for arc, (one, other) in zip(self.arc[:, ring].tolist(), self.arcs.tolist(), strict=True):
                 if cost := int(self.fibres.length_cost[tariff]) * self.fibres.spans_at[one][other]:
-                    self.model.objective[arc] = cost
+                    self.model.objective[arc] = cost * (2 if frozenset((one, other)) in self.bridges else 1)
 
     def _require_cycle(self, ring: int, own_route: Route) -> None:
         model, (tail, head), sites = self.model, self.arcs.T, self.fibres.sites
@@ -72,10 +80,14 @@ class FibreModel(IdpModel):
             leaving = arc[tail == site]
             model.require((1, root[site]), (-1, leaving), sense="<=", limit=0)
             model.require((1, leaving), (-1, used), sense="<=", limit=0)
-            if len(leaving):
-                model.require((1, leaving), (-1, arc[head == site]), sense="==", limit=0)
+            onward, inward = (arc[(ends == site) & ~self.is_bridge] for ends in (tail, head))
+            if len(onward):
+                model.require((1, onward), (-1, inward), sense="==", limit=0)
+            outward, reached = (arc[(ends == site) & self.is_bridge] for ends in (tail, head))
+            if len(outward):
+                model.require((1, outward), (-1, reached), (-1, root[site]), sense="<=", limit=0)
             if site < self.network.nodes:
-                model.require((1, self.node[site, ring]), (-1, leaving), sense="<=", limit=0)
+                model.require((1, self.node[site, ring]), (-1, leaving), (-1, reached), sense="<=", limit=0)
         for at, (one, other) in enumerate(self.arcs.tolist()):
             model.require(
                 (1, place[other]),
@@ -88,8 +100,8 @@ class FibreModel(IdpModel):
             if at % 2:
                 model.require((1, arc[at - 1 : at + 1]), (-1, used), sense="<=", limit=0)
         if own_route:
-            is_own = self._arcs_along(own_route) | self._arcs_along(own_route[::-1])
-            model.require((1, arc[is_own]), (-len(own_route), used), sense="==", limit=0)
+            is_own = self._arcs_along(own_route).reshape(-1, 2).any(axis=1).repeat(2)
+            model.require((1, arc[is_own]), (-(int(is_own.sum()) // 2), used), sense="==", limit=0)
             if not is_own.all():
                 model.require((1, arc[~is_own]), sense="<=", limit=0)
 
@@ -100,6 +112,8 @@ class FibreModel(IdpModel):
         )
         capacity, wrapped = self.span_capacity[ring], self.wrapped[ring]
         model.imply(forward, carried)
+        if self.is_bridge.any():
+            model.require((1, self.arc[self.is_bridge, ring]), sense="<=", limit=0)
         for edge, (u, v, _) in enumerate(network.edges()):
             # A demand wraps if it starts at a later place than it ends.
             ahead = (1, place[u]), (-1, place[v]), (sites, forward[edge]), (-sites, wrap[edge])
@@ -134,7 +148,7 @@ class FibreModel(IdpModel):
         return at_a_node(self.on_map)
 
     def _arcs_along(self, route: Route) -> np.ndarray:
-        along = set(spans_along(route))
+        along = set(pairwise(unfolded(route)) if is_folded(route) else spans_along(route))
         return np.array([(one, other) in along for one, other in self.arcs.tolist()])
 
     def fits(self, design: Design) -> bool:
@@ -149,8 +163,9 @@ class FibreModel(IdpModel):
         """Yield the variables that an overloaded ring would set to 1 and to 0, on each ring of its tariff."""
         assert design.tariff is not None and design.routes is not None and design.forward is not None
         cuts = []
-        for edges, tariff, route in zip(design.by_ring(), design.tariff.tolist(), design.routes, strict=True):
-            demand, forward, is_blsr = self.network.demand[edges], design.forward[edges], self.fibres.is_blsr[tariff]
+        for entries, tariff, route in zip(design.by_ring(), design.tariff.tolist(), design.routes, strict=True):
+            edges, forward = design.item[entries], design.forward[entries]
+            demand, is_blsr = self.network.demand[edges], self.fibres.is_blsr[tariff]
             load = (
                 span_loads(forward_spans(self.network, route, edges), demand, forward).max()
                 if is_blsr
@@ -165,10 +180,11 @@ class FibreModel(IdpModel):
     def _values_of(self, start: Design) -> list[int]:
         assert start.routes is not None and start.forward is not None
         values = np.array(super()._values_of(start))
-        for edges, route in zip(start.by_ring(), start.routes, strict=True):
-            ring, forward = int(values[self.edge[edges[0]]].argmax()), start.forward[edges]
+        for entries, route in zip(start.by_ring(), start.routes, strict=True):
+            edges, forward = start.item[entries], start.forward[entries]
+            ring, sites = int(values[self.edge[edges[0]]].argmax()), unfolded(route) if is_folded(route) else route
             values[self.arc[:, ring]], values[self.root[route[0], ring]] = self._arcs_along(route), 1
-            values[self.place[[*route], ring]] = range(len(route))
+            values[self.place[[*sites], ring]] = range(len(sites))
             if self.fibres.is_blsr[self.tariff[ring]]:
                 passes = forward_spans(self.network, route, edges)
                 loads = dict(

@@ -20,7 +20,8 @@ class IdpModel(AssignmentModel):
             edge, ring = values[self.share].nonzero()
             tariff = self.tariff[np.unique(ring)] if self.network.tariffs else None
             return Design.shared(edge, ring, values[self.share][edge, ring])._replace(tariff=tariff)
-        return Design.whole(values[self.edge].argmax(axis=1), self.tariff if self.network.tariffs else None)
+        edge, ring = values[self.edge].nonzero()
+        return Design.whole(ring, self.tariff if self.network.tariffs else None)._replace(item=edge)
 
     def _overloads(self, design: Design) -> list[tuple[np.ndarray, int]]:
         capacity, load = self.tariffs.capacity, loads(self.network, design)
@@ -31,7 +32,7 @@ class IdpModel(AssignmentModel):
     def _constraints(self) -> None:
         network, model, tariffs = self.network, self.model, self.tariffs
         for edge, demand in enumerate(self.demand.tolist()):
-            model.require((1, self.share[edge]), sense="==", limit=demand if network.split else 1)
+            self._require_carried(edge, demand)
             for ring in range(self.rings if network.split else 0):
                 most = min(demand, self.capacity)
                 model.require((1, self.share[edge, ring]), (-most, self.edge[edge, ring]), sense="<=", limit=0)
@@ -50,6 +51,9 @@ class IdpModel(AssignmentModel):
         adm_cost = (tariffs.adm_cost * ~tariffs.installed.T)[:, self.tariff]
         costs = zip(np.append(self.node, self.used), np.append(adm_cost, tariffs.ring_cost[self.tariff]), strict=True)
         model.objective = {int(variable): int(cost) for variable, cost in costs if cost} or {int(self.used[0]): 0}
+
+    def _require_carried(self, edge: int, demand: int) -> None:
+        self.model.require((1, self.share[edge]), sense="==", limit=demand if self.network.split else 1)
 
     def _at_a_node(self) -> Network:
         """Return the network with the capacities that limit what one ADM can serve."""

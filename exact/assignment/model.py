@@ -11,6 +11,7 @@ from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
 from sonet.problems.counting import ring_caps
+from sonet.problems.hubs import possible_leg_count
 
 MOST_VARIABLES = 1_000_000
 # Rings are ordered by which of this many busiest nodes they hold.
@@ -36,16 +37,17 @@ def variable_count(network: Network, cost: int = NO_DESIGN) -> int:
 
 
 def variables_per_ring(network: Network) -> int:
-    on_map = 2 * (len(network.demand) + network.fibres.sites + 2 * len(network.fibres.spans())) if network.fibres else 0
-    shares = len(network.demand) if network.split else 0
-    return network.nodes + len(network.demand) + shares + on_map
+    edges = possible_leg_count(network) if network.has_hubs else len(network.demand)
+    on_map = 2 * (edges + network.fibres.sites + 2 * len(network.fibres.spans())) if network.fibres else 0
+    shares = edges if network.split else 0
+    return network.nodes + edges + shares + on_map
 
 
 def require_small_enough(network: Network) -> None:
     if (count := variable_count(network)) > MOST_VARIABLES:
         raise InputError(
             f"The assignment model would have {count:,} variables, above the limit of {MOST_VARIABLES:,}. "
-            f"Use --method {'auto or search' if network.fibres else 'auto, search or bp'}."
+            f"Use --method {'auto or search' if network.fibres or network.has_hubs else 'auto, search or bp'}."
         )
 
 
@@ -164,11 +166,14 @@ class AssignmentModel(ABC):
             self.share = model.table("share", np.minimum(self.demand, self.capacity).tolist(), rings)
             self.load_factor = np.ones_like(self.demand)
         model.imply(self.node, self.used)
-        model.require((1, self.used), sense=">=", limit=network.least_rings if network.capacity else 1)
+        model.require((1, self.used), sense=">=", limit=self._least_rings())
         if rings > network.max_rings:
             model.require((1, self.used), sense="<=", limit=network.max_rings)
         for ring, capacity in enumerate(self.ring_capacity):
             model.require((self.load_factor, self.share[:, ring]), (-capacity, self.used[ring]), sense="<=", limit=0)
+
+    def _least_rings(self) -> int:
+        return self.network.least_rings if self.network.capacity else 1
 
     def _order_rings(self) -> None:
         """Rings of one tariff are interchangeable. The first take the pinned demands, one each.

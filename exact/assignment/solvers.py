@@ -58,6 +58,6 @@ class LoneSolver(Engine):
         said: dict[str, Any] = {} if board.design is None else {"design": board.scale.cost(board.cost)}
         if known != Known():
             said |= {"lower_bound": board.scale.cost(known.bound), "ring_cap": sum(ring_caps(network, known.cost))}
-            if not network.places_nodes:
+            if not network.places_nodes and not network.has_hubs:
                 said["least_adms"] = int(least_adms(at_a_node(network) if network.fibres else network).sum())
         return said

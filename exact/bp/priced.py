@@ -20,7 +20,7 @@ class PricedFormulation(IdpFormulation):
 
     def __init__(self, network: Network, weights: np.ndarray | None = None) -> None:
         super().__init__(network)
-        self.counts = _counts(network, self.counts, _weightings(self.tariffs) if weights is None else weights)
+        self.counts = _counts(network, self.counts, weightings(self.tariffs) if weights is None else weights)
 
     def first_prices(self, shared_costs: np.ndarray, weight: np.ndarray, likely_cost: float) -> np.ndarray:
         guess = shared_costs / (shared_costs.sum() or 1) + weight / weight.sum()
@@ -44,7 +44,7 @@ class PricedFormulation(IdpFormulation):
         return with_best_tariffs(self.network, design)
 
 
-def _weightings(tariffs: Tariffs) -> np.ndarray:
+def weightings(tariffs: Tariffs) -> np.ndarray:
     """Weigh the tariffs: alike; each alone; from each capacity up; and roughly by the price of an ADM."""
     capacity, price = tariffs.capacity, tariffs.adm_cost
     cheapest = max(tariffs.cheapest_adm, price.max() / _HEAVIEST)

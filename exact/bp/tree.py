@@ -203,18 +203,19 @@ class Tree:
             node.bound, node.leaf = bound, leaf
             self.bound = min(min(+self.frontier), self.wanted())
             if self.bound > self.board.certified_bound:
-                proof = self.form.certificate(self.bound, self._outline(self.bound))
+                proof = self.form.certificate(self.bound, outline(self.root, self.bound))
                 self.board.raise_bound(NO_DESIGN if self.bound > self.ceiling else self.bound, NAME, proof)
 
-    def _outline(self, bound: int) -> list[dict[str, Any]]:
-        """Return the tree in preorder, cut at the first leaves that prove `bound`."""
-        entries, stack = [], [self.root]
-        while stack:
-            node = stack.pop()
-            if node.leaf is not None and node.bound >= bound:
-                entries.append(node.leaf)
-            else:
-                (name, subject), value, _ = node.children[0].decisions[-1]
-                entries.append({"branch": [name, *subject], "at_most": value})
-                stack += reversed(node.children)
-        return entries
+
+def outline(root: Node, bound: int) -> list[dict[str, Any]]:
+    """Return the tree in preorder, cut at the first leaves that prove `bound`."""
+    entries, stack = [], [root]
+    while stack:
+        node = stack.pop()
+        if node.leaf is not None and node.bound >= bound:
+            entries.append(node.leaf)
+        else:
+            (name, subject), value, _ = node.children[0].decisions[-1]
+            entries.append({"branch": [name, *subject], "at_most": value})
+            stack += reversed(node.children)
+    return entries

@@ -34,9 +34,10 @@ class DescentMaster(Master):
         duals: np.ndarray,
         typical_price: float,
         fixed: Matrix = NO_COLUMNS,
+        layout_size: int = 0,
     ) -> None:
         """It starts from these duals. The `fixed` columns are no rings."""
-        super().__init__(_SPARE_COLUMNS + _COLUMNS_PER_ROW * len(limit))
+        super().__init__(_SPARE_COLUMNS + _COLUMNS_PER_ROW * len(limit), layout_size)
         self._matrix_of, self._limit, self.factor, self.typical_price = matrix_of, limit, factor, typical_price
         # A row's price is its level, if that is positive.
         self.level = np.maximum(duals / np.where(factor, factor, 1), 0)

@@ -10,7 +10,7 @@ import numpy as np
 from sonet.base.errors import InputError
 from sonet.compiling.watching import Loader
 from sonet.exact.dfs.backtracking import FOUND, PAUSED, Shard, descend
-from sonet.exact.dfs.parts import Part, assembled, parts_of
+from sonet.exact.dfs.parts import Component, assembled, parts_of
 from sonet.exact.dfs.sharing import shared_out
 from sonet.exact.dfs.state import MOST_RINGS, Descent, new_descent
 from sonet.model.design import Design
@@ -51,7 +51,7 @@ def require_small_enough(network: Network) -> None:
 class CostLevel:
     """The search for a design of one part within one limit, cut into shards."""
 
-    part: Part
+    part: Component
     waiting: list[Shard]
     limit: int
     unfinished: int
@@ -73,7 +73,7 @@ class Deepening(Engine):
         self.is_over = False
         self._passed: list[CostLevel] = []  # the finished levels of the part at hand
         self._growth = sqrt(prod(TUNING.growth))
-        self._given_up: list[Part] = []
+        self._given_up: list[Component] = []
         self._seen: Design | None = None
         self._busy: set[int] = set()
         self._lock = threading.Lock()
@@ -169,7 +169,7 @@ class Deepening(Engine):
                 if part.cost > part.bound:
                     part.consider_piece_of(design)
 
-    def _found(self, part: Part, state: Descent) -> None:
+    def _found(self, part: Component, state: Descent) -> None:
         at = state.depth[0]
         design = shared_out(part.network, state.rings_at[at]) if part.network.split else Design.whole(state.ring_of[at])
         if design is None:  # Hall's condition was tested on the first rings only

@@ -10,7 +10,7 @@ from sonet.problems.counting import cost_ceiling, counting_bound
 from sonet.problems.idp import least_adms
 
 
-class Part:
+class Component:
     def __init__(self, network: Network, edges: np.ndarray) -> None:
         """`edges` are the part's positions in the whole instance."""
         self.network = network
@@ -38,19 +38,19 @@ class Part:
         self.consider(Design(item, ring, self.network.demand[item] if whole.share is None else whole.share[inside]))
 
 
-def parts_of(question: Question, network: Network) -> list[Part]:
+def parts_of(question: Question, network: Network) -> list[Component]:
     """Return the connected components in order of their first demands. A ring limit ties them into one part."""
     if question.max_rings:
-        return [Part(network, np.arange(network.items))]
+        return [Component(network, np.arange(network.items))]
     parts, label = [], network.components()[network.source]
     for each in dict.fromkeys(label.tolist()):
         edges = np.flatnonzero(label == each)
         own = network.with_edges(network.source[edges], network.target[edges], network.demand[edges])
-        parts.append(Part(own._replace(split=network.split, max_nodes=min(network.max_nodes, own.nodes)), edges))
+        parts.append(Component(own._replace(split=network.split, max_nodes=min(network.max_nodes, own.nodes)), edges))
     return parts
 
 
-def assembled(parts: list[Part], split: bool) -> Design | None:
+def assembled(parts: list[Component], split: bool) -> Design | None:
     items, rings, shares = [], [], []
     for number, part in enumerate(parts):
         if part.design is None:

@@ -41,7 +41,7 @@ capacity_R       the demands on ring R add up to at most the capacity"""
 
 def require_translatable(question: Question) -> None:
     if question.split or question.family.has_tariffs:
-        raise InputError("There is no VIPR proof yet for --split, --ring-types, --existing or --fibres.")
+        raise InputError("There is no VIPR proof yet for --split, --ring-types, --existing, --fibres or --hubs.")
     nodes, demands = len(question.instance.names), len(question.instance.units)
     items = nodes if question.family.places_nodes else demands
     if (count := items * (items + 1) // 2 + nodes * demands) > limits.PROOF_VARIABLES:

@@ -154,7 +154,7 @@ class _Filling:
     def _route_for(self, u: int, v: int, known: list[Route]) -> Route | None:
         fibres = self.network.fibre_map
         is_only_cycle = bool(known) and sum(len(fibres.spans_at[site]) > 2 for site in known[0]) < 2
-        if known and (self.is_hurried or is_only_cycle):
+        if known and (self.is_hurried or (is_only_cycle and not fibres.is_spur)):
             return min(known[-_LATEST:], key=len)
         route = shortest_route(fibres, u, v)
         return long_route(fibres, route) if route and self.is_hurried else route

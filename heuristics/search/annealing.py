@@ -24,6 +24,10 @@ def strategy_of(network: Network) -> Strategy:
         from sonet.heuristics.search import srap_rounds
 
         return srap_rounds
+    if network.has_hubs:
+        from sonet.heuristics.search.hubs import strategy as with_hubs
+
+        return with_hubs
     if network.fibres:
         from sonet.heuristics.search.fibre import strategy
 

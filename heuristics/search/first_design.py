@@ -1,11 +1,13 @@
 """Each family's first design, from a constructor. It needs no compiled code, so an easy instance never loads any."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from sonet.heuristics.constructors.connected import euler
 from sonet.heuristics.constructors.fibre import greedy_design
+from sonet.heuristics.constructors.homing import design_on_chains, direct_chains, homed_chains
 from sonet.heuristics.constructors.lee import grow_rings
 from sonet.heuristics.constructors.packing import merge_rings
 from sonet.heuristics.constructors.priced import priced_designs
@@ -13,14 +15,34 @@ from sonet.heuristics.constructors.srap import by_cut
 from sonet.heuristics.search.idp.pieces import Pieces
 from sonet.model.design import Design
 from sonet.model.families import FEDERAL, FIBRE, IDP, PRICED, SRAP, Family
+from sonet.model.parts import Part, whole_design
+from sonet.problems import hubs
 from sonet.running.board import Board
 
 # With more demands than this, a rougher design comes first.
 _SLOW_TO_GROW = 10_000
+# Past this share of the time, the search is left to find the hubs by itself.
+_HOMING_SHARE = 0.1
 
 
 def first_design(board: Board) -> None:
-    FIRST_DESIGNS[board.network.family](board)
+    if board.network.has_hubs:
+        _with_hubs(board)
+    else:
+        FIRST_DESIGNS[board.network.family](board)
+
+
+def _with_hubs(board: Board) -> None:
+    """Each part takes the better of a design without hand-overs, and one with each site homed on a hub."""
+    best: dict[Part, Design] = {}
+    for chains_of in (direct_chains, homed_chains):
+        if board.settled or (best and board.deadline.elapsed > _HOMING_SHARE * board.deadline.limit):
+            return
+        for part in board.parts:
+            if (design := design_on_chains(part, chains_of(part), board.deadline)) is None:
+                return
+            best[part] = min(best.get(part, design), design, key=partial(hubs.cost_of, part.network))
+        _offer_or_draft(board, whole_design(board.parts, list(best.values())), "greedy")
 
 
 def _for_nodes(board: Board) -> None:

@@ -137,6 +137,45 @@ class MapTuning:
 
 
 @dataclass(frozen=True)
+class HubTuning:
+    """These tune ruin and recreate, with hubs. A sweep seeks one chain for each passage."""
+
+    heats: tuple[float, float] = (0.15, 1.0)  # a round draws its first temperature
+    cold: float = 0.02
+    first_sweeps: int = 30
+    growth: float = 3  # of the rounds' length, up to so many sweeps for each passage
+    sweeps_per_passage: int = 25
+    full_steps: int = 16_000  # the least for a round of full length
+    window: int = 500  # passages, where the whole is too large or its routes are too many to list
+    window_sweeps: int = 50
+    window_heats: tuple[float, float] = (0.04, 0.25)
+    regrooming: float = 0.3  # the chance that a window's round keeps the chains, and how many sweeps it then has
+    regrooming_sweeps: int = 600
+    spare_rings: int = 8  # at least
+    feasible_shares: tuple[float, float] = (0.08, 0.7)  # a round draws its own
+    mending_strictness: tuple[float, float] = (1, 100)  # of the penalties, while the design has too many rings
+    most_legs: int = 4  # in a passage's chain
+    most_stops: int = 12  # the hubs that a search for a chain tries, besides those that already join rings
+    blink: float = 0.1  # the chance that it overlooks one ring
+    toll: float = 0.7  # at most, in ADMs, for filling a whole ring
+    doubt: float = 0.35  # a move goes on while it seems too dear by no more ADMs than this
+    doubt_if_held: float = 0.8  # or than this, if it has paid for some in advance
+    # How often each kind of ruin is drawn.
+    shuffle: int = 50  # a few legs of two rings
+    close: int = 14  # an ADM
+    move: int = 18  # an ADM to another ring
+    replace: int = 6  # an ADM by one at another site
+    exchange: int = 6  # the ADMs of two rings
+    open: int = 5  # an ADM
+    site: int = 4  # legs at one site
+    dissolve: int = 2  # a ring
+    merge: int = 3  # two rings
+    retype: int = 5
+    split: int = 5  # a new ring off an old one
+    route: int = 2  # another route for a ring
+
+
+@dataclass(frozen=True)
 class OneTypeTuning:
     """These tune the search on one ring type."""
 
@@ -148,3 +187,4 @@ class OneTypeTuning:
 
 COOLING, PARTITION, ANNEAL, NODE_SETS = CoolingTuning(), PartitionTuning(), AnnealTuning(), NodeSetTuning()
 MULTILEVEL, ITERATED, MAP, ONE_TYPE = MultilevelTuning(), IteratedTuning(), MapTuning(), OneTypeTuning()
+HUBS = HubTuning()

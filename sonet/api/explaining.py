@@ -21,7 +21,7 @@ from sonet.checker.design import loads
 from sonet.checker.restated import Costing
 from sonet.hybrid.explaining import ANY_DESIGN, Inquiry, Resizing
 from sonet.model.equipment import RingType, working_capacity
-from sonet.model.fibres import Span
+from sonet.model.fibres import Span, is_spur
 from sonet.model.instance import Demand, Instance
 from sonet.model.labels import cost_in_words
 from sonet.model.options import Options
@@ -34,6 +34,7 @@ from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
 _SPANS_NAMED = 50
+_STRANDED = "no-route", "no-chain"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,7 +136,7 @@ def _of_infeasible(inquiry: Inquiry, board: Board, result: Result) -> Explanatio
         limits = "the map and the limits" if question.fibres else "the limits"
         reason += f" No {larger} would help: {limits} on rings and nodes rule out every design."
     proof = result.certificate or {}
-    core, untested = (np.array([proof["demand"]]), 0) if proof.get("rule") == "no-route" else inquiry.core(question)
+    core, untested = (np.array([proof["demand"]]), 0) if proof.get("rule") in _STRANDED else inquiry.core(question)
     if untested:
         doubt = (
             f"That the core is irreducible: it is infeasible, but {counted(untested, 'demand')} in it may be needless."
@@ -150,7 +151,8 @@ def _of_infeasible(inquiry: Inquiry, board: Board, result: Result) -> Explanatio
 def _remedy(inquiry: Inquiry, board: Board, result: Result) -> tuple[dict[str, Any], bool]:
     """The fields of an explanation that say what would work; and whether it is proved that no capacity would."""
     question, deadline = board.question, inquiry.deadline
-    if not question.fibres:
+    # A new span might put an existing linear system on a cycle, which no question may have.
+    if not question.fibres or any(is_spur(ring.route, question.bridges) for ring in question.existing):
         return _least_capacity(inquiry, _resizing(question, result), ANY_DESIGN, None)
     survey, until = Survey(question), deadline.elapsed + deadline.remaining / 2
     pairs, are_all_needed = mending_spans(board.network, survey.distance, lambda: deadline.elapsed < until)

@@ -7,20 +7,22 @@ from typing import Unpack
 
 from sonet.api.choosing import Start, files_of, takes_time
 from sonet.api.posing import pose
-from sonet.api.solving import open_board, start_for
+from sonet.api.solving import start_for
 from sonet.base.amounts import Amount, plain
 from sonet.base.errors import InputError, flag
 from sonet.base.files import PathLike, require_destinations, write_atomically
+from sonet.checker.design import inspect
+from sonet.checker.restated import Costing
 from sonet.exact.assignment.by_family import assignment_of
 from sonet.exact.assignment.model import Known, Strengthening, require_small_enough, ring_counts
 from sonet.model.instance import Instance
 from sonet.model.network import Network
 from sonet.model.options import checked
 from sonet.model.question import Question
-from sonet.model.result import Result
+from sonet.model.result import NO_DESIGN, Result
 from sonet.model.scale import Scale
 from sonet.model.settings import START_FORMAT, Conditions, spelt_out
-from sonet.running.deadline import Deadline
+from sonet.problems.hubs import stranded_demands
 
 # PuLP writes twelve significant digits.
 _LARGEST_EXACT = 10**12
@@ -96,6 +98,8 @@ def _export_model(
 ) -> None:
     network, scale = Network.of(question), Scale(question)
     require_exact_in_floats(network)
+    if network.has_hubs and stranded_demands(network):
+        raise InputError("Some demand has no way across the map, so there is no model to write. See sonet explain.")
     require_small_enough(network)
     from sonet.exact.assignment.mip import model_file
     from sonet.exact.assignment.start_files import start_file
@@ -104,10 +108,9 @@ def _export_model(
     # A solution gives a ring's type only by its number, so a start may not shift the numbers.
     if network.tariffs and (ring_counts(network, design) != ring_counts(network)).any():
         raise InputError("The start has rings that could merge, and the model has no room for them. Improve it first.")
-    board = open_board(question, Deadline(0))
-    if design is not None and not network.tariffs:
-        board.offer(design, "start")  # no better design needs more rings than its cost allows
-    counts = ring_counts(network, design, board.cost)
+    # No better design needs more rings than the start's cost allows.
+    most = NO_DESIGN if design is None or network.tariffs else inspect(Costing(question), design)[0]
+    counts = ring_counts(network, design, most)
     model = assignment_of(network, design, Known(), Strengthening(), None, counts).model
     write_atomically(outputs[0], content := model_file(model, suffix, float(scale.price_step)))
     if solver and model.start:

@@ -202,6 +202,8 @@ def formulate(
     if library not in ("cpsat", "pulp"):
         raise InputError(f'library is "cpsat" or "pulp", not {quoted(library)}.')
     network = Network.of(question := pose(instance, problem, capacity, **variants))
+    if question.hubs:
+        raise InputError("formulate has no variables for legs, so it takes no --hubs. export writes such a model.")
     if library == "pulp":
         require_exact_in_floats(network)
     design = None if start is None else start_for(question, start, _START_SECONDS)

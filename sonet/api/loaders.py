@@ -10,11 +10,13 @@ from sonet.checker.searches import ring_search, width_search
 from sonet.checker.searches.ring_search import RingProblem
 from sonet.compiling.watching import Loader
 from sonet.exact.bp import loaders as bp
+from sonet.exact.bp.hubs import engine as hub_bp
 from sonet.exact.cover import cover_bound
 from sonet.exact.dfs import deepening
 from sonet.exact.knapsack import covering
 from sonet.heuristics.search import srap_rounds
 from sonet.heuristics.search.fibre import round, route_pool
+from sonet.heuristics.search.hubs import round as chain_round
 from sonet.heuristics.search.idp.multilevel import breeding
 from sonet.heuristics.search.idp.node_sets import shedding
 from sonet.heuristics.search.idp.round import load_annealing, load_priced_annealing
@@ -40,11 +42,13 @@ def compile_everything() -> int:
 def every_loader() -> list[Loader]:
     """The slowest to compile come first."""
     on_map = round.load_kernels, bp.exact_pricing_on_map, bp.quick_pricing_on_map, route_pool.load_kernels
+    with_hubs = chain_round.load_kernels, hub_bp.load_pricing, _leg_search
     searches = load_priced_annealing, load_annealing, shedding.load_kernels, breeding.load_kernels
     pricing = bp.exact_pricing, bp.quick_pricing, bp.rows, bp.width_pricing
     checks = _span_search, _design_search, _ring_search, _set_search, _width_search
     small = outer_loop.load_kernels, srap_rounds.load_annealing, srap_rounds.load_annealing_with_costs
     return [
+        *with_hubs,
         *on_map,
         *searches,
         *covering.LOADERS,
@@ -69,6 +73,14 @@ def _span_search() -> None:
 
     question, clock = Restated.of(pose(_TRIANGLE, capacity=1, fibres="loop")), Clock(60)
     RouteSearch(question, False, clock).some_ring_passes(1, _ONE_BLOCK, clock)
+
+
+def _leg_search() -> None:
+    from sonet.checker.rules.hub_tree import check_hub_tree
+
+    leaf = {"scale": 1, "potentials": [0, 1] * 3, "count_prices": []}
+    proof = {"bound": 1, "lists_routes": False, "weights": [], "tree": [leaf]}
+    check_hub_tree(Restated.of(pose(_TRIANGLE, capacity=1, hubs=["1"])), {"parts": [proof]}, Clock(60))
 
 
 def _set_search() -> None:

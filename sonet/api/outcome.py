@@ -7,13 +7,15 @@ from functools import cache
 
 import numpy as np
 
+from sonet.base.amounts import exact_sum
 from sonet.base.units import to_unit
 from sonet.checker.design import loads
 from sonet.checker.restated import Costing
+from sonet.model.blocks import is_folded, unfolded
 from sonet.model.circuits import circuits_in
 from sonet.model.design import Design, Route
 from sonet.model.equipment import UPSR
-from sonet.model.fibres import lengths_of, listed_from, path_along, spans_along, total_km
+from sonet.model.fibres import lengths_of, listed_from, path_along, spans_along
 from sonet.model.instance import Demand
 from sonet.model.labels import type_of
 from sonet.model.options import Options
@@ -56,7 +58,7 @@ def result_of(board: Board, options: Options, interrupted: bool = False) -> Resu
 
 def rings_of(question: Question, design: Design) -> tuple[tuple[Ring, ...], Decimal | None]:
     """The rings, and the federal load if there is a federal ring."""
-    instance, names = question.instance, question.instance.names
+    instance, names = question.instance, question.sites if question.hubs else question.instance.names
     load, federal = loads(Costing(question), design)
     amount = cache(instance.amount)
     entries_of = design.by_ring()
@@ -69,13 +71,15 @@ def rings_of(question: Question, design: Design) -> tuple[tuple[Ring, ...], Deci
         return tuple(rings), amount(federal)
     shares = instance.units[design.item] if design.share is None else design.share
     entries = np.column_stack([instance.source[design.item], instance.target[design.item], shares])
-    tariffs, rings = tariff_names(question), []
+    tariffs, rings, ends = tariff_names(question), [], design.ends_by_entry(instance.source, instance.target)
     for ring, at in members:
         carried = entries[at].tolist()
-        nodes = sorted({node for entry in carried for node in entry[:2]})
+        nodes = sorted({node for leg in ends[at].tolist() for node in leg})
         demands = tuple(Demand(names[u], names[v], amount(share)) for u, v, share in carried)
         tariff = () if design.tariff is None else tariffs[design.tariff[ring]]
         rings.append(Ring(tuple(names[node] for node in nodes), amount(int(load[ring])), demands, *tariff))
+        if question.hubs:
+            rings[-1] = replace(rings[-1], legs=tuple((names[a], names[z]) for a, z in ends[at].tolist()))
     return (_on_map(question, design, rings) if question.fibres else tuple(rings)), None
 
 
@@ -89,14 +93,17 @@ def _on_map(question: Question, design: Design, rings: list[Ring]) -> tuple[Ring
     @cache
     def named(sites: Route) -> tuple[tuple[str, ...], Decimal]:
         route = tuple(map(question.sites.__getitem__, sites))
-        return route, total_km(lengths[frozenset(span)] for span in spans_along(route))
+        return route, exact_sum(lengths[frozenset(span)] for span in spans_along(route))
 
     for number, ring in zip(ring_order(question, design), rings, strict=True):
         (route, km), old = named(design.routes[number]), own_route.get(ring.existing or "")
-        ring = replace(ring, route=old or listed_from(route, ring.nodes[0]), km=km)
+        if is_folded(route):
+            ring = replace(ring, route=old or unfolded(route), km=km, linear=True)
+        else:
+            ring = replace(ring, route=old or listed_from(route, ring.nodes[0]), km=km)
         if type_of(question, ring).protection != UPSR:
-            ways = zip(ring.demands, design.forward[entries_of[number]].tolist(), strict=True)
-            ring = replace(ring, paths=tuple(path_along(route, u, v, is_forward) for (u, v, _), is_forward in ways))
+            ways = zip(ring.ends, design.forward[entries_of[number]].tolist(), strict=True)
+            ring = replace(ring, paths=tuple(path_along(route, u, v, is_forward) for (u, v), is_forward in ways))
         if ordered and unit and unit.is_circuit:
             orders = ((ordered.get((u, v)) or ordered.get((v, u), ()), amount) for u, v, amount in ring.demands)
             ring = replace(ring, circuits=tuple(circuits_in(each, int(amount), unit) for each, amount in orders))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from sonet.api.designs import load_design
-from sonet.base.amounts import Amount
+from sonet.base.amounts import Amount, tidy, to_decimal
 from sonet.base.errors import InputError, noting_warnings, printable, quoted, warn
 from sonet.base.files import file_and_sheet, read_bytes
 from sonet.base.units import line_rate_of, require_standard_rate, to_capacity, to_unit
@@ -26,11 +26,11 @@ from sonet.model.families import OPTIONAL_TERMS, PROBLEMS, problems_with
 from sonet.model.fibres import Position, Span, spans_of
 from sonet.model.instance import Instance, require_instance, with_warnings
 from sonet.model.options import checked
-from sonet.model.question import TERMS, Question
+from sonet.model.question import TERMS, Question, possible_hubs
 from sonet.model.result import Result
 from sonet.model.settings import Assertions, flags_of
 
-SIDE_TABLES = ("ring_types", "existing", "fibres")  # the terms that may name a file
+SIDE_TABLES = ("ring_types", "existing", "fibres", "hubs")  # the terms that may name a file
 
 
 def pose(instance: Instance, problem: str | None = None, capacity: Amount | None = None, **settings: Any) -> Question:
@@ -52,7 +52,7 @@ def pose(instance: Instance, problem: str | None = None, capacity: Amount | None
 
 
 def question_of(instance: Instance, given: Mapping[str, Any]) -> Question:
-    has_equipment = given.get("ring_types") or given.get("existing") or given.get("fibres")
+    has_equipment = given.get("ring_types") or given.get("existing") or given.get("fibres") or given.get("hubs")
     problem = given.get("problem") or instance.problem or ("idp" if has_equipment else None)
     if problem is None:
         choices = " or ".join(PROBLEMS)
@@ -96,6 +96,13 @@ def given_terms(instance: Instance, settings: Mapping[str, Any], beside: Mapping
     lack = None
     if "fibres" in given:
         given["fibres"], given["positions"], lack = _map_of(given["fibres"], instance)
+    if "hubs" in given:
+        from sonet.instances.hubs import read_hubs
+
+        sites = possible_hubs(instance, given.get("fibres", beside.get("fibres", ())))
+        given["hubs"] = read_hubs(given["hubs"], sites, instance.side_hints)
+    if "transit_cost" in given:
+        given["transit_cost"] = tidy(to_decimal(given["transit_cost"], "--transit-cost"))
     if "ring_types" in given:
         given["ring_types"] = _ring_types_of(given["ring_types"], instance)
     types = given.get("ring_types", beside.get("ring_types", ()))

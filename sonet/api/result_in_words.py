@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from sonet.api.terms_in_words import capacity_in_words, caveats, rings_in_words
-from sonet.base.amounts import plain, tidy
+from sonet.base.amounts import exact_sum, plain, tidy
 from sonet.base.errors import counted, printable, quoted
 from sonet.base.units import measured
-from sonet.model.bill import FIBRE, bill_of, changes_of, orders_of
+from sonet.model.bill import FIBRE, TRANSIT, bill_of, changes_of, orders_of
+from sonet.model.chains import chains_of
 from sonet.model.equipment import UPSR, ExistingRing, working_capacity
 from sonet.model.fibres import spans_along
 from sonet.model.instance import Instance
-from sonet.model.labels import at_least_in_words, cost_in_words, type_of
+from sonet.model.labels import at_least_in_words, cost_in_words, design_in_words, type_of
 from sonet.model.question import Question, circuit_at_risk, terms_of
 from sonet.model.result import Result, Ring
 
@@ -27,7 +28,7 @@ _HANDED = {
 
 def headline(result: Result) -> str:
     if result.status == "infeasible":
-        return f"Infeasible: no design exists {rings_in_words(result)}."
+        return f"Infeasible: no {design_in_words(result)} exists {rings_in_words(result)}."
     if result.objective is None:
         return "Unknown: no design was found, and none was ruled out."
     cost = cost_in_words(result, result.objective)
@@ -47,6 +48,7 @@ def purchases(result: Result) -> list[str]:
         if line.item == FIBRE
         else counted(int(line.to_buy), f"{printable(line.type)} {line.item}".strip())
         for line in orders_of(bill_of(result))
+        if line.item != TRANSIT
     ]
     said = [f"To buy: {', '.join(orders)}." if orders else "Nothing needs buying."]
     if changes := changes_of(result):
@@ -56,6 +58,20 @@ def purchases(result: Result) -> list[str]:
             f"Existing rings: {used} of {len(changes)} in use, {extended} of them extended to more sites. "
             f"Installed ADMs: {freed} of {installed} freed."
         )
+    return said + _hand_overs(result)
+
+
+def _hand_overs(result: Result) -> list[str]:
+    chains, said = chains_of(result), []
+    if changing := [chain for chain in chains if len(chain.rings) > 1]:
+        amount = exact_sum(chain.demand.amount for chain in changing for _ in chain.rings[1:])
+        fees = "".join(f", at a cost of {plain(line.cost)}" for line in bill_of(result) if line.item == TRANSIT)
+        said.append(
+            f"Hand-overs: {len(changing):,} of {counted(len(chains), 'demand')} change rings, and the hubs pass "
+            f"{measured(amount, result.unit)}{fees}. A hand-over is at one site, whose loss cuts that traffic."
+        )
+    if on_spurs := sum(bool(chain.exposed_spans) for chain in chains):
+        said.append(f"Unprotected: {counted(on_spurs, 'demand')} on a spur, where one cut in the fibre is enough.")
     return said
 
 
@@ -67,7 +83,7 @@ def grounds(instance: Instance, result: Result) -> list[str]:
         said = ["No design costs less than nothing." if result.objective == 0 else "No bound above 0 was proved."]
     else:
         bound = result.lower_bound
-        said = [f"Every design {at_least_in_words(result, bound)}: {_argument(instance, result)}"]
+        said = [f"Every {design_in_words(result)} {at_least_in_words(result, bound)}: {_argument(instance, result)}"]
     if result.status == "feasible" and result.objective and result.lower_bound is not None:
         gap = Decimal(result.objective - result.lower_bound)
         said.append(
@@ -115,7 +131,9 @@ def cause(instance: Instance, result: Result) -> str:
         return f"{demand} is {measured(amount, result.unit)}, and {holds}.{remedy}"
     if rule == "no-route":
         return _no_route(Question(instance=instance, **terms_of(result)), certificate["demand"], certificate["lost"])
-    if rule == "fibre-count":
+    if rule == "no-chain":
+        return _no_chain(Question(instance=instance, **terms_of(result)), certificate["demand"])
+    if rule in ("fibre-count", "hub-count"):
         return f"The traffic needs more rings than the limit of {result.max_rings}, whichever way it is routed."
     if rule in ("kept-demands", "kept-spans"):
         ring = result.existing[certificate["tariff"] - len(result.types_on_sale)]
@@ -145,7 +163,20 @@ def _no_route(question: Question, demand: int, lost: Sequence[int]) -> str:
         if names
         else "no fibre joins them"
     )
-    return f"No ring can carry the demand between {source} and {target}. They lie on no common cycle of the map: {why}."
+    said = f"No ring can carry the demand between {source} and {target}. They lie on no common cycle of the map: {why}."
+    if not lost:
+        return said
+    remedy = "a spur can have a linear system, and" if len(lost) > 1 else "rings may meet there, and"
+    return f"{said} With --hubs, such as --hubs {names[0]}, {remedy} a demand may change rings."
+
+
+def _no_chain(question: Question, demand: int) -> str:
+    source, target, amount = question.instance.demands[demand]
+    said = f"No chain of rings can carry the demand between {quoted(source)} and {quoted(target)}"
+    if any(each.protection == UPSR and each.capacity >= amount for each in question.types_on_sale):
+        return f"{said}: no fibre joins them."
+    needed = f"a UPSR type that holds {measured(amount, question.unit)}"
+    return f"{said}. No cycles of the map lead from one to the other, and a linear system on a spur needs {needed}."
 
 
 def _fault_of_kept(instance: Instance, result: Result, ring: ExistingRing, cut: Sequence[int]) -> str:
@@ -175,10 +206,14 @@ def _argument(instance: Instance, result: Result) -> str:
         return "a node needs one on each of its rings, and a ring can carry only so much between a few nodes."
     if rule in ("cost-count", "fibre-count"):
         return "each node must buy enough for its own traffic, and a ring can carry only so much between a few nodes."
+    if rule == "hub-count":
+        return "each site must buy enough for its own traffic, and rings must join the sites."
     if rule == "crossing-count":
         return "a ring has room for only so many of each node's neighbours, and its traffic with the rest must cross."
     if rule in ("cover", "priced-cover", "knapsack-cover"):
         return "the demands have prices that add up to that, and no ring can earn more from them than its ADMs cost."
+    if result.status != "optimal":
+        return f"{_prover(result)} showed that none stays below that."
     is_count = isinstance(result.lower_bound, int)
     return f"{_prover(result)} ruled out every {'design with fewer' if is_count else 'better design'}."
 

@@ -11,6 +11,7 @@ from sonet.base.errors import InputError, counted
 from sonet.exact.assignment.model import ring_counts
 from sonet.instances.assignment import Assignment
 from sonet.instances.solution import Solution
+from sonet.model.blocks import is_folded, unfolded
 from sonet.model.fibre_map import FibreMap
 from sonet.model.fibres import path_along, route_of_arcs
 from sonet.model.instance import Demand
@@ -18,17 +19,19 @@ from sonet.model.network import Network
 from sonet.model.question import Question
 from sonet.model.result import Ring
 from sonet.model.scale import Scale
+from sonet.problems.hubs import possible_legs, stranded_demands
 
 
 def assignment_from(solution: Solution, question: Question) -> Assignment:
     """Rings are called by their numbers in the model, and existing rings by their names."""
     instance, places_nodes = question.instance, question.family.places_nodes
-    _require_same_model(solution, question)
+    legs = _legs_of(question)
+    _require_same_model(solution, question, len(legs))
     placing, members = "node" if places_nodes else "share" if question.split else "edge", defaultdict(list)
     for (kind, subject, ring), value in sorted(solution.values.items()):
         if kind == placing:
             members[ring].append((subject - 1, value))
-    tariffs, rings, labels, demands = _tariffs(question), [], [], instance.demands
+    tariffs, rings, labels, demands = _tariffs(question), [], [], [demand for demand, _ in legs]
     for ring, placed in sorted(members.items()):
         if question.family.has_tariffs and ring > len(tariffs):
             raise InputError(f"{solution.origin} uses ring {ring}, but the model for these terms has {len(tariffs)}.")
@@ -40,10 +43,23 @@ def assignment_from(solution: Solution, question: Question) -> Assignment:
                 Demand(*demands[at][:2], instance.amount(x)) if question.split else demands[at] for at, x in placed
             ]
             rings.append(Ring((), Decimal(0), tuple(carried), ring_type, existing))
+        if question.hubs:
+            rings[-1] = replace(rings[-1], legs=tuple(legs[at][1] for at, _ in placed))
         if question.fibres:
             rings[-1] = _routed(rings[-1], [at for at, _ in placed], ring, solution, question)
         labels.append(existing or f"{'new ' * bool(question.existing)}{ring}")
     return Assignment(places_nodes, rings, labels, {}, [solution.origin] * len(rings), [])
+
+
+def _legs_of(question: Question) -> list[tuple[Demand, tuple[str, str]]]:
+    """Return the demand and the ends of each of the model's edges."""
+    demands, sites = question.instance.demands, question.sites
+    if not question.hubs:
+        return [(demand, demand[:2]) for demand in demands]
+    if stranded_demands(network := Network.of(question)):
+        raise InputError("Some demand has no way across the map, so these terms have no model.")
+    edges, ends = possible_legs(network)
+    return [(demands[edge], (sites[a], sites[z])) for edge, (a, z) in zip(edges.tolist(), ends.tolist(), strict=True)]
 
 
 def _routed(ring: Ring, edges: list[int], number: int, solution: Solution, question: Question) -> Ring:
@@ -55,15 +71,14 @@ def _routed(ring: Ring, edges: list[int], number: int, solution: Solution, quest
         for site in route_of_arcs(ends for at, ends in arcs if ("arc", at, number) in solution.values)
     ]
     ways = (
-        (u, v, ("forward", edge + 1, number) in solution.values)
-        for edge, (u, v, _) in zip(edges, ring.demands, strict=True)
+        (u, v, ("forward", edge + 1, number) in solution.values) for edge, (u, v) in zip(edges, ring.ends, strict=True)
     )
     paths = [path_along(route, u, v, is_forward) if u in route and v in route else () for u, v, is_forward in ways]
-    return replace(ring, route=tuple(route), paths=tuple(paths))
+    return replace(ring, route=unfolded(route) if is_folded(route) else tuple(route), paths=tuple(paths))
 
 
-def _require_same_model(solution: Solution, question: Question) -> None:
-    nodes, demands = len(question.instance.names), len(question.instance.units)
+def _require_same_model(solution: Solution, question: Question, demands: int) -> None:
+    nodes = question.nodes
     if any(kind == "arc" for kind, *_ in solution.values) != bool(question.fibres):
         fault = (
             "has no routes, so it is not for a map" if question.fibres else "has routes. Give their map with --fibres"
@@ -82,7 +97,11 @@ def _require_same_model(solution: Solution, question: Question) -> None:
         sorted(subject for kind, subject, _ in solution.values if kind == placing) == [*range(1, count + 1)]
         for placing, count in (("node", nodes), ("edge", demands))
     )
-    if nodes_once != edges_once and nodes_once != question.family.places_nodes and not question.split:
+    if (
+        nodes_once != edges_once
+        and nodes_once != question.family.places_nodes
+        and not (question.split or question.hubs)
+    ):
         problems = "srap or federal" if nodes_once else "idp"
         raise InputError(
             f"{solution.origin} looks like a solution for {problems}, not {question.problem}. Give --problem."

@@ -81,6 +81,9 @@ def solve(
         must stay where they are.
     fibres : the map that rings must follow, as a path, "sndlib:NAME", "loop", a graph, or a list of `Span`.
     protection : on a map without `ring_types`, "upsr", "blsr2" or "blsr4".
+    hubs : the sites where a demand may pass from one ring to another, as a list, a path or "all"; or a dict from each
+        to its own transit cost.
+    transit_cost : with `hubs`, the price of passing one unit of traffic once.
     unit, cost_column : as for `read`.
 
     The run

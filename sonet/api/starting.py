@@ -9,6 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from sonet.api.chain_starts import with_chains_adapted
 from sonet.api.choosing import GivenStart
 from sonet.api.designs import load_design
 from sonet.api.outcome import tariff_names
@@ -27,7 +28,7 @@ from sonet.instances.assignment import Assignment
 from sonet.instances.solution import Solution
 from sonet.model.design import Design
 from sonet.model.families import PROBLEMS
-from sonet.model.fibres import lengths_of, path_along, route_fault
+from sonet.model.fibres import is_spur, lengths_of, path_along, route_fault
 from sonet.model.labels import ring_labels
 from sonet.model.question import Question, differing_terms
 from sonet.model.result import NO_DESIGN, Result, Ring
@@ -50,17 +51,23 @@ def take_start(board: Board, start: GivenStart, name: str, wants_bound: bool = F
     if board.bound == NO_DESIGN:
         return
     labels = ring_labels(given) if isinstance(given, Result) else given.labels
-    ring_of, changes = _carried_over(question, given.rings)
+    rings = given.rings if isinstance(given, Result) else given.rings_for(bool(question.hubs))
+    if not question.hubs and any(
+        set(ends) != set(each[:2]) for ring in rings for each, ends in zip(ring.demands, ring.ends, strict=True)
+    ):
+        raise InputError(f"{name} hands traffic over from ring to ring. Give its hubs with --hubs.")
+    rings = rings if question.hubs else [replace(ring, legs=()) for ring in rings]
+    ring_of, changes = _carried_over(question, rings)
     if (ring_of == UNPLACED).all():
         raise InputError(f"{name} does not fit the instance. It has none of its {_noun(question)}s.")
     if changes:
         warn(f"{name} is for other traffic, so it was adapted: {changes}.")
-    if question.fibres:
-        design = _on_map(board, given.rings, labels, ring_of, None if changes else name)
+    if question.hubs or question.fibres:
+        design = _kept_or_adapted(board, rings, labels, ring_of, None if changes else name)
     elif changes:
         design = grown(board.network, ring_of)
     else:
-        design = _as_given(board, given.rings, name)
+        design = _as_given(board, rings, name)
     if faults := board.faults_of(design, () if changes else labels):
         if not takes_draft:
             raise InputError(f"{name} is not feasible. {faults[0]}")
@@ -101,8 +108,8 @@ def start_from(board: Board, rings: Sequence[Ring]) -> None:
     ring_of, changes = _carried_over(board.question, rings)
     if board.bound == NO_DESIGN:
         return
-    if board.question.fibres:
-        design = _on_map(board, rings, (), ring_of, None)
+    if board.question.hubs or board.question.fibres:
+        design = _kept_or_adapted(board, rings, (), ring_of, None)
     elif not board.question.split:
         design = Design.whole(ring_of)
         design = with_best_tariffs(board.network, design) if board.question.family.has_tariffs else design
@@ -124,7 +131,7 @@ def _as_given(board: Board, rings: Sequence[Ring], name: str) -> Design:
     return with_best_tariffs(board.network, design) if board.question.family.has_tariffs else design
 
 
-def _on_map(
+def _kept_or_adapted(
     board: Board, rings: Sequence[Ring], labels: Sequence[str], ring_of: np.ndarray, name: str | None
 ) -> Design:
     """Rings keep their types, routes and paths as far as those still do. With a `name`, a change is warned of."""
@@ -136,6 +143,8 @@ def _on_map(
         else ring
         for ring, label in zip(rings, labels or [each.existing or "" for each in rings], strict=True)
     ]
+    if question.hubs:
+        rings = [_as_the_terms_have_it(question, ring) for ring in rings]
     try:
         design = design_of(costing, rings, labels)
         faults = board.faults_of(design, labels)
@@ -145,9 +154,18 @@ def _on_map(
         return design._replace(share=None)
     if name:
         warn(f"{name} does not suit these terms, so it was adapted. {faults[0]}")
+    if question.hubs:
+        return with_chains_adapted(board, rings)
     adapted = greedy_design(board.network, board.deadline, list(_outlines(question, rings, ring_of)))
     assert adapted is not None  # the counting bound has found a route for each demand
     return adapted
+
+
+def _as_the_terms_have_it(question: Question, ring: Ring) -> Ring:
+    """A design for a map may start a run without one, and an assignment does not say which rings are linear."""
+    if not question.fibres:
+        return replace(ring, route=(), paths=(), linear=False)
+    return replace(ring, linear=is_spur(ring.route, question.bridges))
 
 
 def _outlines(question: Question, rings: Sequence[Ring], ring_of: np.ndarray) -> Iterator[Outline]:
@@ -183,11 +201,11 @@ def _carried_over(question: Question, rings: Sequence[Ring]) -> tuple[np.ndarray
         placed = [(amount, frozenset((u, v)), at) for at, ring in enumerate(rings) for u, v, amount in ring.demands]
     home, carried = {}, Counter[object]()
     for amount, item, number in sorted(placed, key=lambda entry: entry[0]):
-        home[item], carried[item] = number, carried[item] + amount
+        home[item], carried[item] = number, amount if question.hubs else carried[item] + amount
     # An item that is placed twice is a slip, which the checker will name.
-    repeats = Counter(item for _, item, _ in placed)
+    repeats, may_repeat = Counter(item for _, item, _ in placed), question.split or bool(question.hubs)
     is_changed = [
-        item in wanted and carried[item] != wanted[item] and (question.split or repeats[item] == 1) for item in home
+        item in wanted and carried[item] != wanted[item] and (may_repeat or repeats[item] == 1) for item in home
     ]
     counts = {
         ("placed", f"new {noun}"): len(wanted.keys() - home.keys()),

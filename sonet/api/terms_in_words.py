@@ -1,18 +1,20 @@
 """A question's terms, as a verdict lists them and in words."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from sonet.base.amounts import plain
+from sonet.base.amounts import exact_sum, plain
 from sonet.base.errors import counted, printable, quoted
 from sonet.base.units import line_rate_note, measured, to_unit
 from sonet.model.equipment import RingType
 from sonet.model.families import problems_with
-from sonet.model.fibres import total_km
 from sonet.model.instance import Instance
 from sonet.model.question import TERMS, Terms, terms_of
 from sonet.model.result import LATER_TERMS, RECORD_TERMS
+from sonet.model.traffic import name_order
 
 _BLSRS = {"blsr2": "two-fibre BLSR", "blsr4": "four-fibre BLSR"}
+_MOST_NAMED = 20
 
 
 def listed_terms(instance: Instance, terms: Terms) -> dict[str, Any]:
@@ -64,6 +66,8 @@ def caveats(instance: Instance, terms: Terms) -> list[str]:
     if terms.split:
         finer = "" if unit and to_unit(unit).is_circuit else "; finer shares may do better"
         said.append(f"Demands split only in whole multiples of {measured(instance.amount(1), unit)}{finer}.")
+    if unnamed := [printable(site) for site in terms.transit_costs.keys() - dict(terms.hubs).keys()]:
+        said.append(f"A site whose loss would part the map is a hub too: {some_of(sorted(unnamed, key=name_order))}.")
     if instance.rounded_to:
         said.append(f"It is about demands that were rounded to the nearest {plain(instance.rounded_to)}.")
     named = [each for each in terms.types_on_sale if each.line_rate]
@@ -78,7 +82,7 @@ def phrase(name: str, terms: Terms) -> str:
         types = ", ".join(_type_phrase(each, terms.unit) for each in terms.ring_types)
         return f"the ring types {types}" if types else f"capacity {capacity_in_words(terms)}"
     adms = counted(sum(len(ring.nodes) for ring in terms.existing), "ADM")
-    km = total_km(span.km for span in terms.fibres)
+    km = exact_sum(span.km for span in terms.fibres)
     absent, present = {
         "max_nodes": ("any number of nodes on a ring", f"at most {value} nodes on a ring"),
         "max_rings": ("any number of rings", f"at most {counted(terms.max_rings or 0, 'ring')}"),
@@ -90,10 +94,22 @@ def phrase(name: str, terms: Terms) -> str:
             "no fibre map",
             f"a map of {counted(len(terms.fibres), 'span')}" + f" and {plain(km)} km" * bool(km),
         ),
+        "hubs": ("no hubs", _hubs_phrase(terms)),
+        "transit_cost": ("hand-overs at no cost", f"{plain(terms.transit_cost)} for each unit handed over"),
         "protection": ("unidirectional rings", f"{_BLSRS.get(terms.protection or '')} rings"),
         "cost_column": ("demands that cost their amounts", f"the costs in the column {quoted(terms.cost_column)}"),
     }[name]
     return present if value else absent
+
+
+def _hubs_phrase(terms: Terms) -> str:
+    hubs = [printable(site) + ("" if cost is None else f" (at {plain(cost)})") for site, cost in terms.hubs]
+    return f"hubs at {some_of(hubs)}"
+
+
+def some_of(names: Sequence[str]) -> str:
+    rest = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {counted(rest, 'other')}" * (rest > 0)
 
 
 def _type_phrase(kind: RingType, unit: str | None) -> str:

@@ -14,7 +14,7 @@ from sonet.checker.verdict import Verdict, judge_design, judge_result, rejecting
 from sonet.instances.assignment import Assignment
 from sonet.instances.existing import type_named
 from sonet.instances.solution import Solution
-from sonet.model.fibres import closed, lengths_of, only_route
+from sonet.model.fibres import closed, is_spur, lengths_of, only_route
 from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import TERMS, Question, Terms, differing_terms
@@ -76,7 +76,11 @@ def claim_of(own: Instance | None, instance: Instance, source: Result | PathLike
 
         question = pose(instance, **terms)
         assignment = assignment_from(design, question)
-        return Claim(question.instance, Plan(question, assignment.rings, assignment.labels), (), ())
+        rings = [
+            replace(ring, linear=bool(question.hubs) and is_spur(ring.route, question.bridges))
+            for ring in assignment.rings
+        ]
+        return Claim(question.instance, Plan(question, rings, assignment.labels), (), ())
     answered = design.terms if isinstance(design, Assignment) else vars(design)
     instance = counted_in(instance, *(terms.get(name) or answered.get(name) for name in ("unit", "cost_column")))
     own = own and counted_in(own, terms.get("unit"), terms.get("cost_column"))
@@ -92,7 +96,7 @@ def claim_of(own: Instance | None, instance: Instance, source: Result | PathLike
 def _beside(answered: Mapping[str, Any]) -> dict[str, Any]:
     """An assignment keeps its map as it was read."""
     fibres = answered.get("fibres", ())
-    plain = {name: answered[name] for name in ("ring_types", "capacity", "protection") if name in answered}
+    plain = {name: answered[name] for name in ("ring_types", "capacity", "protection", "hubs") if name in answered}
     return plain | {"fibres": getattr(fibres, "fibres", fibres)}
 
 
@@ -150,6 +154,8 @@ def _plan_of(instance: Instance, assignment: Assignment, given: dict[str, Any]) 
     terms = given_terms(instance, own, given) | given
     if assignment.needs_map and not terms.get("fibres"):
         raise InputError(f"{assignment.places[0]}: the rings follow a map. Give it with --fibres.")
+    if assignment.needs_hubs and not terms.get("hubs"):
+        raise InputError(f"{assignment.places[0]}: the demands may change rings. Give the hubs with --hubs.")
     typed = [(ring, place) for ring, place in zip(assignment.rings, assignment.places, strict=True) if ring.type]
     if typed and "capacity" not in terms and instance.capacity is None:
         raise InputError(f"{typed[0][1]}: a ring has the type {quoted(typed[0][0].type)}. Give --ring-types.")
@@ -160,9 +166,11 @@ def _plan_of(instance: Instance, assignment: Assignment, given: dict[str, Any]) 
         raise InputError(assignment.route_clashes[0])
     loop, existing, rings = only_route(question.fibres), {ring.name: ring for ring in question.existing}, []
     lengths = lengths_of(question.fibres)
-    for ring, label, place in zip(assignment.rings, assignment.labels, assignment.places, strict=True):
+    written = assignment.rings_for(bool(question.hubs))
+    for ring, label, place in zip(written, assignment.labels, assignment.places, strict=True):
         old, which = existing.get(label), f"{place}: the ring {quoted(label)}"
         kind = type_named(ring.type or (old.type if old else None), question.ring_types, which)
         route = closed(ring.route or (old.route if old else loop), lengths) if question.fibres else ()
-        rings.append(replace(ring, type=kind, existing=old.name if old else None, route=route))
+        is_linear = bool(question.hubs) and is_spur(route, question.bridges)
+        rings.append(replace(ring, type=kind, existing=old.name if old else None, route=route, linear=is_linear))
     return Plan(question, rings, assignment.labels)

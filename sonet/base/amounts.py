@@ -1,7 +1,8 @@
 """Traffic amounts: decimals outside, whole units inside."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from decimal import ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
+from functools import reduce
 from numbers import Integral
 
 from sonet.base import limits
@@ -38,6 +39,10 @@ def tidy(amount: Decimal) -> Decimal:
     return Decimal(int(amount)) if amount == int(amount) else amount.normalize(EXACT)
 
 
+def exact_sum(amounts: Iterable[Decimal]) -> Decimal:
+    return tidy(reduce(EXACT.add, amounts, Decimal(0)))
+
+
 def plain(amount: Decimal) -> str:
     return format(amount, "f")
 
@@ -57,13 +62,11 @@ def to_units(amounts: Collection[Decimal]) -> tuple[list[int], int, Decimal | No
     """
     distinct = set(amounts)
     needed = max((-int(tidy(amount).as_tuple().exponent) for amount in distinct), default=0)
-    total = Decimal(0)
-    for amount in amounts:
-        total = EXACT.add(total, amount)
-    if total > limits.TOTAL_UNITS:
+    whole = exact_sum(amounts)
+    if whole > limits.TOTAL_UNITS:
         raise InputError("The demands add up to more than the limit of 1e17. Use a larger unit.")
     decimals = min(needed, limits.DECIMAL_PLACES)
-    while total.scaleb(decimals, EXACT) > limits.TOTAL_UNITS:
+    while whole.scaleb(decimals, EXACT) > limits.TOTAL_UNITS:
         decimals -= 1
     units = {amount: max(1, int(EXACT.to_integral_value(amount.scaleb(decimals, EXACT)))) for amount in distinct}
     rounded_to = from_units(1, decimals) if decimals < needed else None

@@ -19,6 +19,8 @@ SPLIT_RINGS = 25_000
 RING_TYPES = 64
 # The dearest price, in multiples of the largest amount that divides them all.
 PRICE_STEPS = 10**9
+# Handing over all the traffic once may cost so many times that.
+TRANSIT_PRICES = 1_000
 # Ring types and existing rings, times nodes.
 TARIFF_CELLS = 2_000_000
 SPANS = 20_000

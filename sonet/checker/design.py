@@ -11,6 +11,7 @@ import numpy as np
 from sonet.base.amounts import EXACT, plain, tidy
 from sonet.base.errors import counted, quoted
 from sonet.base.units import measured
+from sonet.checker.chains import chain_faults, demand_name, fees_of, with_legs
 from sonet.checker.outcome import Rejected
 from sonet.checker.restated import Costing, Tariff
 from sonet.checker.routes import fault_of_route, length_of, span_loads, steps_of, with_routes
@@ -24,7 +25,9 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
     question, family, instance = costing.question, costing.question.family, costing.question.instance
     if (design.routes is not None) != family.has_routes:
         return 0, ["A design has routes if the question has a map for them to follow, and only then."]
-    if faults := placement_faults(question, design):
+    if (design.ends is not None) != bool(question.hubs):
+        return 0, ["A design has legs if the question has hubs, and only then."]
+    if faults := chain_faults(costing, design) if question.hubs else placement_faults(question, design):
         return 0, faults
 
     def name(ring: int) -> str:
@@ -34,8 +37,8 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
     if design.routes is not None and (faults := _route_faults(costing, design, name)):
         return 0, faults
     tariffs, (load, federal) = costing.tariffs, loads(costing, design)
-    limits_and_prices = [(each.capacity, each.max_nodes, each.adm_cost, each.ring_cost) for each in tariffs]
-    capacity, widest, adm_cost, ring_cost = np.array(limits_and_prices)[tariff_of].T
+    capacity = np.array([each.capacity for each in tariffs], load.dtype)[tariff_of]
+    widest, adm_cost, ring_cost = np.array([(t.max_nodes, t.adm_cost, t.ring_cost) for t in tariffs])[tariff_of].T
     for ring in np.flatnonzero(load > capacity).tolist():
         tariff = tariffs[tariff_of[ring]]
         place = _busiest_span(costing, design, ring) if tariff.is_blsr else ""
@@ -52,7 +55,7 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
         width = np.bincount(rings)
         for ring in np.flatnonzero(width > widest).tolist():
             faults.append(f"{name(ring)} has {width[ring]} nodes, above the limit of {widest[ring]}.")
-        cost = int(width @ adm_cost + ring_cost.sum())
+        cost = int(width @ adm_cost + ring_cost.sum()) + (fees_of(costing, design) if question.hubs else 0)
         for (route, each), count in Counter(zip(design.routes or (), tariff_of.tolist(), strict=False)).items():
             cost += count * tariffs[each].length_cost * length_of(costing, route)
         if question.existing:
@@ -69,9 +72,10 @@ def _route_faults(costing: Costing, design: Design, name: Callable[[int], str]) 
     assert design.routes is not None and design.tariff is not None
     instance, faults = costing.question.instance, []
     fault_of = cache(partial(fault_of_route, costing))  # many rings may share a long route
+    ends = design.ends_by_entry(instance.source, instance.target)
     for ring, (route, entries) in enumerate(zip(design.routes, design.by_ring(), strict=True)):
-        nodes = {*instance.source[design.item[entries]].tolist(), *instance.target[design.item[entries]].tolist()}
-        if fault := fault_of(route, costing.tariffs[design.tariff[ring]].route):
+        nodes, tariff = set(ends[entries].ravel().tolist()), costing.tariffs[design.tariff[ring]]
+        if fault := fault_of(route, tariff.route, tariff.is_blsr):
             faults.append(f"{name(ring)} {fault}.")
         elif strays := nodes.difference(route):
             stray = quoted(costing.question.sites[min(strays)])
@@ -91,7 +95,7 @@ def _existing_faults(costing: Costing, design: Design, tariff_of: list[Tariff]) 
     homes = {(edge, tariff_of[ring].existing) for edge, ring in placed}
     ring_counts = Counter(edge for edge, _ in homes)
     return [f"The existing ring {quoted(name)} is used {count} times." for name, count in uses.items() if count > 1] + [
-        f"{_demand_name(costing.question, edge)} must stay on the ring {quoted(each.existing)}."
+        f"{demand_name(costing.question, edge)} must stay on the ring {quoted(each.existing)}."
         for each in costing.tariffs
         for edge in sorted(each.kept)
         if (edge, each.existing) not in homes or ring_counts[edge] > 1
@@ -101,11 +105,13 @@ def _existing_faults(costing: Costing, design: Design, tariff_of: list[Tariff]) 
 def loads(costing: Costing, design: Design) -> tuple[np.ndarray, int]:
     """Each ring's load on its busiest span, and the federal load, in the instance's units. Every item is placed."""
     question, instance = costing.question, costing.question.instance
+    kind = object if question.hubs else np.int64  # a ring may carry many legs of one demand, and no sum may wrap round
     if design.routes is not None:
-        return np.array(list(map(max, span_loads(costing, design)))), 0
-    load = np.zeros(design.ring_count, np.int64)
+        return np.array(list(map(max, span_loads(costing, design))), kind), 0
+    load = np.zeros(design.ring_count, kind)
     if not question.family.places_nodes:
-        np.add.at(load, design.ring, instance.units[design.item] if design.share is None else design.share)
+        carried = instance.units[design.item] if design.share is None else design.share
+        np.add.at(load, design.ring, carried.astype(kind))
         return load, 0
     home = np.empty(len(instance.names), np.int64)
     home[design.item] = design.ring
@@ -117,17 +123,17 @@ def loads(costing: Costing, design: Design) -> tuple[np.ndarray, int]:
 
 def adms(question: Question, design: Design) -> tuple[np.ndarray, np.ndarray]:
     """The ring and the node of each ADM of an IDP design, in ring order."""
-    instance, nodes = question.instance, len(question.instance.names)
-    ends = np.concatenate([instance.source[design.item], instance.target[design.item]])
-    places = np.sort(np.tile(design.ring.astype(np.int64), 2) * nodes + ends)
+    instance, nodes = question.instance, question.nodes
+    ends = design.ends_by_entry(instance.source, instance.target)
+    places = np.sort(design.ring.astype(np.int64)[:, None] * nodes + ends, axis=None)
     return np.divmod(places[np.diff(places, prepend=-1) > 0], nodes)
 
 
 def design_of(costing: Costing, rings: Sequence[Ring], labels: Sequence[str] = ()) -> Design:
     """Turn rings that name their nodes and demands back into positions."""
-    instance, family = costing.question.instance, costing.question.family
+    question, instance, family = costing.question, costing.question.instance, costing.question.family
     places_nodes = family.places_nodes
-    node_at = {name: node for node, name in enumerate(instance.names)}
+    node_at = {name: node for node, name in enumerate(question.sites[: question.nodes])}
     edge_at = {(u, v): (edge, units) for edge, (u, v, units) in enumerate(instance.edges())}
     entries: list[tuple[int, int, int]] = []
     for number, ring in enumerate(rings):
@@ -138,8 +144,10 @@ def design_of(costing: Costing, rings: Sequence[Ring], labels: Sequence[str] = (
             raise Rejected(f"Ring {number + 1} is empty.")
         if places_nodes and ring.demands:
             raise Rejected(f"Ring {number + 1} lists demands, but this problem puts nodes on rings.")
-        if ring.route and not family.has_routes:
+        if (ring.route or ring.linear) and not family.has_routes:
             raise Rejected(f"Ring {number + 1} has a route, and the question has no map for it to follow.")
+        if ring.legs and (not question.hubs or len(ring.legs) != len(ring.demands)):
+            raise Rejected(f"Ring {number + 1} has legs, which need hubs, and one for each demand.")
         if places_nodes:
             entries += [(node_at[name], number, 0) for name in ring.nodes]
             continue
@@ -149,15 +157,19 @@ def design_of(costing: Costing, rings: Sequence[Ring], labels: Sequence[str] = (
                 raise Rejected(f"The instance has no demand {quoted(source)} - {quoted(target)}.")
             edge, whole = edge_at[ends[0], ends[1]]
             share = int(amount.scaleb(instance.decimals, EXACT))
-            if not 0 < share <= whole or instance.amount(share) != amount:
+            if not (whole if question.hubs else 1) <= share <= whole or instance.amount(share) != amount:
                 raise Rejected(
                     f"The demand {quoted(source)} - {quoted(target)} is {plain(instance.amount(whole))}, "
                     f"so a ring cannot carry {plain(amount)} of it."
                 )
             entries.append((edge, number, share))
-    item, ring_of, shares = np.array(sorted(entries), np.int64).reshape(-1, 3).T
+    order = sorted(range(len(entries)), key=entries.__getitem__)
+    item, ring_of, shares = np.array(entries, np.int64).reshape(-1, 3)[order].T
     tariff = _tariffs_named(costing, rings)
     design = Design(item, ring_of, None if places_nodes else shares, tariff if family.has_tariffs else None)
+    if question.hubs:
+        legs = [leg for ring in rings for leg in ring.ends]
+        design = with_legs(costing, design, [legs[entry] for entry in order])
     return with_routes(costing, design, rings, labels) if family.has_routes else design
 
 
@@ -171,16 +183,11 @@ def _tariffs_named(costing: Costing, rings: Sequence[Ring]) -> np.ndarray:
     return np.array([tariff_at[ring.type, ring.existing] for ring in rings], np.int64)
 
 
-def _demand_name(question: Question, edge: int) -> str:
-    names, source, target = question.instance.names, question.instance.source, question.instance.target
-    return f"The demand {quoted(names[source[edge]])} - {quoted(names[target[edge]])}"
-
-
 def placement_faults(question: Question, design: Design) -> list[str]:
     instance, names = question.instance, question.instance.names
 
     def name(item: int) -> str:
-        return f"Node {quoted(names[item])}" if question.family.places_nodes else _demand_name(question, item)
+        return f"Node {quoted(names[item])}" if question.family.places_nodes else demand_name(question, item)
 
     placed = np.bincount(design.item, minlength=len(names) if question.family.places_nodes else len(instance.units))
     faults = [f"{name(item)} is on no ring." for item in np.flatnonzero(placed == 0).tolist()]

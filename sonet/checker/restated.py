@@ -8,7 +8,9 @@ from math import gcd, lcm
 from typing import NamedTuple
 
 from sonet.base.amounts import EXACT, Cost, tidy
+from sonet.model.blocks import folded
 from sonet.model.families import Family
+from sonet.model.fibres import is_spur
 from sonet.model.question import Question
 
 
@@ -27,7 +29,7 @@ class Tariff(NamedTuple):
     # On a map. `capacity` is then what each span may carry.
     is_blsr: bool = False
     length_cost: int = 0
-    route: tuple[int, ...] = ()  # an existing ring's
+    route: tuple[int, ...] = ()  # an existing ring's. A linear system's is folded
 
 
 class Costing:
@@ -35,20 +37,24 @@ class Costing:
 
     `tariffs` has the types and then the existing rings. Without prices there is one, and its ADMs cost 1.
     `spans` has the map's lengths, by the sites at both ends in either order, in the largest `km` that divides them all.
+    `fees` has each hub's price for handing over the `divisor` of the demands.
     """
 
     def __init__(self, question: Question) -> None:
         self.question, instance, types = question, question.instance, question.types_on_sale
         self.km = _divisor([Fraction(span.km) for span in question.fibres])
         prices = [[Fraction(t.adm_cost), Fraction(t.ring_cost), Fraction(t.km_cost) * self.km] for t in types]
-        price_step = _divisor([price for row in prices for price in row]) or Fraction(1)
+        self.divisor = 1 if question.split else gcd(*instance.units.tolist())
+        in_divisors = Fraction(self.divisor, 10**instance.decimals)
+        fees = {site: Fraction(cost) * in_divisors for site, cost in question.transit_costs.items()}
+        price_step = _divisor([*(price for row in prices for price in row), *fees.values()]) or Fraction(1)
         self.step, self.crossing = price_step, list[int]()
         if question.family.weighs_federal:
             costs = instance.costs if question.cost_column and instance.costs else instance
             divisor = gcd(*costs.units.tolist()) or 1
             self.step, self.crossing = Fraction(divisor, 10**costs.decimals), (costs.units // divisor).tolist()
-        # No ring can carry more than everything, or have more than all the nodes.
-        total, nodes, new = int(instance.units.sum()), len(instance.names), {}
+        # No ring can carry more than every leg, or have more than all the nodes.
+        total, nodes, new = int(instance.units.sum()) * (1 + len(fees)), question.nodes, {}
         for each, row in zip(types, prices, strict=True):
             working = tidy(EXACT.divide(each.capacity, 2)) if each.protection == "blsr2" else each.capacity
             capacity, is_blsr = min(int(Fraction(working) * 10**instance.decimals), total), each.protection != "upsr"
@@ -56,8 +62,9 @@ class Costing:
             adm_cost, ring_cost, length_cost = (int(price / price_step) for price in row)
             tariff = Tariff(each.name or None, None, working, capacity, widest, adm_cost, ring_cost)
             new[tariff.type] = tariff._replace(is_blsr=is_blsr, length_cost=length_cost)
-        node_at = {name: node for node, name in enumerate(instance.names)}
+        node_at = {name: node for node, name in enumerate(question.sites[:nodes])}
         self.site_at = {name: site for site, name in enumerate(question.sites)}
+        self.fees = {self.site_at[site]: int(fee / price_step) for site, fee in fees.items()}
         self.spans = {
             (self.site_at[one], self.site_at[other]): int(Fraction(km) / (self.km or 1))
             for a, z, km in question.fibres
@@ -72,10 +79,14 @@ class Costing:
                 installed=frozenset(node_at[name] for name in ring.nodes if name in node_at),
                 kept=frozenset(edge_at[pair] for pair in map(frozenset, ring.demands) if pair in edge_at),
                 length_cost=0,
-                route=tuple(self.site_at[name] for name in ring.route),
+                route=self.route_of(ring.route, is_spur(ring.route, question.bridges)),
             )
             for ring in question.existing
         ]
+
+    def route_of(self, names: Sequence[str], is_linear: bool) -> tuple[int, ...]:
+        sites = tuple(map(self.site_at.__getitem__, names))
+        return folded(sites) if is_linear else sites
 
     def cost(self, steps: int) -> Cost:
         """In the user's terms."""
@@ -98,15 +109,18 @@ class Restated:
     tariffs: Sequence[Tariff] = ()
     crossing: Sequence[int] = ()  # by demand: its cost on the federal ring, where that is minimised
     spans: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    fees: Mapping[int, int] = field(default_factory=dict)  # by hub: the price of handing over one unit
 
     @classmethod
     def of(cls, question: Question) -> "Restated":
-        costing, nodes, edges = Costing(question), len(question.instance.names), list(question.instance.edges())
-        divisor = 1 if question.split else gcd(*(demand for *_, demand in edges))
-        edges = [(u, v, demand // divisor) for u, v, demand in edges]
-        tariffs = [each._replace(capacity=each.capacity // divisor) for each in costing.tariffs]
+        costing, nodes, edges = Costing(question), question.nodes, list(question.instance.edges())
+        edges = [(u, v, demand // costing.divisor) for u, v, demand in edges]
+        total = sum(demand for *_, demand in edges)
+        # With hubs too, some optimum has no demand twice on any span of a ring.
+        tariffs = [each._replace(capacity=min(each.capacity // costing.divisor, total)) for each in costing.tariffs]
         # No ring is empty.
-        rings = nodes if question.family.places_nodes else sum(d for *_, d in edges) if question.split else len(edges)
+        rings = nodes if question.family.places_nodes else total if question.split else len(edges)
+        rings *= 1 + len(costing.fees)
         return cls(
             question.family,
             question.split,
@@ -119,6 +133,7 @@ class Restated:
             tariffs,
             costing.crossing,
             costing.spans,
+            costing.fees,
         )
 
     def fits(self, demand: int, capacity: int) -> bool:

@@ -16,7 +16,7 @@ from sonet.checker.restated import Costing
 from sonet.checker.routes import length_of
 from sonet.model.design import Design
 from sonet.model.instance import Instance
-from sonet.model.labels import at_least_in_words, cost_in_words
+from sonet.model.labels import at_least_in_words, cost_in_words, design_in_words
 from sonet.model.question import Question, terms_of
 from sonet.model.result import NO_DESIGN, Result, Ring, status_of
 
@@ -113,7 +113,7 @@ def _checked_design(costing: Costing, result: Result) -> int:
             raise Rejected(f"Ring {number} is not {ring.km} km long, as the result says.")
     if not question.family.places_nodes:
         listed = sorted((number, name) for number, ring in enumerate(result.rings) for name in ring.nodes)
-        if listed != sorted((ring, instance.names[node]) for ring, node in zip(*adms(question, design), strict=True)):
+        if listed != sorted((ring, question.sites[node]) for ring, node in zip(*adms(question, design), strict=True)):
             raise Rejected("The nodes listed for some ring are not the ends of its demands.")
     elif result.federal_load != instance.amount(federal):
         raise Rejected(f"The federal ring carries {instance.amount(federal):f}, but the result says otherwise.")
@@ -143,13 +143,14 @@ def _of_design(question: Question, cost: Cost | None) -> str:
 
 def _reason(costing: Costing, result: Result, proved: int | None, claimed: int) -> str:
     said = _of_design(costing.question, result.objective)
+    design = design_in_words(result)
     if proved == NO_DESIGN:
-        return "The certificate proves that no design exists."
+        return f"The certificate proves that no {design} exists."
     if proved is not None and costing.cost(proved) == result.objective:
         beats = "does better" if result.has_decimal_cost else "uses fewer"
-        return f"{said} The certificate proves that no design {beats}."
+        return f"{said} The certificate proves that no {design} {beats}."
     if proved is not None:
-        said += f" The certificate proves that every design {at_least_in_words(result, costing.cost(proved))}."
+        said += f" The certificate proves that every {design} {at_least_in_words(result, costing.cost(proved))}."
     if claimed > (proved or 0):
         claim = "Infeasibility" if result.lower_bound is None else f"The bound of {plain(Decimal(result.lower_bound))}"
         said += f" {claim} rests on the word of {printable(result.bound_by or 'a solver')}."

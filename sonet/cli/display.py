@@ -136,6 +136,7 @@ def _show_rings(result: Result) -> None:
         sites = [marked.get(site, f"({site})") for site in ring.route or ring.nodes]
         shown = (" > " if ring.route else ", ").join(sites[:_NODES_SHOWN] + ["..."] * (len(sites) > _NODES_SHOWN))
         full, km = f"{ring.load / capacity_of(result, ring):.0%}", [plain(ring.km or Decimal(0))] * has_lengths
+        shown += ", linear" * ring.linear
         rows.append([label, *filter(None, [ring.type]), plain(ring.load), full, *km, shown])
     load = f"Load ({result.unit})" if result.unit else "Load"
     keys = ["+ is an ADM to buy"] * bool(installed) + ["a site in brackets has no ADM"] * bool(result.fibres)

@@ -27,7 +27,7 @@ Quiet = Annotated[bool, Flag(None, "Show no progress.")]
 
 def inputs(source: str, terms: Mapping[str, Any]) -> list[str]:
     """The files that a command reads, and so must not write."""
-    return [source, *filter(None, map(terms.get, ("ring_types", "existing", "fibres")))]
+    return [source, *filter(None, map(terms.get, ("ring_types", "existing", "fibres", "hubs")))]
 
 
 def command_of(function: Callable[..., None]) -> click.Command:

@@ -138,8 +138,9 @@ def info(
 
 
 def _facts_of_map(source: str, instance: "sonet.Instance") -> dict[str, Any]:
+    from sonet.base.amounts import exact_sum
     from sonet.instances.maps.reading import read_map
-    from sonet.model.fibres import is_joint, sites_of, total_km
+    from sonet.model.fibres import is_joint, sites_of
 
     found, busy = read_map(source, instance), {end for demand in instance.demands for end in demand[:2]}
     joints = [site for site in sites_of(found.fibres) if is_joint(site)]
@@ -147,7 +148,7 @@ def _facts_of_map(source: str, instance: "sonet.Instance") -> dict[str, Any]:
     return {
         "sites": len(sites),
         "spans": len(found.fibres) - len(joints),
-        "km": total_km(span.km for span in found.fibres),
+        "km": exact_sum(span.km for span in found.fibres),
         "longest_km": max(span.km for span in found.fibres),
         "sites_placed": len(found.positions),
         "further_ducts": joints,

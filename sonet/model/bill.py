@@ -4,18 +4,19 @@ from collections import Counter, defaultdict
 from decimal import Decimal
 from typing import NamedTuple
 
-from sonet.base.amounts import EXACT, tidy
+from sonet.base.amounts import EXACT, exact_sum, tidy
+from sonet.model.chains import hand_overs_of
 from sonet.model.equipment import ExistingRing
-from sonet.model.fibres import total_km
 from sonet.model.labels import type_of
 from sonet.model.result import Result, Ring
 from sonet.model.traffic import name_order
 
-FIBRE = "fibre km"
+FIBRE, TRANSIT = "fibre km", "traffic handed over"
 
 
 class Line(NamedTuple):
     """The ADMs of one type at one site, or with no site the rings of one type, or the km of their routes.
+    One more line may price all the hand-overs.
 
     Equipment is freed if the design has no use for it. It is not moved, so a site may both free and buy.
     """
@@ -53,7 +54,7 @@ def orders_of(bill: list[Line]) -> list[Line]:
     for line in bill:
         count, cost = totals.get((line.item, line.type), (0, Decimal(0)))
         totals[line.item, line.type] = count + line.to_buy, tidy(EXACT.add(cost, line.cost))
-    in_order = sorted(totals.items(), key=lambda entry: (entry[0][0] == FIBRE, entry[0]))
+    in_order = sorted(totals.items(), key=lambda entry: (entry[0][0] in (FIBRE, TRANSIT), entry[0]))
     return [Line(item, "", kind, 0, count, 0, cost) for (item, kind), (count, cost) in in_order if count]
 
 
@@ -76,6 +77,11 @@ def bill_of(result: Result) -> list[Line]:
         numbers = int(count["installed"]), count["to_buy"], int(count["freed"])
         lines.append(Line("ADM" if site else "ring", site, name or kind.line_rate or "", *numbers, cost))
     for kind in (each for each in result.ring_types if each.km_cost):
-        if km := total_km(ring.km for ring in result.rings if ring.km and ring.type == kind.name and not ring.existing):
+        if km := exact_sum(
+            ring.km for ring in result.rings if ring.km and ring.type == kind.name and not ring.existing
+        ):
             lines.append(Line(FIBRE, "", kind.name, 0, km, 0, tidy(EXACT.multiply(kind.km_cost, km))))
+    hand_overs = hand_overs_of(result)
+    if fees := exact_sum(EXACT.multiply(each.amount, result.transit_costs[each.hub]) for each in hand_overs):
+        lines.append(Line(TRANSIT, "", "", 0, exact_sum(each.amount for each in hand_overs), 0, fees))
     return lines

@@ -1,17 +1,17 @@
 """What can be bought, and what is installed."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from math import gcd
 from typing import Any, NamedTuple
 
 from sonet.base import limits
-from sonet.base.amounts import EXACT, floor_units, from_units, plain, tidy, to_decimal, whole_number
+from sonet.base.amounts import EXACT, exact_sum, floor_units, from_units, plain, tidy, to_decimal, whole_number
 from sonet.base.errors import InputError, quoted
 from sonet.base.units import line_rate_of, require_standard_rate, to_capacity, to_unit
-from sonet.model.fibres import Span, closed, lengths_of, only_route, route_fault, total_km
+from sonet.model.fibres import Span, closed, is_spur, lengths_of, only_route, route_fault
 from sonet.model.traffic import checked_name
 
 UPSR, BLSR_NODES = "upsr", 16
@@ -44,7 +44,7 @@ class RingType(NamedTuple):
 class ExistingRing(NamedTuple):
     """A ring that is paid for, with an ADM at each of `nodes`. `demands` are the pairs that must stay on it.
 
-    On a fibre map, `route` has the sites that it passes, in order.
+    On a fibre map, `route` has the sites that it passes, in order. With hubs, that may be the path of a spur.
 
     >>> existing = [sonet.ExistingRing("West", "small", ("Ashford", "Bayside"))]
     """
@@ -140,8 +140,17 @@ def on_map(existing: Iterable[ExistingRing], fibres: Sequence[Span]) -> tuple[Ex
     return tuple(ring._replace(route=closed(ring.route or loop, lengths) if fibres else ()) for ring in existing)
 
 
-def require_route(ring: ExistingRing, lengths: Mapping[frozenset[str], Decimal], place: str) -> None:
-    fault = route_fault(ring.route, lengths)
+def require_route(
+    ring: ExistingRing,
+    lengths: Mapping[frozenset[str], Decimal],
+    bridges: Collection[frozenset[str]],
+    has_hubs: bool,
+    place: str,
+) -> None:
+    if is_spur(ring.route, bridges):
+        fault = None if has_hubs else "is a linear system on a spur, so it needs --hubs"
+    else:
+        fault = route_fault(ring.route, lengths)
     if not fault and (strays := [node for node in ring.nodes if node not in ring.route]):
         fault = f"has an ADM at {quoted(strays[0])}, which its route does not pass"
     if fault:
@@ -166,7 +175,7 @@ def require_consistent(
                 raise InputError(f"{origin}: {demand} is on two rings, so --keep-demands cannot keep it whole.")
             if not all(node in ring.nodes for node in pair):
                 raise InputError(f"{origin}: the ring {quoted(ring.name)} lacks an end of {demand}.")
-    step, km = price_step(types, fibres), total_km(span.km for span in fibres)
+    step, km = price_step(types, fibres), exact_sum(span.km for span in fibres)
     dearest = max((max(each.adm_cost, each.ring_cost, EXACT.multiply(each.km_cost, km)) for each in types), default=0)
     if dearest / step > limits.PRICE_STEPS:
         raise InputError(
@@ -175,11 +184,14 @@ def require_consistent(
         )
 
 
-def price_step(types: Sequence[RingType], fibres: Sequence[Span] = ()) -> Decimal:
-    """The largest amount that divides every price, and each span's. Inside, and in certificates, costs count these."""
+def price_step(types: Sequence[RingType], fibres: Sequence[Span] = (), fees: Iterable[Decimal] = ()) -> Decimal:
+    """Return the largest amount that divides every price, each span's, and these fees for a hand-over.
+
+    Inside, and in certificates, costs count these.
+    """
     km = common_step(span.km for span in fibres)
     prices = (price for each in types for price in (each.adm_cost, each.ring_cost, EXACT.multiply(each.km_cost, km)))
-    return common_step(prices) or Decimal(1)
+    return common_step([*prices, *fees]) or Decimal(1)
 
 
 def common_step(amounts: Iterable[Decimal]) -> Decimal:

@@ -25,6 +25,9 @@ class Family:
     no_design: str  # why a search found none. Its fields are total, capacity, rings, width and ring_limit
 
 
+HUB_TERMS = ("hubs", "transit_cost")
+# With hubs these take the place of a family's rules, most of which assume that a demand stays on one ring.
+HUB_RULES = ("heavy-demand", "no-chain", "hub-count", "hub-tree")
 _IDP_INFEASIBILITY = ("heavy-demand", "busy-node", "total-traffic")
 SRAP = Family(
     problem="srap",
@@ -52,7 +55,7 @@ IDP = Family(
 )
 PRICED = Family(
     problem="idp",
-    terms=("max_nodes", "max_rings", "split", "ring_types", "existing", "keep_demands"),
+    terms=("max_nodes", "max_rings", "split", "ring_types", "existing", "keep_demands", *HUB_TERMS),
     has_tariffs=True,
     rules=(*_IDP_INFEASIBILITY, "kept-demands", "cost-count", "priced-tree", "priced-cover", "knapsack-cover"),
     title="priced IDP",
@@ -64,7 +67,7 @@ PRICED = Family(
 )
 FIBRE = Family(
     problem="idp",
-    terms=("max_nodes", "max_rings", "ring_types", "existing", "keep_demands", "fibres", "protection"),
+    terms=("max_nodes", "max_rings", "ring_types", "existing", "keep_demands", "fibres", "protection", *HUB_TERMS),
     has_tariffs=True,
     has_routes=True,
     rules=("heavy-demand", "no-route", "kept-spans", "fibre-count", "fibre-tree"),

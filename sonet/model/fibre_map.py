@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from sonet.base.amounts import EXACT
+from sonet.model.blocks import folded
 from sonet.model.design import Route
 from sonet.model.equipment import UPSR, common_step
-from sonet.model.fibres import spans_along
+from sonet.model.fibres import is_spur, spans_along
 from sonet.model.question import Question
 from sonet.model.scale import Scale
 
@@ -24,6 +25,7 @@ class FibreMap:
     length_cost: np.ndarray  # 0 for an existing ring
     is_blsr: np.ndarray
     own_route: list[Route]  # empty for a ring type
+    is_spur: bool = False  # it is a tree, and its routes are folded paths
     _lengths: dict[Route, int] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -36,11 +38,13 @@ class FibreMap:
         length_cost = [scale.steps(EXACT.multiply(each.km_cost, step)) for each in types]
         # Without a price on them, lengths may have any number of digits, and only guide the choice of routes.
         coarse = 1 if any(length_cost) else 1 + sum(sum(spans.values()) for spans in spans_at) // 2**40
+        routes = [ring.route for ring in question.existing]
+        routes = [folded(route) if is_spur(route, question.bridges) else route for route in routes]
         return cls(
             [{site: spans[site] // coarse for site in sorted(spans)} for spans in spans_at],
             np.array(length_cost + [0] * len(question.existing), np.int64),
             np.array([*is_blsr.values(), *(is_blsr[ring.type] for ring in question.existing)]),
-            [()] * len(types) + [tuple(map(site_at.__getitem__, ring.route)) for ring in question.existing],
+            [()] * len(types) + [tuple(map(site_at.__getitem__, route)) for route in routes],
         )
 
     @property

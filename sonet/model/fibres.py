@@ -2,19 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import reduce
 from itertools import count, pairwise
 from math import cos, radians
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from sonet.base import limits
-from sonet.base.amounts import EXACT, plain, tidy, to_decimal
+from sonet.base.amounts import plain, tidy, to_decimal
 from sonet.base.errors import InputError, counted, quoted
+from sonet.model.blocks import Site, folded
+from sonet.model.spellings import nearest_spelling
 from sonet.model.traffic import checked_name, name_order
-
-Site = TypeVar("Site")
 
 
 class Span(NamedTuple):
@@ -118,10 +117,6 @@ def lengths_of(fibres: Sequence[Span]) -> dict[frozenset[str], Decimal]:
     return {frozenset(span[:2]): span.km for span in fibres}
 
 
-def total_km(lengths: Iterable[Decimal]) -> Decimal:
-    return tidy(reduce(EXACT.add, lengths, Decimal(0)))
-
-
 def on_a_plane(positions: Sequence[Position]) -> dict[str, tuple[float, float]]:
     """Coordinates that could be degrees are narrowed, as the meridians are at their mean latitude."""
     are_degrees = bool(positions) and all(abs(x) <= 360 and abs(y) < 90 for _, x, y in positions)
@@ -159,13 +154,19 @@ def is_same_way(route: Sequence[Site], other: Sequence[Site]) -> bool:
 
 
 def route_of_arcs(arcs: Iterable[Sequence[int]]) -> tuple[int, ...]:
-    """The sites met by following the arcs from the lowest, until they end or come back."""
+    """Return the cycle that the arcs form, from its lowest site. If they form a path, return that folded."""
     following, route = {arc[0]: arc[1] for arc in arcs}, list[int]()
-    site = min(following, default=-1)
+    starts = following.keys() - following.values()
+    site = min(starts or following, default=-1)
     while site in following:
         route.append(site)
         site = following.pop(site)
-    return tuple(route)
+    return folded([*route, site]) if starts else tuple(route)
+
+
+def is_spur(route: Sequence[Site], bridges: Collection[frozenset[Site]]) -> bool:
+    """Return whether it is a path of those spans, which lie on no cycle."""
+    return len(set(route)) == len(route) > 1 and all(frozenset(span) in bridges for span in pairwise(route))
 
 
 def route_fault(route: Sequence[str], lengths: Mapping[frozenset[str], object]) -> str | None:
@@ -196,12 +197,9 @@ def only_route(fibres: Sequence[Span]) -> tuple[str, ...]:
 
 def require_on_map(names: Sequence[str], fibres: Sequence[Span]) -> None:
     """`names` are the sites with traffic."""
-    from difflib import SequenceMatcher
-
     sites = sites_of(fibres)
     if missing := sorted(set(names) - set(sites)):
-        wanted, unclaimed = missing[0].casefold(), sorted(set(sites) - set(names))
-        nearest = max([*unclaimed, *sites], key=lambda site: SequenceMatcher(None, wanted, site.casefold()).ratio())
+        nearest = nearest_spelling(missing[0], [*sorted(set(sites) - set(names)), *sites])
         others = f" It also lacks {counted(len(missing) - 1, 'other site')}." * (len(missing) > 1)
         raise InputError(
             f"The site {quoted(missing[0])} has traffic, but is not on the map in --fibres. "

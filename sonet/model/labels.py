@@ -29,22 +29,29 @@ def capacity_of(terms: Terms, ring: Ring) -> Decimal:
 
 
 def cost_in_words(terms: Terms, cost: Cost) -> str:
-    if terms.ring_types or terms.cost_column:
+    if terms.has_prices or terms.cost_column:
         return f"a cost of {plain(Decimal(cost))}"
     if terms.family.weighs_federal:
         return f"federal traffic of {measured(Decimal(cost), terms.unit)}"
     return counted(int(cost), "new " * bool(terms.existing) + terms.family.cost_noun)
 
 
+def design_in_words(terms: Terms) -> str:
+    """Return what a proof on these terms is about. It follows "every" or "no"."""
+    if terms.family.places_nodes or terms.hubs:
+        return "design"
+    return f"design that keeps each {'share of a demand' if terms.split else 'demand'} on one ring"
+
+
 def at_least_in_words(terms: Terms, bound: Cost) -> str:
     """It follows "every design"."""
-    if terms.ring_types or terms.family.weighs_federal:
+    if terms.has_decimal_cost:
         return "has " + cost_in_words(terms, bound).replace(" of ", " of at least ", 1)
     return f"needs at least {cost_in_words(terms, bound)}"
 
 
 def cost_label(result: Result) -> str:
     """For an axis or a column."""
-    if result.ring_types or result.family.weighs_federal:
-        return "cost" if result.ring_types or result.cost_column else result.family.cost_noun
+    if result.has_decimal_cost:
+        return "cost" if result.has_prices or result.cost_column else result.family.cost_noun
     return "new " * bool(result.existing) + f"{result.family.cost_noun}s"

@@ -1,6 +1,6 @@
 """A question as the solvers see it: small integers and adjacency arrays."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,9 @@ from sonet.model.fibre_map import FibreMap
 from sonet.model.instance import traffic_by_node
 from sonet.model.question import Question
 from sonet.model.scale import Scale
-from sonet.model.tariffs import Tariffs
+from sonet.model.tariffs import FREE_TO_MOVE, Tariffs
+
+NO_HUB = -1
 
 
 class Network(NamedTuple):
@@ -39,14 +41,17 @@ class Network(NamedTuple):
     tariffs: Tariffs | None
     crossing: np.ndarray | None  # by demand: its cost on the federal ring, where that is minimised
     fibres: FibreMap | None = None  # compiled code takes no network that has one
+    fee: np.ndarray | None = None  # with hubs, by node: the price of handing over one unit there, or NO_HUB
 
     @classmethod
     def of(cls, question: Question) -> "Network":
         instance, scale = question.instance, Scale(question)
         unit = 1 if question.split else int(np.gcd.reduce(instance.units))
-        demand, nodes = instance.units // unit, len(instance.names)
+        demand, nodes = instance.units // unit, question.nodes
         total = int(demand.sum())
         most_rings = nodes if question.family.places_nodes else total if question.split else len(demand)
+        most_rings *= 1 + len(question.fees)  # no chain has more legs than that
+        fee = (scale.steps(question.fees[site]) if site in question.fees else NO_HUB for site in question.sites)
         max_nodes = min(question.max_nodes or nodes, nodes)
         tariffs = Tariffs.of(question, scale, unit, total, max_nodes) if question.family.has_tariffs else None
         return cls(
@@ -61,12 +66,15 @@ class Network(NamedTuple):
             tariffs=tariffs,
             crossing=scale.crossing,
             fibres=FibreMap.of(question, scale) if question.family.has_routes else None,
+            fee=np.fromiter(fee, np.int64) if question.hubs else None,
         )
 
-    def with_edges(self, source: np.ndarray, target: np.ndarray, demand: np.ndarray) -> "Network":
-        """The same ring limits, without prices, over other edges. Their nodes are numbered afresh."""
-        used, ends = np.unique(np.concatenate([source, target]), return_inverse=True)
-        arrays = _adjacency(len(used), ends[: len(source)], ends[len(source) :], demand)
+    def with_edges(
+        self, source: np.ndarray, target: np.ndarray, demand: np.ndarray, nodes: np.ndarray | None = None
+    ) -> "Network":
+        """The same ring limits, without prices, over other edges. Their ends, or these `nodes`, are numbered afresh."""
+        used = np.union1d(source, target) if nodes is None else nodes
+        arrays = _adjacency(len(used), used.searchsorted(source), used.searchsorted(target), demand)
         limits = self.capacity, self.max_nodes, self.max_rings
         return Network(*self[:2], False, len(used), *limits, *arrays, tariffs=None, crossing=None)
 
@@ -76,6 +84,27 @@ class Network(NamedTuple):
         tariffs = self.tariffs and self.tariffs._replace(kept_on=self.tariffs.kept_on[item])
         limits = self.nodes, self.capacity, self.max_nodes, self.max_rings
         return Network(*self[:2], False, *limits, *arrays, tariffs=tariffs, crossing=None)
+
+    def with_legs(self, ends: np.ndarray, demand: np.ndarray) -> "Network":
+        """Return the same nodes, tariffs and map, with a demand for each of these legs."""
+        arrays: dict[str, Any] = dict(
+            zip(_ADJACENCY, _adjacency(self.nodes, ends[:, 0], ends[:, 1], demand), strict=True)
+        )
+        tariffs = self.all_tariffs._replace(kept_on=np.full(len(demand), FREE_TO_MOVE))
+        return self._replace(tariffs=tariffs, **arrays)
+
+    @property
+    def has_hubs(self) -> bool:
+        return self.fee is not None
+
+    @property
+    def all_fees(self) -> np.ndarray:
+        assert self.fee is not None
+        return self.fee
+
+    @property
+    def hubs(self) -> np.ndarray:
+        return np.flatnonzero(self.all_fees != NO_HUB)
 
     @property
     def all_tariffs(self) -> Tariffs:
@@ -121,6 +150,9 @@ class Network(NamedTuple):
         for u, v in zip(self.source.tolist(), self.target.tolist(), strict=True):
             groups.join(u, v)
         return groups.labels()
+
+
+_ADJACENCY = "source", "target", "demand", "traffic", "first", "edge_at", "neighbour"
 
 
 def _adjacency(

@@ -1,21 +1,25 @@
 """What is asked: an instance, and every term on which it is to be solved."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from math import ceil
+from math import ceil, gcd
 from typing import Any
 
 from sonet.base import limits
-from sonet.base.amounts import plain
+from sonet.base.amounts import EXACT, exact_sum, plain
 from sonet.base.errors import InputError, flag, quoted
 from sonet.base.units import gross_rate, has_overhead, line_rate_of, size_of_unit, to_capacity, to_unit, unit_named
-from sonet.model.equipment import UPSR, ExistingRing, RingType, require_consistent, require_route
-from sonet.model.families import FAMILIES, OPTIONAL_TERMS, Family, problems_with
-from sonet.model.fibres import Position, Span, lengths_of, require_on_map, sites_of, spans_along
+from sonet.model.blocks import bridges_of, cut_sites
+from sonet.model.equipment import UPSR, ExistingRing, RingType, price_step, require_consistent, require_route
+from sonet.model.families import FAMILIES, HUB_RULES, OPTIONAL_TERMS, Family, problems_with
+from sonet.model.fibres import Position, Span, is_joint, is_spur, lengths_of, require_on_map, sites_of, spans_along
+from sonet.model.hubs import Hub
 from sonet.model.instance import Instance
+from sonet.model.spellings import nearest_spelling
 from sonet.model.traffic import name_order
 
 
@@ -37,6 +41,8 @@ class Terms:
     fibres: tuple[Span, ...] = field(default=(), repr=False)
     protection: str | None = field(default=None, repr=False)  # without ring types: which BLSR, or None for a UPSR
     positions: tuple[Position, ...] = field(default=(), repr=False)  # only for drawing `fibres`
+    hubs: tuple[Hub, ...] = field(default=(), repr=False)  # those that were named
+    transit_cost: Decimal = field(default=Decimal(0), repr=False)
 
     @property
     def family(self) -> Family:
@@ -50,9 +56,31 @@ class Terms:
         return self.ring_types or (only,)
 
     @property
+    def rules(self) -> tuple[str, ...]:
+        """Return the checker's rules that hold on these terms."""
+        return HUB_RULES if self.hubs else self.family.rules
+
+    @property
+    def has_prices(self) -> bool:
+        """Without ring types an ADM costs 1, so a price on hand-overs is in ADMs."""
+        return bool(self.ring_types or self.transit_cost or any(hub.transit_cost for hub in self.hubs))
+
+    @property
     def has_decimal_cost(self) -> bool:
         """Whether the cost is money or traffic, and not a count."""
-        return bool(self.ring_types) or self.family.weighs_federal
+        return self.has_prices or self.family.weighs_federal
+
+    @cached_property
+    def transit_costs(self) -> dict[str, Decimal]:
+        """Return the price at each hub. Once any is named, a site whose loss would part the map is one too."""
+        unnamed = cut_sites(span[:2] for span in self.fibres) if self.hubs else ()
+        costs = dict.fromkeys(sorted(unnamed, key=name_order), self.transit_cost)
+        return costs | {site: self.transit_cost if cost is None else cost for site, cost in self.hubs}
+
+    @cached_property
+    def bridges(self) -> set[frozenset[str]]:
+        """Return the spans that lie on no cycle."""
+        return bridges_of(span[:2] for span in self.fibres)
 
 
 TERMS = tuple(each.name for each in fields(Terms))
@@ -73,8 +101,11 @@ def _essence(terms: Terms) -> dict[str, Any]:
     essence["ring_types"] = sorted(map(_type_essence, terms.ring_types))
     essence["existing"] = sorted(map(_ring_essence, terms.existing))
     essence["fibres"] = sorted((*sorted(span[:2]), Fraction(span.km)) for span in terms.fibres)
-    # What a question without a map lacks is left out, since stored comparisons go by its digest.
-    absent = ["line_rate", "positions", *(name for name in ("fibres", "protection") if not essence[name])]
+    essence["hubs"] = sorted((site, None if cost is None else Fraction(cost)) for site, cost in terms.hubs)
+    essence["transit_cost"] = Fraction(terms.transit_cost)
+    # What a question without a map or hubs lacks is left out, since stored comparisons go by its digest.
+    later = "fibres", "protection", "hubs", "transit_cost"
+    absent = ["line_rate", "positions", *(name for name in later if not essence[name])]
     return {name: value for name, value in essence.items() if name not in absent}
 
 
@@ -112,13 +143,17 @@ class Question(Terms):
             raise InputError("--keep-demands needs --existing with an earlier result or assignment, which has demands.")
         if self.cost_column not in (None, instance.cost_column):
             raise InputError(f"{instance.name} has no costs in a column {quoted(self.cost_column)}.")
-        if (len(self.ring_types) + len(self.existing)) * len(instance.names) > limits.TARIFF_CELLS:
+        if (len(self.ring_types) + len(self.existing)) * self.nodes > limits.TARIFF_CELLS:
             raise InputError(f"The existing rings times the nodes are above the limit of {limits.TARIFF_CELLS:,}.")
         require_consistent(self.ring_types, self.existing, "The equipment", self.fibres)
         if self.fibres:
             self._require_map()
         else:
             self._require_no_need_of_map()
+        if self.hubs:
+            self._require_hubs()
+        elif self.transit_cost:
+            raise InputError("--transit-cost is the price of a hand-over, so it needs --hubs.")
         if self.capacity != max(each.capacity for each in self.types_on_sale):
             raise InputError("The capacity is not that of the largest ring type.")
         named: tuple[Terms | RingType, ...] = (self, *self.ring_types)
@@ -156,7 +191,41 @@ class Question(Terms):
         if any(each.km_cost for each in self.ring_types) and not any(lengths.values()):
             raise InputError("The ring types have a km_cost, but the map in --fibres has no lengths. Give it some.")
         for ring in self.existing:
-            require_route(ring, lengths, "The equipment")
+            require_route(ring, lengths, self.bridges, bool(self.hubs), "The equipment")
+            kind = next((each for each in self.ring_types if each.name == ring.type), self.types_on_sale[0])
+            if kind.protection != UPSR and is_spur(ring.route, self.bridges):
+                raise InputError(f"The existing ring {quoted(ring.name)} lies on a spur, so it cannot be a BLSR.")
+
+    def _require_hubs(self) -> None:
+        for term in ("split", "keep_demands"):
+            if getattr(self, term):
+                raise InputError(f"--hubs does not go with {flag(term)}.")
+        sites = possible_hubs(self.instance, self.fibres)
+        if strangers := sorted({hub.site for hub in self.hubs}.difference(sites), key=name_order):
+            where, nearest = "map" if self.fibres else "traffic", nearest_spelling(strangers[0], sites)
+            raise InputError(
+                f"The hub {quoted(strangers[0])} is no site of the {where}. The nearest spelling is {quoted(nearest)}."
+            )
+        types, km = self.types_on_sale, exact_sum(span.km for span in self.fibres)
+        prices = [max(each.adm_cost, each.ring_cost, EXACT.multiply(each.km_cost, km)) for each in types]
+        all_traffic = EXACT.multiply(max(self.transit_costs.values()), self.instance.total_demand)
+        step = price_step(types, self.fibres, self.fees.values())
+        if max(*prices, all_traffic / limits.TRANSIT_PRICES) > step * limits.PRICE_STEPS:
+            raise InputError(
+                f"With these transit costs and demands, costs come in steps of {plain(step)}, which is too fine "
+                "beside the dearest price. Round the transit costs or the demands."
+            )
+
+    @cached_property
+    def fees(self) -> dict[str, Decimal]:
+        """Return each hub's price for the largest amount that divides every demand."""
+        divisor = self.instance.amount(gcd(*self.instance.units.tolist())) if self.hubs else 0
+        return {site: EXACT.multiply(cost, divisor) for site, cost in self.transit_costs.items()}
+
+    @property
+    def nodes(self) -> int:
+        """Return how many of the `sites` may have an ADM. A hub needs no traffic of its own."""
+        return len(self.sites if self.hubs else self.instance.names)
 
     @cached_property
     def sites(self) -> tuple[str, ...]:
@@ -179,6 +248,13 @@ class Question(Terms):
 
     def __hash__(self) -> int:
         return hash(self.digest)
+
+
+def possible_hubs(instance: Instance, fibres: Sequence[Span]) -> list[str]:
+    if not fibres:
+        return list(instance.names)
+    nodes = set(instance.names)
+    return [site for site in sites_of(fibres) if site in nodes or not is_joint(site)]
 
 
 def circuit_at_risk(instance: Instance, unit: str | None) -> str | None:

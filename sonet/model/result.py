@@ -12,17 +12,19 @@ from sonet.base.exact_json import field_of, from_json, require_version, to_json
 from sonet.base.files import PathLike, read_bytes, write_atomically
 from sonet.base.units import to_capacity, to_unit
 from sonet.base.version import VERSION
+from sonet.model.blocks import folded
 from sonet.model.circuits import Circuit, circuit_of
 from sonet.model.equipment import UPSR, existing_ring_of, require_consistent, ring_type_of, to_protection
 from sonet.model.families import PROBLEMS
-from sonet.model.fibres import Position, spans_of
+from sonet.model.fibres import Position, spans_along, spans_of
+from sonet.model.hubs import hubs_of
 from sonet.model.instance import Demand
 from sonet.model.question import TERMS, Terms
 from sonet.model.saving import writing_design
 
-RESULT_FORMAT = 5
-CERTIFICATE_FORMAT = 4
-RECORD_TERMS = ("ring_types", "existing", "fibres")  # each a list of named tuples
+RESULT_FORMAT = 6
+CERTIFICATE_FORMAT = 5
+RECORD_TERMS = ("ring_types", "existing", "fibres", "hubs")  # each a list of named tuples
 # Written only where they are set.
 LATER_TERMS = TERMS[TERMS.index("unit") :]
 _OPTIONAL_FIELDS = (*LATER_TERMS, "handed_over", "machine", "tracebacks")
@@ -55,6 +57,9 @@ class Ring:
     On a fibre map it follows `route`, which is `km` long. On a BLSR, `paths` has the sites that each demand passes,
     and `load` is that of the busiest span.
 
+    With hubs, `legs` has the sites where each demand enters and leaves the ring. A `linear` system lies on a spur, and
+    its route is a path.
+
     >>> max(ring.load for ring in sonet.solve(sonet.read("metro")).rings) <= 155
     True
     """
@@ -68,6 +73,18 @@ class Ring:
     km: Decimal | None = None
     paths: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
     circuits: tuple[tuple[Circuit, ...], ...] = field(default=(), repr=False)  # by demand, if an order book named any
+    legs: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    linear: bool = field(default=False, repr=False)
+
+    @property
+    def ends(self) -> tuple[tuple[str, str], ...]:
+        """Return the two sites where each demand needs an ADM on this ring."""
+        return self.legs or tuple(demand[:2] for demand in self.demands)
+
+    @property
+    def spans(self) -> list[tuple[str, str]]:
+        """Return the spans that it passes. A linear system passes each of them twice."""
+        return spans_along(folded(self.route) if self.linear else self.route)
 
 
 class Event(NamedTuple):
@@ -135,6 +152,7 @@ class Result(Terms):
             | ({"existing": ring.existing} if self.existing else {})
             | {"nodes": ring.nodes, "load": ring.load}
             | ({"route": ring.route, "km": ring.km} if self.fibres else {})
+            | ({"linear": True} if ring.linear else {})
             | ({"demands": _demand_records(ring)} if lists_demands else {})
             for ring in self.rings
         ]
@@ -158,6 +176,8 @@ class Result(Terms):
 
 def _demand_records(ring: Ring) -> list[dict[str, Any]]:
     records = [demand._asdict() for demand in ring.demands]
+    for record, (enters, leaves) in zip(records, ring.legs, strict=False):
+        record |= {"enters": enters, "leaves": leaves}
     for record, path in zip(records, ring.paths, strict=False):
         record["path"] = path
     for record, circuits in zip(records, ring.circuits, strict=False):
@@ -195,7 +215,8 @@ def parse_result(content: bytes, origin: str) -> Result:
             raise InputError(f'{origin}: "{key}" must be one of {", ".join(allowed)}.')
     options = {key: float(x) if isinstance(x, Decimal) else x for key, x in optional("options", dict, {}).items()}
     equipment = _parse_equipment(record, origin)
-    is_decimal = bool(equipment["ring_types"]) or PROBLEMS[record["problem"]].weighs_federal
+    equipment["transit_cost"] = amount("transit_cost") or Decimal(0)
+    is_decimal = Terms(problem=record["problem"], capacity=Decimal(1), **equipment).has_decimal_cost
     return Result(
         **equipment,
         **{key: required(key, kind) for key, kind in _PLAIN_FIELDS.items() if record.get(key) is not None},
@@ -247,7 +268,7 @@ def _parse_equipment(record: dict[str, Any], origin: str) -> dict[str, Any]:
     )
     require_consistent(types, existing, origin, fibres)
     on_fibre = {"fibres": fibres, "protection": None if protection == UPSR else protection, "positions": positions}
-    return {"unit": unit, "ring_types": types, "existing": existing} | on_fibre
+    return {"unit": unit, "ring_types": types, "existing": existing, "hubs": hubs_of(entries("hubs"))} | on_fibre
 
 
 def _names_in(record: Any, key: str, origin: str, *kinds: type) -> tuple[str, ...]:
@@ -263,6 +284,8 @@ def _parse_ring(record: Any, origin: str) -> Ring:
     demands = field_of(record, "demands", (list, _NULL), origin) or []
     names = (field_of(record, key, (str, _NULL), origin) for key in ("type", "existing"))
     ring = Ring(nodes, load, tuple(parse_demand(demand, origin) for demand in demands), *names)
+    if any("enters" in demand or "leaves" in demand for demand in demands):
+        ring = replace(ring, legs=tuple(_leg_in(demand, origin) for demand in demands))
     if record.get("route") is None:
         return ring
     paths = tuple(_names_in(demand, "path", origin, _NULL) for demand in demands)
@@ -274,7 +297,15 @@ def _parse_ring(record: Any, origin: str) -> Ring:
         km=to_decimal(field_of(record, "km", _NUMBER, origin), f"{origin}: the length"),
         paths=paths if any(paths) else (),
         circuits=circuits if any(circuits) else (),
+        linear=bool(field_of(record, "linear", (bool, _NULL), origin)),
     )
+
+
+def _leg_in(demand: dict[str, Any], origin: str) -> tuple[str, str]:
+    """An end that is not given is the demand's own."""
+    enters = field_of(demand, "enters", (str, _NULL), origin) or demand["source"]
+    leaves = field_of(demand, "leaves", (str, _NULL), origin) or demand["target"]
+    return str(enters), str(leaves)
 
 
 def _parse_event(record: Any, is_decimal: bool, origin: str) -> Event:

@@ -18,7 +18,7 @@ class Scale:
         instance, self._is_decimal = question.instance, question.has_decimal_cost
         # Loads are whole units, so rounding the capacity down changes no feasibility test.
         self.capacity = min(floor_units(question.capacity, instance.decimals), 2 * limits.TOTAL_UNITS)
-        self.price_step = price_step(question.ring_types, question.fibres)
+        self.price_step = price_step(question.types_on_sale, question.fibres, question.fees.values())
         self.crossing: np.ndarray | None = None  # by demand: its cost on the federal ring, where that is minimised
         if question.family.weighs_federal:
             costs = instance.costs if question.cost_column and instance.costs else instance

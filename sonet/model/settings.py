@@ -78,6 +78,13 @@ class Equipment(TypedDict, total=False):
     protection: Annotated[
         str | None, Flag("upsr|blsr2|blsr4", "IDP: with --fibres and --capacity, the kind of ring. [default: upsr]")
     ]
+    hubs: Annotated[
+        str | os.PathLike | Sequence[Any] | Mapping[str, Amount | None] | None,
+        Flag("A,B|FILE|all", "IDP: the sites where a demand may pass from one ring to another."),
+    ]
+    transit_cost: Annotated[
+        Amount | None, Flag("X", "IDP: with --hubs, the price of passing one unit of traffic once. [default: 0]")
+    ]
 
 
 class Counting(TypedDict, total=False):

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 from sonet.base.amounts import EXACT, tidy
@@ -12,7 +13,7 @@ from sonet.model.result import Result, Ring
 
 class SpanUse(NamedTuple):
     span: Span
-    pairs: int  # of fibres. A four-fibre BLSR takes two, and any other ring one
+    pairs: int  # of fibres. A four-fibre BLSR or a linear system takes two, and any other ring one
     new_pairs: int
     rings: list[str]
 
@@ -33,15 +34,16 @@ def loads_by_section(ring: Ring) -> list[tuple[str, str, Decimal]]:
 
 def uses_of(result: Result) -> list[SpanUse]:
     """Of every span, by the rings that carry traffic."""
-    by_route: dict[tuple[str, ...], list[tuple[str, int, bool]]] = defaultdict(list)
+    by_route: dict[tuple[tuple[str, ...], bool], list[tuple[str, int, bool]]] = defaultdict(list)
     for label, ring in zip(ring_labels(result), result.rings, strict=True):
-        by_route[ring.route].append((label, 2 if type_of(result, ring).protection == "blsr4" else 1, not ring.existing))
+        pair_count = 2 if ring.linear or type_of(result, ring).protection == "blsr4" else 1
+        by_route[ring.route, ring.linear].append((label, pair_count, not ring.existing))
     pairs, new_pairs = Counter[frozenset[str]](), Counter[frozenset[str]]()
     rings: dict[frozenset[str], list[str]] = defaultdict(list)
-    for route, users in by_route.items():
+    for (route, is_linear), users in by_route.items():
         count, new_count = sum(each for _, each, _ in users), sum(each for _, each, is_new in users if is_new)
         labels = [label for label, *_ in users]
-        for span in map(frozenset, spans_along(route)):
+        for span in map(frozenset, pairwise(route) if is_linear else spans_along(route)):
             pairs[span], new_pairs[span] = pairs[span] + count, new_pairs[span] + new_count
             rings[span] += labels
     return [SpanUse(span, pairs[key := frozenset(span[:2])], new_pairs[key], rings[key]) for span in result.fibres]

@@ -52,6 +52,12 @@ def respellings(names: Iterable[str], origin: str, setting: str | None, known: C
     return respelt
 
 
+def nearest_spelling(name: str, known: Iterable[str]) -> str:
+    from difflib import SequenceMatcher
+
+    return max(known, key=lambda other: SequenceMatcher(None, name.casefold(), other.casefold()).ratio())
+
+
 def _plainness(name: str) -> tuple[bool, bool, str]:
     """A spelling with capitals and accents is likelier to be the careful one. The order of the rows has no say."""
     return name.islower() or name.isupper(), name.isascii(), name

@@ -46,7 +46,7 @@ class Tariffs(NamedTuple):
             for each in types
         }
         table = [*rows.values(), *([*rows[ring.type or types[0].name][:3], 0] for ring in question.existing)]
-        node_at = {name: node for node, name in enumerate(instance.names)}
+        node_at = {name: node for node, name in enumerate(question.sites[: question.nodes])}
         installed, home = np.zeros((len(table), len(node_at)), bool), dict[frozenset[int | None], int]()
         for tariff, ring in enumerate(question.existing, len(types)):
             installed[tariff, [node_at[name] for name in ring.nodes if name in node_at]] = True

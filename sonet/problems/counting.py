@@ -5,7 +5,7 @@ from typing import Any, Protocol
 from sonet.model.families import FEDERAL, FIBRE, IDP, PRICED, SRAP, Family
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN
-from sonet.problems import federal, fibre, idp, priced, srap
+from sonet.problems import federal, fibre, hubs, idp, priced, srap
 
 
 class CountingBounds(Protocol):
@@ -19,16 +19,20 @@ class CountingBounds(Protocol):
 COUNTING: dict[Family, CountingBounds] = {SRAP: srap, IDP: idp, PRICED: priced, FIBRE: fibre, FEDERAL: federal}
 
 
+def _bounds_of(network: Network) -> CountingBounds:
+    return hubs if network.has_hubs else COUNTING[network.family]
+
+
 def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
     """Return the best counting bound with its certificate. NO_DESIGN means infeasible."""
-    return COUNTING[network.family].counting_bound(network)
+    return _bounds_of(network).counting_bound(network)
 
 
 def cost_ceiling(network: Network) -> int:
     """If any design exists, one costs at most this."""
-    return COUNTING[network.family].cost_ceiling(network)
+    return _bounds_of(network).cost_ceiling(network)
 
 
 def ring_caps(network: Network, cost: int = NO_DESIGN) -> list[int]:
     """Some optimum has at most so many rings of each tariff, given that a design of `cost` exists."""
-    return COUNTING[network.family].ring_caps(network, cost)
+    return _bounds_of(network).ring_caps(network, cost)

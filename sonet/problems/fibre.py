@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from sonet.model.blocks import blocks_of
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
@@ -16,7 +17,7 @@ from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems import idp, priced
 from sonet.problems.merging import rings_after_merging
 from sonet.problems.ring_loading import forward_spans
-from sonet.problems.routes import blocks_of, shortest_length, shortest_route, way_between
+from sonet.problems.routes import shortest_length, shortest_route, way_between
 
 # Demands times spans. Beyond this, finding each demand's shortest route would keep a first design waiting.
 _MOST_MEASURED = 300_000
@@ -25,15 +26,16 @@ _SHARE_BITS = 40
 
 def at_a_node(network: Network) -> Network:
     """A priced problem whose capacities are what one ADM can drop: on a BLSR, a span's worth on either side."""
-    return _relaxed(network, 2)
+    return across_spans(network, 2)
 
 
 def on_a_ring(network: Network) -> Network:
     """One whose capacities are what a whole ring can carry: on a BLSR, a span's worth from each ADM to the next."""
-    return _relaxed(network, network.all_tariffs.max_nodes)
+    return across_spans(network, network.all_tariffs.max_nodes)
 
 
-def _relaxed(network: Network, spans: np.ndarray | int) -> Network:
+def across_spans(network: Network, spans: np.ndarray | int) -> Network:
+    """One in which a BLSR carries what so many of its spans do."""
     tariffs = network.all_tariffs
     capacity = np.minimum(tariffs.capacity * np.where(network.fibre_map.is_blsr, spans, 1), network.total)
     return network._replace(capacity=int(capacity.max()), tariffs=tariffs._replace(capacity=capacity), fibres=None)

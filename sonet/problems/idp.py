@@ -17,7 +17,7 @@ from sonet.problems.merging import rings_after_merging
 
 def loads(network: Network, design: Design) -> np.ndarray:
     load = np.zeros(design.ring_count, np.int64)
-    np.add.at(load, design.ring, network.demand if design.share is None else design.share)
+    np.add.at(load, design.ring, network.demand[design.item] if design.share is None else design.share)
     return load
 
 

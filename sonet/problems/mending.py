@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from itertools import combinations, product, takewhile
 from typing import Any
 
+from sonet.model.blocks import blocks_of
 from sonet.model.fibres import spans_along
 from sonet.model.network import Network
-from sonet.problems.fibre import stranded_demands
-from sonet.problems.routes import blocks_of
+from sonet.problems import fibre, hubs
 
 Pair = tuple[int, int]
 Distance = Callable[[int, int], float]
@@ -19,19 +19,22 @@ MOST_SITES_PAIRED = 300
 def mending_spans(network: Network, distance: Distance, has_time: Callable[[], bool]) -> tuple[list[Pair], bool]:
     """Return the spans, and whether there was time to show that none of them can be left out.
 
-    They are chosen greedily: each mends the most demands, and is the shortest that does. If the map is large or time
-    is short, the rest simply join its dead ends to one another.
+    They are chosen greedily: each does most for its length, so that a spur is closed nearby. If the map is large or
+    time is short, the rest simply join its dead ends to one another.
     """
     own, added = [span[:2] for span in network.fibre_map.spans()], list[Pair]()
     if len(own) == 1:
         return own, True  # only a second duct can help
+    stranded_demands = hubs.stranded_demands if network.has_hubs else fibre.stranded_demands
     while stranded := stranded_demands(network, added):
         ends = [(int(network.source[edge]), int(network.target[edge])) for edge in stranded]
         is_small = network.fibre_map.sites <= MOST_SITES_PAIRED
         candidates = _candidates(own + added, ends[0], distance) if is_small and has_time() else []
         in_time = takewhile(lambda _: has_time(), candidates)
-        best = min(in_time, key=lambda pair: len(stranded_demands(network, [*added, pair])), default=None)
-        added += [best] if best else _joining_dead_ends(own + added, ends)
+        faults = _faults(own + added, ends)
+        gains = {pair: faults - _faults([*own, *added, pair], ends) for pair in in_time}
+        ranked = [(gain <= 0, distance(*pair) / max(gain, 1), -gain, pair) for pair, gain in gains.items()]
+        added += [min(ranked)[-1]] if ranked else _joining_dead_ends(own + added, ends)
     for pair in added[::-1]:
         if not has_time():
             return added, False
@@ -47,14 +50,29 @@ def _forest(spans: list[Pair]) -> Any:
     return networkx.Graph((site, ~number) for number, block in enumerate(blocks_of(spans)) for site in sorted(block))
 
 
+def _faults(spans: list[Pair], demands: list[Pair]) -> int:
+    """Return how many sites and spans would each part some of these demands. One that is parted already counts more."""
+    import networkx
+
+    forest, parting, apart = _forest(spans), set[int](), 0
+    for ends in demands:
+        try:
+            between = networkx.bidirectional_shortest_path(forest, *ends)[1:-1]
+        except networkx.NetworkXNoPath:
+            apart += 1
+        else:
+            parting.update(each for each in between if each >= 0 or forest.degree(each) == 2)
+    return len(parting) + apart * (len(forest) + len(spans))
+
+
 def _candidates(spans: list[Pair], ends: Pair, distance: Distance) -> list[Pair]:
-    """Spans that would mend this demand, or join its ends' parts of the map. The shortest come first."""
+    """Return spans that bypass the first site that parts these ends, or that join them up. The shortest come first."""
     import networkx
 
     forest = _forest(spans)
     if networkx.has_path(forest, *ends):
         path = networkx.shortest_path(forest, *ends)
-        forest.remove_edges_from([path[1:3], path[-3:-1]] if len(path) > 3 else [path[:2]])
+        forest.remove_edges_from([path[1:3], path[2:4]] if len(path) > 3 else [path[:2]])
     sides = ([site for site in networkx.node_connected_component(forest, end) if site >= 0] for end in ends)
     joined = set(map(frozenset, spans))
     pairs = sorted(
@@ -62,8 +80,8 @@ def _candidates(spans: list[Pair], ends: Pair, distance: Distance) -> list[Pair]
     )
     # Of the spans between two blocks, only the shortest is of interest.
     shortest = {tuple(frozenset(forest[site]) for site in pair): pair for pair in reversed(pairs)}
-    leaves_first = sorted(shortest.values(), key=lambda pair: sum(map(forest.degree, pair)))[:_MOST_TRIED]
-    return sorted(leaves_first or _to_a_third_site(spans, ends), key=lambda pair: (distance(*pair), pair))
+    candidates = shortest.values() or _to_a_third_site(spans, ends)
+    return sorted(candidates, key=lambda pair: (distance(*pair), pair))[:_MOST_TRIED]
 
 
 def _to_a_third_site(spans: list[Pair], ends: Pair) -> Iterator[Pair]:

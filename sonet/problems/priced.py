@@ -64,18 +64,19 @@ def _fits(network: Network, demands: Any, capacity: int) -> Any:
 
 def least_rings(network: Network, weight: np.ndarray) -> int:
     """The least that a design's rings weigh, given a weight for each tariff."""
-    return _least_weight(network, weight, network.demand)
+    return least_weight(network, weight, network.demand)
 
 
 def least_bought(network: Network, weight: np.ndarray) -> list[int]:
     """The same for the ADMs that each node has to buy."""
     weights = weight * ~network.all_tariffs.installed.T
     return [
-        _least_weight(network, weights[node], network.demand[network.edges_at(node)]) for node in range(len(weights))
+        least_weight(network, weights[node], network.demand[network.edges_at(node)]) for node in range(len(weights))
     ]
 
 
-def _least_weight(network: Network, weight: np.ndarray, demands: np.ndarray) -> int:
+def least_weight(network: Network, weight: np.ndarray, demands: np.ndarray) -> int:
+    """The same for any rings that carry these demands."""
     tariffs = network.all_tariffs
     priced = list(zip(weight.tolist(), tariffs.capacity.tolist(), strict=True))
     for_nothing = max((capacity for each, capacity in priced[: tariffs.types] if not each), default=0)

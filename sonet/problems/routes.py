@@ -1,12 +1,11 @@
-"""Cycles of the fibre map, for the solvers."""
+"""Routes on the fibre map, for the solvers: its cycles, or on a spur its folded paths."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from functools import lru_cache
 from heapq import heappop, heappush
-from itertools import islice, pairwise
+from itertools import combinations, islice, pairwise
 from math import inf
 
+from sonet.model.blocks import folded
 from sonet.model.design import Route
 from sonet.model.fibre_map import FibreMap
 from sonet.model.fibres import route_of_arcs, spans_along
@@ -22,6 +21,8 @@ def shortest_route(fibres: FibreMap, one: int, other: int) -> Route | None:
     distance, first = _shortest_path(fibres, one, other, {}, {})
     if not first:
         return None
+    if fibres.is_spur:
+        return folded(first)
     # A site of the first path is entered as itself, and left as its complement. That path can be walked backwards.
     backwards = {~site: site for site in first[1:-1]} | {z: ~a for a, z in pairwise(first)}
     second = _shortest_path(fibres, one, other, backwards, distance)[1]
@@ -69,6 +70,8 @@ def _shortest_path(
 
 def long_route(fibres: FibreMap, route: Route) -> Route:
     """It passes those sites and most of those near them, for its spans give way to detours for as long as any can."""
+    if fibres.is_spur:
+        return route
     following, waiting = dict(spans_along(route)), list(route)
     while waiting:
         start = waiting.pop()
@@ -86,10 +89,14 @@ def long_route(fibres: FibreMap, route: Route) -> Route:
     return route_of_arcs(following.items())
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=64)
 def all_routes(fibres: FibreMap) -> list[Route] | None:
     """The shortest first. None if there are too many."""
-    routes, steps = [], 0
+    if fibres.is_spur:
+        pairs = list(islice(combinations(range(fibres.sites), 2), _MOST_ROUTES + 1))
+        paths = (folded(way_between(fibres, *pair)) for pair in pairs)
+        return sorted(paths, key=fibres.length_of) if len(pairs) <= _MOST_ROUTES else None
+    routes, steps = list[Route](), 0
     is_free, degree = [True] * fibres.sites, [len(spans) for spans in fibres.spans_at]
 
     def take_away(sites: list[int]) -> None:
@@ -118,34 +125,6 @@ def all_routes(fibres: FibreMap) -> list[Route] | None:
                 return None
         take_away([first])
     return sorted(routes, key=fibres.length_of)
-
-
-def blocks_of(spans: Iterable[tuple[int, int]]) -> list[set[int]]:
-    """The largest groups of sites that no one site's loss would part. A span on no cycle is a block of two."""
-    neighbours: dict[int, list[int]] = defaultdict(list)
-    for a, z in spans:
-        neighbours[a].append(z)
-        neighbours[z].append(a)
-    # Hopcroft and Tarjan (1973). NetworkX has this, but takes longer to import than a small map takes to solve.
-    blocks, depth, lowest = [], dict[int, int](), dict[int, int]()
-    for root in (site for site in neighbours if site not in depth):
-        path, unplaced, depth[root], lowest[root] = [(root, iter(neighbours[root]), 0)], [root], 0, 0
-        while path:
-            site, others, since = path[-1]
-            if (other := next(others, None)) is None:
-                path.pop()
-                if path and lowest[site] >= depth[path[-1][0]]:
-                    blocks.append({path[-1][0], *unplaced[since:]})
-                    del unplaced[since:]
-                elif path:
-                    lowest[path[-1][0]] = min(lowest[path[-1][0]], lowest[site])
-            elif other in depth:
-                lowest[site] = min(lowest[site], depth[other])
-            else:
-                depth[other] = lowest[other] = len(path)
-                path.append((other, iter(neighbours[other]), len(unplaced)))
-                unplaced.append(other)
-    return blocks
 
 
 def way_between(fibres: FibreMap, start: int, goal: int) -> list[int]:

@@ -68,7 +68,7 @@ def _cells(result: Result) -> tuple[list[str], list[Cell]]:
     installed = {ring.name: set(ring.nodes) for ring in result.existing}
     for column, ring in enumerate(result.rings):
         traffic = dict.fromkeys(ring.nodes, Decimal(0))
-        for source, target, amount in ring.demands:
+        for (*_, amount), (source, target) in zip(ring.demands, ring.ends, strict=True):
             traffic[source], traffic[target] = traffic[source] + amount, traffic[target] + amount
         for site, amount in traffic.items():
             state = "installed" if site in installed.get(ring.existing or "", ()) else "to buy" if changes else "ADM"

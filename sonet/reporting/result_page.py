@@ -14,6 +14,7 @@ from sonet.base.files import PathLike
 from sonet.base.machine import usable_cores
 from sonet.base.units import measured
 from sonet.model.bill import bill_of, changes_of, orders_of
+from sonet.model.chains import chains_of, hand_overs_of
 from sonet.model.equipment import working_capacity
 from sonet.model.instance import Instance
 from sonet.model.labels import capacity_of, ring_labels
@@ -59,6 +60,8 @@ def write_result_page(
             blsrs=_blsrs(result),
             uses=[use for use in uses_of(result) if use.pairs],
             sites=_sites(instance, result, labels),
+            chains=chains_of(result),
+            hand_overs=hand_overs_of(result),
             bill=bill,
             orders=orders_of(bill),
             changes=changes_of(result),
@@ -78,8 +81,8 @@ def _sites(instance: Instance, result: Result, labels: list[str]) -> list[tuple[
     for label, ring in zip(labels, result.rings, strict=True):
         for name in ring.nodes:
             rings_at[name].append(label)
-    traffic = map(instance.amount, instance.node_traffic().tolist())
-    return [(name, amount, rings_at[name]) for name, amount in zip(instance.names, traffic, strict=True)]
+    traffic = dict(zip(instance.names, map(instance.amount, instance.node_traffic().tolist()), strict=True))
+    return [(name, traffic.get(name, Decimal(0)), rings_at[name]) for name in [*(traffic | rings_at)]]
 
 
 def _drawing(result: Result) -> str:

@@ -3,11 +3,13 @@
 import threading
 import traceback
 from collections.abc import Callable, Generator, Sequence
+from functools import cached_property
 from typing import Any
 
 from sonet.base.errors import InternalError
 from sonet.model.design import Design
 from sonet.model.network import Network
+from sonet.model.parts import Part, parts_of
 from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Event
 from sonet.model.scale import Scale
@@ -46,8 +48,14 @@ class Board:
         self.handed_over: dict[str, Any] = {}  # what a solver was told besides the model
         # A start that places everything but overloads something. Heuristics may begin from it.
         self.draft: Design | None = None
-        self._inspect = inspect
+        self.settled_parts: set[Part] = set()  # with hubs: those in which the best design is proved optimal
+        self.inspect = inspect
         self._lock = threading.RLock()
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """Return the independent parts of a problem with hubs."""
+        return parts_of(self.network)
 
     @property
     def wanted_bound(self) -> int:
@@ -64,7 +72,7 @@ class Board:
 
     def offer(self, design: Design, by: str) -> None:
         """Keep the design if it is the best so far. The method vouches that it is feasible."""
-        cost, faults = self._inspect(design, ())
+        cost, faults = self.inspect(design, ())
         if faults:
             raise InternalError(f"{by} gave a design that the checker rejects: {faults[0]}")
         with self._lock:
@@ -75,7 +83,7 @@ class Board:
                 self._record(by)
 
     def faults_of(self, design: Design, labels: Sequence[str] = ()) -> list[str]:
-        return self._inspect(design, labels)[1]
+        return self.inspect(design, labels)[1]
 
     def offer_if_feasible(self, design: Design, by: str) -> None:
         if not self.faults_of(design):

@@ -54,7 +54,7 @@ class Best(NamedTuple):
 
 
 @inlined
-def _penalised(problem: MapProblem, state: MapState) -> tuple[float, float]:
+def penalised(problem: MapProblem, state: MapState) -> tuple[float, float]:
     """Return the cost with its penalties: first without that on overload, and then with it."""
     totals = state.totals
     value = totals[COST] + state.penalty[OVERWIDTH] * (totals[OVERWIDTH] + max(totals[USED] - problem.max_rings, 0))
@@ -174,7 +174,7 @@ def _gather(
 @inlined
 def _attempt(problem: MapProblem, state: MapState, moved: np.ndarray, size: int, slot: int, allowed: float) -> bool:
     """Move the listed edges towards `slot`, and eject if need be. Return whether that costs no more than allowed."""
-    limit, done, vacated = _penalised(problem, state)[1] + allowed, 0, state.slot_of[moved[0]]
+    limit, done, vacated = penalised(problem, state)[1] + allowed, 0, state.slot_of[moved[0]]
     edge, place, doubt = moved[0], slot, _COOLING.benefit_of_doubt * state.penalty[ADM]
     while True:
         if size > 1 and done < size:
@@ -185,7 +185,7 @@ def _attempt(problem: MapProblem, state: MapState, moved: np.ndarray, size: int,
         done += 1
         if done < size:
             continue
-        without, whole = _penalised(problem, state)
+        without, whole = penalised(problem, state)
         if whole <= limit or without > limit + doubt or done >= 2 * size + _COOLING.ejections:
             return whole <= limit
         touched, crowded, most = np.uint64(state.totals[TOUCHED]), 0, 0
@@ -213,7 +213,7 @@ def _pick_slot(problem: MapProblem, state: MapState, generator: np.ndarray, edge
 
 
 @inlined
-def _keep_best(problem: MapProblem, state: MapState, best: Best) -> None:
+def keep_best(problem: MapProblem, state: MapState, best: Best) -> None:
     best.cost[0], backwards = state.totals[COST], np.uint64(0)
     for slot in range(len(state.head)):
         best.route[slot], best.tariff[slot] = state.ring[slot, ROUTE], state.ring[slot, TARIFF]
@@ -223,12 +223,12 @@ def _keep_best(problem: MapProblem, state: MapState, best: Best) -> None:
 
 
 @inlined
-def _try_route(problem: MapProblem, state: MapState, slot: int, node: int, skipped: int, allowed: float) -> None:
-    limit, route = _penalised(problem, state)[1] + allowed, route_for(problem, state, slot, node, node, skipped)
+def try_route(problem: MapProblem, state: MapState, slot: int, node: int, skipped: int, allowed: float) -> None:
+    limit, route = penalised(problem, state)[1] + allowed, route_for(problem, state, slot, node, node, skipped)
     touch(state, slot)
     follow(problem, state, slot, route)
     rebill(problem, state, slot)
-    settle(problem, state, _penalised(problem, state)[1] <= limit)
+    settle(problem, state, penalised(problem, state)[1] <= limit)
 
 
 @inlined
@@ -275,7 +275,7 @@ def anneal_on_map(
         feasible_steps += totals[OVERLOAD] == 0
         is_feasible = totals[OVERLOAD] == totals[OVERWIDTH] == 0 and totals[USED] <= problem.max_rings
         if totals[COST] < best.cost[0] and is_feasible and step >= 0:
-            _keep_best(problem, state, best)
+            keep_best(problem, state, best)
         edge = below(generator, len(moved))
         home, node, other = state.slot_of[edge], problem.source[edge], problem.target[edge]
         if below(generator, 2):
@@ -289,7 +289,7 @@ def anneal_on_map(
         elif kind < _MAP.new_route:
             if not problem.existing[home]:
                 skipped = below(generator, 2) * below(generator, _MAP.routes_tried)
-                _try_route(problem, state, home, node, skipped, allowed)
+                try_route(problem, state, home, node, skipped, allowed)
         elif kind < _MAP.new_route + _MAP.other_way:
             size = signed(_may_turn(problem, state, edge, is_repaired))
         else:

@@ -1,5 +1,6 @@
 """One annealing run on some of a design's rings, from hot to cold."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from sonet.heuristics.search.fibre.state import (
     MapProblem,
     MapState,
 )
+from sonet.heuristics.search.idp.windows import related_entries
 from sonet.heuristics.search.tuning import ANNEAL, COOLING, ITERATED, MAP
 from sonet.heuristics.search.worker import Cooling, Worker
 from sonet.model.design import Design
@@ -45,15 +47,35 @@ class Window(NamedTuple):
     max_rings: int
 
 
+def window_of(network: Network, design: Design, demands: float, rng: np.random.Generator) -> Window:
+    """Return related rings with about so many demands, and the idle existing rings that suit those best."""
+    tariffs = network.all_tariffs
+    assert design.tariff is not None
+    demands = min(demands, MAP.most_rings * len(design.item) / design.ring_count)
+    related = related_entries(network, design, np.ones(len(design.item), bool), demands, 1 / 2, rng)
+    rings = np.sort(rng.permutation(np.unique(design.ring[related]))[: MAP.most_rings])
+    inside = np.isin(design.ring, rings)
+    idle = np.setdiff1d(np.arange(tariffs.types, len(tariffs.capacity)), design.tariff)
+    installed = tariffs.installed[idle].astype(int)
+    ends_served = installed[:, network.source[inside]] + installed[:, network.target[inside]]
+    promise = (1 + (ends_served**2).sum(axis=1)) * rng.random(len(idle))
+    idle = idle[np.argsort(-promise, kind="stable")[: MAP.most_idle]]
+    spare = int(ANNEAL.spare_rings * len(rings)) + 2
+    # A design with too many rings sheds some of them in each round.
+    excess = min(design.ring_count - network.max_rings, int(rng.integers(1, spare)))
+    return Window(design, rings, idle, min(spare, MOST_SLOTS - len(rings) - len(idle)), len(rings) - excess)
+
+
 class MapRound:
-    def __init__(self, network: Network, pool: RoutePool, window: Window) -> None:
+    def __init__(self, network: Network, pool: RoutePool, window: Window, hubs: Sequence[int] = ()) -> None:
+        """The `hubs` are nodes of the round even if none of its edges ends there."""
         design, rings, idle, spare, max_rings = window
         assert design.tariff is not None and design.routes is not None and design.forward is not None
         self._design, self._edges = design, np.flatnonzero(np.isin(design.ring, rings))
         edges, tariffs, fibres = self._edges, network.all_tariffs, network.fibre_map
-        nodes = np.union1d(network.source[edges], network.target[edges])
+        self._nodes = nodes = np.union1d(network.source[edges], np.append(network.target[edges], np.array(hubs, int)))
         slot_of = np.searchsorted(rings, design.ring[edges])
-        part = network.with_edges(network.source[edges], network.target[edges], network.demand[edges])
+        part = network.with_edges(network.source[edges], network.target[edges], network.demand[edges], nodes)
         tariff = np.concatenate([design.tariff[rings], idle, np.zeros(spare, np.int64)])
         own = [*(design.routes[ring] for ring in rings.tolist()), *(fibres.own_route[each] for each in idle.tolist())]
         table = pool.table_for(own, part, nodes, slot_of)
@@ -84,16 +106,28 @@ class MapRound:
 
     def run(self, worker: Worker, wanted: np.ndarray, heat: float, steps: int) -> Task:
         """First each edge goes to its `wanted` slot, if a route allows. The heat is in typical ADMs."""
-        problem, totals, penalty = self._problem, self.state.totals, self.state.penalty
-        moving = np.flatnonzero((wanted != self.state.slot_of) & ~problem.is_kept)
+        moving = np.flatnonzero((wanted != self.state.slot_of) & ~self._problem.is_kept)
         forced = np.column_stack([moving, wanted[moving]]).astype(np.uint32)
         cheapest, adm_cost, dearest = self._adm_costs(worker.rng)
+        wanted_share = worker.draw(ITERATED.feasible_shares)
+        cooling = Cooling(worker, heat * adm_cost, ANNEAL.cold * cheapest, steps)
+        return self._cool(cooling, forced, worker.generator, (adm_cost, dearest), wanted_share)
+
+    def _cool(
+        self,
+        cooling: Cooling,
+        forced: np.ndarray,
+        generator: np.ndarray,
+        adm_costs: tuple[float, float],
+        wanted_share: float,
+    ) -> Task:
+        """The penalties go by a typical ADM's cost and the dearest. They keep that share of the steps feasible."""
+        problem, totals, penalty = self._problem, self.state.totals, self.state.penalty
+        adm_cost, most = adm_costs[0], MAP.most_penalty * adm_costs[1]
         per_unit, per_node = adm_cost / problem.demand.mean(), COOLING.extra_node * adm_cost
         penalty[[ADM, OVERLOAD, OVERWIDTH]] = adm_cost, per_unit, per_node
-        wanted_share, most = worker.draw(ITERATED.feasible_shares), MAP.most_penalty * dearest
-        cooling = Cooling(worker, heat * adm_cost, ANNEAL.cold * cheapest, steps)
         for count, temperature in cooling:
-            feasible_steps = self.advance(forced, worker.generator, count, temperature)
+            feasible_steps = self.advance(forced, generator, count, temperature)
             forced = forced[:0]
             factor = cooling.penalty_factor(feasible_steps / count, wanted_share)
             penalty[OVERLOAD] = min(max(penalty[OVERLOAD] * factor, COOLING.least_penalty * per_unit), most)
@@ -104,7 +138,7 @@ class MapRound:
 
     def _adm_costs(self, rng: np.random.Generator) -> tuple[float, float, float]:
         """Return the least price of an ADM, that on the ring of a random demand, and the most."""
-        offers, slot = self._problem.offers.T, rng.choice(self.state.slot_of)
+        offers, slot = self._problem.offers.T, rng.choice(self.state.slot_of[: len(self._edges)])
         ring_cost = offers[RING_COST] + offers[LENGTH_COST] * self._problem.length[self.state.ring[slot, ROUTE]]
         costs = np.maximum(offers[ADM_COST], _RING_AS_ADM * ring_cost).clip(1)
         return costs.min(), costs[self._first_tariffs[slot]], costs.max()

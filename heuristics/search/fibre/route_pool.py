@@ -10,7 +10,7 @@ from sonet.heuristics.search.tuning import MAP
 from sonet.model.design import Route
 from sonet.model.fibre_map import FibreMap
 from sonet.model.network import Network, toy_network
-from sonet.problems.routes import all_routes
+from sonet.problems.routes import all_routes, shortest_route
 
 
 class RouteTable:
@@ -49,11 +49,18 @@ class RoutePool:
         self._fibres, self._paths, self._generator = fibres, Paths.on(fibres), generator
         self._listed = None if (listed := all_routes(fibres)) is None else rows_of(listed, fibres)
 
+    @property
+    def lists_all(self) -> bool:
+        return self._listed is not None
+
     def table_for(self, own: Sequence[Route], part: Network, nodes: np.ndarray, slot_of: np.ndarray) -> RouteTable:
         """`own` has the slots' routes, and `nodes` the sites of the part's nodes."""
         if self._listed is not None:
             return RouteTable(self._fibres, own, self._listed)
         rows, ends = [], np.array([part.source, part.target])
+        if self._fibres.is_spur:
+            paths = [shortest_route(self._fibres, *pair) or () for pair in np.unique(nodes[ends.T], axis=0).tolist()]
+            return RouteTable(self._fibres, own, rows_of(paths, self._fibres))
         for slot, route in enumerate(own[: slot_of.max() + 1]):
             has_adm = np.bincount(ends[:, slot_of == slot].ravel(), minlength=len(nodes)) > 0
             wanted, count = nodes[ends[:, has_adm[ends].any(axis=0)].ravel()], int(np.count_nonzero(slot_of == slot))
@@ -70,7 +77,7 @@ class RoutePool:
 
 def rows_of(routes: Sequence[Route], fibres: FibreMap) -> np.ndarray:
     """Return them as rows, with room for a detour to close on its first site."""
-    rows = np.zeros((len(routes), fibres.sites + 2), np.int64)
+    rows = np.zeros((len(routes), fibres.sites * (2 if fibres.is_spur else 1) + 2), np.int64)
     for row, route in zip(rows, routes, strict=True):
         row[: 1 + len(route)] = len(route), *route
     return rows

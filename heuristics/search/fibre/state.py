@@ -77,11 +77,18 @@ def is_blsr(problem: MapProblem, state: MapState, slot: int) -> bool:
 
 @inlined
 def rebill(problem: MapProblem, state: MapState, slot: int) -> None:
-    ring, offers, own = state.ring[slot], problem.offers, problem.existing[slot]
+    own = problem.existing[slot]
+    bill(problem, state, slot, own, own + 1 if own else problem.types)
+
+
+@inlined
+def bill(problem: MapProblem, state: MapState, slot: int, first: int, end: int) -> None:
+    """Give the ring the best of the tariffs from `first` up to `end`."""
+    ring, offers = state.ring[slot], problem.offers
     width, is_used, least = ring[WIDTH], signed(ring[WIDTH] > 0), np.inf
     for part in range(ROUTE):
         state.totals[part] -= ring[part]
-    for tariff in range(own, own + 1 if own else problem.types):
+    for tariff in range(first, end):
         offer, overwidth = offers[tariff], max(width - offers[tariff, MAX_NODES], 0)
         ring_cost = offer[RING_COST] + offer[LENGTH_COST] * problem.length[ring[ROUTE]]
         cost = offer[ADM_COST] * ring[BOUGHT] + ring_cost * is_used
@@ -117,7 +124,7 @@ def lay(problem: MapProblem, state: MapState, slot: int, edge: int, amount: int)
 
 
 @inlined
-def _better_way(problem: MapProblem, state: MapState, slot: int, edge: int) -> bool:
+def better_way(problem: MapProblem, state: MapState, slot: int, edge: int) -> bool:
     """Return whether to go forward: the way with less overload, and then with the lighter spans."""
     low, high, is_forward = arc(problem, state, slot, edge)
     demand, overload, crowding = problem.demand[edge], 0, 0.0
@@ -146,7 +153,7 @@ def touch(state: MapState, slot: int) -> None:
 
 
 @inlined
-def _remember(state: MapState, edge: int) -> None:
+def remember(state: MapState, edge: int) -> None:
     if state.old_slot[edge] < 0:
         state.old_slot[edge], state.old_forward[edge] = state.slot_of[edge], state.forward[edge]
         state.log[state.totals[LOGGED]] = edge
@@ -154,11 +161,16 @@ def _remember(state: MapState, edge: int) -> None:
 
 
 @inlined
+def count_end(problem: MapProblem, state: MapState, slot: int, node: int, change: int) -> None:
+    state.ends[slot, node] += change
+    has_adm = state.ends[slot, node] > 0 or problem.installed[slot, node]
+    state.rings_at[node] = state.rings_at[node] | bit(slot) if has_adm else state.rings_at[node] & ~bit(slot)
+
+
+@inlined
 def _count(problem: MapProblem, state: MapState, edge: int, slot: int, change: int) -> None:
     for node in (problem.source[edge], problem.target[edge]):
-        state.ends[slot, node] += change
-        has_adm = state.ends[slot, node] > 0 or problem.installed[slot, node]
-        state.rings_at[node] = state.rings_at[node] | bit(slot) if has_adm else state.rings_at[node] & ~bit(slot)
+        count_end(problem, state, slot, node, change)
 
 
 @inlined
@@ -169,7 +181,7 @@ def link(problem: MapProblem, state: MapState, edge: int, slot: int) -> None:
 
 
 @inlined
-def _unlink(problem: MapProblem, state: MapState, edge: int) -> None:
+def unlink(problem: MapProblem, state: MapState, edge: int) -> None:
     _count(problem, state, edge, state.slot_of[edge], -1)
     delist(state.head, state.after, state.before, edge, state.slot_of[edge])
 
@@ -227,8 +239,8 @@ def follow(problem: MapProblem, state: MapState, slot: int, route: int) -> None:
     for gap in range(width):
         state.position[slot, order[gap]], state.load[slot, gap] = gap, 0
     first = edge = unsigned(state.head[slot])
-    while True:
-        _remember(state, edge)
+    while state.head[slot] >= 0:
+        remember(state, edge)
         low, high, is_forward = arc(problem, state, slot, edge)
         is_inside, amount = 2 * (high - low) <= width, problem.demand[edge]
         state.forward[edge] = is_forward == is_inside
@@ -243,17 +255,25 @@ def follow(problem: MapProblem, state: MapState, slot: int, route: int) -> None:
 
 
 @inlined
-def _add_adm(problem: MapProblem, state: MapState, slot: int, node: int) -> None:
-    """The ring's route must pass the node."""
-    order, ring, place = state.order[slot], state.ring[slot], problem.place[state.ring[slot, ROUTE]]
-    width, is_ascending = ring[WIDTH], descents(problem, state, slot, ring[ROUTE]) <= 1
+def position_for(problem: MapProblem, state: MapState, slot: int, route: int, node: int) -> int:
+    """Return where a new ADM would stand in the ring's order. The route must pass the node."""
+    order, place = state.order[slot], problem.place[route]
+    width, is_ascending = state.ring[slot, WIDTH], descents(problem, state, slot, route) <= 1
     at = width
     while at > 1:
         left, right = place[order[at - 1]], place[order[at if at < width else 0]]
         if ((left < place[node]) + (place[node] < right) + (right < left) == 2) == is_ascending:
             break
         at -= 1
-    for gap in range(width, at, -1):
+    return at
+
+
+@inlined
+def add_adm(problem: MapProblem, state: MapState, slot: int, node: int) -> None:
+    """The ring's route must pass the node."""
+    order, ring = state.order[slot], state.ring[slot]
+    at = position_for(problem, state, slot, ring[ROUTE], node)
+    for gap in range(ring[WIDTH], at, -1):
         order[gap], state.load[slot, gap] = order[gap - 1], state.load[slot, gap - 1]
         state.position[slot, order[gap]] = gap
     order[at], state.position[slot, node], state.load[slot, at] = node, at, state.load[slot, at - 1] if at else 0
@@ -262,7 +282,7 @@ def _add_adm(problem: MapProblem, state: MapState, slot: int, node: int) -> None
 
 
 @inlined
-def _drop_adm(problem: MapProblem, state: MapState, slot: int, node: int) -> None:
+def drop_adm(problem: MapProblem, state: MapState, slot: int, node: int) -> None:
     order, ring = state.order[slot], state.ring[slot]
     ring[WIDTH] -= 1
     ring[BOUGHT] -= not problem.installed[slot, node]
@@ -272,7 +292,7 @@ def _drop_adm(problem: MapProblem, state: MapState, slot: int, node: int) -> Non
 
 
 @inlined
-def _reroute(problem: MapProblem, state: MapState, slot: int, one: int, other: int, is_needed: bool) -> None:
+def reroute(problem: MapProblem, state: MapState, slot: int, one: int, other: int, is_needed: bool) -> None:
     """Take a short route through the ring's ADMs and these two nodes. A BLSR changes their order only if needed."""
     route = -1 if problem.existing[slot] else route_for(problem, state, slot, one, other, 0)
     if route >= 0 and (is_needed or not is_blsr(problem, state, slot) or _keeps_order(problem, state, slot, route)):
@@ -280,7 +300,7 @@ def _reroute(problem: MapProblem, state: MapState, slot: int, one: int, other: i
 
 
 @inlined
-def _passes(problem: MapProblem, state: MapState, slot: int, u: int, v: int) -> bool:
+def passes(problem: MapProblem, state: MapState, slot: int, u: int, v: int) -> bool:
     return min(problem.place[state.ring[slot, ROUTE], u], problem.place[state.ring[slot, ROUTE], v]) >= 0
 
 
@@ -290,29 +310,29 @@ def shift(problem: MapProblem, state: MapState, edge: int, slot: int) -> bool:
     home, u, v, demand = state.slot_of[edge], problem.source[edge], problem.target[edge], problem.demand[edge]
     touch(state, home)
     touch(state, slot)
-    _remember(state, edge)
+    remember(state, edge)
     lay(problem, state, home, edge, -demand)
     state.forward[edge] = not state.forward[edge]
     if slot != home:
-        _unlink(problem, state, edge)
+        unlink(problem, state, edge)
         width = state.ring[home, WIDTH]
         for node in (u, v):
             if not state.ends[home, node]:
-                _drop_adm(problem, state, home, node)
+                drop_adm(problem, state, home, node)
         if 0 < state.ring[home, WIDTH] < width:
-            _reroute(problem, state, home, state.order[home, 0], state.order[home, 0], False)
-        if not (state.ring[slot, WIDTH] and _passes(problem, state, slot, u, v)):
-            _reroute(problem, state, slot, u, v, True)
-        is_possible = _passes(problem, state, slot, u, v)
+            reroute(problem, state, home, state.order[home, 0], state.order[home, 0], False)
+        if not (state.ring[slot, WIDTH] and passes(problem, state, slot, u, v)):
+            reroute(problem, state, slot, u, v, True)
+        is_possible = passes(problem, state, slot, u, v)
         for node in (u, v):
             if is_possible and not state.ends[slot, node]:
-                _add_adm(problem, state, slot, node)
+                add_adm(problem, state, slot, node)
         link(problem, state, edge, slot)
         if not is_possible:
             return False
         state.ring[home, TRAFFIC] -= demand
         state.ring[slot, TRAFFIC] += demand
-        state.forward[edge] = _better_way(problem, state, slot, edge)
+        state.forward[edge] = better_way(problem, state, slot, edge)
         rebill(problem, state, home)
     lay(problem, state, slot, edge, demand)
     rebill(problem, state, slot)
@@ -326,7 +346,7 @@ def settle(problem: MapProblem, state: MapState, is_kept: bool) -> None:
         if not is_kept:
             state.forward[edge] = state.old_forward[edge]
             if state.slot_of[edge] != state.old_slot[edge]:
-                _unlink(problem, state, edge)
+                unlink(problem, state, edge)
                 link(problem, state, edge, unsigned(state.old_slot[edge]))
         state.old_slot[edge] = -1
     touched = np.uint64(0 if is_kept else state.totals[TOUCHED])

@@ -4,9 +4,7 @@ import numpy as np
 
 from sonet.compiling.watching import Loader
 from sonet.heuristics.search.fibre import round, route_pool
-from sonet.heuristics.search.fibre.round import MapRound, Window
-from sonet.heuristics.search.fibre.state import MOST_SLOTS
-from sonet.heuristics.search.idp.windows import related_entries
+from sonet.heuristics.search.fibre.round import MapRound, window_of
 from sonet.heuristics.search.iterated import Attempt, Candidate, broken, restarts, round_steps
 from sonet.heuristics.search.tuning import ANNEAL, ITERATED, MAP
 from sonet.heuristics.search.worker import Worker
@@ -42,33 +40,18 @@ class MapRounds:
         assert design is not None
         if design.ring_count > MAP.most_rings or len(design.item) > max(ITERATED.windows):
             return None
-        this_round = MapRound(self._network, self._routes, self.window(design, len(design.item)))
+        this_round = self._round(design, len(design.item))
         scattered = self._rng.integers(this_round.slots, size=len(this_round.state.slot_of))
         return self._finished(this_round, scattered, ANNEAL.hot, 1)
 
     def kick(self, design: Design) -> Attempt:
         rng = self._rng
-        this_round = MapRound(self._network, self._routes, self.window(design, self._worker.draw(ITERATED.windows)))
+        this_round = self._round(design, self._worker.draw(ITERATED.windows))
         wanted = broken(this_round.state.slot_of, this_round.slots, rng)
         return self._finished(this_round, wanted, rng.uniform(*ITERATED.temperatures), rng.uniform(*ITERATED.lengths))
 
-    def window(self, design: Design, demands: float) -> Window:
-        """Return related rings with about so many demands, and the idle existing rings that suit those best."""
-        network, tariffs, rng = self._network, self._network.all_tariffs, self._rng
-        assert design.tariff is not None
-        demands = min(demands, MAP.most_rings * len(design.item) / design.ring_count)
-        related = related_entries(network, design, np.ones(len(design.item), bool), demands, 1 / 2, rng)
-        rings = np.sort(rng.permutation(np.unique(design.ring[related]))[: MAP.most_rings])
-        inside = np.isin(design.ring, rings)
-        idle = np.setdiff1d(np.arange(tariffs.types, len(tariffs.capacity)), design.tariff)
-        installed = tariffs.installed[idle].astype(int)
-        ends_served = installed[:, network.source[inside]] + installed[:, network.target[inside]]
-        promise = (1 + (ends_served**2).sum(axis=1)) * rng.random(len(idle))
-        idle = idle[np.argsort(-promise, kind="stable")[: MAP.most_idle]]
-        spare = int(ANNEAL.spare_rings * len(rings)) + 2
-        # A design with too many rings sheds some of them in each round.
-        excess = min(design.ring_count - network.max_rings, int(rng.integers(1, spare)))
-        return Window(design, rings, idle, min(spare, MOST_SLOTS - len(rings) - len(idle)), len(rings) - excess)
+    def _round(self, design: Design, demands: float) -> MapRound:
+        return MapRound(self._network, self._routes, window_of(self._network, design, demands, self._rng))
 
     def _finished(self, this_round: MapRound, wanted: np.ndarray, hot: float, length: float) -> Attempt:
         board = self._worker.board

@@ -40,15 +40,16 @@ def kept_spans(question: Restated, certificate: dict[str, Any], clock: Clock) ->
 
 def with_drop_capacities(question: Restated) -> Restated:
     """What one ADM can drop: on a BLSR, a span's worth on either side."""
-    return _with_capacities(question, [2] * len(question.tariffs))
+    return with_span_capacities(question, [2] * len(question.tariffs))
 
 
 def with_ring_capacities(question: Restated) -> Restated:
     """What a whole ring can carry: on a BLSR, a span's worth from each ADM to the next."""
-    return _with_capacities(question, [each.max_nodes for each in question.tariffs])
+    return with_span_capacities(question, [each.max_nodes for each in question.tariffs])
 
 
-def _with_capacities(question: Restated, spans: list[int]) -> Restated:
+def with_span_capacities(question: Restated, spans: list[int]) -> Restated:
+    """What so many spans of each BLSR can carry."""
     tariffs = [
         each._replace(capacity=min(each.capacity * count, question.total)) if each.is_blsr else each
         for each, count in zip(question.tariffs, spans, strict=True)

@@ -27,10 +27,7 @@ class PricedChecks(IdpChecks):
 
     def root(self, question: Restated, bound: int, certificate: dict[str, Any], clock: Clock) -> Case:
         tariffs, demands = question.tariffs, [demand for *_, demand in question.edges]
-        self._weights = [[1] * len(tariffs)] + [
-            [integer(weight, "weight", 0, _LARGEST_WEIGHT) for weight in listed(row, "weights", *[len(tariffs)] * 2)]
-            for row in listed(certificate.get("weights"), "weights", 0, _MOST_WEIGHTINGS)
-        ]
+        self._weights = weights_in(certificate, len(tariffs))
         plain, counts = super().root(question, bound, certificate, clock), Case()
         for number, weights in enumerate(self._weights):
             clock.check()
@@ -102,6 +99,14 @@ class PricedChecks(IdpChecks):
         else:
             nodes = range(question.nodes if name == "bought" else 0)
         return self._weights[subjects[0] if subjects else 0][tariff], nodes
+
+
+def weights_in(certificate: dict[str, Any], tariffs: int) -> list[list[int]]:
+    """Return the weightings of the tariffs. The first is all ones, and is not written."""
+    return [[1] * tariffs] + [
+        [integer(weight, "weight", 0, _LARGEST_WEIGHT) for weight in listed(row, "weights", tariffs, tariffs)]
+        for row in listed(certificate.get("weights"), "weights", 0, _MOST_WEIGHTINGS)
+    ]
 
 
 def _count_price(entry: Any, case: Case) -> tuple[tuple[Any, ...], int]:

@@ -1,6 +1,6 @@
 """The tree rule: branching decisions that cover every design, and prices at each leaf that rule its designs out."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -29,20 +29,22 @@ class _Context:
     def items(self) -> int:
         return self.question.nodes if self.question.family.places_nodes else len(self.question.edges)
 
+    def range_of(self, count: tuple[Any, ...]) -> tuple[int, int]:
+        return self.root.get(count, (0, 1))
+
 
 def check_tree(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:
     """Returns the bound once every design that costs less is ruled out."""
     if question.split or max(question.nodes, len(question.edges)) > _MOST_THINGS:
         raise Rejected("The tree rule applies neither to split demands nor to an instance this large.")
     bound = integer(certificate.get("bound"), "bound", 1, 2**60)
-    entries = listed(certificate.get("tree"), "tree", 1, _MOST_ENTRIES)
     rules = checks_of(question)
     context = _Context(question, bound, rules, root := rules.root(question, bound, certificate, clock))
     may_go_by_width = certificate["rule"] in ("dense-tree", "federal-tree")
     on_map = RouteSearch(question, truth(certificate, "lists_routes"), clock) if question.family.has_routes else None
     # All the cheap checks come first, so that a damaged certificate fails at once.
     for searching in (False, True):
-        for number, leaf, case in _leaves(context, entries):
+        for number, leaf, case in leaves_of(certificate.get("tree"), partial(_count, context), context.range_of):
             clock.check()
             problems = _problems(context, leaf, root | case, number)
             search = width_search if may_go_by_width and leaf.get("by_width") is True else ring_search
@@ -52,18 +54,20 @@ def check_tree(question: Restated, certificate: dict[str, Any], clock: Clock) ->
     return bound
 
 
-def _leaves(context: _Context, entries: list[Any]) -> Iterator[tuple[int, dict[str, Any], Case]]:
-    """The entries are in preorder, the "at most" side first."""
+def leaves_of(
+    tree: Any, count_of: Callable[[Any], tuple[Any, ...]], range_of: Callable[[tuple[Any, ...]], tuple[int, int]]
+) -> Iterator[tuple[int, dict[str, Any], Case]]:
+    """The entries are in preorder, the "at most" side first. The functions read a branch, and give a count's range."""
     uncovered: list[Case] = [{}]
-    for number, entry in enumerate(entries, 1):
+    for number, entry in enumerate(listed(tree, "tree", 1, _MOST_ENTRIES), 1):
         if not uncovered or type(entry) is not dict or len(uncovered) > _DEEPEST:
             raise Rejected(f"Entry {number} of the certificate's tree is out of place.")
         case = uncovered.pop()
         if "branch" not in entry:
             yield number, entry, case
             continue
-        count = _count(context, entry["branch"])
-        least, most = case.get(count) or context.root.get(count, (0, 1))
+        count = count_of(entry["branch"])
+        least, most = case.get(count) or range_of(count)
         value = integer(entry.get("at_most"), "at_most", 0, 2**40)
         uncovered += [case | {count: (max(least, value + 1), most)}, case | {count: (least, min(most, value))}]
     if uncovered:
