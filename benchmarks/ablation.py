@@ -16,7 +16,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 import sonet
-from benchmarks import dense, fibre, priced
+from benchmarks import dense, fibre, hubs, priced
 from benchmarks.maps import mesh, traffic
 from benchmarks.tables import mean_time, print_table
 from sonet.base.machine import usable_cores
@@ -38,6 +38,11 @@ def drawn(family: str, nodes: int, demands: int, capacity: int, seed: int = 0) -
 def with_prices(instance: sonet.Instance, has_rings: bool = False, **terms: Any) -> Case:
     terms["ring_types"] = priced.TYPES
     return instance, priced.with_last_years_rings(instance, terms) if has_rings else terms
+
+
+def on_a_mesh(sites: int, demands: int, hub_count: int = 0) -> Case:
+    instance, terms = traffic(sites, demands), {"ring_types": fibre.TYPES, "fibres": mesh(sites)}
+    return instance, hubs.with_hubs(instance, terms, hub_count) if hub_count else terms
 
 
 def matrix(name: str, slots: float = priced.MEAN_SLOTS) -> sonet.Instance:
@@ -66,8 +71,11 @@ CASES: dict[str, Callable[[], Case]] = {
     "nobel-us, installed": lambda: with_prices(matrix("nobel-us"), has_rings=True),
     "100 sites, installed": lambda: with_prices(traffic(100, 1300), has_rings=True),
     "nobel-eu, cheap OC-192": lambda: (matrix("nobel-eu", priced.LIGHT_SLOTS), {"ring_types": _CHEAP_LARGE_RINGS}),
-    "mesh, 20 sites": lambda: (traffic(20, 60), {"ring_types": fibre.TYPES, "fibres": mesh(20)}),
-    "mesh, 50 sites": lambda: (traffic(50, 250), {"ring_types": fibre.TYPES, "fibres": mesh(50)}),
+    "mesh, 20 sites": partial(on_a_mesh, 20, 60),
+    "mesh, 50 sites": partial(on_a_mesh, 50, 250),
+    "mesh, 12 sites, 3 hubs": partial(on_a_mesh, 12, 30, 3),
+    "mesh, 100 sites, 8 hubs": partial(on_a_mesh, 100, 1000, 8),
+    "mesh, 100 sites, 1 hub": partial(on_a_mesh, 100, 1000, 1),
 }
 
 
@@ -112,6 +120,9 @@ PARTS = {
     "dive": Part(_LEAVE["dive"], ("120 sites, installed",)),
     "one-type": Part(_LEAVE["one-type"], ("nobel-eu, cheap OC-192",)),
     "cpsat": Part(_LEAVE["cpsat"], ("6 sites, split",)),
+    "hub-bp": Part(_LEAVE["hub-bp"], ("mesh, 12 sites, 3 hubs",)),
+    "direct": Part(_LEAVE["direct"], ("mesh, 100 sites, 1 hub",)),
+    "regrooming": Part(partial(retune, _SEARCH + "HUBS", regrooming=0), ("mesh, 100 sites, 8 hubs",)),
     "walk on node sets": Part(partial(retune, "heuristics.search.idp.node_sets.shedding", MOST_RINGS=0), ("brain",)),
     "multilevel search": Part(partial(retune, _SEARCH + "MULTILEVEL", least_nodes=inf), ("geometric, 1,000 nodes",)),
     "ejection chains": Part(

@@ -50,7 +50,7 @@ def print_beside_cpsat(runs: Iterable[tuple[str, sonet.Instance, dict[str, Any]]
     rows, gaps = [], list[tuple[float, float]]()
     for name, instance, terms in runs:
         ours = sonet.solve(instance, time_limit=SECONDS, threads=THREADS, **terms)
-        cost, bound = _by_cpsat(instance, terms)
+        cost, bound = by_cpsat(instance, terms)
         sonet.verify(instance, ours)  # so that the timed check has nothing to compile
         began, verdict = time.perf_counter(), sonet.verify(instance, ours)
         assert verdict.valid, verdict.reason
@@ -64,7 +64,7 @@ def print_beside_cpsat(runs: Iterable[tuple[str, sonet.Instance, dict[str, Any]]
     print_table("Mean gap, %", ["auto", "CP-SAT"], [means])
 
 
-def _by_cpsat(instance: sonet.Instance, terms: dict[str, Any]) -> tuple[Any, Any]:
+def by_cpsat(instance: sonet.Instance, terms: dict[str, Any]) -> tuple[Any, Any]:
     try:
         peer = sonet.solve(instance, method="cpsat", time_limit=SECONDS, threads=THREADS, **terms)
     except sonet.InputError as too_large:

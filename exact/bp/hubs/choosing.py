@@ -23,9 +23,8 @@ class CountChooser:
         self.first_rows += [Count("spare", (tariff, site)) for tariff in blsrs for site in sites]
         across = [Count("rings", (each, side, everywhere ^ side)) for side in sides for each in weightings]
         cuts = [each for each in (*totals, *at_sites, *across) if relaxation.limits(each)[0]]
-        self._cuts = CountTable(
-            relaxation, cuts + [Count("spare", (tariff, side)) for tariff in blsrs for side in sides]
-        )
+        cuts += [Count("spare", (tariff, side)) for tariff in blsrs for side in sides]
+        self._cuts = CountTable(relaxation, cuts)
         self._least = np.array([relaxation.limits(each)[0] for each in self._cuts.listed])
         pairs = [Count("rings", (each, *pair)) for pair in combinations(sites, 2) for each in weightings]
         # Branches count rings, and do not weigh them by price. Each table is tried only if those before are whole.
@@ -38,21 +37,20 @@ class CountChooser:
         """Return the counts that this solution leaves furthest below their least, with one for each set of sites."""
         shortfall = (self._least - usage @ self._relaxation.values(self._cuts, rings)) / np.maximum(self._least, 1)
         by_set: dict[object, Count] = {}
-        for at in np.argsort(-shortfall, kind="stable")[
-            : np.count_nonzero(shortfall > TUNING.least_violation)
-        ].tolist():
+        worst_first = np.argsort(-shortfall, kind="stable")
+        for at in worst_first[shortfall[worst_first] > TUNING.least_violation].tolist():
             if (count := self._cuts.listed[at]) not in known and len(by_set) < TUNING.cuts:
                 by_set.setdefault((count.name, count.subject[1]), count)
         return list(by_set.values())
 
-    def branch(self, rounds: LegRounds) -> tuple[Count, float] | None:
+    def branch(self, rounds: LegRounds, least_unevenness: float) -> tuple[Count, float] | None:
         """Return a count that the master leaves fractional, and its value. Legs come last: they move the least."""
         relaxation, (rings, usage) = self._relaxation, rounds.used
         for table in (*self._branches, None):
             table = table or self._legs_on(rings)
             values = usage @ relaxation.values(table, rings)
             unevenness = np.minimum(values % 1, -values % 1)
-            uneven = np.flatnonzero(unevenness > TUNING.least_unevenness).tolist()
+            uneven = np.flatnonzero(unevenness > least_unevenness).tolist()
             if uneven := [at for at in uneven if _splits(rounds, table.listed[at], values[at])]:
                 best = max(uneven, key=lambda at: unevenness[at] * self._promise(table.listed[at]))
                 return table.listed[best], float(values[best])

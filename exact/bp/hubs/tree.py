@@ -65,10 +65,10 @@ class PartTree:
         (relaxation, pricer, chooser), within = self._tools, self._limits(node)
         rounds = LegRounds(pricer, within, node.bound, self.wanted, partial(self._proved, node), rng)
         start, choice = start or self._first_start(), None
-        for attempt in range(TUNING.last_tries):
+        for attempt, unevenness in enumerate(TUNING.unevenness):
             start = start._replace(counts=list(dict.fromkeys([*chooser.first_rows, *within, *start.counts])))
             start = yield from self._turns(node, rounds, start, attempt)
-            if rounds.is_closed or (choice := chooser.branch(rounds)):
+            if rounds.is_closed or (choice := chooser.branch(rounds, unevenness)):
                 break
         value = min(rounds.value(rounds.duals), self.wanted())
         if node.decisions:

@@ -13,8 +13,7 @@ class HubTreeTuning:
     rounds: int = 14
     steps: tuple[float, float] = (0.16, 0.04)  # the first and the last of a turn
     cooling: float = 0.6  # of the steps, from one turn to the next
-    turns: int = 8  # at most, for one node. With nothing to branch on, it gets so many such runs
-    last_tries: int = 3
+    turns: int = 8  # at most, in one attempt at a node
     lag: float = 0.01  # a node branches once its bound is within this share of the master's value
     extra_lowering: float = 2e-5  # a share by which prices are lowered beyond what the known rings ask
     # Pricing.
@@ -31,7 +30,8 @@ class HubTreeTuning:
     cuts: int = 20  # the most that are added at once
     least_violation: float = 0.03
     # Branching.
-    least_unevenness: float = 0.05  # a count that is nearer to a whole number is not branched on
+    # By attempt: a count that is nearer to a whole number is not branched on. Another follows if none is further off.
+    unevenness: tuple[float, ...] = (0.05, 0.005, 0.001)
     prior: float = 0.125  # each pseudo-cost starts from half a made-up branch, which gained so many ADMs
 
 
