@@ -40,9 +40,9 @@ def with_prices(instance: sonet.Instance, has_rings: bool = False, **terms: Any)
     return instance, priced.with_last_years_rings(instance, terms) if has_rings else terms
 
 
-def on_a_mesh(sites: int, demands: int, hub_count: int = 0) -> Case:
+def on_a_mesh(sites: int, demands: int, hub_count: int = 0, **changes: Any) -> Case:
     instance, terms = traffic(sites, demands), {"ring_types": fibre.TYPES, "fibres": mesh(sites)}
-    return instance, hubs.with_hubs(instance, terms, hub_count) if hub_count else terms
+    return instance, hubs.with_hubs(instance, terms, hub_count) | changes if hub_count else terms
 
 
 def matrix(name: str, slots: float = priced.MEAN_SLOTS) -> sonet.Instance:
@@ -74,8 +74,8 @@ CASES: dict[str, Callable[[], Case]] = {
     "mesh, 20 sites": partial(on_a_mesh, 20, 60),
     "mesh, 50 sites": partial(on_a_mesh, 50, 250),
     "mesh, 12 sites, 3 hubs": partial(on_a_mesh, 12, 30, 3),
-    "mesh, 100 sites, 8 hubs": partial(on_a_mesh, 100, 1000, 8),
-    "mesh, 100 sites, 1 hub": partial(on_a_mesh, 100, 1000, 1),
+    "100 sites, 5 hubs": lambda: with_prices(traffic(100, 1000), hubs=[*"12345"]),
+    "mesh, 100 sites, dear hubs": partial(on_a_mesh, 100, 1000, 8, transit_cost=1000),
 }
 
 
@@ -121,8 +121,8 @@ PARTS = {
     "one-type": Part(_LEAVE["one-type"], ("nobel-eu, cheap OC-192",)),
     "cpsat": Part(_LEAVE["cpsat"], ("6 sites, split",)),
     "hub-bp": Part(_LEAVE["hub-bp"], ("mesh, 12 sites, 3 hubs",)),
-    "direct": Part(_LEAVE["direct"], ("mesh, 100 sites, 1 hub",)),
-    "regrooming": Part(partial(retune, _SEARCH + "HUBS", regrooming=0), ("mesh, 100 sites, 8 hubs",)),
+    "direct": Part(_LEAVE["direct"], ("100 sites, 5 hubs",)),
+    "regrooming": Part(partial(retune, _SEARCH + "HUBS", regrooming=0), ("mesh, 100 sites, dear hubs",)),
     "walk on node sets": Part(partial(retune, "heuristics.search.idp.node_sets.shedding", MOST_RINGS=0), ("brain",)),
     "multilevel search": Part(partial(retune, _SEARCH + "MULTILEVEL", least_nodes=inf), ("geometric, 1,000 nodes",)),
     "ejection chains": Part(

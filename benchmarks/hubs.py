@@ -50,7 +50,7 @@ def row_for(name: str, instance: sonet.Instance, terms: dict[str, Any], hubs: in
 def large(hubs: int, seconds: float) -> tuple[float, float, float]:
     """Return the seconds to the first design, the megabytes, and the cost."""
     instance = traffic(fibre.LARGE_SITES, fibre.LARGE_DEMANDS)
-    terms = {"ring_types": fibre.TYPES, "fibres": mesh(fibre.LARGE_SITES)}
+    terms: dict[str, Any] = {"ring_types": fibre.TYPES, "fibres": mesh(fibre.LARGE_SITES)}
     terms = with_hubs(instance, terms, hubs) if hubs else terms
     result = sonet.solve(instance, time_limit=seconds, threads=THREADS, **terms)
     megabytes, verdict = peak_megabytes(), sonet.verify(instance, result)

@@ -108,7 +108,8 @@ def read_assignment(
         sites = possible_hubs(instance, assignment.terms["fibres"].fibres if "fibres" in assignment.terms else ())
         assignment.terms["hubs"] = hubs_of(hub_records(hubs, sites, SideHints()))
     if EXISTING_SHEET in own and (existing := listing_with(own[EXISTING_SHEET], _key_columns)):
-        assignment.terms["existing"] = _Reader(existing, instance).read()
+        exact = replace(instance, side_hints=SideHints(names="exact"))
+        assignment.terms["existing"] = _Reader(existing, exact).read()
     return assignment
 
 
@@ -180,9 +181,7 @@ class _Reader:
         ignored = self.instance.side_hints.ignored
         self.body = rows_in_force(self.table, self.body, self._columns(ignored), INSTALLED)
         columns = self._columns(ignored)
-        for column in (each for each in columns if each.role == "ring"):
-            respelt = respellings(column.values, self.table.origin, self.instance.side_hints.names)
-            column.cells = [respelt.get(cell, cell) for cell in column.cells]
+        self._respell_rings(columns)
         sites = self._sites(columns)
         assignment = self._assignment(columns, sites)
         if self.ends:
@@ -192,6 +191,12 @@ class _Reader:
         require_no_other_equipment(columns, sites, [nodes[label] for label in labels], self.name_of, self.table.origin)
         remarks = (pair for each in columns if each.role is None for pair in zip(labels, each.cells, strict=True))
         return assignment._replace(blsrs={label for label, cell in remarks if NAMES_BLSR.search(cell)})
+
+    def _respell_rings(self, columns: Sequence[Column]) -> None:
+        assert self.instance is not None
+        for column in (each for each in columns if each.role == "ring"):
+            respelt = respellings(column.values, self.table.origin, self.instance.side_hints.names)
+            column.cells = [respelt.get(cell, cell) for cell in column.cells]
 
     def _columns(self, ignored: Collection[str]) -> list[Column]:
         """With the roles that are known."""
@@ -233,6 +238,8 @@ class _Reader:
 
     def read(self) -> Assignment:
         columns = self._columns(())
+        if self._stated("format_version") is None:  # in a file that we wrote, names that look alike do differ
+            self._respell_rings(columns)
         return self._assignment(columns, self._sites(columns))
 
     def _assignment(self, columns: Sequence[Column], sites: Sequence[list[str]]) -> Assignment:

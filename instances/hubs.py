@@ -30,6 +30,7 @@ from sonet.model.spellings import respellings
 
 _HUBS, _PRICES = vocabulary("hub hubs"), vocabulary("cost price")
 _TRANSIT = vocabulary("transit hand over handover cross connect")
+_NO = ("no",), ("n",), ("false",), ("0",)
 _KNOWN = "site and transit_cost"
 _FILE_NAME = re.compile(r"(?i)\.(csv|tsv|txt|xlsx|xlsm|xls|ods|json)$")
 Record = tuple[Mapping[str, Any], str]
@@ -60,15 +61,16 @@ def _records(given: Any, sites: Sequence[str], hints: SideHints) -> Iterator[Rec
     if not hasattr(given, "__iter__"):
         raise InputError("hubs takes a path, a list of sites, or a dict from each site to its transit cost.")
     for number, entry in enumerate(given.items() if isinstance(given, Mapping) else given, 1):
-        fields = dict(zip(Hub._fields, entry, strict=False)) if isinstance(entry, list | tuple) else {"site": entry}
-        fields = entry if isinstance(entry, dict) else fields
-        if (
-            "site" not in fields
-            or fields.keys() - set(Hub._fields)
-            or (isinstance(entry, list | tuple) and len(entry) > 2)
-        ):
+        fields = _fields_of(entry)
+        if "site" not in fields or fields.keys() - set(Hub._fields):
             raise InputError(f"Entry {number} of hubs, {quoted(entry)}, may only give a site and its transit_cost.")
         yield fields, f"Entry {number} of --hubs"
+
+
+def _fields_of(entry: Any) -> Mapping[str, Any]:
+    if isinstance(entry, list | tuple):
+        return dict(zip((*Hub._fields, "more"), entry, strict=False))
+    return entry if isinstance(entry, dict) else {"site": entry}
 
 
 def hub_column(header: Row) -> list[int] | None:
@@ -87,9 +89,8 @@ def _hubs_among(tables: dict[str, Table], origin: str, sites: Sequence[str]) -> 
         elif table.rows and len(tables) == 1 and all(site in known for site in sites_in(table.rows[0][0], known)):
             # With no header, each cell is a site.
             cells = [((cell,), line) for row, line in zip(table.rows, table.lines, strict=True) for cell in row if cell]
-            lists[name] = Listing(
-                replace(table, rows=[row for row, _ in cells], lines=[line for _, line in cells]), ("site",), 0, 0
-            )
+            one_column = replace(table, rows=[row for row, _ in cells], lines=[line for _, line in cells])
+            lists[name] = Listing(one_column, ("site",), 0, 0)
     named = {name: each for name, each in lists.items() if _HUBS.intersection(words(name))}
     return only_list(named or lists, origin, "hold one table with a column headed site")
 
@@ -123,9 +124,7 @@ def _columns(listing: Listing, positions: Sequence[int], hints: SideHints) -> li
             if any(each.role == "transit_cost" for each in columns):
                 raise left_out(column, listing.table.origin, _KNOWN)
             column.take("transit_cost")
-        elif column.words & _HUBS and column.all(
-            lambda cell: is_yes(cell) or words(cell) in (("no",), ("n",), ("false",), ("0",))
-        ):
+        elif column.words & _HUBS and column.all(lambda cell: is_yes(cell) or words(cell) in _NO):
             column.take("mark")
     return columns
 
@@ -136,9 +135,8 @@ def _require_only_hubs(columns: Sequence[Column], origin: str) -> None:
         if column.words & _PRICES and column.values:
             raise left_out(column, origin, _KNOWN)
         says_hub = {bool(_HUBS.intersection(words(cell))) for cell in column.cells}
-        if (len(says_hub) > 1 and not column.is_headed_label) or (
-            column.words & _HUBS and len(set(column.cells)) > 1 and not column.is_headed_label
-        ):
+        may_mark = len(says_hub) > 1 or (column.words & _HUBS and len(set(column.cells)) > 1)
+        if may_mark and not column.is_headed_label:
             raise InputError(
                 f"{origin}: the {column.title} may say that only some of these sites are hubs. List the hubs alone, or "
                 f"mark them with yes in a column headed hub. If they all are, give {ignoring(column)}."

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import combinations
 from math import inf
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -132,6 +133,7 @@ def test_a_chain_loses_the_legs_between_two_visits_to_a_stop():
 
 def test_the_search_without_hubs_runs_beside_it(monkeypatch):
     monkeypatch.setattr("sonet.heuristics.search.hubs.strategy.PartSearch._offer", lambda *_: None)
+    monkeypatch.setattr("sonet.heuristics.search.direct.HUBS", SimpleNamespace(alone=0))
     instance = traffic(9, 20)
     for terms in ({"ring_types": TYPES, "fibres": grid(3)}, {"capacity": 48, "problem": "idp"}):
         plain = sonet.solve(instance, **terms, method="search", iterations=20_000, threads=1)
@@ -194,6 +196,13 @@ def test_a_hand_design_is_costed_and_starts_a_solve(region):
     assert f"has a cost of {BEST}" in region(f"verify traffic.csv hand.csv {TERMS}").out
     result = solved(start="hand.csv", method="search", iterations=1)
     assert (result.objective, result.found_by, result.warnings) == (BEST, "start", ())
+
+
+def test_a_ring_that_is_spelt_in_two_ways_is_not_costed_as_two(region):
+    Path("hand.csv").write_text(BY_HAND.replace("West,A,D", "WEST,A,D"))
+    with pytest.raises(sonet.InputError, match="look alike"):
+        solved(start="hand.csv", method="search", iterations=1)
+    assert f"has a cost of {BEST}" in region(f"verify traffic.csv hand.csv {TERMS} --names merge").out
 
 
 @pytest.mark.parametrize(

@@ -126,6 +126,23 @@ def test_the_files_with_warnings_and_a_second_duct():
         assert sonet.verify(instance, folder / f"assignment.{name}", **given).objective == 138
 
 
+@pytest.mark.parametrize("rule", ["hub-count", "hub-tree", "no-chain"])
+def test_a_result_with_hubs_keeps_its_bound_and_loses_nothing(rule):
+    path = STORED.with_name("6") / f"{rule}.json"
+    instance, result = sonet.read(path.with_name("orders.csv"), unit="STS-1"), sonet.Result.load(path)
+    verdict = sonet.verify(instance, result)
+    assert result.certificate["rule"] == rule and verdict.valid and verdict.verified_bound == result.lower_bound
+    assert loses_nothing(path, result)
+
+
+def test_the_assignments_with_legs():
+    folder = STORED.with_name("6")
+    instance, result = sonet.read(folder / "orders.csv", unit="STS-1"), sonet.Result.load(folder / "hub-tree.json")
+    terms = {"fibres": result, "ring_types": result.ring_types, "hubs": result.hubs}
+    for name, given in (("xlsx", {}), ("csv", terms)):
+        assert sonet.verify(instance, folder / f"assignment.{name}", **given).objective == 6112.5
+
+
 def test_a_federal_assignment_keeps_its_problem_and_its_costs():
     folder = STORED.with_name("3")
     verdict = sonet.verify(sonet.read(folder / "costs.json"), folder / "federal.csv")

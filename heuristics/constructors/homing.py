@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
+from math import isqrt
 
 import numpy as np
 
@@ -22,13 +23,19 @@ def homed_chains(part: Part) -> list[list[int]]:
     """Return each passage's stops in a planner's design: to its source's hub, to its target's hub, and on."""
     if not len(part.network.hubs):
         return direct_chains(part)
-    home = _nearest_hubs(part.network) if part.has_map else _busiest_hubs(part.network)
+    home = (_nearest_hubs if part.has_map else _busiest_hubs)(part.network, _core(part.network))
     ways = ([u, v] if home[u] == home[v] else [u, home[u], home[v], v] for u, v, _ in part.network.edges())
     return [list(dict.fromkeys(way)) for way in ways]
 
 
-def _nearest_hubs(network: Network) -> dict[int, int]:
-    home, waiting = dict[int, int](), [(0, 0, hub, hub) for hub in network.hubs.tolist()]
+def _core(network: Network) -> list[int]:
+    """Return the busiest hubs. If nearly every site were its own home, no traffic would be gathered."""
+    busiest_first = sorted(network.hubs.tolist(), key=lambda hub: -network.traffic[hub])
+    return busiest_first[: isqrt(network.nodes) + 1]
+
+
+def _nearest_hubs(network: Network, hubs: list[int]) -> dict[int, int]:
+    home, waiting = dict[int, int](), sorted((0, 0, hub, hub) for hub in hubs)
     while waiting:
         distance, spans, site, hub = heappop(waiting)
         if site not in home:
@@ -38,10 +45,9 @@ def _nearest_hubs(network: Network) -> dict[int, int]:
     return home
 
 
-def _busiest_hubs(network: Network) -> dict[int, int]:
+def _busiest_hubs(network: Network, hubs: list[int]) -> dict[int, int]:
     """Without a map, a site's home is the hub with which it has most traffic."""
-    hubs = set(network.hubs.tolist())
-    home = dict.fromkeys(range(network.nodes), max(sorted(hubs), key=network.traffic.__getitem__))
+    home = dict.fromkeys(range(network.nodes), hubs[0])
     for u, v, _ in sorted(network.edges(), key=lambda edge: edge[2]):
         home |= {site: hub for site, hub in ((u, v), (v, u)) if hub in hubs}
     return home | {hub: hub for hub in hubs}

@@ -9,6 +9,7 @@ import numpy as np
 from sonet.compiling.watching import Loader
 from sonet.heuristics.search.annealing import strategy_of
 from sonet.heuristics.search.first_design import first_design
+from sonet.heuristics.search.tuning import HUBS
 from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
 from sonet.model.network import Network
@@ -39,19 +40,30 @@ class DirectSearch(Engine):
         return [*priced.loaders(network), *plain.loaders(network._replace(tariffs=None, fee=None))]
 
     def task(self, thread: int) -> Task:
+        """After its first design it holds back for a while. The search with hubs would follow it, and end dearer."""
         board, question = self.board, replace(self.board.question, hubs=(), transit_cost=Decimal(0))
         scale = Scale(question)
 
         def inspect(design: Design, labels: Sequence[str]) -> tuple[int, list[str]]:
-            cost, faults = board.inspect(legs := self._as_legs(design), labels)
-            if not faults and cost < self.cost:
-                self.cost = cost
-                board.offer(legs, self.name)
+            cost, faults = board.inspect(self._as_legs(design), labels)
             return scale.steps(board.scale.cost(cost)), faults
 
         own = Board(question, board.deadline, inspect)
         first_design(own)
-        yield from strategy_of(own.network).search(Worker(own, self.options, self.options.threads))
+        self._pass_on(own, True)
+        try:
+            for _ in strategy_of(own.network).search(Worker(own, self.options, self.options.threads)):
+                self._pass_on(own, board.design is None or board.deadline.elapsed > HUBS.alone * board.deadline.limit)
+                yield
+        finally:
+            self._pass_on(own, True)
+
+    def _pass_on(self, own: Board, is_due: bool) -> None:
+        if own.design is not None:
+            cost = self.board.scale.steps(own.scale.cost(own.cost))
+            if is_due and cost < self.board.cost:
+                self.board.offer(self._as_legs(own.design), self.name)
+            self.cost = max(cost, self.board.cost)  # a lead that is held back takes no time from the other search
 
     def _as_legs(self, design: Design) -> Design:
         network = self.board.network

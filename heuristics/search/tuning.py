@@ -140,19 +140,20 @@ class MapTuning:
 class HubTuning:
     """These tune ruin and recreate, with hubs. A sweep seeks one chain for each passage."""
 
-    heats: tuple[float, float] = (0.15, 1.0)  # a round draws its first temperature
-    cold: float = 0.02
+    heats: tuple[float, float] = (0.2, 1.5)  # a round draws its first temperature
+    cold: float = 0.04
     first_sweeps: int = 30
     growth: float = 3  # of the rounds' length, up to so many sweeps for each passage
-    sweeps_per_passage: int = 25
+    sweeps_per_passage: int = 70
     full_steps: int = 16_000  # the least for a round of full length
     window: int = 500  # passages, where the whole is too large or its routes are too many to list
     window_sweeps: int = 50
     window_heats: tuple[float, float] = (0.04, 0.25)
     regrooming: float = 0.3  # the chance that a window's round keeps the chains, and how many sweeps it then has
     regrooming_sweeps: int = 600
+    alone: float = 0.5  # the share of the time before it is told of designs without hubs
     spare_rings: int = 8  # at least
-    feasible_shares: tuple[float, float] = (0.08, 0.7)  # a round draws its own
+    feasible_shares: tuple[float, float] = (0.01, 0.4)  # a round draws its own
     mending_strictness: tuple[float, float] = (1, 100)  # of the penalties, while the design has too many rings
     most_legs: int = 4  # in a passage's chain
     most_stops: int = 12  # the hubs that a search for a chain tries, besides those that already join rings

@@ -38,8 +38,10 @@ def cost_in_words(terms: Terms, cost: Cost) -> str:
 
 def design_in_words(terms: Terms) -> str:
     """Return what a proof on these terms is about. It follows "every" or "no"."""
-    if terms.family.places_nodes or terms.hubs:
+    if terms.family.places_nodes:
         return "design"
+    if terms.hubs:
+        return "design with these hubs"
     return f"design that keeps each {'share of a demand' if terms.split else 'demand'} on one ring"
 
 

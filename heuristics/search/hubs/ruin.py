@@ -120,14 +120,9 @@ def ruin(problem: MapProblem, state: MapState, chains: Chains, generator: np.nda
     other, node = _partner(problem, state, chains, generator, slot), some_adm(state, generator, slot)
     near, new_type = _near_node(problem, state, chains, generator, other), signed(below(generator, problem.types))
     # What comes loose: so many legs on the ring and on its partner, at these nodes; and on all rings at a third node.
-    own_node, own_legs, other_node, other_legs, site, site_legs = (
-        node,
-        _ALL,
-        _ANY,
-        _FEW * below(generator, 2),
-        node,
-        0.0,
-    )
+    own_node, own_legs = node, _ALL
+    other_node, other_legs = _ANY, _FEW * below(generator, 2)
+    site, site_legs = node, 0.0
     chains.counters[BANNED_SLOT], chains.counters[BANNED_NODE] = NOWHERE, node
     if kind == SHUFFLE:
         own_node, own_legs, other_legs = _ANY, _FEW, _FEW
