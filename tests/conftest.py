@@ -49,7 +49,7 @@ def bears_on(item, rule):
     """Its nearest `soundness` mark names the rule, and its kind of problem, if it has one, allows the rule."""
     mark = item.get_closest_marker("soundness")
     kind = item.callspec.params.get("kind") if hasattr(item, "callspec") else None
-    return mark and rule in mark.args and (kind not in EVERY_KIND or rule in small_problem(kind, 1).family.rules)
+    return mark and rule in mark.args and (kind not in EVERY_KIND or rule in small_problem(kind, 1).rules)
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ def test_solve_writes_the_contracted_result_and_verify_needs_no_flags(cli):
     result = json.loads(out)
     assert (status, err, result) == (0, "", json.loads(Path("r.json").read_text()))
     assert [result[key] for key in ("format_version", "capacity", "status", "objective", "lower_bound", "klb")] == [
-        5,
+        6,
         160.5,
         "optimal",
         5,

@@ -26,7 +26,7 @@ def test_the_result_is_as_in_srap_and_needs_no_flags_afterwards(cli, flag, objec
     assert cli(f"solve {TERMS} {flag} --output r.json --assignment p.xlsx --report r.html").out.startswith("Optimal")
     record = json.loads(Path("r.json").read_text())
     assert [record[key] for key in ("format_version", "objective", "lower_bound", "federal_load")] == [
-        5,
+        6,
         objective,
         objective,
         load,
