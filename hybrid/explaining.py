@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from fractions import Fraction
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from sonet.base.amounts import floor_units
 from sonet.base.errors import warn
 from sonet.hybrid.methods import run_auto
-from sonet.model.equipment import RingType, working_capacity
+from sonet.model.equipment import RingType, usable_capacity
 from sonet.model.options import Options
 from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN
@@ -29,14 +31,16 @@ class Resizing(NamedTuple):
     @property
     def units(self) -> int:
         """Return what each span of such a ring now carries."""
-        return floor_units(working_capacity(self.kind), self.question.instance.decimals)
+        return floor_units(usable_capacity(self.kind), self.question.traffic.decimals)
 
     def line_for(self, units: int) -> Decimal:
-        return self.question.instance.amount(units * (2 if self.kind.protection == "blsr2" else 1))
+        """Return the least capacity at which each span may carry so much."""
+        working = ceil(units * 100 / Fraction(self.kind.max_fill or 100))
+        return self.question.traffic.amount(working * (2 if self.kind.protection == "blsr2" else 1))
 
     def to(self, units: int) -> Question:
         resized = self.kind._replace(capacity=self.line_for(units), line_rate=None)
-        types = tuple(resized if each == self.kind else each for each in self.question.ring_types)
+        types = tuple(resized if each.name == self.kind.name else each for each in self.question.ring_types)
         capacity = max(each.capacity for each in (resized, *types))
         return replace(self.question, ring_types=types, capacity=capacity, line_rate=None)
 
@@ -67,7 +71,7 @@ class Inquiry:
         `known` holds such a design, if one is known, and `need` gives the capacity that a board's design needs.
         Returns the best board, and the largest capacity proved too small, in units.
         """
-        question, instance = resizing.question, resizing.question.instance
+        question, instance = resizing.question, resizing.question.traffic
         step = 1 if question.split else int(np.gcd.reduce(instance.units))
 
         def at(steps: int, share: float) -> Board:

@@ -1,16 +1,19 @@
 """Reading a design that a planner can edit: one row per node (SRAP) or demand (IDP), with its ring."""
 
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
 from typing import Any, NamedTuple
 
-from sonet.base.amounts import whole_number
+from sonet.base.amounts import to_decimal, whole_number
 from sonet.base.errors import InputError, printable, quoted
+from sonet.base.exact_json import from_json
 from sonet.base.units import gross_rate, line_rate_of, to_capacity, to_unit
 from sonet.instances.hubs import hub_column, hub_records
-from sonet.instances.ring_types import ring_types_in, type_column, type_rows
+from sonet.instances.order_cells import ORDER_COLUMNS, circuits_from
+from sonet.instances.ring_types import PriceList, price_list_in, type_column
 from sonet.instances.sites import (
     path_in,
     require_no_other_equipment,
@@ -28,22 +31,24 @@ from sonet.instances.tables.lists.side_tables import column_named, lists_among, 
 from sonet.instances.tables.lists.states import INSTALLED
 from sonet.instances.tables.numerals import BY_REWRITING, Numerals
 from sonet.instances.tables.table import Row, Table, cell_at, is_comment, is_total, node_name
+from sonet.model.carriages import carriages_on
 from sonet.model.equipment import NAMES_BLSR
 from sonet.model.families import PROBLEMS
 from sonet.model.fibres import spans_in_any_order
 from sonet.model.hubs import hubs_of
 from sonet.model.instance import Demand, Instance, SideHints
+from sonet.model.live import Carriage
 from sonet.model.question import possible_hubs
 from sonet.model.result import Ring
 from sonet.model.spellings import respellings
 
 ASSIGNMENT_FORMAT = 5
 # Each with the first format that has it.
-_LATER_TERMS = {"unit": 2, "problem": 2, "cost_column": 2, "protection": 3, "transit_cost": 5}
+_LATER_TERMS = {"unit": 2, "problem": 2, "cost_column": 2, "protection": 3, "transit_cost": 5, "keep_demands": 5}
 _TERMS = ("format_version", *_LATER_TERMS, "capacity", "max_nodes", "max_rings", "split")
 _DECIMAL_TERMS = "capacity", "transit_cost"
 ASSIGNMENT_SHEET, TYPES_SHEET, EXISTING_SHEET = "Assignment", "Ring types", "Existing"
-FIBRES_SHEET, SITES_SHEET, HUBS_SHEET = "Fibres", "Sites", "Hubs"
+FIBRES_SHEET, SITES_SHEET, HUBS_SHEET, LIVE_SHEET = "Fibres", "Sites", "Hubs", "Live"
 _USES = ("fibre pairs", "new fibre pairs", "rings")  # what our own sheet of the map says of the design
 _YES_OR_NO = dict.fromkeys(["yes", "y", "true", "1", "ja", "wahr", "oui", "vrai"], True) | dict.fromkeys(
     ["no", "n", "false", "0", "nein", "falsch", "non", "faux", "-"], False
@@ -62,6 +67,9 @@ class Assignment(NamedTuple):
     needs_map: bool = False
     needs_hubs: bool = False
     blsrs: Collection[str] = ()  # the installed rings that a spare column calls so
+    in_order: Collection[str] = ()  # those whose sites stand on one row
+    carried: Sequence[Carriage] = ()  # its traffic, as a later plan finds it live
+    owned: Sequence[Ring] = ()  # what was installed before it, but for the rings that it retires
 
     def rings_for(self, has_hubs: bool) -> list[Ring]:
         """Return the rings with their legs' ends as their nodes. Without hubs, such columns may mean anything."""
@@ -88,16 +96,18 @@ def read_assignment(
     """
     # A filter on a design only shows a part of it, and the checker would miss any row that was left out.
     hints = instance.side_hints if is_installed else instance.side_hints._replace(hidden_rows="count")
-    tables = tables_in(content, origin, sheet, _key_columns, hints)
-    reader = _Reader(_design_among(tables, origin), instance)
-    assignment = reader.read_installed() if is_installed else reader.read()
+    tables = tables_in(content, origin, sheet, key_columns, hints)
     own = {name: replace(table, marked={}) for name, table in tables.items() if ASSIGNMENT_SHEET in tables}
+    existing = listing_with(own[EXISTING_SHEET], key_columns) if EXISTING_SHEET in own else None
+    known = {cell_at(row, 0) for row in existing.table.rows} if existing else ()
+    reader = _Reader(_design_among(tables, origin), instance, known)
+    assignment = reader.read_installed() if is_installed else reader.read()
     if TYPES_SHEET in own and (types := listing_with(own[TYPES_SHEET], type_column)):
         unit = assignment.terms.get("unit")
-        kinds = ring_types_in(types, type_rows(types), unit)
+        kinds, currency = price_list_in(types, unit)
         if reader.version() < 4:  # a line rate then held its gross rate
             kinds = tuple(each._replace(capacity=gross_rate(each.line_rate, unit) or each.capacity) for each in kinds)
-        assignment.terms["ring_types"] = kinds
+        assignment.terms["ring_types"] = PriceList(kinds, currency)
     if FIBRES_SHEET in own and assignment.needs_map:
         from sonet.instances.maps.reading import map_among
 
@@ -107,24 +117,33 @@ def read_assignment(
     if HUBS_SHEET in own and assignment.needs_hubs and (hubs := listing_with(own[HUBS_SHEET], hub_column)):
         sites = possible_hubs(instance, assignment.terms["fibres"].fibres if "fibres" in assignment.terms else ())
         assignment.terms["hubs"] = hubs_of(hub_records(hubs, sites, SideHints()))
-    if EXISTING_SHEET in own and (existing := listing_with(own[EXISTING_SHEET], _key_columns)):
+    if existing:
         exact = replace(instance, side_hints=SideHints(names="exact"))
-        assignment.terms["existing"] = _Reader(existing, exact).read()
+        before = _Reader(existing, exact).read()
+        live = listing_with(own[LIVE_SHEET], key_columns) if LIVE_SHEET in own else None
+        assignment.terms["existing"] = before._replace(carried=_Reader(live, exact).read().carried if live else ())
+        retired = _Reader(existing, exact).rings_marked("retired")
+        assignment.terms.update({"retire": retired} if retired else {})
+        owned = (replace(ring, existing=label) for label, ring in zip(before.labels, before.rings, strict=True))
+        assignment = assignment._replace(owned=[ring for ring in owned if ring.existing not in retired])
     return assignment
 
 
-def unit_of_assignment(content: bytes, origin: str, sheet: str | None, code_page: str | None) -> str | None:
-    tables = tables_in(content, origin, sheet, _key_columns, SideHints(encoding=code_page))
-    return _Reader(_design_among(tables, origin), None).terms().get("unit")
+def reading_of_assignment(content: bytes, origin: str, sheet: str | None, code_page: str | None) -> dict[str, Any]:
+    """Return the settings with which its traffic was read."""
+    tables = tables_in(content, origin, sheet, key_columns, SideHints(encoding=code_page))
+    reader = _Reader(_design_among(tables, origin), None)
+    unit, stated = reader.terms().get("unit"), reader.stated("read_with")
+    return (from_json(stated, f'{origin}, column "read_with"') if stated else {}) | {"unit": unit}
 
 
 def has_placements(content: bytes, origin: str) -> bool:
     """Whether anything stands under the header. Raises InputError if it is no assignment."""
-    return len(_design_among(tables_in(content, origin, None, _key_columns, SideHints()), origin).table.rows) > 1
+    return len(_design_among(tables_in(content, origin, None, key_columns, SideHints()), origin).table.rows) > 1
 
 
 def _design_among(tables: dict[str, Table], origin: str) -> Listing:
-    found = lists_among(tables, _key_columns)
+    found = lists_among(tables, key_columns)
     if ASSIGNMENT_SHEET in found:
         found = {ASSIGNMENT_SHEET: found[ASSIGNMENT_SHEET]}
     return only_list(
@@ -144,20 +163,24 @@ def _amount_column(header: Row) -> int | None:
     return next((at for at, each in enumerate(header) if names_demand(each) and words(each) != ("capacity",)), None)
 
 
-def _key_columns(header: Row) -> list[int] | None:
+def key_columns(header: Row) -> list[int] | None:
     ring, placed = column_named(header, "ring"), _ends_in(header) or site_headings(header)[:1]
     return [ring, *placed] if ring is not None and placed else None
 
 
 class _Reader:
-    def __init__(self, listing: Listing, instance: Instance | None) -> None:
+    def __init__(self, listing: Listing, instance: Instance | None, known_rings: Collection[str] = ()) -> None:
+        """The names of the `known_rings` differ, however alike they look."""
+        self._known_rings = known_rings
         names = instance.names if instance else ()
         self.name_of, self.as_written = sites_by_cell(names), sites_as_written(names)
         self.listing, self.instance = self._in_line(listing), instance
         self.table, self.header = listing.table, self.listing.header
         self.ends = _ends_in(self.header)
         self._placed = self.ends or site_headings(self.header)[:1]
-        self.body = [at for at in self.listing.body() if self._is_placement(self.table.rows[at])]
+        self._owned = column_named(self.header, "owned") if column_named(self.header, "format_version") else None
+        self._all_rows = list(self.listing.body())
+        self.body = [at for at in self._all_rows if self._is_placement(self.table.rows[at])]
         self.amount_column = _amount_column(self.header) if self.ends else None
         numeric = [
             at
@@ -171,7 +194,7 @@ class _Reader:
 
     def _in_line(self, listing: Listing) -> Listing:
         """A row that is one cell longer than the header may start with R's row name, or end with another site."""
-        first = (_key_columns(listing.header) or [0])[-1]
+        first = (key_columns(listing.header) or [0])[-1]
         moved = with_row_names(listing, [first])
         has_nodes = any(cell_at(row, first) in self.name_of for row in listing.table.rows[listing.start :])
         return moved if moved and self.name_of and not has_nodes else listing
@@ -195,7 +218,7 @@ class _Reader:
     def _respell_rings(self, columns: Sequence[Column]) -> None:
         assert self.instance is not None
         for column in (each for each in columns if each.role == "ring"):
-            respelt = respellings(column.values, self.table.origin, self.instance.side_hints.names)
+            respelt = respellings(column.values, self.table.origin, self.instance.side_hints.names, self._known_rings)
             column.cells = [respelt.get(cell, cell) for cell in column.cells]
 
     def _columns(self, ignored: Collection[str]) -> list[Column]:
@@ -211,7 +234,8 @@ class _Reader:
         for key in ("route", "path") if self.ends else ("route",):
             if (at := column_named(self.header, key)) is not None and not (columns[at].role or columns[at].is_numeric):
                 columns[at].take(key)
-        for key in ("enters", "leaves") if self.ends else ():
+        is_ours = column_named(self.header, "format_version") is not None
+        for key in ("enters", "leaves", *(*ORDER_COLUMNS, "live", "owned", "read_with") * is_ours) if self.ends else ():
             if (at := column_named(self.header, key)) is not None and not columns[at].role:
                 columns[at].take(key)
         if not self.ends:
@@ -238,9 +262,24 @@ class _Reader:
 
     def read(self) -> Assignment:
         columns = self._columns(())
-        if self._stated("format_version") is None:  # in a file that we wrote, names that look alike do differ
-            self._respell_rings(columns)
+        self._respell_rings(columns)
         return self._assignment(columns, self._sites(columns))
+
+    def rings_marked(self, key: str) -> list[str]:
+        ring, mark = (column_named(self.header, name) for name in ("ring", key))
+        marked = (self.table.rows[at] for at in self.body if mark is not None and cell_at(self.table.rows[at], mark))
+        return list(dict.fromkeys(node_name(cell_at(row, ring or 0)) for row in marked))
+
+    def _rings_owned(self) -> list[Ring]:
+        """Return the rings whose rows say which ADMs they had before."""
+        owned: dict[str, Ring] = {}
+        places = [column_named(self.header, key) for key in ("ring", "type", "route", "owned")]
+        for row in (self.table.rows[at] for at in self._all_rows if self._owned is not None):
+            label, kind, route, nodes = ("" if at is None else node_name(cell_at(row, at)) for at in places)
+            if nodes and label not in owned:
+                sites, passed = ([self.name_of.get(site, site) for site in route_in(cell)] for cell in (nodes, route))
+                owned[label] = Ring(tuple(sites), Decimal(0), (), kind or None, label, tuple(passed))
+        return list(owned.values())
 
     def _assignment(self, columns: Sequence[Column], sites: Sequence[list[str]]) -> Assignment:
         assert self.instance is not None
@@ -284,7 +323,32 @@ class _Reader:
         terms, is_routed = self.terms(), self.version() > 2 and has_routes
         assignment = Assignment(self.ends is None, rings, list(nodes), terms, places, clashes, needs_map=is_routed)
         assignment = assignment._replace(needs_hubs=bool(legs) and self.version() > 4)
-        return self._with_routes(assignment, labels, cells) if "route" in cells else assignment
+        assignment = self._with_routes(assignment, labels, cells) if "route" in cells else assignment
+        assignment = self._with_orders(assignment, labels, cells) if self.ends else assignment
+        return assignment._replace(in_order={label for label, rows in Counter(labels).items() if rows == 1})
+
+    def _with_orders(self, plain: Assignment, labels: list[str], cells: Mapping[Any, Sequence[str]]) -> Assignment:
+        rows_of: dict[str, list[int]] = defaultdict(list)
+        for row, label in enumerate(labels):
+            rows_of[label].append(row)
+        rings = []
+        for label, ring in zip(plain.labels, plain.rings, strict=True):
+            places = [f"{self.table.place} {self.table.lines[self.body[row]]}" for row in rows_of[label]]
+            if cells.keys() >= {*ORDER_COLUMNS}:
+                listed = ([node_name(cells[key][row]) for key in ORDER_COLUMNS] for row in rows_of[label])
+                amounts = (demand.amount for demand in ring.demands)
+                ring = replace(ring, circuits=tuple(map(circuits_from, listed, amounts, places)))
+            if "live" in cells:
+                marks = (
+                    to_decimal(cells["live"][row] or 0, f'{place}, column "live":')
+                    for row, place in zip(rows_of[label], places, strict=True)
+                )
+                ring = replace(ring, live=tuple(map(int, marks)))
+            rings.append(ring)
+        plain = plain._replace(rings=rings, owned=self._rings_owned())
+        return plain._replace(
+            carried=[each for _, each in carriages_on(plain.rings_for(plain.needs_hubs), plain.labels)]
+        )
 
     def _leg(self, cells: Mapping[Any, Sequence[str]], row: int, ends: list[str]) -> tuple[str, str]:
         """A blank stands for the demand's own end."""
@@ -315,18 +379,21 @@ class _Reader:
 
     def _is_placement(self, row: Row) -> bool:
         is_summary = not all(cell_at(row, at) for at in self._placed) and any(map(is_total, row))
-        return not is_summary and not (is_comment(row) and len(row) == 1)
+        is_idle = (
+            self._owned is not None and cell_at(row, self._owned) and not any(cell_at(row, at) for at in self._placed)
+        )
+        return not is_summary and not is_idle and not (is_comment(row) and len(row) == 1)
 
     def terms(self) -> dict[str, Any]:
         if (version := self.version()) > ASSIGNMENT_FORMAT:
             raise InputError(f"{self.table.origin} was written by a later sonet. Upgrade sonet.")
         keys = (key for key in _TERMS[1:] if _LATER_TERMS.get(key, 1) <= version)
-        return {key: value for key in keys if (value := self._stated(key)) is not None}
+        return {key: value for key in keys if (value := self.stated(key)) is not None}
 
     def version(self) -> int:
-        return self._stated("format_version") or 1
+        return self.stated("format_version") or 1
 
-    def _stated(self, key: str) -> Any:
+    def stated(self, key: str) -> Any:
         """On any of the rows."""
         column, stated = column_named(self.header, key), None
         for at in self.body if column is not None else ():
@@ -342,12 +409,12 @@ class _Reader:
             return to_unit(cell, f"{self.table.place} {line}: the unit").name
         if key == "transit_cost":
             return self.numerals.read(cell, line, key)
-        if key in _LATER_TERMS:
-            return node_name(cell)
-        if key == "split":
+        if key in ("split", "keep_demands"):
             if cell.casefold() not in _YES_OR_NO:
-                raise InputError(f"{self.table.place} {line}: split is yes or no, not {quoted(cell)}.")
+                raise InputError(f"{self.table.place} {line}: {key} is yes or no, not {quoted(cell)}.")
             return _YES_OR_NO[cell.casefold()]
+        if key in (*_LATER_TERMS, "read_with"):
+            return node_name(cell)
         number, what = self.numerals.read(cell, line, key), f"{self.table.place} {line}: {key}"
         return (
             to_capacity(number, what)

@@ -1,7 +1,8 @@
 """A design as a spreadsheet. A workbook also says what to order, and holds the ring types and the existing rings."""
 
+import json
+from collections.abc import Sequence
 from decimal import Decimal
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +10,28 @@ from sonet.base import limits
 from sonet.base.errors import printable
 from sonet.base.files import PathLike
 from sonet.base.units import gross_rate
-from sonet.instances.assignment import ASSIGNMENT_FORMAT, ASSIGNMENT_SHEET, EXISTING_SHEET, TYPES_SHEET, has_placements
+from sonet.instances.assignment import (
+    ASSIGNMENT_FORMAT,
+    ASSIGNMENT_SHEET,
+    EXISTING_SHEET,
+    LIVE_SHEET,
+    TYPES_SHEET,
+    has_placements,
+)
+from sonet.instances.order_cells import ORDER_COLUMNS, cells_of
+from sonet.instances.order_sheets import order_sheets
 from sonet.instances.sites import as_cell
 from sonet.instances.tables.table import Cells
 from sonet.instances.writing import require_spreadsheet, write_rows, write_workbook
-from sonet.model.bill import bill_of
+from sonet.model.bill import bill_of, changes_of
 from sonet.model.labels import capacity_of, ring_labels, type_of
 from sonet.model.result import Result
 from sonet.model.saving import writing_design
 
 # A longer route stands only on its ring's first row.
 _LONGEST_REPEATED = 1_000
+# An assignment has these settings for reading in other ways.
+_SAID = "unit", "cost_column", "sheets"
 
 
 def write_assignment(result: Result, path: PathLike) -> None:
@@ -32,13 +44,14 @@ def write_assignment(result: Result, path: PathLike) -> None:
     require_spreadsheet(path)
     with writing_design(result, path, lambda earlier: has_placements(earlier, str(path))):
         if Path(path).suffix.lower() == ".csv":
-            write_rows(path, ASSIGNMENT_SHEET, _placements(result))
+            write_rows(path, ASSIGNMENT_SHEET, _placements(result, False))
         else:
             write_workbook(path, _sheets(result))
 
 
 def _sheets(result: Result) -> dict[str, list[Cells]]:
-    sheets = {ASSIGNMENT_SHEET: _placements(result), "Equipment": _equipment(result), "Rings": _rings(result)}
+    sheets = {ASSIGNMENT_SHEET: _placements(result, True), "Equipment": _equipment(result), "Rings": _rings(result)}
+    sheets |= order_sheets(result, _labels(result))
     if result.fibres:
         from sonet.instances.fibre_sheets import fibre_sheets
 
@@ -48,28 +61,82 @@ def _sheets(result: Result) -> dict[str, list[Cells]]:
 
         sheets |= hub_sheets(result)
     if result.ring_types:
-        types: list[Cells] = [("name", "capacity", "adm_cost", "ring_cost", "max_nodes", "km_cost", "protection")]
-        for each in result.ring_types:
-            line_rate = None if each.capacity == gross_rate(each.line_rate, result.unit) else each.line_rate
-            limits_and_prices = line_rate or each.capacity, each.adm_cost, each.ring_cost, each.max_nodes or ""
-            types.append((each.name, *limits_and_prices, each.km_cost, each.protection))
-        sheets[TYPES_SHEET] = [row if result.fibres else row[:-2] for row in types]
+        sheets[TYPES_SHEET] = _ring_types(result)
     if result.existing:
-        adms = [("ring", "type", "node", "route")]
-        adms += [
-            (printable(old.name), printable(old.type or ""), printable(node), "" if at else as_cell(old.route))
-            for old in result.existing
-            for at, node in enumerate(old.nodes)
-        ]
-        sheets[EXISTING_SHEET] = [row if result.fibres else row[:-1] for row in adms]
+        sheets[EXISTING_SHEET] = _existing(result)
+    if result.live:
+        sheets[LIVE_SHEET] = _live(result)
     return sheets
+
+
+def _filled(rows: Sequence[Cells], needed: int) -> list[Cells]:
+    """Return the rows with their first so many columns, and those of the others that hold anything."""
+    kept = [at for at in range(len(rows[0])) if at < needed or any(row[at] != "" for row in rows[1:])]
+    return [[row[at] for at in kept] for row in rows]
+
+
+def _ring_types(result: Result) -> list[Cells]:
+    prices, limits = ("adm_cost", "ring_cost"), ("max_km", "max_fill", "interchange", "status", "currency")
+    rows: list[Cells] = [("name", "capacity", *prices, "max_nodes", "km_cost", "protection", *limits)]
+    any_discontinued = any(each.discontinued for each in result.ring_types)
+    for each in result.ring_types:
+        line_rate = None if each.capacity == gross_rate(each.line_rate, result.unit) else each.line_rate
+        adm_cost, ring_cost, km_cost = ("" if each.discontinued else cost for cost in (*each[2:4], each.km_cost))
+        on_map = (km_cost, each.protection) if result.fibres else ("", "")
+        status = "discontinued" if each.discontinued else "current" * any_discontinued
+        others = (
+            each.max_km or "",
+            each.max_fill or "",
+            "yes" * each.interchange,
+            status,
+            printable(result.currency or ""),
+        )
+        rows.append(
+            (each.name, line_rate or each.capacity, adm_cost, ring_cost, each.max_nodes or "", *on_map, *others)
+        )
+    return _filled(rows, 5)
+
+
+def _existing(result: Result) -> list[Cells]:
+    rows: list[Cells] = [("ring", "type", "node", "route", "retired")]
+    for old in result.existing:
+        names, retired = (printable(old.name), printable(old.type or "")), "yes" * (old.name in result.retire)
+        rows += [
+            (*names, printable(node), "" if at else as_cell(old.route), retired) for at, node in enumerate(old.nodes)
+        ]
+    return _filled(rows, 3)
+
+
+def _live(result: Result) -> list[Cells]:
+    """Return the traffic as it was before this plan, in the columns of an assignment."""
+    heading = (
+        "ring",
+        "source",
+        "target",
+        "demand",
+        "enters",
+        "leaves",
+        "route",
+        "path",
+        *ORDER_COLUMNS,
+        "live",
+        "format_version",
+    )
+    rows: list[Cells] = [heading]
+    for number, (source, target, amount, legs) in enumerate(result.live, 1):
+        for ring, enters, leaves, path, circuits in legs:
+            way = printable(enters), printable(leaves), "", as_cell(path)
+            rows.append(
+                (*map(printable, (ring, source, target)), amount, *way, *cells_of(circuits), number, ASSIGNMENT_FORMAT)
+            )
+    return rows
 
 
 def _labels(result: Result) -> list[str | int]:
     return [printable(label) if result.existing else int(label) for label in ring_labels(result)]
 
 
-def _placements(result: Result) -> list[Cells]:
+def _placements(result: Result, has_sheets: bool) -> list[Cells]:
     """Each row repeats the terms, so that no edit or sort loses them."""
     terms = {
         "capacity": None if result.ring_types else result.capacity,
@@ -81,23 +148,50 @@ def _placements(result: Result) -> list[Cells]:
         "split": "yes" * result.split,
         "protection": result.protection,
         "transit_cost": result.transit_cost,
+        "keep_demands": "yes" * bool(result.keep_demands and result.live),
         "format_version": ASSIGNMENT_FORMAT,
     }
     stated: dict[str, Any] = {key: value for key, value in terms.items() if value}
     items = ["node"] if result.family.places_nodes else ["source", "target", "demand"]
     items += ["enters", "leaves"] * bool(result.hubs)
-    rows: list[Cells] = [
-        ("ring", *items, *["type"] * bool(result.ring_types), *["route", "path"] * bool(result.fibres), *stated)
-    ]
+    headings = "ring", *items, *["type"] * bool(result.ring_types), *["route", "path"] * bool(result.fibres), *stated
+    rows: list[Cells] = [(*headings, *ORDER_COLUMNS, "live", "owned", "read_with")]
+    owned = {ring.name: ring for ring in result.existing if ring.name not in result.retire}
+    blanks, read_with = (
+        [""] * (len(ORDER_COLUMNS) + 1),
+        {key: each for key, each in result.read_with.items() if key not in _SAID},
+    )
+    reading = json.dumps(read_with) if read_with else ""
     for label, ring in zip(_labels(result), result.rings, strict=True):
         kind, route = [printable(ring.type)] if ring.type else [], as_cell(ring.route)
+        adms = as_cell(owned.pop(ring.existing).nodes) if ring.existing in owned else ""
         if result.family.places_nodes:
-            rows += [(label, printable(node), *stated.values()) for node in ring.nodes]
-        for (u, v, amount), ends, path in zip(ring.demands, ring.ends, ring.paths or repeat(()), strict=False):
-            way, leg = [route, as_cell(path)] if result.fibres else [], map(printable, ends if result.hubs else ())
-            rows.append((label, printable(u), printable(v), amount, *leg, *kind, *way, *stated.values()))
-            route = route if len(route) <= _LONGEST_REPEATED else ""
-    return rows
+            rows += [(label, printable(node), *stated.values(), *blanks, "", reading) for node in ring.nodes]
+        for at, ((u, v, amount), ends) in enumerate(zip(ring.demands, ring.ends, strict=True)):
+            way = [route, as_cell(ring.paths[at] if ring.paths else ())] if result.fibres else []
+            orders = *cells_of(ring.circuits[at] if ring.circuits else ()), ring.live[at] or "" if ring.live else ""
+            leg = map(printable, ends if result.hubs else ())
+            rows.append(
+                (label, printable(u), printable(v), amount, *leg, *kind, *way, *stated.values(), *orders, adms, reading)
+            )
+            route, adms = (cell if len(cell) <= _LONGEST_REPEATED else "" for cell in (route, adms))
+    for idle in owned.values() if result.rings and not has_sheets else ():
+        kind, way = [printable(idle.type)] if idle.type else [], [as_cell(idle.route), ""] * bool(result.fibres)
+        rows.append(
+            (
+                printable(idle.name),
+                *[""] * len(items),
+                *kind,
+                *way,
+                *stated.values(),
+                *blanks,
+                as_cell(idle.nodes),
+                reading,
+            )
+        )
+    if has_sheets:  # the sheet Existing has what is owned
+        rows[1:] = [(*row[:-2], "", row[-1]) for row in rows[1:]]
+    return _filled(rows, len(headings))
 
 
 def _equipment(result: Result) -> list[Cells]:
@@ -106,7 +200,11 @@ def _equipment(result: Result) -> list[Cells]:
     rows += [(line.item, printable(line.site), printable(line.type), *line[3:]) for line in bill]
     adms = [line for line in bill if line.site]
     totals = (sum(getattr(line, column) for line in adms) for column in ("installed", "to_buy", "freed"))
-    return [*rows, ("Total: ADMs, and all costs", "", "", *totals, sum((line.cost for line in bill), Decimal(0)))]
+    rows.append(("Total: ADMs, and all costs", "", "", *totals, sum((line.cost for line in bill), Decimal(0))))
+    for old, _, _, _, removed, is_retired in changes_of(result):
+        item = f"ADM to take out of {printable(old.name)}, {'which is retired' if is_retired else 'for its node limit'}"
+        rows += [(item, printable(site), printable(old.type or ""), "", "", "", "") for site in removed]
+    return rows
 
 
 def _rings(result: Result) -> list[Cells]:

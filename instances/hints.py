@@ -9,7 +9,7 @@ from sonet.model.options import checked
 from sonet.model.settings import Reading, flags_of
 
 # Those that say what a list's columns are, and which of its rows count.
-LIST_HINTS = ("demand_column", "rate_column", "count_column", "where", "amount")
+LIST_HINTS = ("demand_column", "rate_column", "count_column", "ring_column", "where", "amount")
 IGNORED = "ignored as asked"
 # An entry in the account of a list whose own numbers have no unit, and so took the one that was given.
 BARE_NUMBERS = "bare numbers"
@@ -25,6 +25,7 @@ class Hints:
     demand_column: str | None = None
     rate_column: str | None = None
     count_column: str | None = None
+    ring_column: str | None = None
     ignore_column: tuple[str, ...] = ()
     where: tuple[str, ...] = ()
     directions: str | None = None

@@ -107,7 +107,7 @@ def hub_records(listing: Listing, sites: Sequence[str], hints: SideHints) -> Ite
     columns = _columns(listing, positions, hints)
     _require_only_hubs(columns, table.origin)
     priced = [each for each in columns if each.role == "transit_cost"]
-    prices = {at: price for (_, at), price in read_prices(listing, positions, priced, None).items()}
+    prices = {at: price for (_, at), price in read_prices(listing, positions, priced, None)[0].items()}
     for at, cell in zip(positions, next(each for each in columns if each.role == "site").cells, strict=True):
         if cell in NOTHING and cell not in known:
             raise table.error(at, "the row needs a site.")

@@ -19,8 +19,9 @@ from sonet.base.units import (
     size_of_unit,
     to_capacity,
     to_unit,
+    units_taken,
 )
-from sonet.model.circuits import Ordered
+from sonet.model.circuits import OrderLine
 from sonet.model.instance import Instance, instance_of
 from sonet.model.traffic import Traffic, warn_of_unequal
 
@@ -43,16 +44,17 @@ class Orders:
             counts = self._counts[source, target]
             counts[service.name] = EXACT.add(counts.get(service.name, 0), count)
             if service.name not in self._services:
-                self._services[service.name], self._sizes[service.name] = service, self._size(service)
+                self._services[service.name], self._sizes[service.name] = service, units_taken(service, self.unit)
 
     def room_for(self, count: Decimal, service: Unit) -> int:
-        return ceil(Fraction(count) * self._size(service))
+        return ceil(Fraction(count) * units_taken(service, self.unit))
 
     def add_to(self, traffic: Traffic, circuits: str = "max", bit_rates: str = "max") -> dict[str, str]:
         """A pair's two directions combine as stated for each kind of service. Says how the amounts came about."""
         rounded, unequal = 0, []
-        totals: dict[tuple[tuple[str, Decimal], ...], tuple[Decimal, bool, Ordered]] = {}  # many pairs order the same
-        ordered: dict[tuple[str, str], Ordered] = {}
+        # Many pairs order the same.
+        totals: dict[tuple[tuple[str, Decimal], ...], tuple[Decimal, bool, list[OrderLine]]] = {}
+        ordered: dict[tuple[str, str], list[OrderLine]] = {}
         for (source, target), counts in self._counts.items():
             if source != target and (back := self._counts.get((target, source))):
                 if source > target:
@@ -62,7 +64,7 @@ class Orders:
             if (key := tuple(counts.items())) not in totals:
                 exact = self._exact(counts)
                 amount = Fraction(self._whole(counts)) if self.unit.is_circuit else exact
-                totals[key] = _decimal(amount), amount != exact, tuple((self._services[s], n) for s, n in key)
+                totals[key] = _decimal(amount), amount != exact, [OrderLine(self._services[s], n) for s, n in key]
             total, is_rounded, ordered[source, target] = totals[key]
             traffic.add(source, target, total)
             rounded += is_rounded and source != target
@@ -92,17 +94,6 @@ class Orders:
                 kept[name] = EXACT.add(kept.get(name, 0), count)
         larger = max(rivals, key=self._whole if self.unit.is_circuit else self._exact)
         return combined | larger, all(rivals) and self._exact(rivals[0]) != self._exact(rivals[1])
-
-    def _size(self, service: Unit) -> Fraction:
-        """How many units one of them takes."""
-        unit = self.unit
-        if unit.slots is None:
-            return Fraction(service.mbps) / Fraction(unit.mbps)
-        if service.slots is None:
-            return Fraction(service.mbps) / Fraction(unit.payload_mbps or unit.mbps)
-        if (service.slots, unit.slots) == (TEN_MEGABITS, E1):
-            return Fraction(5)  # VC-12-5v
-        return service.slots / unit.slots
 
     def _exact(self, counts: Counts) -> Fraction:
         return sum((Fraction(count) * self._sizes[name] for name, count in counts.items()), Fraction(0))
@@ -180,6 +171,7 @@ def _converted(instance: Instance, own: Unit, wanted: Unit) -> Instance:
         rounded_to=fresh.rounded_to,
         uncut_circuit=instance.uncut_circuit or fresh.uncut_circuit,
         ordered=instance.ordered or fresh.ordered,
+        book=instance.book and instance.book.counted_in(own),
         capacity=instance.capacity if own == wanted else None,
         reading=reading,
     )

@@ -32,6 +32,7 @@ def read(source: Any, **reading: Unpack[Reading]) -> Instance:
     format : "edges", "matrix" or a format that docs/input.md names, where the content does not tell.
     sheet : a name, or a number from 1. So are the columns below.
     demand_column, rate_column, count_column : the one that holds the amount; or that names a circuit, and counts it.
+    ring_column : the one that names a live order's rings, as in "North / Core". "Current ring" needs no mention.
     ignore_column : one that has no bearing, or a list of them.
     where : "COLUMN=VALUE", "COLUMN!=VALUE" or "COLUMN=ONE|OTHER", or a list of these. Only such rows count.
     directions : where a pair has traffic both ways, "max" takes the larger and "sum" adds them. By default orders
@@ -92,7 +93,12 @@ def _read(parse: Callable[[Hints], Instance], path: PathLike | None, **reading: 
         raise _no_costs(instance, hints.cost_column)
     ignored = tuple(name for name in hints.ignore_column if not name.isdigit())  # a number is a place in one table
     side_hints = SideHints(ignored, hints.encoding, hints.names, hints.hidden_rows)
-    instance = replace(instance, warnings=tuple(dict.fromkeys(notes)), side_hints=side_hints)
+    settings = {key: list(value) if isinstance(value, tuple) else value for key, value in vars(hints).items() if value}
+    is_book = path is not None and "sheet" in instance.reading and os.path.isfile(file_and_sheet(path)[0])
+    workbook = os.fspath(file_and_sheet(path)[0]) if path and is_book else None
+    instance = replace(
+        instance, warnings=tuple(dict.fromkeys(notes)), side_hints=side_hints, read_with=settings, workbook=workbook
+    )
     object.__setattr__(instance, "reread", partial(_read, parse, path, **reading) if is_list else None)
     return instance
 

@@ -1,31 +1,32 @@
 """The price list: ring types, with their capacities and prices."""
 
 import re
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from sonet.base.errors import InputError, quoted
+from sonet.base.errors import InputError, quoted, warn
 from sonet.instances.tables.headings import UNITS, names_identifier, other_quantity, vocabulary, words
 from sonet.instances.tables.lists.capacities import read_capacities
 from sonet.instances.tables.lists.columns import Column, either, ignoring
 from sonet.instances.tables.lists.listing import Listing, with_row_names
 from sonet.instances.tables.lists.prices import HARMLESS, money_in, read_prices
 from sonet.instances.tables.lists.side_tables import (
+    ended_rows,
     left_out,
     lists_among,
     only_list,
     require_labels,
-    rows_in_force,
     tables_in,
 )
-from sonet.instances.tables.lists.states import ON_SALE, has_ended
+from sonet.instances.tables.lists.states import ON_SALE, has_ended, is_no, is_yes
 from sonet.instances.tables.numerals import BY_REWRITING, NOTHING, PIECES, Numerals, Priced, is_number
 from sonet.instances.tables.services import is_bare_unit, service_in_heading
 from sonet.instances.tables.table import Row, is_comment, node_name
 from sonet.model.equipment import NAMES_BLSR, RingType, protection_named, require_consistent, ring_type_of
 from sonet.model.instance import Instance
 
-_PRICES, _ADMS = ("cost", "price"), ("adm", "node", "site")
+_PRICES, _ADMS, _MOST = ("cost", "price"), ("adm", "node", "site"), ("max", "maximum")
+_OTHER_LENGTHS = vocabulary("m mi mile miles metres meters ft feet")
 # Each heading is a set of words. For the name and the capacity, an earlier one wins.
 _HEADINGS = {
     "name": ["name", "type name", "ring type", "type", "model", "product"],
@@ -34,23 +35,65 @@ _HEADINGS = {
     "ring_cost": [f"ring {price}" for price in _PRICES],
     "km_cost": [f"{km} {price}" for km in ("km", "kilometre", "kilometer") for price in _PRICES],
     "protection": ["protection", "protection type", "protection scheme", "ring protection"],
-    "max_nodes": [f"{most} {things}s" for most in ("max", "maximum") for things in _ADMS],
+    "max_nodes": [f"{most} {things}s" for most in _MOST for things in _ADMS],
+    "max_km": [
+        f"{most} {what}"
+        for most in _MOST
+        for what in (
+            "km",
+            "length",
+            "route",
+            "route km",
+            "ring km",
+            "length km",
+            "route length",
+            "ring length",
+            "circumference",
+        )
+    ],
+    "max_fill": [f"{most} {what}" for most in _MOST for what in ("fill", "load", "utilisation", "utilization")],
+    "interchange": ["interchange", "slot interchange", "time slot interchange", "timeslot interchange", "tsi"],
 }
 _KNOWN, _NEEDED = ", ".join(_HEADINGS), {"name", "capacity", "adm_cost"}
 _CURRENCIES = vocabulary("currency ccy curr währung devise moneda валюта")
 _REMARK = re.compile(r"\s*[(\[].*")
 
 
-def read_ring_types(content: bytes, origin: str, sheet: str | None, instance: Instance) -> tuple[RingType, ...]:
-    unit, ignored = instance.unit, instance.side_hints.ignored
+class PriceList(NamedTuple):
+    types: tuple[RingType, ...]
+    currency: str | None = None
+
+
+def read_ring_types(content: bytes, origin: str, sheet: str | None, instance: Instance) -> PriceList:
     lists = lists_among(tables_in(content, origin, sheet, type_column, instance.side_hints), type_column)
     listing = only_list(lists, origin, "hold one table with the columns name, capacity and adm_cost")
     listing = with_row_names(listing, [0]) or listing
-    columns = _with_roles(listing, positions := type_rows(listing), ignored)
+    columns = _with_roles(listing, positions := type_rows(listing), instance.side_hints.ignored)
     for at, name in zip(positions, _having(columns, "name")[0].cells, strict=True):
         if has_ended("".join(_REMARK.findall(name))):
-            raise listing.table.error(at, f"{quoted(name)} may not be on sale. Delete the row, or the remark.")
-    return ring_types_in(listing, rows_in_force(listing.table, positions, columns, ON_SALE), unit, ignored)
+            remedy = "Delete the remark. If it is discontinued, say so in a column Status."
+            raise listing.table.error(at, f"{quoted(name)} may not be on sale. {remedy}")
+    return price_list_in(listing, instance.unit, instance.side_hints.ignored)
+
+
+def price_list_in(listing: Listing, unit: str | None, ignored: Collection[str] = ()) -> PriceList:
+    """A discontinued type is read without its prices, since it serves only the rings that are installed."""
+    table, positions = listing.table, type_rows(listing)
+    ended = ended_rows(table, positions, _with_roles(listing, positions, ignored), ON_SALE)
+    if not positions:
+        raise table.error(listing.top, "no ring type follows this header.")
+    on_sale = [at for at in positions if at not in ended]
+    table.settle_marked([table.lines[at] for at in on_sale])
+    types, currency = _types_in(listing, on_sale, unit, ignored, False) if on_sale else PriceList(())
+    for at in ended:
+        try:
+            old = _types_in(listing, [at], unit, ignored, True).types
+        except InputError as error:
+            warn(f"{error} The row is left out, since {ended[at]}.")
+        else:
+            types += tuple(each for each in old if each.name not in {kind.name for kind in types})
+    require_consistent(types, (), table.origin)
+    return PriceList(types, currency)
 
 
 def type_column(header: Row) -> list[int] | None:
@@ -66,19 +109,17 @@ def type_rows(listing: Listing) -> list[int]:
     return [at for at in listing.body() if not is_remark(listing.table.rows[at])]
 
 
-def ring_types_in(
-    listing: Listing, positions: Sequence[int], unit: str | None, ignored: Collection[str] = ()
-) -> tuple[RingType, ...]:
+def _types_in(
+    listing: Listing, positions: Sequence[int], unit: str | None, ignored: Collection[str], are_discontinued: bool
+) -> PriceList:
     table, columns = listing.table, _with_roles(listing, positions, ignored)
-    if not positions:
-        raise table.error(listing.top, "no ring type follows this header.")
     listing.require_headings(positions)
     _require_no_other_terms(columns, table.origin)
     named, lines = {each.role: each for each in columns}, [table.lines[at] for at in positions]
-    priced = _having(columns, "adm_cost", "ring_cost", "km_cost")
-    prices = read_prices(listing, positions, priced, named.get("currency"))
+    priced = [] if are_discontinued else _having(columns, "adm_cost", "ring_cost", "km_cost")
+    prices, currency = read_prices(listing, positions, priced, named.get("currency"))
     # The prices may show the decimal mark too, but a doubt about it matters here only if another number has one.
-    sized = _having(columns, "capacity", "max_nodes")
+    sized = _having(columns, "capacity", "max_nodes", "max_km", "max_fill")
     has_marks = any(is_number(value) and not value.isdigit() for each in sized for value in each.values)
     cells = [pair for each in (*sized, *priced) for pair in zip(each.cells, lines, strict=True) if has_marks]
     numerals = Numerals(cells, table.place, table.separator, None, BY_REWRITING)
@@ -90,19 +131,39 @@ def ring_types_in(
         if (widest := named.get("max_nodes")) and widest.cells[row] not in NOTHING:
             most = numerals.read(widest.cells[row], line, widest.heading, "Give the number alone.", "max_nodes")
             fields["max_nodes"] = int(most) if most == int(most) else most
+        fields |= _limits(named, row, line, numerals, f"{table.place} {line}")
+        fields |= {"adm_cost": 0, "discontinued": True} if are_discontinued else {}
         fields["protection"] = _protection(columns, row, f"{table.place} {line}")
         ring_type = ring_type_of(fields, unit, f"{table.place} {line}")
         if types.setdefault(ring_type.name, ring_type) is not ring_type:
             raise table.error(at, f"the type {quoted(ring_type.name)} stands twice.")
-    require_consistent(list(types.values()), (), table.origin)
-    return tuple(types.values())
+    return PriceList(tuple(types.values()), currency)
+
+
+def _limits(named: Mapping[Any, Column], row: int, line: int, numerals: Numerals, place: str) -> dict[str, Any]:
+    """A fill of 0.85 is what a spreadsheet stores for 85%."""
+    fields: dict[str, Any] = {}
+    for key, sign in (("max_km", "km"), ("max_fill", "%")):
+        if (column := named.get(key)) and (cell := column.cells[row]) not in NOTHING:
+            digits = cell.removesuffix(sign).strip() if cell.endswith(sign) else cell
+            fields[key] = numerals.read(digits, line, column.heading, "Give the number alone.", key)
+            if key == "max_fill" and fields[key] <= 1 and not cell.endswith(sign):
+                fields[key] *= 100
+            if key == "max_km" and column.words & _OTHER_LENGTHS:
+                raise InputError(f"{place}, {column.title}: give the longest route in km.")
+    if (column := named.get("interchange")) and (cell := column.cells[row]) not in NOTHING:
+        if not is_yes(cell) and not is_no(cell):
+            raise InputError(f"{place}, {column.title}: write yes or no, not {quoted(cell)}.")
+        fields["interchange"] = is_yes(cell)
+    return fields
 
 
 def _protection(columns: Sequence[Column], row: int, place: str) -> str | None:
     for column in (each for each in _having(columns, "protection") if each.cells[row] not in NOTHING):
         if not protection_named(cell := column.cells[row]):
             remedy = f"If every type is a UPSR, give {ignoring(column)}."
-            raise InputError(f"{place}: the protection is upsr (or sncp), blsr2 or blsr4, not {quoted(cell)}. {remedy}")
+            fault = f"the protection is upsr (or sncp), blsr2 or blsr4, not {quoted(cell)}"
+            raise InputError(f"{place}, {column.title}: {fault}. {remedy}")
         return cell
     if hint := next(filter(NAMES_BLSR.search, (each.cells[row] for each in columns if each.role is None)), None):
         raise InputError(f'{place}: {quoted(hint)} may be a BLSR. Say which in a column "protection".')

@@ -10,6 +10,7 @@ from sonet.instances.tables.lists.side_tables import require_labels
 from sonet.instances.tables.table import Row, node_name, without_escapes
 
 _SITES = vocabulary("node nodes site sites location locations office offices station stations member members")
+_LISTED = vocabulary("adm list in order sequence")
 _KNOWN = "ring, type and node"
 
 
@@ -32,7 +33,7 @@ def site_headings(header: Row) -> list[int]:
     """Such as "Site name" and "Node 3"."""
     found = []
     for at, said in enumerate(map(words, header[:1000])):
-        rest = [word for word in said if word not in _SITES | NAMES | NUMBERS | {"adm", "list"}]
+        rest = [word for word in said if word not in _SITES | NAMES | NUMBERS | _LISTED]
         if (
             (_SITES.intersection(said) or (said[:1] == ("adm",) and rest))
             and len(rest) < 2

@@ -80,7 +80,7 @@ def cycles_of(fibres):
 
 
 def km_of(fibres, route):
-    return sum(km for a, z, km in fibres if {a, z} in map(set, pairwise((*route, route[0]))))
+    return sum(km for a, z, km, *_ in fibres if {a, z} in map(set, pairwise((*route, route[0]))))
 
 
 def ways_round(route, u, v):

@@ -27,7 +27,6 @@ from sonet.model.bill import bill_of
 from sonet.model.fibres import route_fault
 from sonet.model.network import Network
 from sonet.model.options import Options
-from sonet.model.time_slots import slot_plans, why_no_slots
 from sonet.problems.fibre import stranded_demands
 from sonet.problems.mending import mending_spans
 from sonet.problems.ring_loading import directions, forward_spans, span_loads
@@ -182,7 +181,7 @@ def test_the_example_mixes_both_kinds_and_every_file_reads_back(valley, cli):
 
 def test_a_start_without_routes_or_for_another_map_is_adapted(valley, cli):
     cli("solve valley.xlsx --unit STS-1 --ring-types valley.xlsx --output plain.json")
-    spans = "".join(f"\n{a},{z},{km}" for a, z, km in sonet.Result.load("r.json").fibres)
+    spans = "".join(f"\n{a},{z},{km}" for a, z, km, *_ in sonet.Result.load("r.json").fibres)
     Path("less.csv").write_text("a,z,km" + spans.replace("Lakeside,Kingsley", "Lakeside,Mill Cross"))
     for line in (f"{VALLEY} --start plain.json", f"{VALLEY} --fibres less.csv --start r.json"):
         ending = cli(f"solve {line} --method search --iterations 1 --json")
@@ -280,7 +279,7 @@ def test_the_new_spans_mend_any_map_and_none_is_needless():
             rings = [{*map(str, block)} for block in blocks if len(block) > 2]
             return all(any({u, v} <= ring for ring in rings) for u, v, _ in instance.demands)
 
-        spans = [(int(a), int(z)) for a, z, _ in sonet.explain(instance, capacity=9, fibres=[*graph.edges]).new_spans]
+        spans = [(int(a), int(z)) for a, z, *_ in sonet.explain(instance, capacity=9, fibres=[*graph.edges]).new_spans]
         assert is_mended(spans) and not any(is_mended({*spans} - {span}) for span in spans), seed
         single += len(spans) == 1
     assert single > 15

@@ -265,7 +265,7 @@ def test_two_spans_cut_a_blsr():
 
 
 def test_four_neighbours_that_each_fill_a_span_need_four_adms_and_not_eight():
-    neighbours = sonet.Instance.from_edges([(a, z, 24) for a, z, _ in SQUARE])
+    neighbours = sonet.Instance.from_edges([(a, z, 24) for a, z, *_ in SQUARE])
     for protection, capacity, adms in (("upsr", 24, 8), ("blsr2", 48, 4), ("blsr4", 24, 4), ("blsr2", 47, inf)):
         result = sonet.solve(neighbours, capacity=capacity, fibres="loop", protection=protection)
         assert answer(result) == adms and sonet.verify(neighbours, result).verified
@@ -283,7 +283,7 @@ def test_the_shares_are_exact_on_the_traffic_that_fills_a_blsr_best(sites):
     shares = [_parts(demand, terms.capacity, sites, True) for *_, demand in terms.edges]
     assert [sum(each) / _WHOLE for each in zip(*shares, strict=True)] == pytest.approx([sites, 1], abs=1e-9)
     result = sonet.solve(instance, ring_types=[kind], fibres=fibres)
-    assert answer(result) == 1000 * sites + 300 + 7 * sum(km for *_, km in fibres) and len(result.rings) == 1
+    assert answer(result) == 1000 * sites + 300 + 7 * sum(span.km for span in fibres) and len(result.rings) == 1
     assert bound_from(problem, result.certificate) == result.objective
 
 

@@ -38,7 +38,7 @@ def test_no_book_is_misread_and_few_are_refused(read):
 def ducts_in(fibres, sites):
     """A further duct is two spans, which meet at a site of its own."""
     whole, halves = [], {}
-    for a, z, km in fibres:
+    for a, z, km, *_ in fibres:
         joint = next((end for end in (a, z) if end not in sites), None)
         if joint is None:
             whole.append((a, z, km))

@@ -97,7 +97,7 @@ def test_order_and_spelling_are_not(read):
     assert pose(instance, "idp", "STM-1", unit="E1") == pose(instance, "idp", "63.0", unit="VC-12")
     assert pose(instance, ring_types=TYPES) == pose(instance, ring_types=TYPES[::-1])
     assert pose(instance, **BUILT) == pose(instance, **IDP, existing=[("West", None, ["B", "A"])])
-    assert pose(instance, **MAPPED) == pose(instance, **IDP, fibres=[(z, a, "1.0") for a, z, _ in LOOP[::-1]])
+    assert pose(instance, **MAPPED) == pose(instance, **IDP, fibres=[(z, a, "1.0") for a, z, *_ in LOOP[::-1]])
 
 
 def test_a_question_cannot_change_and_no_copy_escapes_validation(read):

@@ -1,5 +1,6 @@
 """The assignment model on a map. Each ring also chooses a directed cycle, and on a BLSR a direction for each demand."""
 
+from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,8 @@ from sonet.model.design import Design, Route
 from sonet.model.fibre_map import FibreMap
 from sonet.model.fibres import route_of_arcs, spans_along
 from sonet.model.network import Network
+from sonet.model.route_limits import RouteLimits, step_of
+from sonet.model.tariffs import EITHER_WAY
 from sonet.problems.fibre import at_a_node, on_a_ring
 from sonet.problems.ring_loading import forward_spans, span_loads
 
@@ -71,6 +74,34 @@ class FibreModel(IdpModel):
             for arc, (one, other) in zip(self.arc[:, ring].tolist(), self.arcs.tolist(), strict=True):
                 if cost := int(self.fibres.length_cost[tariff]) * self.fibres.spans_at[one][other]:
                     self.model.objective[arc] = cost * (2 if frozenset((one, other)) in self.bridges else 1)
+        for edge in np.flatnonzero(self.tariffs.next_site != EITHER_WAY).tolist():
+            self._require_way(edge)
+        if self.fibres.limits:
+            self._require_limits(self.fibres.limits)
+
+    def _require_way(self, edge: int) -> None:
+        """A kept demand goes forward just if its ring's arcs lead the way that it must go."""
+        first_step = self.network.source[edge], self.tariffs.next_site[edge]
+        ring, arc = self.tariff == self.tariffs.kept_on[edge], (self.arcs == first_step).all(axis=1)
+        if self.fibres.is_blsr[self.tariffs.kept_on[edge]]:
+            self.model.require((1, self.forward[edge, ring]), (-1, self.arc[arc, ring]), sense="==", limit=0)
+
+    def _require_limits(self, limits: RouteLimits) -> None:
+        model, new = self.model, np.flatnonzero(self.tariff < self.tariffs.types)
+        steps, passes = [step_of(*arc) for arc in self.arcs.tolist()], 1 + self.is_bridge
+        lengths = passes * np.array([self.fibres.spans_at[a][z] for a, z in steps])
+        groups: dict[str, list[int]] = defaultdict(list)
+        for at, step in enumerate(steps):
+            for group in limits.risks.get(step, ()):
+                groups[group].append(at)
+            if at % 2 and step in limits.spare and len(new):
+                pairs = np.tile(passes[at] * limits.pairs[self.tariff[new]], 2)
+                model.require((pairs, self.arc[at - 1 : at + 1, new].ravel()), sense="<=", limit=limits.spare[step])
+        for ring in new.tolist():
+            if (longest := int(limits.max_length[self.tariff[ring]])) < lengths.sum():
+                model.require((lengths, self.arc[:, ring]), sense="<=", limit=longest)
+            for arcs in groups.values():
+                model.require((1, self.arc[arcs, ring]), sense="<=", limit=1)
 
     def _require_cycle(self, ring: int, own_route: Route) -> None:
         model, (tail, head), sites = self.model, self.arcs.T, self.fibres.sites

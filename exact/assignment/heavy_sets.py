@@ -40,7 +40,7 @@ class _Grower:
         self.traffic = network.traffic.tolist()
         self.ties = [dict[int, int]() for _ in least]
         for u, v, demand in network.edges():
-            self.ties[u][v] = self.ties[v][u] = demand
+            self.ties[u][v] = self.ties[v][u] = self.ties[u].get(v, 0) + demand
         self.rng, self.steps = random.Random(0), 0
 
     @property

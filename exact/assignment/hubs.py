@@ -27,7 +27,7 @@ class ChainModel(IdpModel):
     ):
         self.whole, (self.demand_of, self.ends) = network, possible_legs(network)
         self._leg_at = {leg: at for at, leg in enumerate(_keys(self.demand_of, self.ends))}
-        legs = network.with_legs(self.ends, network.demand[self.demand_of])
+        legs = network.with_legs(self.ends, self.demand_of)
         super().__init__(legs, counts, start and self._of_legs(start), known, strengthening, resolution)
 
     def _of_legs(self, design: Design) -> Design:

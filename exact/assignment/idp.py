@@ -48,6 +48,8 @@ class IdpModel(AssignmentModel):
         for edge in np.flatnonzero(tariffs.kept_on != FREE_TO_MOVE).tolist():
             whole = int(self.demand[edge]) if network.split else 1
             model.require((1, self.share[edge, self.tariff == tariffs.kept_on[edge]]), sense="==", limit=whole)
+        if (is_barred := (tariffs.is_closed & ~tariffs.installed.T)[:, self.tariff]).any():
+            model.require((1, self.node[is_barred]), sense="<=", limit=0)
         adm_cost = (tariffs.adm_cost * ~tariffs.installed.T)[:, self.tariff]
         costs = zip(np.append(self.node, self.used), np.append(adm_cost, tariffs.ring_cost[self.tariff]), strict=True)
         model.objective = {int(variable): int(cost) for variable, cost in costs if cost} or {int(self.used[0]): 0}
@@ -113,12 +115,13 @@ class IdpModel(AssignmentModel):
 
     def _limit_each_adm(self, network: Network) -> None:
         """Return what one ADM can serve, after Lee, Sherali, Han and Kim."""
-        model = self.model
+        model, counted = self.model, network.one_to_a_pair
         capacities, widths = (
             each[self.tariff].tolist() for each in (network.all_tariffs.capacity, self.tariffs.max_nodes)
         )
         for node in range(network.nodes):
             edges = network.edges_at(node)
+            distinct = edges[np.isin(edges, counted)]
             for ring, adm in enumerate(self.node[node].tolist()):
                 carried, capacity, widest = self.edge[edges, ring], capacities[ring] // self.unit, widths[ring]
                 model.require((1, carried), (-1, adm), sense=">=", limit=0)
@@ -126,8 +129,8 @@ class IdpModel(AssignmentModel):
                     model.require(
                         (self.load_factor[edges], self.share[edges, ring]), (-capacity, adm), sense="<=", limit=0
                     )
-                if len(edges) >= widest:
-                    model.require((1, carried), (1 - widest, adm), sense="<=", limit=0)
+                if len(distinct) >= widest:
+                    model.require((1, self.edge[distinct, ring]), (1 - widest, adm), sense="<=", limit=0)
         for ring in range(self.rings):
             model.require((1, self.node[:, ring]), (-2, self.used[ring]), sense=">=", limit=0)
 

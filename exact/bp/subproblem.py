@@ -13,7 +13,6 @@ from sonet.exact.bp.counts import NODES, RINGS, Count
 from sonet.exact.bp.formulation import RingFormulation
 from sonet.exact.columns.pool import Columns
 from sonet.model.network import Groups
-from sonet.model.tariffs import FREE_TO_MOVE
 
 
 class Decision(NamedTuple):
@@ -132,7 +131,7 @@ class Subproblem:
         self.admits = (blocks.weight <= tariffs.capacity[:, None]) & ~self._is_closed[:, None]
         if network.tariffs:
             absent = ~(self.for_sale | tariffs.installed)
-            elsewhere = (tariffs.kept_on != FREE_TO_MOVE) & (tariffs.kept_on != np.arange(len(absent))[:, None])
+            elsewhere = ~tariffs.admits(network.source, network.target)
             tariff, edge = (absent[:, network.source] | absent[:, network.target] | elsewhere).nonzero()
             self.admits[tariff, self.block_of[edge]] = False
         weight = np.where(self.admits, blocks.weight, tariffs.capacity[:, None] + 1)

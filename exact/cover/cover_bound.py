@@ -43,6 +43,8 @@ class CoverBound(Engine):
         is_small = (
             nodes <= _MOST_NODES and network.items <= _MOST_DEMANDS and len(tariffs.capacity) * nodes <= _MOST_CELLS
         )
+        if len(network.one_to_a_pair) < network.items:
+            return False
         # Where a new ring is free, no scale pays for it.
         return is_small and bool((tariffs.adm_cost + tariffs.ring_cost)[: tariffs.types].all())
 

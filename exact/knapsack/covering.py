@@ -24,8 +24,10 @@ _MOST_NODES, _MOST_DEMANDS, _MOST_TYPES, _MOST_CELLS = 512, 5_000, 32, 500_000
 
 def applies_to(board: Board) -> bool:
     network, tariffs = board.network, board.network.all_tariffs
-    demands = np.count_nonzero(tariffs.kept_on == FREE_TO_MOVE)
-    if network.family is not PRICED or network.demand.max() > network.capacity or not 0 < demands <= _MOST_DEMANDS:
+    free = np.flatnonzero(tariffs.kept_on == FREE_TO_MOVE)
+    if network.family is not PRICED or not 0 < len(network.first_of_pairs(free)) == len(free) <= _MOST_DEMANDS:
+        return False
+    if network.demand[free].max() > tariffs.capacity[: tariffs.types].max():
         return False
     if network.nodes > _MOST_NODES or tariffs.types > _MOST_TYPES or tariffs.installed.size > _MOST_CELLS:
         return False

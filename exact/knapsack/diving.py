@@ -34,7 +34,7 @@ class Diving(Engine):
 
     @classmethod
     def applies(cls, board: Board) -> bool:
-        return covering.applies_to(board)
+        return covering.applies_to(board) and not board.network.all_tariffs.is_closed.any()
 
     @classmethod
     def loaders(cls, network: Network) -> Sequence[Loader]:

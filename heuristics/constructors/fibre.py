@@ -1,6 +1,6 @@
 """Greedy designs on a map: from nothing, or from the rings of an earlier design."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from sonet.model.design import Design, Route
 from sonet.model.network import Network
+from sonet.model.route_limits import Step
+from sonet.model.tariffs import EITHER_WAY
 from sonet.problems.ring_loading import directions, forward_spans
-from sonet.problems.routes import all_routes, long_route, shortest_route
+from sonet.problems.routes import all_routes, allowed_route, long_route, shortest_route
 from sonet.running.deadline import Deadline
 
 # A demand is offered to so many of the latest rings of each kind, so that the work grows only with the demands.
@@ -25,6 +27,7 @@ class Outline(NamedTuple):
     tariff: int | None = None
     route: Route = ()
     forward: Sequence[bool] = ()
+    is_full: bool = False  # it takes no other demand, and keeps its type
 
 
 class _RoutedRing:
@@ -33,6 +36,9 @@ class _RoutedRing:
         tariffs = network.all_tariffs
         self.capacity, self.widest = int(tariffs.capacity[tariff]), int(tariffs.max_nodes[tariff])
         self.is_blsr = bool(network.fibre_map.is_blsr[tariff])
+        # No ADM can be added to such a ring.
+        self.only_at = set(np.flatnonzero(tariffs.installed[tariff]).tolist()) if tariffs.is_closed[tariff] else None
+        self.is_full = False
         self.forward: dict[int, bool] = {}
         self.members: set[int] = set()
         self.traffic, self.load = 0, np.zeros(len(route), np.int64)  # the load is as if it were a BLSR
@@ -46,6 +52,8 @@ class _RoutedRing:
         """Return whether the demand fits, as far as can be told without the spans' loads."""
         width = len(self.members) + (u not in self.members) + (v not in self.members)
         has_room = self.is_blsr or self.traffic + demand <= self.capacity
+        if self.is_full or (self.only_at is not None and not self.only_at >= {u, v}):
+            return False
         return has_room and width <= self.widest and u in self.place and v in self.place
 
     def way_for(self, u: int, v: int, demand: int, wanted: bool | None = None) -> bool | None:
@@ -71,11 +79,17 @@ class _RoutedRing:
         return bought * tariffs.adm_cost[self.tariff]
 
     def cheapest_tariff(self) -> int:
+        """It takes no more fibres than the type that it has."""
         tariffs, fibres, width = self.network.all_tariffs, self.network.fibre_map, len(self.members)
-        if self.tariff >= tariffs.types:
+        if self.tariff >= tariffs.types or self.is_full:
             return self.tariff
         load = np.where(fibres.is_blsr, self.load.max(), self.traffic)
         fits = (load <= tariffs.capacity) & (width <= tariffs.max_nodes)
+        if limits := fibres.limits:
+            is_in_reach = fibres.length_of(self.route) <= limits.max_length
+            fits[: tariffs.types] &= is_in_reach & (limits.pairs <= limits.pairs[self.tariff])
+        if not fits[: tariffs.types].any():
+            return self.tariff
         costs = width * tariffs.adm_cost + tariffs.ring_cost + fibres.length_cost * fibres.length_of(self.route)
         return int(np.lexsort((costs[: tariffs.types], ~fits[: tariffs.types]))[0])
 
@@ -88,6 +102,7 @@ class _Filling:
         self.rings_on: dict[Route, list[_RoutedRing]] = {}
         self.lanes_at: dict[int, list[list[_RoutedRing]]] = defaultdict(list)  # for each route that passes the site
         self.is_hurried = False
+        self.taken = Counter[Step]()  # pairs of spare fibres
         self.is_placed = np.zeros(len(self.edges), bool)
         # The roomiest first.
         size = np.where(network.fibre_map.is_blsr, 3.0, 1.0) * self.tariffs.capacity
@@ -102,6 +117,8 @@ class _Filling:
             self.lanes_at[site].append(lane)
         ring = _RoutedRing(self.network, len(self.rings), tariff, route, place)
         lane.append(ring)
+        if limits := self.network.fibre_map.limits:
+            self.taken += limits.claim(route, tariff)
         self.rings.append(ring)
         for node in np.flatnonzero(self.tariffs.installed[tariff]).tolist():
             self.rings_with[node].append(ring)
@@ -117,7 +134,7 @@ class _Filling:
     def ways(self, ring: _RoutedRing, edges: Sequence[int], given: Sequence[bool] = ()) -> Iterable[tuple[int, bool]]:
         """Return directions for those of the edges that lie on the ring's route."""
         on_route = [edge for edge in edges if all(end in ring.place for end in self.edges[edge][:2])]
-        if given:
+        if given or not edges:
             return zip(edges, given, strict=True)
         if not ring.is_blsr:
             steps = [ring.place[self.edges[edge][1]] - ring.place[self.edges[edge][0]] for edge in on_route]
@@ -134,7 +151,19 @@ class _Filling:
         nodes, fibres = {end for edge in outline.edges for end in self.edges[edge][:2]}, self.network.fibre_map
         route = outline.route or max(all_routes(fibres) or [()], key=lambda each: len(nodes.intersection(each)))
         route = route or shortest_route(fibres, *self.edges[outline.edges[0]][:2]) or ()
-        return self.open(tariff, route) if route else None
+        is_allowed = not fibres.limits or fibres.limits.allows(route, fibres.length_of(route), tariff, self.taken)
+        return self.open(tariff, route) if route and is_allowed else None
+
+    def keep(self, ring: _RoutedRing) -> None:
+        """Put on an existing ring the demands that must stay on it. Those with a direction come first."""
+        kept, next_site = np.flatnonzero(self.tariffs.kept_on == ring.tariff), self.tariffs.next_site
+        for edge in kept[next_site[kept] != EITHER_WAY].tolist():
+            self.put(
+                edge, ring, bool(ring.route[ring.place[self.edges[edge][0]] + 1 - len(ring.route)] == next_site[edge])
+            )
+        for edge, is_forward in self.ways(ring, kept[next_site[kept] == EITHER_WAY].tolist()):
+            way = ring.way_for(*self.edges[edge], is_forward)
+            self.put(edge, ring, is_forward if way is None else way)
 
     def place(self, edge: int) -> None:
         """Where it needs the fewest new ADMs, or else on a ring of its own. With no route at all, nowhere."""
@@ -146,8 +175,15 @@ class _Filling:
         for ring in sorted(offered, key=lambda each: (each.cost_of(u, v), each.number)):
             if (way := ring.way_for(u, v, demand)) is not None:
                 return self.put(edge, ring, way)
-        if route := self._route_for(u, v, [lane[0].route for lane in lanes]):
-            ring = self.open(min(self.types, key=lambda each: self.tariffs.capacity[each] < demand), route)
+        kinds, fibres = (
+            sorted(self.types, key=lambda each: self.tariffs.capacity[each] < demand),
+            self.network.fibre_map,
+        )
+        roomy = (kind for kind in kinds if fibres.limits and demand <= self.tariffs.capacity[kind])
+        allowed = ((kind, route) for kind in roomy if (route := allowed_route(fibres, u, v, kind, self.taken)))
+        kind, route = next(allowed, None) or (kinds[0], self._route_for(u, v, [lane[0].route for lane in lanes]))
+        if route:
+            ring = self.open(kind, route)
             self.put(edge, ring, bool(ring.way_for(u, v, demand)))
         return None
 
@@ -161,18 +197,19 @@ class _Filling:
 
 
 def greedy_design(network: Network, deadline: Deadline, outlines: Sequence[Outline] = ()) -> Design | None:
-    """It may have too many rings, or kept demands that do not fit.
+    """It may have too many rings, kept demands that do not fit, or routes that break a limit.
 
     None if a demand has no route, or if time runs out for a design from nothing.
     """
-    filling, kept_on = _Filling(network), network.all_tariffs.kept_on
+    filling = _Filling(network)
     for ring in filling.rings:
-        for edge, is_forward in filling.ways(ring, np.flatnonzero(kept_on == ring.tariff).tolist()):
-            filling.put(edge, ring, is_forward)
+        filling.keep(ring)
     for outline in outlines:
-        if outline.edges and (old := filling.ring_for(outline)):
+        is_existing = outline.tariff is not None and outline.tariff >= filling.tariffs.types
+        if (outline.edges or is_existing) and (old := filling.ring_for(outline)):
             for edge, is_forward in filling.ways(old, outline.edges, outline.forward):
                 filling.put(edge, old, old.way_for(*filling.edges[edge], is_forward))
+            old.is_full = outline.is_full
     for edge in np.argsort(-network.demand, kind="stable").tolist():
         if not filling.is_placed[edge]:
             filling.is_hurried = deadline.elapsed > _HURRY_SHARE * deadline.limit

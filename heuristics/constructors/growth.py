@@ -1,6 +1,7 @@
 """Completing a design that was made for older traffic."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems.priced import with_best_tariffs
 
 
-def grown(network: Network, ring_of: np.ndarray) -> Design:
-    """Items keep their rings as far as they fit, and the others go where they cost least. It may be infeasible."""
+def grown(network: Network, ring_of: np.ndarray, homes: Mapping[int, int] = {}) -> Design:
+    """Items keep their rings as far as they fit, and the others go where they cost least. It may be infeasible.
+
+    `homes` has the tariffs of those earlier rings that are known to be existing ones.
+    """
     if network.places_nodes:
         return Design.whole(_nodes_placed(network, ring_of.copy()))
-    rings = _Rings(network, ring_of)
+    rings = _Rings(network, ring_of, homes)
     edges, kept_on = network.edges(), network.all_tariffs.kept_on
     # What must stay comes first, and then what was there before, the heaviest first.
     order = np.lexsort((-network.demand, kept_on == FREE_TO_MOVE)).tolist()
@@ -51,7 +55,7 @@ def _nodes_placed(network: Network, ring_of: np.ndarray) -> np.ndarray:
 class _Rings:
     """IDP rings being filled. The existing ones come first, and each ring has a tariff that it will fit."""
 
-    def __init__(self, network: Network, ring_of: np.ndarray) -> None:
+    def __init__(self, network: Network, ring_of: np.ndarray, homes: Mapping[int, int]) -> None:
         self.network, self.tariffs = network, network.all_tariffs
         self.tariff: list[int] = []
         self.load: list[int] = []
@@ -60,10 +64,12 @@ class _Rings:
         self.placements: list[tuple[int, int, int]] = []
         self.of_existing = {each: self._open(each) for each in range(self.tariffs.types, len(self.tariffs.capacity))}
         old = np.flatnonzero(ring_of != UNPLACED)
-        self.of_label = self._matched(old, ring_of[old])
+        self.of_label = self._matched(old, ring_of[old], homes)
 
     def fits(self, ring: int, edge: tuple[int, int, int]) -> bool:
         tariff, width = self.tariff[ring], len(self.members[ring]) + len(set(edge[:2]) - self.members[ring])
+        if self.tariffs.is_closed[tariff] and not self.tariffs.installed[tariff, edge[:2]].all():
+            return False
         return bool(
             self.load[ring] + edge[2] <= self.tariffs.capacity[tariff] and width <= self.tariffs.max_nodes[tariff]
         )
@@ -99,13 +105,15 @@ class _Rings:
             self.rings_at[node].add(ring)
         return ring
 
-    def _matched(self, edges: np.ndarray, labels: np.ndarray) -> dict[int, int]:
+    def _matched(self, edges: np.ndarray, labels: np.ndarray, homes: Mapping[int, int]) -> dict[int, int]:
         """An old ring is the existing ring that has most of its demands' ends, if that is most of them."""
-        network, tariffs, ring_of = self.network, self.tariffs, {}
+        network, tariffs = self.network, self.tariffs
+        ring_of = {label: self.of_existing[tariff] for label, tariff in homes.items()}
         load, free = Counter[int](), np.arange(len(tariffs.capacity)) >= tariffs.types
+        free[list(homes.values())] = False
         for label, demand in zip(labels.tolist(), network.demand[edges].tolist(), strict=True):
             load[label] += demand
-        for label, total in load.most_common():
+        for label, total in (each for each in load.most_common() if each[0] not in homes):
             own = edges[labels == label] if free.any() else edges[:0]
             ends = np.union1d(network.source[own], network.target[own])
             has = tariffs.installed[:, ends].sum(axis=1) * free

@@ -11,6 +11,7 @@ from sonet.heuristics.constructors.fibre import Outline, greedy_design
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.parts import Part
+from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.running.deadline import Deadline
 
 
@@ -25,7 +26,8 @@ def homed_chains(part: Part) -> list[list[int]]:
         return direct_chains(part)
     home = (_nearest_hubs if part.has_map else _busiest_hubs)(part.network, _core(part.network))
     ways = ([u, v] if home[u] == home[v] else [u, home[u], home[v], v] for u, v, _ in part.network.edges())
-    return [list(dict.fromkeys(way)) for way in ways]
+    is_kept = (part.network.all_tariffs.kept_on != FREE_TO_MOVE).tolist()
+    return [[way[0], way[-1]] if stays else list(dict.fromkeys(way)) for way, stays in zip(ways, is_kept, strict=True)]
 
 
 def _core(network: Network) -> list[int]:
@@ -59,5 +61,5 @@ def design_on_chains(
     """The outlines go by the legs' positions. The design may have too many rings, and is None if time runs out."""
     item = np.repeat(np.arange(len(chains)), [len(stops) - 1 for stops in chains])
     ends = np.array([leg for stops in chains for leg in pairwise(stops)])
-    design = greedy_design(part.network.with_legs(ends, part.network.demand[item]), deadline, outlines)
+    design = greedy_design(part.network.with_legs(ends, item), deadline, outlines)
     return design and design._replace(item=item, ends=ends)

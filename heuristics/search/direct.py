@@ -12,6 +12,7 @@ from sonet.heuristics.search.first_design import first_design
 from sonet.heuristics.search.tuning import HUBS
 from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
+from sonet.model.fibres import is_spur
 from sonet.model.network import Network
 from sonet.model.scale import Scale
 from sonet.running.board import Board, Task
@@ -28,8 +29,9 @@ class DirectSearch(Engine):
         """Without hubs, no demand can pass a spur or leave its part, and no existing ring can lie on a spur."""
         passes_a_spur = any(part.has_map and part.network.fibre_map.is_spur for part in board.parts)
         leaves_a_part = any(part.earlier.any() for part in board.parts)
-        owns_a_spur = any(frozenset(ring.route[:2]) in board.question.bridges for ring in board.question.existing)
-        return not (passes_a_spur or leaves_a_part or owns_a_spur)
+        owns_a_spur = any(is_spur(ring.route, board.question.bridges) for ring in board.question.existing)
+        keeps_a_chain = any(len(board.question.live[number - 1].legs) > 1 for number in board.question.kept)
+        return not (passes_a_spur or leaves_a_part or owns_a_spur or keeps_a_chain)
 
     @classmethod
     def loaders(cls, network: Network) -> Sequence[Loader]:
@@ -49,6 +51,7 @@ class DirectSearch(Engine):
             return scale.steps(board.scale.cost(cost)), faults
 
         own = Board(question, board.deadline, inspect)
+        own.with_slots = lambda design: design if board.with_slots(legs := self._as_legs(design)) is legs else None
         first_design(own)
         self._pass_on(own, True)
         try:

@@ -16,7 +16,7 @@ from sonet.heuristics.search.idp.pieces import Pieces
 from sonet.model.design import Design
 from sonet.model.families import FEDERAL, FIBRE, IDP, PRICED, SRAP, Family
 from sonet.model.parts import Part, whole_design
-from sonet.problems import hubs
+from sonet.problems import fibre, hubs
 from sonet.running.board import Board
 
 # With more demands than this, a rougher design comes first.
@@ -41,8 +41,12 @@ def _with_hubs(board: Board) -> None:
         for part in board.parts:
             if (design := design_on_chains(part, chains_of(part), board.deadline)) is None:
                 return
-            best[part] = min(best.get(part, design), design, key=partial(hubs.cost_of, part.network))
+            best[part] = min(best.get(part, design), design, key=partial(_merit, part))
         _offer_or_draft(board, whole_design(board.parts, list(best.values())), "greedy")
+
+
+def _merit(part: Part, design: Design) -> tuple[int, int]:
+    return fibre.breaches_of(part.network, design), hubs.cost_of(part.network, design)
 
 
 def _for_nodes(board: Board) -> None:
@@ -56,7 +60,7 @@ def _on_map(board: Board) -> None:
 
 def _offer_or_draft(board: Board, design: Design, name: str) -> None:
     board.offer_if_feasible(design, name)
-    if board.design is None and board.draft is None:
+    if board.design is None and (board.draft is None or board.network.has_hubs):
         board.draft = design
 
 

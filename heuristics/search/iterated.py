@@ -58,7 +58,7 @@ def kicked(worker: Worker, best: Candidate, patience: float, kick: Kick) -> Gene
     board, idle, current = worker.board, 0, best
     tolerance = ITERATED.tolerance * board.network.all_tariffs.cheapest_adm
     if (board.network.all_tariffs.kept_on != FREE_TO_MOVE).all():
-        worker.spend(worker.steps_left)  # there is only one design
+        worker.spend(worker.steps_left)  # every design costs the same
     while not worker.is_spent and idle < patience * best.design.ring_count:
         idle += 1
         if (rival := (yield from kick(current.design))) is None:

@@ -131,6 +131,7 @@ class MapTuning:
     other_way: float = 0.08
     repaired: float = 0.08  # that a move which saves nothing is repaired if it overloads
     routes_tried: int = 8  # for one that keeps a BLSR's ADMs in their order
+    routes_refused: int = 40  # so many that break a limit are passed over, in search of one that does not
     variations: int = 5  # where routes are too many to list: so many for each demand, each of at most so many detours
     long_routes: int = 300  # so many more are each the one before with another detour
     released: float = 0.15  # the chance that a detour leaves out an ADM, which a later one may bring back

@@ -19,6 +19,7 @@ from sonet.instances.sites import route_in
 from sonet.instances.tables.delimited import delimited
 from sonet.instances.tables.demands.pairs import list_of_pairs, pair_ends
 from sonet.instances.tables.headings import vocabulary, words
+from sonet.instances.tables.lists.listing import Listing
 from sonet.instances.tables.lists.side_tables import lists_among, only_list, tables_in
 from sonet.instances.tables.numerals import cell_of
 from sonet.instances.tables.table import Table, is_workbook
@@ -27,7 +28,7 @@ from sonet.model.fibres import spans_along, spans_of
 from sonet.model.instance import Instance
 from sonet.model.spellings import essence_of, respellings
 
-_SHEETS = vocabulary("links fibres fibers fibre fiber spans map")
+_SHEETS = vocabulary("links fibres fibers fibre fiber spans map ducts cables")
 _NEEDED = "be a graph, or hold one list with a header such as a, z and km. A matrix is not read as a map"
 
 
@@ -58,12 +59,10 @@ def read_map(source: Any, instance: Instance) -> Map:
 
 def map_among(tables: dict[str, Table], origin: str, instance: Instance, beside: dict[str, Table] | None = None) -> Map:
     """Any of the sheets, or of those `beside` them, may give the sites' coordinates."""
-    located, lists = lists_among(beside or tables, place_columns), lists_among(tables, pair_ends)
-    lists = {name: each for name, each in lists.items() if each.header == located.get(name, each).header}
-    measured = {name: each for name, each in lists.items() if any(map(names_length, each.header))}
-    named = {name: each for name, each in lists.items() if _SHEETS.intersection(words(name))}
-    likeliest = {name: named[name] for name in measured if name in named} or named or measured or lists
-    table = next(iter(tables.values())) if len(tables) == 1 else only_list(likeliest, origin, _NEEDED).table
+    located, lists = lists_among(beside or tables, place_columns), _lists_of_spans(tables)
+    table = (
+        next(iter(tables.values())) if len(tables) == 1 else only_list(likeliest_maps(tables), origin, _NEEDED).table
+    )
     if (found := list_of_pairs(table)) is None:
         raise InputError(f"{origin} must {_NEEDED}.")
     places = Places()
@@ -71,6 +70,20 @@ def map_among(tables: dict[str, Table], origin: str, instance: Instance, beside:
         if name not in lists and (axes := axes_in(sites.header)) and (columns := place_columns(sites.header)):
             places.add_rows(sites, sites.body(), columns[0], axes)
     return spans_in(*found, places, instance)
+
+
+def _lists_of_spans(tables: dict[str, Table]) -> dict[str, Listing]:
+    located, lists = lists_among(tables, place_columns), lists_among(tables, pair_ends)
+    return {name: each for name, each in lists.items() if each.header == located.get(name, each).header}
+
+
+def likeliest_maps(tables: dict[str, Table], needs_evidence: bool = False) -> dict[str, Listing]:
+    """The evidence is a column of lengths, or the sheet's name."""
+    lists = _lists_of_spans(tables)
+    measured = {name: each for name, each in lists.items() if any(map(names_length, each.header))}
+    named = {name: each for name, each in lists.items() if _SHEETS.intersection(words(name))}
+    evident = {name: named[name] for name in measured if name in named} or named or measured
+    return evident if evident or needs_evidence else lists
 
 
 def _of_graph(graph: Graph, origin: str, title: str, instance: Instance) -> Map:

@@ -9,6 +9,7 @@ from sonet.base.amounts import EXACT, plain
 from sonet.base.errors import InputError, counted, quoted, warn
 from sonet.instances.maps.lengths import lengths_in, take_lengths
 from sonet.instances.maps.places import Places, axes_in
+from sonet.instances.maps.span_limits import FIBRES, limits_in, take_limits
 from sonet.instances.tables.demands.odd_rows import check_titles
 from sonet.instances.tables.demands.pairs import pair_ends
 from sonet.instances.tables.headings import BANDWIDTHS, NAMES, SITES, other_quantity, vocabulary
@@ -25,11 +26,10 @@ from sonet.model.spellings import respellings
 # GNPy's columns for the attenuation and the connectors.
 _OPTICAL = vocabulary("att lineic con")
 # What a span has room for, or what it carries today.
-_FIBRES = vocabulary("fibres fibers strands pairs cores")
-_SUPPLY = BANDWIDTHS | _FIBRES | {"capacity", "speed"}
+_SUPPLY = BANDWIDTHS | FIBRES | {"capacity", "speed"}
 _LOSSES = vocabulary("db loss attenuation ps dispersion pmd")
 _DUCTS = vocabulary("duct conduit trench route")
-_KNOWN = "a, z and km"
+_KNOWN = "a, z, km, risk and spare"
 _METRE = Decimal("0.001")
 
 
@@ -41,7 +41,9 @@ class Map(NamedTuple):
 
     def renamed(self, name_of: Mapping[str, str]) -> "Map":
         return self._replace(
-            fibres=tuple(Span(name_of.get(a, a), name_of.get(z, z), km) for a, z, km in self.fibres),
+            fibres=tuple(
+                span._replace(a=name_of.get(span.a, span.a), z=name_of.get(span.z, span.z)) for span in self.fibres
+            ),
             positions=tuple(Position(name_of.get(site, site), x, y) for site, x, y in self.positions),
         )
 
@@ -72,9 +74,13 @@ def spans_in(listing: Listing, ends: Sequence[int], places: Places, instance: In
     lengths, lack = _lengths(listing, [table.lines[at] for at in positions], columns, pairs, places)
     respelt = respellings(sites, table.origin, hints.names, instance.names)
     ducts = next((each.cells for each in columns if each.words & _DUCTS and each.role is None), [""] * len(pairs))
+    limits = limits_in(columns, listing, positions, hints.names)
     fibres = spans_of(
-        ({"a": respelt.get(a, a), "z": respelt.get(z, z), "km": km, "duct": duct}, f"{table.place} {table.lines[at]}")
-        for at, (a, z), km, duct in zip(positions, pairs, lengths, ducts, strict=True)
+        (
+            {"a": respelt.get(a, a), "z": respelt.get(z, z), "km": km, "duct": duct} | own,
+            f"{table.place} {table.lines[at]}",
+        )
+        for at, (a, z), km, duct, own in zip(positions, pairs, lengths, ducts, limits, strict=True)
     )
     if joints := [site for site in sites_of(fibres) if is_joint(site)]:
         warn(f"{table.origin}: spans between the same two sites are separate ducts, such as {quoted(joints[0])}.")
@@ -97,6 +103,7 @@ def _with_roles(
             column.take("site")
         elif column.role is None and column.words & _OPTICAL:
             column.take("label")
+    take_limits(columns)
     take_lengths(columns)
     return columns
 
@@ -106,10 +113,11 @@ def _require_no_other_terms(columns: Sequence[Column], origin: str) -> None:
     free = [each for each in columns if each.role is None and each.has_numbers]
     for column in free:
         quantity, is_loss = other_quantity(column.heading), column.words & _LOSSES
-        is_limit = column.words & {"spare", "free", "available"} or (column.words & _FIBRES and "0" in column.values)
+        is_limit = column.words & {"spare", "free", "available"} or (column.words & FIBRES and "0" in column.values)
         if is_limit or (quantity in ("cost", "distance") and not is_loss):
             raise left_out(column, origin, _KNOWN)
-    if supply := [each.take("label") for each in free if each.words & _SUPPLY or {"fibre", "count"} <= each.words]:
+    supply = [each.take("label") for each in free if each.words & _SUPPLY or {"fibre", "count"} <= each.words]
+    if supply and not any(each.role == "spare" for each in columns):
         warn(f"{origin}: a span has as many fibres as the rings need, so {either(supply, 'and')} is left out.")
     require_labels(columns, origin, _KNOWN)
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 from sonet.api.outcome import tariff_names
@@ -10,6 +11,7 @@ from sonet.heuristics.constructors.homing import design_on_chains
 from sonet.model.blocks import folded
 from sonet.model.design import Design
 from sonet.model.fibres import path_along, spans_along
+from sonet.model.lots import NEW
 from sonet.model.parts import Part, whole_design
 from sonet.model.question import Question
 from sonet.model.result import Ring
@@ -23,15 +25,24 @@ class OldLeg(NamedTuple):
     path: tuple[str, ...]  # on a BLSR
 
 
+def lot_keys(question: Question) -> list[tuple[frozenset[str], int]]:
+    """Return the pair and the `Ring.live` of each demand that a design places."""
+    if question.live:
+        return [lot.key[:2] for lot in question.lots]
+    return [(frozenset(demand[:2]), NEW) for demand in question.instance.demands]
+
+
 def with_chains_adapted(board: Board, rings: Sequence[Ring]) -> Design:
     """A passage keeps its chain if that still holds, and otherwise goes direct. A leg keeps its ring if it fits."""
-    legs_of: dict[frozenset[str], list[OldLeg]] = defaultdict(list)
+    legs_of: dict[tuple[frozenset[str], int], list[OldLeg]] = defaultdict(list)
     for number, ring in enumerate(rings):
         paths = [*ring.paths, *[()] * len(ring.demands)]
-        for demand, (enters, leaves), path in zip(ring.demands, ring.ends, paths, strict=False):
+        for demand, (enters, leaves), path, live in zip(
+            ring.demands, ring.ends, paths, ring.live or repeat(NEW), strict=False
+        ):
             both_ways = OldLeg(enters, leaves, number, path), OldLeg(leaves, enters, number, path[::-1])
-            legs_of[frozenset(demand[:2])] += both_ways
-    legs = [legs_of[frozenset(demand[:2])] for demand in board.question.instance.demands]
+            legs_of[frozenset(demand[:2]), live] += both_ways
+    legs = [[] if edge in board.question.homes else legs_of[key] for edge, key in enumerate(lot_keys(board.question))]
     return whole_design(board.parts, [_in_part(board, part, rings, legs) for part in board.parts])
 
 

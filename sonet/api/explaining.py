@@ -71,7 +71,7 @@ def remedy_in_words(explanation: Explanation) -> str:
     """What would make an infeasible question feasible. It may be empty."""
     said, result = [], explanation.result
     if spans := explanation.new_spans:
-        named = [f"{quoted(a)} - {quoted(z)}" + f" (about {plain(km)} km)" * bool(km) for a, z, km in spans]
+        named = [f"{quoted(a)} - {quoted(z)}" + f" (about {plain(km)} km)" * bool(km) for a, z, km, *_ in spans]
         named[_SPANS_NAMED:] = [f"and {len(spans) - _SPANS_NAMED:,} more"] * (len(spans) > _SPANS_NAMED)
         said.append(f"{'a new span' if len(spans) == 1 else 'the new spans'} {', '.join(named)}")
     if explanation.min_capacity is not None:
@@ -136,7 +136,9 @@ def _of_infeasible(inquiry: Inquiry, board: Board, result: Result) -> Explanatio
         limits = "the map and the limits" if question.fibres else "the limits"
         reason += f" No {larger} would help: {limits} on rings and nodes rule out every design."
     proof = result.certificate or {}
-    core, untested = (np.array([proof["demand"]]), 0) if proof.get("rule") in _STRANDED else inquiry.core(question)
+    core, untested = (
+        (_pair_of(question, proof["demand"]), 0) if proof.get("rule") in _STRANDED else inquiry.core(question)
+    )
     if untested:
         doubt = (
             f"That the core is irreducible: it is infeasible, but {counted(untested, 'demand')} in it may be needless."
@@ -146,6 +148,12 @@ def _of_infeasible(inquiry: Inquiry, board: Board, result: Result) -> Explanatio
     return Explanation(
         feasible=False, reason=reason, core=tuple(demands[edge] for edge in core.tolist()), result=result, **remedy
     )
+
+
+def _pair_of(question: Question, edge: int) -> np.ndarray:
+    """Return the instance's demand that this one of a certificate is a part of."""
+    pairs = [demand[:2] for demand in question.instance.demands]
+    return np.array([pairs.index(question.lots[edge].demand[:2]) if question.live else edge])
 
 
 def _remedy(inquiry: Inquiry, board: Board, result: Result) -> tuple[dict[str, Any], bool]:
@@ -200,7 +208,8 @@ def _resizing(question: Question, result: Result) -> Resizing:
         names = [question.existing[result.certificate["tariff"] - len(types)].type]
     else:
         names = [ring.type for ring in result.rings]
-    return Resizing(question, max([each for each in types if each.name in names] or types, key=working_capacity))
+    on_sale = [each for each in types if not each.discontinued] or types
+    return Resizing(question, max([each for each in types if each.name in names] or on_sale, key=working_capacity))
 
 
 def _least_capacity(
@@ -209,10 +218,12 @@ def _least_capacity(
     """As `_remedy`."""
     best, too_small = inquiry.least_capacity(resizing, goal, known, partial(_capacity_needed, resizing.kind))
     if best is None or best.design is None:
-        nothing_helps = too_small >= resizing.question.instance.units.sum()
+        nothing_helps = too_small >= resizing.question.traffic.units.sum()
         return {"unproved": ("Whether any capacity admits a design.",) * (not nothing_helps)}, nothing_helps
     tight = open_board(resizing.to(units := _capacity_needed(resizing.kind, best)), Deadline(0))
     tight.offer(best.design, best.found_by or "search")
+    if tight.cost > goal:  # its circuits need more slots than its loads do
+        tight, units = best, Resizing(best.question, best.question.type_named(resizing.kind.name)).units
     needed, least = resizing.line_for(units), resizing.line_for(too_small + 1)
     doubts = (f"That {plain(needed)} is the least capacity. It is at least {plain(least)}.",) * (least < needed)
     design, name = result_of(tight, inquiry.options), resizing.kind.name or None

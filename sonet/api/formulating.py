@@ -80,7 +80,7 @@ class Formulation:
 
             self.model, self._variables = pulp_problem(assignment.model, price_step)
         self._own_objective = self._objective()
-        self.rings, instance = range(assignment.rings), question.instance
+        self.rings, instance = range(assignment.rings), question.traffic
         self.used: Mapping[int, Any] = {ring: self._variables[assignment.used[ring]] for ring in self.rings}
         self.node: Mapping[Any, Any] = self._table([(name,) for name in instance.names], assignment.node)
         self.demand: Mapping[Any, Any] = self._table([each[:2] for each in instance.demands], assignment.edge)

@@ -25,9 +25,9 @@ class Survey:
         self._question, self._sites = question, question.sites
         self._at = on_a_plane(question.positions)
         placed = [span for span in question.fibres if span.a in self._at and span.z in self._at]
-        ratios = [float(km) / apart for a, z, km in placed if (apart := dist(self._at[a], self._at[z]))]
+        ratios = [float(km) / apart for a, z, km, *_ in placed if (apart := dist(self._at[a], self._at[z]))]
         self._scale, self._step = median(ratios or [1]) or 1, common_step(span.km for span in question.fibres)
-        graph = networkx.Graph((a, z, {"weight": float(km) if self._step else 1}) for a, z, km in question.fibres)
+        graph = networkx.Graph((a, z, {"weight": float(km) if self._step else 1}) for a, z, km, *_ in question.fibres)
         self._graph, self._along = graph, cache(lambda site: networkx.single_source_dijkstra_path_length(graph, site))
         self._longest = max(weight for *_, weight in graph.edges(data="weight"))
 

@@ -1,26 +1,29 @@
 """From the board to a result in the user's names and units."""
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from sonet.base.amounts import exact_sum
-from sonet.base.units import to_unit
 from sonet.checker.design import loads
 from sonet.checker.restated import Costing
 from sonet.model.blocks import is_folded, unfolded
-from sonet.model.circuits import circuits_in
 from sonet.model.design import Design, Route
 from sonet.model.equipment import UPSR
-from sonet.model.fibres import lengths_of, listed_from, path_along, spans_along
+from sonet.model.fibres import is_spur, lengths_of, listed_from, path_along, spans_along
 from sonet.model.instance import Demand
 from sonet.model.labels import type_of
+from sonet.model.lots import Lot
 from sonet.model.options import Options
 from sonet.model.question import Question, terms_of
 from sonet.model.result import NO_DESIGN, Result, Ring, status_of
+from sonet.problems.time_slots import SlotPlanner
 from sonet.running.board import Board
 
 
@@ -46,6 +49,8 @@ def result_of(board: Board, options: Options, interrupted: bool = False) -> Resu
         tracebacks=tuple(board.tracebacks),
         instance_name=question.instance.name,
         instance_hash=question.instance.digest,
+        read_with=dict(question.instance.read_with),
+        date=date.today().isoformat(),
         options=options.record(),
         federal_load=federal_load,
         rings=rings,
@@ -58,7 +63,7 @@ def result_of(board: Board, options: Options, interrupted: bool = False) -> Resu
 
 def rings_of(question: Question, design: Design) -> tuple[tuple[Ring, ...], Decimal | None]:
     """The rings, and the federal load if there is a federal ring."""
-    instance, names = question.instance, question.sites if question.hubs else question.instance.names
+    instance, names = question.traffic, question.sites
     load, federal = loads(Costing(question), design)
     amount = cache(instance.amount)
     entries_of = design.by_ring()
@@ -80,15 +85,38 @@ def rings_of(question: Question, design: Design) -> tuple[tuple[Ring, ...], Deci
         rings.append(Ring(tuple(names[node] for node in nodes), amount(int(load[ring])), demands, *tariff))
         if question.hubs:
             rings[-1] = replace(rings[-1], legs=tuple((names[a], names[z]) for a, z in ends[at].tolist()))
-    return (_on_map(question, design, rings) if question.fibres else tuple(rings)), None
+    if question.fibres:
+        rings = _on_map(question, design, rings)
+    if lists_circuits(question):
+        circuits = SlotPlanner(question).circuits_of(design)
+        for number, (_, at) in enumerate(members):
+            rings[number] = replace(rings[number], circuits=tuple(circuits[entry] for entry in at.tolist()))
+    if question.live:
+        lots = [[question.lots[item] for item in design.item[at].tolist()] for _, at in members]
+        rings = list(map(as_parts_of_pairs, rings, lots))
+    return tuple(rings), None
 
 
-def _on_map(question: Question, design: Design, rings: list[Ring]) -> tuple[Ring, ...]:
-    """The rings with their routes, and with what a plan of time slots needs."""
+def lists_circuits(question: Question) -> bool:
+    return not question.family.places_nodes and bool(question.has_slots or question.instance.book or question.live)
+
+
+def as_parts_of_pairs(ring: Ring, lots: Sequence[Lot]) -> Ring:
+    """Return the ring whose demands are these lots, in their pairs' terms and from source to target."""
+
+    def onward(ways: Sequence[Any]) -> tuple[Any, ...]:
+        return tuple(way[::-1] if lot.is_turned else way for way, lot in zip(ways, lots, strict=False))
+
+    demands = tuple(lot.demand._replace(amount=each.amount) for lot, each in zip(lots, ring.demands, strict=True))
+    live = tuple(lot.live for lot in lots)
+    return replace(ring, demands=demands, live=live * any(live), legs=onward(ring.legs), paths=onward(ring.paths))
+
+
+def _on_map(question: Question, design: Design, rings: list[Ring]) -> list[Ring]:
+    """Return the rings with their routes and their paths."""
     assert design.routes is not None and design.forward is not None
     lengths, entries_of, routed = lengths_of(question.fibres), design.by_ring(), []
     own_route = {ring.name: ring.route for ring in question.existing}
-    ordered, unit = question.instance.ordered, question.unit and to_unit(question.unit)
 
     @cache
     def named(sites: Route) -> tuple[tuple[str, ...], Decimal]:
@@ -104,11 +132,21 @@ def _on_map(question: Question, design: Design, rings: list[Ring]) -> tuple[Ring
         if type_of(question, ring).protection != UPSR:
             ways = zip(ring.ends, design.forward[entries_of[number]].tolist(), strict=True)
             ring = replace(ring, paths=tuple(path_along(route, u, v, is_forward) for (u, v), is_forward in ways))
-        if ordered and unit and unit.is_circuit:
-            orders = ((ordered.get((u, v)) or ordered.get((v, u), ()), amount) for u, v, amount in ring.demands)
-            ring = replace(ring, circuits=tuple(circuits_in(each, int(amount), unit) for each, amount in orders))
         routed.append(ring)
-    return tuple(routed)
+    return routed
+
+
+def with_its_shape(question: Question, ring: Ring) -> Ring:
+    """An assignment does not say which rings are linear, and a design for a map may start a run without one."""
+    if not question.fibres:
+        return replace(ring, route=(), paths=(), linear=False)
+    return replace(ring, linear=bool(question.hubs) and is_spur(ring.route, question.bridges))
+
+
+def planned(question: Question, design: Design) -> list[Ring]:
+    """Return the design's rings with a plan of time slots, in the design's own order."""
+    rings = dict(zip(ring_order(question, design), rings_of(question, design)[0], strict=True))
+    return [rings[number] for number in range(design.ring_count)]
 
 
 def tariff_names(question: Question) -> list[tuple[str | None, str | None]]:

@@ -25,6 +25,7 @@ from sonet.model.equipment import (
 from sonet.model.families import OPTIONAL_TERMS, PROBLEMS, problems_with
 from sonet.model.fibres import Position, Span, spans_of
 from sonet.model.instance import Instance, require_instance, with_warnings
+from sonet.model.live import Carriage
 from sonet.model.options import checked
 from sonet.model.question import TERMS, Question, possible_hubs
 from sonet.model.result import Result
@@ -37,10 +38,22 @@ def pose(instance: Instance, problem: str | None = None, capacity: Amount | None
     """Combine the caller's terms with those that the instance states. The caller's win. Other settings are let be."""
     instance = counted_in(instance, settings.get("unit"), settings.get("cost_column"))
     require_standard_rate(capacity, "The capacity")
-    with noting_warnings(*map(settings.get, SIDE_TABLES)) as notes:
+    is_sized = capacity is not None or settings.get("ring_types") or (problem and settings.get("max_nodes"))
+    if instance.workbook and problem in (None, "idp") and not is_sized:
+        from sonet.instances.own_sheets import sheets_with_terms
+
+        sheets = sheets_with_terms(instance, {name for name in SIDE_TABLES if settings.get(name) is not None})
+        instance = replace(instance, read_with={**instance.read_with, "sheets": sheets}) if sheets else instance
+        settings |= on_sheets(instance, sheets)
+    with noting_warnings(instance.workbook, *map(settings.get, SIDE_TABLES)) as notes:
         given = given_terms(instance, settings | {"problem": problem, "capacity": capacity})
         # A copy lets go of the source's content, which a question has no use for.
         question = question_of(replace(instance), given)
+    if question.kept:
+        from sonet.instances.live_traffic import require_free_slots
+
+        kinds = {ring.name: question.type_named(ring.type) for ring in question.existing}
+        require_free_slots([question.live[number - 1] for number in question.kept], kinds)
     for kind in question.types_on_sale:
         require_real(kind, question.unit)
         if kind.line_rate and not question.unit and (heading := instance.reading.get(UNKNOWN_UNIT)):
@@ -49,6 +62,11 @@ def pose(instance: Instance, problem: str | None = None, capacity: Amount | None
                 f"{kind.line_rate} holds. Give --unit, such as --unit E1, or a number as the capacity."
             )
     return replace(question, instance=with_warnings(instance, notes)) if notes else question
+
+
+def on_sheets(instance: Instance, sheets: Mapping[str, str]) -> dict[str, str]:
+    """Return the settings that name these sheets of the instance's workbook."""
+    return {term: f"{instance.workbook}#{sheets[term]}" for term in SIDE_TABLES if term in sheets and instance.workbook}
 
 
 def question_of(instance: Instance, given: Mapping[str, Any]) -> Question:
@@ -85,8 +103,11 @@ def given_terms(instance: Instance, settings: Mapping[str, Any], beside: Mapping
     """
     rules, given = flags_of(Assertions), {}
     for name in TERMS:
-        if (value := settings.get(name)) is not None and name in rules:
+        if (value := settings.get(name)) is not None and name in rules and name != "retire":
             given[name] = bool(value) if rules[name][0] is bool else checked(name, value, *rules[name])
+    if "retire" in settings:
+        names = [settings["retire"]] if isinstance(settings["retire"], str | int) else settings["retire"] or ()
+        given |= {"retire": tuple(dict.fromkeys(map(str, names)))} if names else {}
     if "unit" in given:
         given["unit"] = to_unit(given["unit"]).name
     if "cost_column" in given:
@@ -104,20 +125,36 @@ def given_terms(instance: Instance, settings: Mapping[str, Any], beside: Mapping
     if "transit_cost" in given:
         given["transit_cost"] = tidy(to_decimal(given["transit_cost"], "--transit-cost"))
     if "ring_types" in given:
-        given["ring_types"] = _ring_types_of(given["ring_types"], instance)
+        given["ring_types"], given["currency"] = _ring_types_of(given["ring_types"], instance)
     types = given.get("ring_types", beside.get("ring_types", ()))
     if lack and any(each.km_cost for each in types):
         raise InputError(f"{lack} The ring types have a km_cost, so every span needs one or the other.")
     if given.get("ring_types"):
         if "capacity" in given:
             raise InputError("--ring-types gives each type its capacity, so leave out --capacity.")
-        given |= {"capacity": max(each.capacity for each in types), "line_rate": None}
     elif "capacity" in given:
         given |= _capacity_terms(given["capacity"], instance)
     if "existing" in given:
+        from sonet.instances.live_traffic import live_traffic
+
         around = {"capacity": instance.capacity, **beside, **given, "ring_types": types}
-        given["existing"] = _existing_of(given["existing"], around, instance)
+        given["existing"], earlier = _existing_of(given["existing"], around, instance)
+        _require_what_is_live(given, earlier, instance)
+        given["live"] = live_traffic(earlier, around | {"existing": given["existing"]}, instance)
+    if given.get("ring_types"):
+        installed = {ring.type for ring in given.get("existing", beside.get("existing", ()))}
+        types = tuple(each for each in types if not each.discontinued or each.name in installed) or types
+        given |= {"ring_types": types, "capacity": max(each.capacity for each in types), "line_rate": None}
     return given
+
+
+def _require_what_is_live(given: Mapping[str, Any], earlier: Sequence[Carriage], instance: Instance) -> None:
+    is_said = earlier or (instance.book and instance.book.rings) or any(ring.demands for ring in given["existing"])
+    if given.get("keep_demands") and not is_said:
+        raise InputError(
+            "--keep-demands needs to know what is live. Give an earlier result or assignment as --existing, or "
+            "name the order book's column of rings with --ring-column."
+        )
 
 
 def as_they_count(
@@ -152,17 +189,23 @@ def _map_of(given: Any, instance: Instance) -> tuple[tuple[Span, ...], tuple[Pos
     return spans_of(_records(given, Span._fields, "fibres")), (), None
 
 
-def _ring_types_of(given: Any, instance: Instance) -> tuple[RingType, ...]:
+def _ring_types_of(given: Any, instance: Instance) -> tuple[tuple[RingType, ...], str | None]:
+    """Return them with their currency."""
+    if hasattr(given, "currency"):  # a price list that has been read
+        return given
     if isinstance(given, str | os.PathLike):
         from sonet.instances.ring_types import read_ring_types
 
         path, sheet = file_and_sheet(given)
         return read_ring_types(read_bytes(path), printable(path), sheet, instance)
     records = _records(given, RingType._fields, "ring_types")
-    return tuple(ring_type_of(record, instance.unit, place) for record, place in records)
+    return tuple(ring_type_of(record, instance.unit, place) for record, place in records), None
 
 
-def _existing_of(given: Any, terms: Mapping[str, Any], instance: Instance) -> tuple[ExistingRing, ...]:
+def _existing_of(
+    given: Any, terms: Mapping[str, Any], instance: Instance
+) -> tuple[tuple[ExistingRing, ...], list[Carriage]]:
+    """Return the rings, and the traffic that an earlier design has on them."""
     if isinstance(given, str | os.PathLike | Result) or hasattr(given, "labels"):
         from sonet.instances.existing import existing_in
 
@@ -172,7 +215,7 @@ def _existing_of(given: Any, terms: Mapping[str, Any], instance: Instance) -> tu
                 raise InputError(f"{name} is a solver's solution. Make an assignment of it with `sonet report`.")
             return existing_in(design, name, terms, instance)
         return existing_in(given, "The earlier design", terms, instance)
-    return tuple(existing_ring_of(*entry) for entry in _records(given, ExistingRing._fields, "existing"))
+    return tuple(existing_ring_of(*entry) for entry in _records(given, ExistingRing._fields, "existing")), []
 
 
 def _records(given: Any, fields: Sequence[str], name: str) -> list[tuple[dict[str, Any], str]]:

@@ -8,6 +8,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from sonet.api.designs import load_design
+from sonet.api.outcome import planned
 from sonet.api.solving import default_threads, solve_question
 from sonet.api.terms_in_words import phrase
 from sonet.base.errors import InputError, printable, quoted, warn
@@ -70,7 +71,7 @@ def _checked(question: Question, given: Result | PathLike) -> Result:
         raise InputError(f"{name} has a bound that is only the word of {word}, so it cannot be translated. {remedy}")
     if (rule := result.certificate.get("rule")) not in TRANSLATED_RULES and result.objective != 0:
         raise InputError(f"{name} has a certificate by the rule {quoted(rule)}, which cannot be translated. {remedy}")
-    if not (verdict := judge_result(question.instance, result, inf)).valid:
+    if not (verdict := judge_result(question.instance, result, inf, planned)).valid:
         raise InputError(f"{name} fails verification. {verdict.reason}")
     return result
 

@@ -1,20 +1,22 @@
 """A result in plain words, for the terminal and the report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from sonet.api.terms_in_words import capacity_in_words, caveats, rings_in_words
+from sonet.api.terms_in_words import capacity_in_words, caveats, rings_in_words, some_of
 from sonet.base.amounts import exact_sum, plain, tidy
 from sonet.base.errors import counted, printable, quoted
 from sonet.base.units import measured
-from sonet.model.bill import FIBRE, TRANSIT, bill_of, changes_of, orders_of
+from sonet.model.bill import FIBRE, TRANSIT, Change, bill_of, changes_of, orders_of
+from sonet.model.carriages import by_circuit, moves_of
 from sonet.model.chains import chains_of
-from sonet.model.equipment import UPSR, ExistingRing, working_capacity
+from sonet.model.equipment import UPSR, ExistingRing, usable_capacity, working_capacity
 from sonet.model.fibres import spans_along
-from sonet.model.instance import Instance
-from sonet.model.labels import at_least_in_words, cost_in_words, design_in_words, type_of
+from sonet.model.instance import Demand, Instance
+from sonet.model.labels import at_least_in_words, cost_in_words, design_in_words
+from sonet.model.live import Carriage
 from sonet.model.question import Question, circuit_at_risk, terms_of
-from sonet.model.result import Result, Ring
+from sonet.model.result import Result
 
 _PROVERS = {"cpsat": "CP-SAT", "highs": "HiGHS", "cbc": "CBC", "counting": "counting"}
 _PROVERS |= {"bp": "branch-and-price", "dfs": "an exhaustive search", "cover": "the cover bound"}
@@ -58,7 +60,30 @@ def purchases(result: Result) -> list[str]:
             f"Existing rings: {used} of {len(changes)} in use, {extended} of them extended to more sites. "
             f"Installed ADMs: {freed} of {installed} freed."
         )
-    return said + _hand_overs(result)
+    return said + _removals(changes) + _moves(result) + _hand_overs(result)
+
+
+def _removals(changes: Sequence[Change]) -> list[str]:
+    retired = [printable(each.ring.name) for each in changes if each.is_retired]
+    crowded = [each for each in changes if each.removed and not each.is_retired]
+    adms = [f"{printable(site)} on {printable(each.ring.name)}" for each in crowded for site in each.removed]
+    said = [f"Retired: {some_of(retired)}."] * bool(retired)
+    return said + [f"To keep the node limit, take out the idle ADMs at {some_of(adms)}."] * bool(adms)
+
+
+def _moves(result: Result) -> list[str]:
+    if not result.live:
+        return []
+    moving = _orders_in(move.after for move in moves_of(result))
+    live = _orders_in(each for carriage in result.live for each in by_circuit(carriage))
+    if not moving:
+        return [f"Moves: none of {counted(live, 'live order')}."]
+    return [f"Moves: {moving:,} of {counted(live, 'live order')}, which the sheet Moves lists."]
+
+
+def _orders_in(carriages: Iterable[Carriage]) -> int:
+    """Without order numbers, a pair's circuits of one kind count as one."""
+    return len({(each.pair, name) for each in carriages for name in each.circuits[0].orders or [each.circuits[0].name]})
 
 
 def _hand_overs(result: Result) -> list[str]:
@@ -117,7 +142,7 @@ def cause(instance: Instance, result: Result) -> str:
             f"Its ring must carry all of that, and holds only {capacity}."
         )
     if rule == "heavy-demand":
-        source, target, amount = instance.demands[certificate["demand"]]
+        source, target, amount = _demand_in(instance, result, certificate["demand"])
         if result.split:
             return f"Demands split in whole units of {plain(instance.amount(1))}, and a ring holds only {capacity}."
         may_split = "split" in result.family.terms and not circuit_at_risk(instance, result.unit)
@@ -127,6 +152,11 @@ def cause(instance: Instance, result: Result) -> str:
             holds = (
                 f"no span holds more than {measured(roomiest, result.unit)}, since a two-fibre BLSR keeps half spare"
             )
+        usable = max(
+            (usable_capacity(each) for each in result.types_on_sale if not each.discontinued), default=Decimal(0)
+        )
+        if usable < roomiest:
+            holds = f"no ring that is on sale may be loaded beyond {measured(usable, result.unit)}"
         demand = f"The demand between {quoted(source)} and {quoted(target)}"
         return f"{demand} is {measured(amount, result.unit)}, and {holds}.{remedy}"
     if rule == "no-route":
@@ -155,8 +185,12 @@ def cause(instance: Instance, result: Result) -> str:
     return f"{said} {prover[0].upper()}{prover[1:]} ruled them all out."
 
 
+def _demand_in(instance: Instance, result: Result, edge: int) -> Demand:
+    return Question(instance=instance, **terms_of(result)).traffic.demands[edge]
+
+
 def _no_route(question: Question, demand: int, lost: Sequence[int]) -> str:
-    source, target = map(quoted, question.instance.demands[demand][:2])
+    source, target = map(quoted, question.traffic.demands[demand][:2])
     names = [quoted(question.sites[site]) for site in lost]
     why = (
         f"the loss of the {'span' if len(names) > 1 else 'site'} {' - '.join(names)} would part them"
@@ -171,17 +205,21 @@ def _no_route(question: Question, demand: int, lost: Sequence[int]) -> str:
 
 
 def _no_chain(question: Question, demand: int) -> str:
-    source, target, amount = question.instance.demands[demand]
+    source, target, amount = question.traffic.demands[demand]
     said = f"No chain of rings can carry the demand between {quoted(source)} and {quoted(target)}"
-    if any(each.protection == UPSR and each.capacity >= amount for each in question.types_on_sale):
+    if any(
+        each.protection == UPSR and usable_capacity(each) >= amount and not each.discontinued
+        for each in question.types_on_sale
+    ):
         return f"{said}: no fibre joins them."
     needed = f"a UPSR type that holds {measured(amount, question.unit)}"
     return f"{said}. No cycles of the map lead from one to the other, and a linear system on a spur needs {needed}."
 
 
 def _fault_of_kept(instance: Instance, result: Result, ring: ExistingRing, cut: Sequence[int]) -> str:
-    pairs, kind = set(map(frozenset, ring.demands)), type_of(result, Ring((), Decimal(0), type=ring.type))
-    kept, holds = [demand for demand in instance.demands if frozenset(demand[:2]) in pairs], working_capacity(kind)
+    question, kind = Question(instance=instance, **terms_of(result)), result.type_named(ring.type)
+    kept = [demand for edge, demand in enumerate(question.traffic.demands) if question.homes.get(edge) == ring.name]
+    holds = question.load_limits[ring.name]
     if len(cut) == 2:
         side, spans = (
             ring.route[cut[0] + 1 : cut[1] + 1],

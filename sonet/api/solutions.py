@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from sonet.api.outcome import tariff_names
+from sonet.api.outcome import as_parts_of_pairs, tariff_names
 from sonet.base.errors import InputError, counted
 from sonet.exact.assignment.model import ring_counts
 from sonet.instances.assignment import Assignment
@@ -24,14 +24,14 @@ from sonet.problems.hubs import possible_legs, stranded_demands
 
 def assignment_from(solution: Solution, question: Question) -> Assignment:
     """Rings are called by their numbers in the model, and existing rings by their names."""
-    instance, places_nodes = question.instance, question.family.places_nodes
+    instance, places_nodes = question.traffic, question.family.places_nodes
     legs = _legs_of(question)
     _require_same_model(solution, question, len(legs))
     placing, members = "node" if places_nodes else "share" if question.split else "edge", defaultdict(list)
     for (kind, subject, ring), value in sorted(solution.values.items()):
         if kind == placing:
             members[ring].append((subject - 1, value))
-    tariffs, rings, labels, demands = _tariffs(question), [], [], [demand for demand, _ in legs]
+    tariffs, rings, labels, demands = _tariffs(question), [], [], [leg[0] for leg in legs]
     for ring, placed in sorted(members.items()):
         if question.family.has_tariffs and ring > len(tariffs):
             raise InputError(f"{solution.origin} uses ring {ring}, but the model for these terms has {len(tariffs)}.")
@@ -47,19 +47,23 @@ def assignment_from(solution: Solution, question: Question) -> Assignment:
             rings[-1] = replace(rings[-1], legs=tuple(legs[at][1] for at, _ in placed))
         if question.fibres:
             rings[-1] = _routed(rings[-1], [at for at, _ in placed], ring, solution, question)
+        if question.live:
+            rings[-1] = as_parts_of_pairs(rings[-1], [question.lots[legs[at][2]] for at, _ in placed])
         labels.append(existing or f"{'new ' * bool(question.existing)}{ring}")
     return Assignment(places_nodes, rings, labels, {}, [solution.origin] * len(rings), [])
 
 
-def _legs_of(question: Question) -> list[tuple[Demand, tuple[str, str]]]:
-    """Return the demand and the ends of each of the model's edges."""
-    demands, sites = question.instance.demands, question.sites
+def _legs_of(question: Question) -> list[tuple[Demand, tuple[str, str], int]]:
+    """Return the demand, the ends and the demand's position for each of the model's edges."""
+    demands, sites = question.traffic.demands, question.sites
     if not question.hubs:
-        return [(demand, demand[:2]) for demand in demands]
+        return [(demand, demand[:2], edge) for edge, demand in enumerate(demands)]
     if stranded_demands(network := Network.of(question)):
         raise InputError("Some demand has no way across the map, so these terms have no model.")
     edges, ends = possible_legs(network)
-    return [(demands[edge], (sites[a], sites[z])) for edge, (a, z) in zip(edges.tolist(), ends.tolist(), strict=True)]
+    return [
+        (demands[edge], (sites[a], sites[z]), edge) for edge, (a, z) in zip(edges.tolist(), ends.tolist(), strict=True)
+    ]
 
 
 def _routed(ring: Ring, edges: list[int], number: int, solution: Solution, question: Question) -> Ring:

@@ -8,7 +8,7 @@ from typing import Unpack
 
 from sonet.api.choosing import GivenStart, Start, chosen, chosen_diversification, chosen_objective, chosen_start
 from sonet.api.designs import require_result_name, save_result
-from sonet.api.outcome import result_of
+from sonet.api.outcome import lists_circuits, result_of
 from sonet.api.posing import pose
 from sonet.base.amounts import Amount
 from sonet.base.errors import InputError, noting_warnings, warn
@@ -16,6 +16,7 @@ from sonet.base.files import PathLike, is_stream, require_writable
 from sonet.base.machine import usable_cores
 from sonet.checker.design import inspect
 from sonet.checker.restated import Costing
+from sonet.heuristics.constructors.evicting import with_slots
 from sonet.heuristics.user.job import UserFunction
 from sonet.hybrid.methods import build_start, start_from_function
 from sonet.instances.writing import require_rows_fit
@@ -23,16 +24,17 @@ from sonet.model.design import Design
 from sonet.model.instance import Instance
 from sonet.model.options import Options
 from sonet.model.question import Question
-from sonet.model.result import Event, Result
+from sonet.model.result import NO_DESIGN, Event, Result
 from sonet.model.settings import ConditionsAndTuning, Tuning, picked, spelt_out
 from sonet.problems.counting import counting_bound
+from sonet.problems.time_slots import SlotPlanner
 from sonet.registry import method_of
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
 _MOST_DEFAULT_THREADS, _MOST_THREADS = 8, 256
 _SAVE_EVERY_SECONDS, _NOTICED_SECONDS = 1.0, 0.1
-_WRAP_UP_SECONDS_PER_DEMAND, _WRAP_UP_SECONDS_PER_SITE = 1e-5, 4e-8
+_WRAP_UP_SECONDS_PER_DEMAND, _WRAP_UP_SECONDS_WITH_CIRCUITS, _WRAP_UP_SECONDS_PER_SITE = 1e-5, 6e-5, 4e-8
 
 
 class Interrupted(KeyboardInterrupt):
@@ -72,13 +74,15 @@ def solve(
 
     The question
     ------------
-    instance : the traffic, from `read`. Each term below defaults to what the instance states.
+    instance : the traffic, from `read`. Each term below defaults to what the instance states. With no problem, capacity
+        or ring types, a workbook's own sheets give the ring types, the existing rings, the map and the hubs.
     problem : "srap" (fewest rings), "idp" (fewest ADMs) or "federal" (least traffic between rings).
     capacity : what a ring holds, as a number in the demands' unit or a line rate such as "OC-3".
     max_nodes, max_rings, split : limits on a ring's nodes and on the rings; whether a demand may use several rings.
     ring_types : in place of `capacity`, what can be bought. A path, or a list of `RingType`.
-    existing, keep_demands : what is installed, as a path, a `Result` or a list of `ExistingRing`; whether its demands
-        must stay where they are.
+    existing, keep_demands : what is installed, as a path, a `Result` or a list of `ExistingRing`; whether what
+        is live must keep its rings, its direction and its slots.
+    retire : the name of an existing ring that may not be used, or a list of them.
     fibres : the map that rings must follow, as a path, "sndlib:NAME", "loop", a graph, or a list of `Span`.
     protection : on a map without `ring_types`, "upsr", "blsr2" or "blsr4".
     hubs : the sites where a demand may pass from one ring to another, as a list, a path or "all"; or a dict from each
@@ -192,9 +196,13 @@ def _run(board: Board, options: Options, start: GivenStart | None, tighter: Resu
 
         start_from(board, tighter.rings)
     start_from_function(board, options, watcher.tick, takes_drafts=method.kind == "tabu")
-    if not board.settled:
-        wrapping_up = min(_writing_seconds(board), options.time_limit / 4)
-        with board.deadline.shortened(options.time_limit - wrapping_up):
+    wrapping_up = min(_writing_seconds(board), options.time_limit / 4)
+    with board.deadline.shortened(options.time_limit - wrapping_up):
+        if board.question.live and not board.question.keep_demands and board.bound < NO_DESIGN:
+            from sonet.api.staying import run_sparingly
+
+            run_sparingly(board, options, open_board, partial(method.run, board, options, watcher.tick))
+        elif not board.settled:
             method.run(board, options, watcher.tick)
     watcher.report()  # here too, so that Ctrl-C in the caller's function loses no result
 
@@ -202,7 +210,8 @@ def _run(board: Board, options: Options, start: GivenStart | None, tighter: Resu
 def _writing_seconds(board: Board) -> float:
     """About what it takes to make a result and write it. On a map, a demand's path may pass many of the sites."""
     sites = board.network.fibres.sites if board.network.fibres else 0
-    return len(board.network.demand) * (_WRAP_UP_SECONDS_PER_DEMAND + _WRAP_UP_SECONDS_PER_SITE * sites)
+    each = _WRAP_UP_SECONDS_WITH_CIRCUITS if lists_circuits(board.question) else _WRAP_UP_SECONDS_PER_DEMAND
+    return len(board.network.demand) * (each + _WRAP_UP_SECONDS_PER_SITE * sites)
 
 
 def start_for(question: Question, start: Start, time_limit: float) -> Design:
@@ -232,6 +241,8 @@ def open_board(question: Question, deadline: Deadline, goal: int | None = None) 
     board = Board(question, deadline, partial(inspect, Costing(question)), goal)
     bound, certificate = counting_bound(board.network)
     board.raise_bound(bound, "counting", certificate)
+    if (planner := SlotPlanner(question)).can_fail:
+        board.with_slots = partial(with_slots, board, planner)
     return board
 
 

@@ -5,14 +5,16 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import repeat
 from typing import Any, cast
 
 import numpy as np
 
-from sonet.api.chain_starts import with_chains_adapted
+from sonet.api.apportioning import apportioned
+from sonet.api.chain_starts import lot_keys, with_chains_adapted
 from sonet.api.choosing import GivenStart
 from sonet.api.designs import load_design
-from sonet.api.outcome import tariff_names
+from sonet.api.outcome import tariff_names, with_its_shape
 from sonet.api.solutions import assignment_from
 from sonet.base.errors import InputError, counted, warn
 from sonet.checker.certificate import proved_bound
@@ -28,8 +30,9 @@ from sonet.instances.assignment import Assignment
 from sonet.instances.solution import Solution
 from sonet.model.design import Design
 from sonet.model.families import PROBLEMS
-from sonet.model.fibres import is_spur, lengths_of, path_along, route_fault
+from sonet.model.fibres import lengths_of, path_along, route_fault
 from sonet.model.labels import ring_labels
+from sonet.model.lots import NEW
 from sonet.model.question import Question, differing_terms
 from sonet.model.result import NO_DESIGN, Result, Ring
 from sonet.problems.priced import with_best_tariffs
@@ -57,6 +60,7 @@ def take_start(board: Board, start: GivenStart, name: str, wants_bound: bool = F
     ):
         raise InputError(f"{name} hands traffic over from ring to ring. Give its hubs with --hubs.")
     rings = rings if question.hubs else [replace(ring, legs=()) for ring in rings]
+    rings = rings if question.family.places_nodes else apportioned(question, rings, labels)
     ring_of, changes = _carried_over(question, rings)
     if (ring_of == UNPLACED).all():
         raise InputError(f"{name} does not fit the instance. It has none of its {_noun(question)}s.")
@@ -65,7 +69,7 @@ def take_start(board: Board, start: GivenStart, name: str, wants_bound: bool = F
     if question.hubs or question.fibres:
         design = _kept_or_adapted(board, rings, labels, ring_of, None if changes else name)
     elif changes:
-        design = grown(board.network, ring_of)
+        design = grown(board.network, ring_of, _homes_of(question, rings))
     else:
         design = _as_given(board, rings, name)
     if faults := board.faults_of(design, () if changes else labels):
@@ -104,12 +108,14 @@ def _take_bound(board: Board, given: Result, name: str) -> None:
 
 
 def start_from(board: Board, rings: Sequence[Ring]) -> None:
-    """From our own design for the same pairs, with less capacity or more traffic. So it still fits."""
+    """From our own design for the same pairs and the same live traffic. It is adapted where it no longer fits."""
     ring_of, changes = _carried_over(board.question, rings)
     if board.bound == NO_DESIGN:
         return
     if board.question.hubs or board.question.fibres:
         design = _kept_or_adapted(board, rings, (), ring_of, None)
+    elif board.question.live:
+        design = grown(board.network, ring_of, _homes_of(board.question, rings))
     elif not board.question.split:
         design = Design.whole(ring_of)
         design = with_best_tariffs(board.network, design) if board.question.family.has_tariffs else design
@@ -118,9 +124,15 @@ def start_from(board: Board, rings: Sequence[Ring]) -> None:
     board.offer_if_feasible(design, "start")
 
 
+def _homes_of(question: Question, rings: Sequence[Ring]) -> dict[int, int]:
+    """Return the tariff of each of the rings that is an existing one."""
+    tariff_at = {name: tariff for tariff, (_, name) in enumerate(tariff_names(question)) if name}
+    return {number: tariff_at[ring.existing] for number, ring in enumerate(rings) if ring.existing in tariff_at}
+
+
 def _as_given(board: Board, rings: Sequence[Ring], name: str) -> Design:
     """The rings stay as they are, but take whichever types and existing rings suit them best."""
-    bare = replace(board.question, ring_types=(), existing=(), keep_demands=False)
+    bare = replace(board.question, ring_types=(), existing=(), keep_demands=False, retire=())
     try:
         design = design_of(Costing(bare), [replace(ring, type=None, existing=None) for ring in rings])
     except Rejected as rejection:
@@ -144,7 +156,7 @@ def _kept_or_adapted(
         for ring, label in zip(rings, labels or [each.existing or "" for each in rings], strict=True)
     ]
     if question.hubs:
-        rings = [_as_the_terms_have_it(question, ring) for ring in rings]
+        rings = [with_its_shape(question, ring) for ring in rings]
     try:
         design = design_of(costing, rings, labels)
         faults = board.faults_of(design, labels)
@@ -161,15 +173,8 @@ def _kept_or_adapted(
     return adapted
 
 
-def _as_the_terms_have_it(question: Question, ring: Ring) -> Ring:
-    """A design for a map may start a run without one, and an assignment does not say which rings are linear."""
-    if not question.fibres:
-        return replace(ring, route=(), paths=(), linear=False)
-    return replace(ring, linear=is_spur(ring.route, question.bridges))
-
-
 def _outlines(question: Question, rings: Sequence[Ring], ring_of: np.ndarray) -> Iterator[Outline]:
-    instance, lengths = question.instance, lengths_of(question.fibres)
+    instance, lengths = question.traffic, lengths_of(question.fibres)
     tariff_at = {names: at for at, names in enumerate(tariff_names(question))}
     site_at = {name: at for at, name in enumerate(question.sites)}
     for number, ring in enumerate(rings):
@@ -192,13 +197,19 @@ def _carried_over(question: Question, rings: Sequence[Ring]) -> tuple[np.ndarray
     """Each item's old ring, and what has changed since, in words. A split demand has the ring of its largest part."""
     instance, noun = question.instance, _noun(question)
     if question.family.places_nodes:
-        wanted: dict[object, object] = dict.fromkeys(instance.names, 1)
+        keys: Sequence[object] = instance.names
+        wanted: dict[object, object] = dict.fromkeys(keys, 1)
         placed: list[tuple[Any, object, int]] = [
             (1, name, number) for number, ring in enumerate(rings) for name in ring.nodes
         ]
     else:
-        wanted = {frozenset(demand[:2]): demand.amount for demand in instance.demands}
-        placed = [(amount, frozenset((u, v)), at) for at, ring in enumerate(rings) for u, v, amount in ring.demands]
+        keys = lot_keys(question)
+        wanted = dict(zip(keys, (demand.amount for demand in question.traffic.demands), strict=True))
+        placed = [
+            (amount, (frozenset((u, v)), live), at)
+            for at, ring in enumerate(rings)
+            for (u, v, amount), live in zip(ring.demands, ring.live or repeat(NEW), strict=False)
+        ]
     home, carried = {}, Counter[object]()
     for amount, item, number in sorted(placed, key=lambda entry: entry[0]):
         home[item], carried[item] = number, amount if question.hubs else carried[item] + amount
@@ -213,4 +224,4 @@ def _carried_over(question: Question, rings: Sequence[Ring]) -> tuple[np.ndarray
         ("resized", noun): sum(is_changed),
     }
     changes = [f"{verb} {counted(count, what)}" for (verb, what), count in counts.items() if count]
-    return np.array([home.get(item, UNPLACED) for item in wanted]), ", ".join(changes)
+    return np.array([home.get(item, UNPLACED) for item in keys]), ", ".join(changes)

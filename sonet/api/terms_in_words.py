@@ -1,6 +1,6 @@
 """A question's terms, as a verdict lists them and in words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sonet.base.amounts import exact_sum, plain
@@ -9,17 +9,20 @@ from sonet.base.units import line_rate_note, measured, to_unit
 from sonet.model.equipment import RingType
 from sonet.model.families import problems_with
 from sonet.model.instance import Instance
-from sonet.model.question import TERMS, Terms, terms_of
+from sonet.model.live import carriage_record
+from sonet.model.question import TERMS, Terms, fits_a_plan, terms_of
 from sonet.model.result import LATER_TERMS, RECORD_TERMS
 from sonet.model.traffic import name_order
 
 _BLSRS = {"blsr2": "two-fibre BLSR", "blsr4": "four-fibre BLSR"}
 _MOST_NAMED = 20
+_ON_SHEETS = {"ring_types": "prices", "existing": "installed rings", "fibres": "the map", "hubs": "hubs"}
 
 
 def listed_terms(instance: Instance, terms: Terms) -> dict[str, Any]:
     listed = {name: value for name, value in terms_of(terms).items() if value or name not in LATER_TERMS}
     listed |= {name: [each._asdict() for each in listed[name]] for name in RECORD_TERMS if name in listed}
+    listed |= {"live": list(map(carriage_record, terms.live))} if terms.live else {}
     listed.pop("positions", None)
     return listed | {"split_grain": instance.amount(1) if terms.split else None, "rounded_to": instance.rounded_to}
 
@@ -35,6 +38,22 @@ def reading_in_words(instance: Instance) -> str:
     left_out = [reading.get("other columns"), "filtered out" in reading and reading["filtered out"].partition(":")[0]]
     said += [f"left out: {', '.join(each for each in left_out if each)}"] * any(left_out)
     return "; ".join(filter(None, said))
+
+
+def rows_left_out(instance: Instance) -> list[str]:
+    """A verdict says this, since the settings may be the result's own."""
+    conditions = instance.read_with.get("where", ())
+    return [f"Only the rows with {' and '.join(map(quoted, conditions))} count."] * bool(conditions)
+
+
+def sheets_in_words(read_with: Mapping[str, Any]) -> list[str]:
+    sheets = read_with.get("sheets")
+    named = [
+        f"{what} from {quoted(sheets[term])}"
+        for term, what in _ON_SHEETS.items()
+        if isinstance(sheets, dict) and term in sheets
+    ]
+    return [f"Sheets: {', '.join(named)}."] * bool(named)
 
 
 def shown_reading(instance: Instance) -> dict[str, str]:
@@ -68,6 +87,15 @@ def caveats(instance: Instance, terms: Terms) -> list[str]:
         said.append(f"Demands split only in whole multiples of {measured(instance.amount(1), unit)}{finer}.")
     if unnamed := [printable(site) for site in terms.transit_costs.keys() - dict(terms.hubs).keys()]:
         said.append(f"A site whose loss would part the map is a hub too: {some_of(sorted(unnamed, key=name_order))}.")
+    if (
+        terms.unit
+        and to_unit(terms.unit).is_circuit
+        and not terms.family.places_nodes
+        and not fits_a_plan(terms, instance)
+    ):
+        said.append(
+            "The rings or the traffic take more slots than a plan may have, so none is made. Count in a larger unit."
+        )
     if instance.rounded_to:
         said.append(f"It is about demands that were rounded to the nearest {plain(instance.rounded_to)}.")
     named = [each for each in terms.types_on_sale if each.line_rate]
@@ -90,9 +118,14 @@ def phrase(name: str, terms: Terms) -> str:
         "unit": ("demands without a unit", f"demands in the unit {value}"),
         "existing": ("no existing rings", f"{counted(len(terms.existing), 'existing ring')} with {adms}"),
         "keep_demands": ("demands that may move", "demands that stay on their rings"),
+        "retire": ("no ring retired", f"{some_of([*map(quoted, terms.retire)])} retired"),
+        "live": (
+            "no live traffic",
+            f"live traffic of {measured(exact_sum(each.amount for each in terms.live), terms.unit)}",
+        ),
         "fibres": (
             "no fibre map",
-            f"a map of {counted(len(terms.fibres), 'span')}" + f" and {plain(km)} km" * bool(km),
+            f"a map of {counted(len(terms.fibres), 'span')}" + f" and {plain(km)} km" * bool(km) + _span_limits(terms),
         ),
         "hubs": ("no hubs", _hubs_phrase(terms)),
         "transit_cost": ("hand-overs at no cost", f"{plain(terms.transit_cost)} for each unit handed over"),
@@ -100,6 +133,17 @@ def phrase(name: str, terms: Terms) -> str:
         "cost_column": ("demands that cost their amounts", f"the costs in the column {quoted(terms.cost_column)}"),
     }[name]
     return present if value else absent
+
+
+def _span_limits(terms: Terms) -> str:
+    groups, scarce = (
+        {group for span in terms.fibres for group in span.risk},
+        sum(span.spare is not None for span in terms.fibres),
+    )
+    said = [counted(len(groups), "shared risk")] * bool(groups) + [f"spare fibres on {counted(scarce, 'span')}"] * bool(
+        scarce
+    )
+    return f" ({'; '.join(said)})" * bool(said)
 
 
 def _hubs_phrase(terms: Terms) -> str:
@@ -118,4 +162,8 @@ def _type_phrase(kind: RingType, unit: str | None) -> str:
     said += [f"{plain(kind.km_cost)} a km"] * bool(kind.km_cost)
     said += [_BLSRS[kind.protection]] if kind.protection in _BLSRS else []
     said += [f"at most {kind.max_nodes} nodes"] * bool(kind.max_nodes)
+    said = [said[0], "discontinued"] if kind.discontinued else said
+    said += [f"at most {plain(kind.max_km)} km"] if kind.max_km else []
+    said += [f"at most {plain(kind.max_fill)}% full"] if kind.max_fill else []
+    said += ["slot interchange"] * kind.interchange
     return f"{printable(kind.name)} ({'; '.join(said)})"

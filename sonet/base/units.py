@@ -149,6 +149,17 @@ def require_standard_rate(text: object, place: str) -> None:
             raise InputError(f"{place} {family}-{level} is no standard line rate. If it is meant, write STS-{slots}.")
 
 
+def units_taken(service: Unit, unit: Unit) -> Fraction:
+    """Return how many of the unit one such circuit or bit rate takes."""
+    if unit.slots is None:
+        return Fraction(service.mbps) / Fraction(unit.mbps)
+    if service.slots is None:
+        return Fraction(service.mbps) / Fraction(unit.payload_mbps or unit.mbps)
+    if (service.slots, unit.slots) == (TEN_MEGABITS, E1):
+        return Fraction(5)  # VC-12-5v
+    return service.slots / unit.slots
+
+
 def size_of_unit(name: str | None) -> tuple[bool, Fraction] | None:
     """Two names for one container, such as E1 and VC-12, have the same."""
     unit = None if name is None else to_unit(name)

@@ -13,7 +13,10 @@ from sonet.model.question import Question
 
 
 def demand_name(question: Question, edge: int) -> str:
-    names, source, target = question.instance.names, question.instance.source, question.instance.target
+    if question.live and (lot := question.lots[edge]).live:
+        title = question.live[lot.live - 1].title
+        return title[0].upper() + title[1:]
+    names, source, target = question.traffic.names, question.traffic.source, question.traffic.target
     return f"The demand {quoted(names[source[edge]])} - {quoted(names[target[edge]])}"
 
 
@@ -24,7 +27,7 @@ def chain_faults(costing: Costing, design: Design) -> list[str]:
     legs_of: dict[int, list[list[int]]] = defaultdict(list)
     for edge, leg in zip(design.item.tolist(), design.ends.tolist(), strict=True):
         legs_of[edge].append(leg)
-    for edge, (source, target, _) in enumerate(question.instance.edges()):
+    for edge, (source, target, _) in enumerate(question.traffic.edges()):
         stops = [source, *(leaves for _, leaves in legs_of[edge])]
         if not legs_of[edge]:
             fault = "is on no ring"
@@ -44,15 +47,18 @@ def chain_faults(costing: Costing, design: Design) -> list[str]:
 def fees_of(costing: Costing, design: Design) -> int:
     """Return what the hand-overs cost, in price steps. The chains must have no fault."""
     assert design.ends is not None
-    instance = costing.question.instance
+    instance = costing.question.traffic
     is_handed_over = design.ends[:, 1] != instance.target[design.item]
     hubs, amounts = design.ends[is_handed_over, 1], instance.units[design.item[is_handed_over]] // costing.divisor
     return sum(costing.fees[hub] * amount for hub, amount in zip(hubs.tolist(), amounts.tolist(), strict=True))
 
 
-def with_legs(costing: Costing, design: Design, legs: Sequence[tuple[str, str]]) -> Design:
-    """Put each demand's legs in order from its source, as far as they join up. A leg may be given from either end."""
-    instance, order, ends = costing.question.instance, [], []
+def with_legs(costing: Costing, design: Design, legs: Sequence[tuple[str, str]]) -> tuple[Design, list[int]]:
+    """Put each demand's legs in order from its source, as far as they join up. A leg may be given from either end.
+
+    Return the design, and where each of its entries stood before.
+    """
+    instance, order, ends = costing.question.traffic, [], []
     if strangers := [site for leg in legs for site in leg if site not in costing.site_at]:
         raise Rejected(f"A leg ends at {quoted(strangers[0])}, which is no site.")
     waiting: dict[int, dict[int, tuple[int, ...]]] = defaultdict(dict)
@@ -66,4 +72,4 @@ def with_legs(costing: Costing, design: Design, legs: Sequence[tuple[str, str]])
             ends.append((other, one) if other == here else (one, other))
             order.append(entry)
             here = ends[-1][1]
-    return design._replace(item=design.item[order], ring=design.ring[order], share=None, ends=np.array(ends))
+    return design._replace(item=design.item[order], ring=design.ring[order], share=None, ends=np.array(ends)), order

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 from functools import cache, partial
 from itertools import compress
 
@@ -14,15 +13,24 @@ from sonet.base.units import measured
 from sonet.checker.chains import chain_faults, demand_name, fees_of, with_legs
 from sonet.checker.outcome import Rejected
 from sonet.checker.restated import Costing, Tariff
-from sonet.checker.routes import fault_of_route, length_of, span_loads, steps_of, with_routes
+from sonet.checker.routes import (
+    fault_of_route,
+    length_of,
+    limit_faults,
+    span_loads,
+    steps_of,
+    turned_demands,
+    with_routes,
+)
 from sonet.model.design import Design
+from sonet.model.lots import NEW, LotKey
 from sonet.model.question import Question
 from sonet.model.result import Ring
 
 
 def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tuple[int, list[str]]:
     """The design's cost in price steps, and every fault in it. Rings go by `labels`, or else by number from 1."""
-    question, family, instance = costing.question, costing.question.family, costing.question.instance
+    question, family, instance = costing.question, costing.question.family, costing.question.traffic
     if (design.routes is not None) != family.has_routes:
         return 0, ["A design has routes if the question has a map for them to follow, and only then."]
     if (design.ends is not None) != bool(question.hubs):
@@ -42,14 +50,17 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
     for ring in np.flatnonzero(load > capacity).tolist():
         tariff = tariffs[tariff_of[ring]]
         place = _busiest_span(costing, design, ring) if tariff.is_blsr else ""
-        faults.append(_overload(question, name(ring), int(load[ring]), tariff.stated_capacity, place))
+        faults.append(
+            _unusable(question, name(ring), tariff) or _overload(question, name(ring), int(load[ring]), tariff, place)
+        )
+    faults += limit_faults(costing, design, name) if design.routes is not None else []
     if family.weighs_federal:
         home = design.ring[np.argsort(design.item)]
         cost = sum(compress(costing.crossing, (home[instance.source] != home[instance.target]).tolist()))
     elif family.places_nodes:
         cost = design.ring_count
         if federal > tariffs[0].capacity:
-            faults.append(_overload(question, "The federal ring", federal, question.capacity))
+            faults.append(_overload(question, "The federal ring", federal, tariffs[0]))
     else:
         rings, nodes = adms(question, design)
         width = np.bincount(rings)
@@ -63,6 +74,11 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
             placed = zip(rings.tolist(), nodes.tolist(), strict=True)
             cost -= sum(own[ring].adm_cost for ring, node in placed if node in own[ring].installed)
             faults += _existing_faults(costing, design, own)
+            for ring, node in zip(rings.tolist(), nodes.tolist(), strict=True) if any(t.is_closed for t in own) else ():
+                if own[ring].capacity and not own[ring].admits(node):
+                    faults.append(
+                        f"{name(ring)} needs an ADM at {quoted(question.sites[node])}, but its type is discontinued."
+                    )
     if question.max_rings and design.ring_count > question.max_rings:
         faults.append(f"There are {design.ring_count} rings, above the limit of {question.max_rings}.")
     return cost, faults
@@ -70,7 +86,7 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
 
 def _route_faults(costing: Costing, design: Design, name: Callable[[int], str]) -> list[str]:
     assert design.routes is not None and design.tariff is not None
-    instance, faults = costing.question.instance, []
+    instance, faults = costing.question.traffic, []
     fault_of = cache(partial(fault_of_route, costing))  # many rings may share a long route
     ends = design.ends_by_entry(instance.source, instance.target)
     for ring, (route, entries) in enumerate(zip(design.routes, design.by_ring(), strict=True)):
@@ -93,18 +109,21 @@ def _existing_faults(costing: Costing, design: Design, tariff_of: list[Tariff]) 
     uses = Counter(each.existing for each in tariff_of if each.existing is not None)
     placed = zip(design.item.tolist(), design.ring.tolist(), strict=True)
     homes = {(edge, tariff_of[ring].existing) for edge, ring in placed}
-    ring_counts = Counter(edge for edge, _ in homes)
-    return [f"The existing ring {quoted(name)} is used {count} times." for name, count in uses.items() if count > 1] + [
+    ring_counts, entries = Counter(edge for edge, _ in homes), Counter(design.item.tolist())
+    turned = turned_demands(costing, design) if costing.question.kept and design.routes else ()
+    faults = [f"{demand_name(costing.question, edge)} must keep its way round its ring." for edge in turned]
+    faults += [f"The existing ring {quoted(name)} is used {count} times." for name, count in uses.items() if count > 1]
+    return faults + [
         f"{demand_name(costing.question, edge)} must stay on the ring {quoted(each.existing)}."
         for each in costing.tariffs
         for edge in sorted(each.kept)
-        if (edge, each.existing) not in homes or ring_counts[edge] > 1
+        if (edge, each.existing) not in homes or ring_counts[edge] > 1 or (costing.question.hubs and entries[edge] > 1)
     ]
 
 
 def loads(costing: Costing, design: Design) -> tuple[np.ndarray, int]:
     """Each ring's load on its busiest span, and the federal load, in the instance's units. Every item is placed."""
-    question, instance = costing.question, costing.question.instance
+    question, instance = costing.question, costing.question.traffic
     kind = object if question.hubs else np.int64  # a ring may carry many legs of one demand, and no sum may wrap round
     if design.routes is not None:
         return np.array(list(map(max, span_loads(costing, design))), kind), 0
@@ -123,7 +142,7 @@ def loads(costing: Costing, design: Design) -> tuple[np.ndarray, int]:
 
 def adms(question: Question, design: Design) -> tuple[np.ndarray, np.ndarray]:
     """The ring and the node of each ADM of an IDP design, in ring order."""
-    instance, nodes = question.instance, question.nodes
+    instance, nodes = question.traffic, question.nodes
     ends = design.ends_by_entry(instance.source, instance.target)
     places = np.sort(design.ring.astype(np.int64)[:, None] * nodes + ends, axis=None)
     return np.divmod(places[np.diff(places, prepend=-1) > 0], nodes)
@@ -131,11 +150,11 @@ def adms(question: Question, design: Design) -> tuple[np.ndarray, np.ndarray]:
 
 def design_of(costing: Costing, rings: Sequence[Ring], labels: Sequence[str] = ()) -> Design:
     """Turn rings that name their nodes and demands back into positions."""
-    question, instance, family = costing.question, costing.question.instance, costing.question.family
+    question, instance, family = costing.question, costing.question.traffic, costing.question.family
     places_nodes = family.places_nodes
     node_at = {name: node for node, name in enumerate(question.sites[: question.nodes])}
-    edge_at = {(u, v): (edge, units) for edge, (u, v, units) in enumerate(instance.edges())}
-    entries: list[tuple[int, int, int]] = []
+    edge_at, amounts = _edges_by_name(question), instance.units.tolist()
+    entries: list[tuple[int, int, int, int]] = []
     for number, ring in enumerate(rings):
         for name in ring.nodes:
             if name not in node_at:
@@ -149,28 +168,46 @@ def design_of(costing: Costing, rings: Sequence[Ring], labels: Sequence[str] = (
         if ring.legs and (not question.hubs or len(ring.legs) != len(ring.demands)):
             raise Rejected(f"Ring {number + 1} has legs, which need hubs, and one for each demand.")
         if places_nodes:
-            entries += [(node_at[name], number, 0) for name in ring.nodes]
+            entries += [(node_at[name], number, 0, 0) for name in ring.nodes]
             continue
-        for source, target, amount in ring.demands:
-            ends = sorted((node_at.get(source, -1), node_at.get(target, -1)))
-            if (ends[0], ends[1]) not in edge_at:
-                raise Rejected(f"The instance has no demand {quoted(source)} - {quoted(target)}.")
-            edge, whole = edge_at[ends[0], ends[1]]
-            share = int(amount.scaleb(instance.decimals, EXACT))
+        for at, ((source, target, amount), ends) in enumerate(zip(ring.demands, ring.ends, strict=True)):
+            live = ring.live[at] if ring.live else NEW
+            leg = frozenset(ends) if live in question.kept else None
+            if (edge := edge_at.get((frozenset((source, target)), live, leg))) is None:
+                raise Rejected(_no_such_demand(question, source, target, live))
+            whole, share = amounts[edge], int(amount.scaleb(instance.decimals, EXACT))
             if not (whole if question.hubs else 1) <= share <= whole or instance.amount(share) != amount:
                 raise Rejected(
-                    f"The demand {quoted(source)} - {quoted(target)} is {plain(instance.amount(whole))}, "
-                    f"so a ring cannot carry {plain(amount)} of it."
+                    f"{demand_name(question, edge) if live else f'The demand {quoted(source)} - {quoted(target)}'} is "
+                    f"{plain(instance.amount(whole))}, so a ring cannot carry {plain(amount)} of it."
                 )
-            entries.append((edge, number, share))
-    order = sorted(range(len(entries)), key=entries.__getitem__)
-    item, ring_of, shares = np.array(entries, np.int64).reshape(-1, 3)[order].T
+            entries.append((edge, number, share, at))
+    item, ring_of, shares, positions = np.array(sorted(entries), np.int64).reshape(-1, 4).T
     tariff = _tariffs_named(costing, rings)
     design = Design(item, ring_of, None if places_nodes else shares, tariff if family.has_tariffs else None)
     if question.hubs:
-        legs = [leg for ring in rings for leg in ring.ends]
-        design = with_legs(costing, design, [legs[entry] for entry in order])
-    return with_routes(costing, design, rings, labels) if family.has_routes else design
+        legs = [ring.ends for ring in rings]
+        design, order = with_legs(
+            costing, design, [legs[ring][at] for ring, at in zip(ring_of, positions, strict=True)]
+        )
+        positions = positions[order]
+    return with_routes(costing, design, rings, labels, positions.tolist()) if family.has_routes else design
+
+
+def _edges_by_name(question: Question) -> dict[LotKey, int]:
+    if question.live:
+        return {lot.key: edge for edge, lot in enumerate(question.lots)}
+    names = question.traffic.names
+    return {(frozenset((names[u], names[v])), NEW, None): at for at, (u, v, _) in enumerate(question.traffic.edges())}
+
+
+def _no_such_demand(question: Question, source: str, target: str, live: int) -> str:
+    pair, between = frozenset((source, target)), f"{quoted(source)} - {quoted(target)}"
+    if live in question.kept and question.live[live - 1].pair == pair:
+        return f"The design changes the legs of {question.live[live - 1].title}, which must stay as it is."
+    if live or any(each.pair == pair for each in question.live):
+        return f"The design parts the traffic {between} into live and new otherwise than the question does."
+    return f"The instance has no demand {between}."
 
 
 def _tariffs_named(costing: Costing, rings: Sequence[Ring]) -> np.ndarray:
@@ -184,7 +221,7 @@ def _tariffs_named(costing: Costing, rings: Sequence[Ring]) -> np.ndarray:
 
 
 def placement_faults(question: Question, design: Design) -> list[str]:
-    instance, names = question.instance, question.instance.names
+    instance, names = question.traffic, question.traffic.names
 
     def name(item: int) -> str:
         return f"Node {quoted(names[item])}" if question.family.places_nodes else demand_name(question, item)
@@ -207,11 +244,21 @@ def placement_faults(question: Question, design: Design) -> list[str]:
     ]
 
 
-def _overload(question: Question, ring: str, units: int, capacity: Decimal, place: str = "") -> str:
-    load, limit = (
-        question.instance.amount(units),
-        measured(capacity, question.unit, None if place else question.line_rate),
+def _unusable(question: Question, ring: str, tariff: Tariff) -> str | None:
+    if tariff.existing in question.retire:
+        return f"{ring} is retired, so it may carry nothing."
+    if tariff.is_closed and tariff.existing is None:
+        return f"{ring} is new, but its type {quoted(tariff.type)} is discontinued."
+    return None
+
+
+def _overload(question: Question, ring: str, units: int, tariff: Tariff, place: str = "") -> str:
+    load, capacity, fill = (
+        question.traffic.amount(units),
+        tariff.stated_capacity,
+        question.type_named(tariff.type).max_fill,
     )
+    limit = measured(capacity, question.unit, None if place else question.line_rate)
+    kind = "limit on its fill" if fill else "working capacity" if place else "capacity"
     excess = tidy(EXACT.subtract(load, capacity))
-    kind = "working capacity" if place else "capacity"
     return f"{ring} carries {plain(load)}{place}, which is {plain(excess)} over the {kind} of {limit}."

@@ -1,5 +1,6 @@
 """The question in whole numbers. The checker derives them here, and takes none from a solver."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -30,6 +31,10 @@ class Tariff(NamedTuple):
     is_blsr: bool = False
     length_cost: int = 0
     route: tuple[int, ...] = ()  # an existing ring's. A linear system's is folded
+    is_closed: bool = False  # it can have no ADM but those that are installed
+
+    def admits(self, *nodes: int) -> bool:
+        return not self.is_closed or self.installed.issuperset(nodes)
 
 
 class Costing:
@@ -37,11 +42,12 @@ class Costing:
 
     `tariffs` has the types and then the existing rings. Without prices there is one, and its ADMs cost 1.
     `spans` has the map's lengths, by the sites at both ends in either order, in the largest `km` that divides them all.
+    `limited` has those that share a risk or have only so many spare fibres.
     `fees` has each hub's price for handing over the `divisor` of the demands.
     """
 
     def __init__(self, question: Question) -> None:
-        self.question, instance, types = question, question.instance, question.types_on_sale
+        self.question, instance, types = question, question.traffic, question.types_on_sale
         self.km = _divisor([Fraction(span.km) for span in question.fibres])
         prices = [[Fraction(t.adm_cost), Fraction(t.ring_cost), Fraction(t.km_cost) * self.km] for t in types]
         self.divisor = 1 if question.split else gcd(*instance.units.tolist())
@@ -55,29 +61,46 @@ class Costing:
             self.step, self.crossing = Fraction(divisor, 10**costs.decimals), (costs.units // divisor).tolist()
         # No ring can carry more than every leg, or have more than all the nodes.
         total, nodes, new = int(instance.units.sum()) * (1 + len(fees)), question.nodes, {}
+
+        def holding(tariff: Tariff, amount: Decimal) -> Tariff:
+            return tariff._replace(
+                stated_capacity=amount, capacity=min(int(Fraction(amount) * 10**instance.decimals), total)
+            )
+
         for each, row in zip(types, prices, strict=True):
-            working = tidy(EXACT.divide(each.capacity, 2)) if each.protection == "blsr2" else each.capacity
-            capacity, is_blsr = min(int(Fraction(working) * 10**instance.decimals), total), each.protection != "upsr"
+            per_cent = 0 if each.discontinued else each.max_fill or 100
+            usable = tidy(
+                EXACT.divide(EXACT.multiply(each.capacity, per_cent), 200 if each.protection == "blsr2" else 100)
+            )
+            is_blsr = each.protection != "upsr"
             widest = min(each.max_nodes or nodes, question.max_nodes or nodes, nodes, 16 if is_blsr else nodes)
             adm_cost, ring_cost, length_cost = (int(price / price_step) for price in row)
-            tariff = Tariff(each.name or None, None, working, capacity, widest, adm_cost, ring_cost)
-            new[tariff.type] = tariff._replace(is_blsr=is_blsr, length_cost=length_cost)
+            tariff = holding(Tariff(each.name or None, None, usable, 0, widest, adm_cost, ring_cost), usable)
+            new[tariff.type] = tariff._replace(is_blsr=is_blsr, length_cost=length_cost, is_closed=each.discontinued)
         node_at = {name: node for node, name in enumerate(question.sites[:nodes])}
         self.site_at = {name: site for site, name in enumerate(question.sites)}
         self.fees = {self.site_at[site]: int(fee / price_step) for site, fee in fees.items()}
         self.spans = {
             (self.site_at[one], self.site_at[other]): int(Fraction(km) / (self.km or 1))
-            for a, z, km in question.fibres
+            for a, z, km, *_ in question.fibres
             for one, other in ((a, z), (z, a))
         }
-        demands = instance.demands if question.keep_demands else ()
-        edge_at = {frozenset(demand[:2]): edge for edge, demand in enumerate(demands)}
+        self.limited = {
+            frozenset((self.site_at[span.a], self.site_at[span.z])): span
+            for span in question.fibres
+            if span.risk or span.spare is not None
+        }
+        kept: dict[str, list[int]] = defaultdict(list)
+        for edge, home in question.homes.items():
+            kept[home].append(edge)
         self.tariffs = [*new.values()] + [
-            new[ring.type]._replace(
+            holding(new[ring.type], question.load_limits[ring.name])._replace(
                 existing=ring.name,
                 ring_cost=0,
-                installed=frozenset(node_at[name] for name in ring.nodes if name in node_at),
-                kept=frozenset(edge_at[pair] for pair in map(frozenset, ring.demands) if pair in edge_at),
+                installed=frozenset(
+                    node_at[name] for name in ring.nodes if name in node_at and ring.name not in question.retire
+                ),
+                kept=frozenset(kept[ring.name]),
                 length_cost=0,
                 route=self.route_of(ring.route, is_spur(ring.route, question.bridges)),
             )
@@ -113,7 +136,7 @@ class Restated:
 
     @classmethod
     def of(cls, question: Question) -> "Restated":
-        costing, nodes, edges = Costing(question), question.nodes, list(question.instance.edges())
+        costing, nodes, edges = Costing(question), question.nodes, list(question.traffic.edges())
         edges = [(u, v, demand // costing.divisor) for u, v, demand in edges]
         total = sum(demand for *_, demand in edges)
         # With hubs too, some optimum has no demand twice on any span of a ring.
@@ -143,6 +166,14 @@ class Restated:
     @property
     def total(self) -> int:
         return sum(demand for *_, demand in self.edges)
+
+    def one_to_a_pair(self) -> list[int]:
+        """Return the heaviest demand between each two nodes. Only live traffic gives a pair several."""
+        heaviest: dict[frozenset[int], int] = {}
+        for edge, (u, v, demand) in enumerate(self.edges):
+            if demand > self.edges[heaviest.setdefault(frozenset((u, v)), edge)][2]:
+                heaviest[frozenset((u, v))] = edge
+        return list(heaviest.values())
 
     def edges_by_node(self) -> list[list[int]]:
         edges_at: list[list[int]] = [[] for _ in range(self.nodes)]

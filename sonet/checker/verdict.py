@@ -1,6 +1,6 @@
 """Judging a whole result, or a design that a planner has edited."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -14,11 +14,15 @@ from sonet.checker.design import adms, design_of, inspect, loads
 from sonet.checker.outcome import Rejected, Undecided
 from sonet.checker.restated import Costing
 from sonet.checker.routes import length_of
+from sonet.checker.slots import slot_faults
 from sonet.model.design import Design
 from sonet.model.instance import Instance
 from sonet.model.labels import at_least_in_words, cost_in_words, design_in_words
 from sonet.model.question import Question, terms_of
 from sonet.model.result import NO_DESIGN, Result, Ring, status_of
+
+# It gives slots to the rings of a design that has none. The checker does not trust it, and checks what it gives.
+Planner = Callable[[Question, Design], Sequence[Ring]]
 
 
 @dataclass(frozen=True)
@@ -47,10 +51,10 @@ class Verdict:
     undecided: bool = False
 
 
-def judge_result(instance: Instance, result: Result, seconds: float) -> Verdict:
+def judge_result(instance: Instance, result: Result, seconds: float, planner: Planner) -> Verdict:
     try:
         costing = Costing(question := _question_of(instance, result))
-        cost, claimed = _checked_claims(costing, result)
+        cost, claimed = _checked_claims(costing, result, planner)
         proved = None if result.certificate is None else proved_bound(question, result.certificate, seconds)
         if proved is not None and proved > cost:
             raise Rejected("The certificate and the design contradict each other.")
@@ -67,10 +71,10 @@ def judge_result(instance: Instance, result: Result, seconds: float) -> Verdict:
     return Verdict(True, verified, bound, _reason(costing, result, proved, claimed), result.objective)
 
 
-def judge_design(question: Question, rings: Sequence[Ring], labels: Sequence[str]) -> Verdict:
+def judge_design(question: Question, rings: Sequence[Ring], labels: Sequence[str], planner: Planner) -> Verdict:
     costing = Costing(question)
     try:
-        cost = costing.cost(_feasible_design(costing, rings, labels)[1])
+        cost = costing.cost(_feasible_design(costing, rings, planner, labels)[1])
     except Rejected as rejection:
         return rejecting(*rejection.args)
     return Verdict(True, False, None, f"{_of_design(question, cost)} It claims no optimum.", cost)
@@ -91,20 +95,25 @@ def _question_of(instance: Instance, result: Result) -> Question:
         raise Rejected(f"The result's terms make no question. {error}") from None
 
 
-def _feasible_design(costing: Costing, rings: Sequence[Ring], labels: Sequence[str] = ()) -> tuple[Design, int]:
+def _feasible_design(
+    costing: Costing, rings: Sequence[Ring], planner: Planner, labels: Sequence[str] = ()
+) -> tuple[Design, int]:
     design = design_of(costing, rings, labels)
     cost, faults = inspect(costing, design, labels)
+    if not faults and costing.question.needs_slots:
+        has_slots = any(each.slots for ring in rings for circuits in ring.circuits for each in circuits)
+        faults = slot_faults(costing.question, rings if has_slots else planner(costing.question, design), labels)
     if faults:
         raise Rejected(*faults)
     return design, cost
 
 
-def _checked_design(costing: Costing, result: Result) -> int:
+def _checked_design(costing: Costing, result: Result, planner: Planner) -> int:
     """The cost of the result's design in price steps, once all that the result says of the design is confirmed."""
-    question, (design, cost) = costing.question, _feasible_design(costing, result.rings)
+    question, (design, cost) = costing.question, _feasible_design(costing, result.rings, planner)
     if costing.cost(cost) != result.objective:
         raise Rejected(f"The design costs {costing.cost(cost)}, but the result says {result.objective}.")
-    instance, (load, federal) = question.instance, loads(costing, design)
+    instance, (load, federal) = question.traffic, loads(costing, design)
     for number, (ring, units) in enumerate(zip(result.rings, load.tolist(), strict=True), 1):
         if ring.load != instance.amount(units):
             raise Rejected(f"Ring {number} carries {instance.amount(units):f}, but the result says {ring.load:f}.")
@@ -120,9 +129,9 @@ def _checked_design(costing: Costing, result: Result) -> int:
     return cost
 
 
-def _checked_claims(costing: Costing, result: Result) -> tuple[int, int]:
+def _checked_claims(costing: Costing, result: Result, planner: Planner) -> tuple[int, int]:
     """The design's cost and the claimed bound, in price steps."""
-    cost = _checked_design(costing, result) if result.rings or result.objective is not None else NO_DESIGN
+    cost = _checked_design(costing, result, planner) if result.rings or result.objective is not None else NO_DESIGN
     if result.federal_load is not None and not (result.rings and result.family.places_nodes):
         raise Rejected("The result gives a federal load, but has no federal ring.")
     claimed = NO_DESIGN if result.lower_bound is None else ceil(Fraction(result.lower_bound) / costing.step)

@@ -8,7 +8,7 @@ from sonet.base.errors import InputError, flag, warn
 from sonet.base.version import VERSION
 from sonet.cli import experiments, inspecting, solving
 from sonet.cli.flags import command_of
-from sonet.model.settings import Reading, Tuning, flags_of
+from sonet.model.settings import Equipment, Reading, Tuning, flags_of
 
 _COMMANDS = (
     solving.solve,
@@ -65,7 +65,7 @@ def invoke(arguments: list[str]) -> int:
 
 def _warn_of_repeats(arguments: list[str]) -> None:
     flags = Counter(each.partition("=")[0].replace("--no-", "--") for each in arguments if each.startswith("--"))
-    repeatable = [flag(name) for name, (_, rule) in flags_of(Reading).items() if rule.repeats]
+    repeatable = [flag(name) for name, (_, rule) in (flags_of(Reading) | flags_of(Equipment)).items() if rule.repeats]
     repeatable += map(flag, flags_of(Tuning) if arguments[:1] == ["compare"] else ())
     for name, count in flags.items():
         if count > 1 and name not in (*repeatable, *experiments.LIST_FLAGS.get(arguments[0], ())):

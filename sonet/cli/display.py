@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from sonet.api.result_in_words import grounds, headline, purchases
-from sonet.api.terms_in_words import capacity_in_words, caveats, reading_in_words
+from sonet.api.terms_in_words import capacity_in_words, caveats, reading_in_words, sheets_in_words
 from sonet.base.amounts import plain
 from sonet.base.errors import counted, flag, printable, quoted
 from sonet.base.units import measured
@@ -40,6 +40,8 @@ def show_result(instance: Instance, result: Result) -> None:
         _print("A method failed. --traceback shows where, and the result keeps that too.")
     _show_rings(result)
     print(f"Input: {printable(reading_in_words(instance))}")
+    for sentence in sheets_in_words(result.read_with):
+        _print(sentence)
     _print(f"{f'Found by {result.found_by}. ' if result.found_by else ''}Took {result.seconds:.2f} s.")
 
 

@@ -78,18 +78,18 @@ def report(
     write_report(_claim(source, result, terms, reading), output)
 
 
-def _claim(source: str, design: str, terms: TermSettings, reading: Reading) -> "Claim":
-    """The design is judged on the traffic in its own unit, and the asker's terms are taken in the asker's."""
-    from sonet.api.designs import unit_of_design
-    from sonet.api.verifying import claim_of
+def _claim(source: str, path: str, terms: TermSettings, reading: Reading) -> "Claim":
+    """The design is judged on the traffic as it says that it was read, and the asker's terms in the asker's unit."""
+    from sonet.api.designs import with_its_reading
+    from sonet.api.verifying import claim_of, read_as_stated
     from sonet.instances.reading import reader_of
 
-    read, unit = reader_of(source), reading["unit"] or unit_of_design(design, reading["encoding"])
-    instance = read(**{**reading, "unit": unit})
-    own = instance if unit == reading["unit"] else None
+    read, (design, stated) = reader_of(source), with_its_reading(path, reading["encoding"])
+    instance = read_as_stated(read, reading, stated, getattr(design, "instance_hash", None))
+    own = instance if reading["unit"] or not stated.get("unit") else None
     # An order book may add up only in some unit. Then the asker has no traffic of their own.
     with suppress(InputError), warnings.catch_warnings(action="ignore", category=SonetWarning):
-        own = own or read(**reading)
+        own = own or read(**{**instance.read_with, "unit": None})
     return claim_of(own, instance, design, picked(Counting, reading) | terms)
 
 

@@ -18,23 +18,27 @@ def solve(
     *,
     source: flags.Source,
     terms: TermSettings,
-    method: Annotated[str, Flag("NAME", "See sonet methods; or your own, as FILE.py:NAME.")] = "auto",
     time_limit: flags.TimeLimit = 60,
-    threads: flags.Threads = None,
-    seed: flags.Seed = 0,
-    start: Annotated[str | None, Flag("NAME|FILE", "A start's name, FILE.py:NAME, or a design's file.")] = None,
     output: Annotated[str | None, Flag("RESULT.json", "Keep the best result here as it improves.")] = None,
     assignment: Annotated[str | None, Flag("PLAN.csv|xlsx", "Write the design as a spreadsheet.")] = None,
     report: Annotated[str | None, Flag("PAGE.html", "Write a report.")] = None,
     json: flags.Json = False,
     quiet: flags.Quiet = False,
+    reading: Reading,
+    start: Annotated[str | None, Flag("NAME|FILE", "A start's name, FILE.py:NAME, or a design's file.")] = None,
+    threads: flags.Threads = None,
+    seed: flags.Seed = 0,
+    method: Annotated[str, Flag("NAME", "See sonet methods; or your own, as FILE.py:NAME.")] = "auto",
     solver_log: Annotated[bool, Flag(None, "Show the log of CP-SAT or the MIP solver.")] = False,
     traceback: Annotated[bool, Flag(None, "Show the traceback of each method that failed.")] = False,
     objective: Annotated[str | None, Flag("Z", "Tabu: z1 to z5, or your own as FILE.py:NAME. [default: z5]")] = None,
     tuning: Tuning,
-    reading: Reading,
 ) -> None:
-    """Find the best design, and prove it optimal or that none exists."""
+    """Find the best design, and prove it optimal or that none exists.
+
+    A workbook that is given with no problem, capacity or price list brings its own prices, installed rings, map and
+    hubs. A planner's flags come first below, and those that tune a method last.
+    """
     _check_destinations(flags.inputs(source, terms), output, assignment, report)
     instance = sonet.read(source, **reading)
     if assignment is not None and (terms["problem"] or instance.problem) not in ("srap", "federal"):
@@ -119,7 +123,7 @@ def _seconds_to_write(
 ) -> float:
     """The files of a large design take long enough to come out of the time limit. On a map, they list its paths."""
     demands = len(instance.units)
-    path_sites = demands * len(instance.names) if terms["fibres"] else 0
+    path_sites = demands * len(instance.names) if terms["fibres"] or instance.workbook else 0
     seconds = 0.0 if report is None else 2e-5 * demands + 1e-7 * path_sites
     if assignment is not None and assignment.lower().endswith(".xlsx"):
         seconds += 3e-4 * demands + 3e-7 * path_sites

@@ -5,9 +5,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from sonet.base.amounts import EXACT, exact_sum, tidy
-from sonet.model.chains import hand_overs_of
+from sonet.model.carriages import carriages_of
 from sonet.model.equipment import ExistingRing
-from sonet.model.labels import type_of
+from sonet.model.inventory import node_limit, removals
+from sonet.model.labels import ring_labels, type_of
 from sonet.model.result import Result, Ring
 from sonet.model.traffic import name_order
 
@@ -31,20 +32,30 @@ class Line(NamedTuple):
 
 
 class Change(NamedTuple):
-    """What becomes of an existing ring. `added` and `freed` are sites."""
+    """What becomes of an existing ring. It gains ADMs at `added`, and has no traffic at `freed`, where they stay idle.
+
+    Those at `removed` come out: all of a retired ring's, or enough idle ones for its node limit.
+    """
 
     ring: ExistingRing
     is_used: bool
     added: list[str]
     freed: list[str]
+    removed: list[str]
+    is_retired: bool
 
 
 def changes_of(result: Result) -> list[Change]:
-    now, changes = {ring.existing: ring.nodes for ring in result.rings}, []
+    now, changes = dict(zip(ring_labels(result), (ring.nodes for ring in result.rings), strict=True)), []
+    limits = {ring.name: node_limit(result.type_named(ring.type), result.max_nodes) for ring in result.existing}
+    removed = removals(result.existing, now, limits)
     for old in result.existing if result.rings else ():
         before, after = set(old.nodes), set(now.get(old.name, ()))
         added, freed = (sorted(sites, key=name_order) for sites in (after - before, before - after))
-        changes.append(Change(old, bool(after), added, freed))
+        is_retired = old.name in result.retire
+        changes.append(
+            Change(old, bool(after), added, freed, freed if is_retired else removed.get(old.name, []), is_retired)
+        )
     return changes
 
 
@@ -81,7 +92,9 @@ def bill_of(result: Result) -> list[Line]:
             ring.km for ring in result.rings if ring.km and ring.type == kind.name and not ring.existing
         ):
             lines.append(Line(FIBRE, "", kind.name, 0, km, 0, tidy(EXACT.multiply(kind.km_cost, km))))
-    hand_overs = hand_overs_of(result)
-    if fees := exact_sum(EXACT.multiply(each.amount, result.transit_costs[each.hub]) for each in hand_overs):
-        lines.append(Line(TRANSIT, "", "", 0, exact_sum(each.amount for each in hand_overs), 0, fees))
+    # Traffic that is kept has its hand-overs already.
+    paying = (each for live, each in (carriages_of(result) if result.hubs else ()) if live not in result.kept)
+    hand_overs = [(leg.leaves, each.amount) for each in paying for leg in each.legs[:-1]]
+    if fees := exact_sum(EXACT.multiply(amount, result.transit_costs[hub]) for hub, amount in hand_overs):
+        lines.append(Line(TRANSIT, "", "", 0, exact_sum(amount for _, amount in hand_overs), 0, fees))
     return lines

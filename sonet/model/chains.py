@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from sonet.base.amounts import exact_sum
+from sonet.model.carriages import carriages_of
 from sonet.model.instance import Demand
 from sonet.model.labels import ring_labels
 from sonet.model.result import Result
@@ -34,26 +35,17 @@ class HandOver(NamedTuple):
 
 def chains_of(result: Result) -> list[DemandChain]:
     """Return one for each demand of a design with hubs, which the checker must have accepted."""
-    legs_at: dict[tuple[frozenset[str], str], list[tuple[str, int]]] = defaultdict(list)
-    demands: dict[frozenset[str], Demand] = {}
-    for number, ring in enumerate(result.rings if result.hubs else ()):
-        for demand, (enters, leaves) in zip(ring.demands, ring.ends, strict=True):
-            demands.setdefault(pair := frozenset(demand[:2]), demand)
-            legs_at[pair, enters].append((leaves, number))
-            legs_at[pair, leaves].append((enters, number))
-    chains, labels = [], ring_labels(result)
-    for pair, demand in demands.items():
-        chain = DemandChain(demand, [demand.source], [], [], [])
-        while (here := chain.stops[-1]) != demand.target:
-            there, number = next(leg for leg in legs_at[pair, here] if leg[0] not in chain.stops[-2:])
-            ring = result.rings[number]
+    rings, chains = dict(zip(ring_labels(result), result.rings, strict=True)), []
+    for _, (source, target, amount, legs) in carriages_of(result) if result.hubs else ():
+        stops = [source, *(leg.leaves for leg in legs)]
+        chain = DemandChain(Demand(source, target, amount), stops, [leg.ring for leg in legs], [], [])
+        for label, here, there, *_ in legs:
+            ring = rings[label]
             passed = _between(ring.route, here, there) if ring.linear else [here, there]
             chain.exposed_spans.extend(pairwise(passed) if ring.linear else ())
-            chain.exposed_sites.extend(site for site in passed[1:] if site not in pair)
-            chain.stops.append(there)
-            chain.rings.append(labels[number])
+            chain.exposed_sites.extend(site for site in passed[1:] if site not in (source, target))
         chains.append(chain)
-    return sorted(chains, key=lambda chain: list(map(name_order, chain.demand[:2])))
+    return chains
 
 
 def _between(path: tuple[str, ...], start: str, end: str) -> list[str]:

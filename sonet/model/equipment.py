@@ -27,6 +27,8 @@ class RingType(NamedTuple):
     """A new ring of this type costs `ring_cost`, and `adm_cost` for each of its nodes.
 
     On a fibre map it also costs `km_cost` for each km of its route, and `protection` is "upsr", "blsr2" or "blsr4".
+    A new ring's route is at most `max_km` long, and no ring is loaded beyond `max_fill` per cent. With `interchange`,
+    its ADMs can move a passing circuit to other slots. Nothing more is bought of a type that is `discontinued`.
 
     >>> types = [sonet.RingType("small", 155, adm_cost=10), sonet.RingType("large", "OC-12", 25, ring_cost=5)]
     """
@@ -39,6 +41,10 @@ class RingType(NamedTuple):
     line_rate: str | None = None  # the capacity's name
     km_cost: Decimal = Decimal(0)
     protection: str = UPSR
+    max_km: Decimal | None = None
+    max_fill: Decimal | None = None
+    interchange: bool = False
+    discontinued: bool = False
 
 
 class ExistingRing(NamedTuple):
@@ -70,6 +76,17 @@ def to_protection(text: object, what: str) -> str:
 def working_capacity(kind: RingType) -> Decimal:
     """What each span may carry. A two-fibre BLSR keeps half its line for protection."""
     return tidy(EXACT.divide(kind.capacity, 2)) if kind.protection == "blsr2" else kind.capacity
+
+
+def usable_capacity(kind: RingType) -> Decimal:
+    """Return the most that each span may be loaded to."""
+    return tidy(EXACT.multiply(working_capacity(kind), kind.max_fill or 100).scaleb(-2, EXACT))
+
+
+def as_if_on_sale(types: Sequence[RingType]) -> list[RingType]:
+    """Return them with the dearest prices on those that are discontinued. No design pays those, and bounds gain."""
+    dearest = {key: max(getattr(each, key) for each in types) for key in ("adm_cost", "ring_cost", "km_cost")}
+    return [each._replace(**dearest) if each.discontinued else each for each in types]
 
 
 def require_real(kind: RingType, unit: str | None) -> None:
@@ -106,6 +123,17 @@ def ring_type_of(fields: Mapping[str, Any], unit: str | None, place: str) -> Rin
         if fields.get(key) in (None, ""):
             raise InputError(f"{place}: a ring type needs its {key}.")
     widest = fields.get("max_nodes")
+    max_km, max_fill = (
+        None if fields.get(key) is None else tidy(to_decimal(fields[key], f"{place}: the {key}"))
+        for key in ("max_km", "max_fill")
+    )
+    if max_km == 0:
+        raise InputError(f"{place}: the max_km is 0. For no limit, leave it blank.")
+    if max_fill is not None and not 1 < max_fill <= 100:
+        raise InputError(f"{place}: the max_fill is in per cent, above 1 and up to 100, and not {plain(max_fill)}.")
+    for key in ("interchange", "discontinued"):
+        if fields.get(key) not in (None, False, True):
+            raise InputError(f"{place}: {key} is True or False, not {quoted(fields[key])}.")
     return RingType(
         checked_name(fields["name"], place),
         to_capacity(fields["capacity"], f"{place}: the capacity", unit),
@@ -115,6 +143,10 @@ def ring_type_of(fields: Mapping[str, Any], unit: str | None, place: str) -> Rin
         line_rate=line_rate_of(fields["capacity"]) or line_rate_of(fields.get("line_rate")),
         km_cost=tidy(to_decimal(fields.get("km_cost") or 0, f"{place}: the km_cost")),
         protection=to_protection(fields.get("protection") or UPSR, f"{place}: the protection"),
+        max_km=max_km,
+        max_fill=max_fill,
+        interchange=bool(fields.get("interchange")),
+        discontinued=bool(fields.get("discontinued")),
     )
 
 

@@ -27,7 +27,8 @@ class Family:
 
 HUB_TERMS = ("hubs", "transit_cost")
 # With hubs these take the place of a family's rules, most of which assume that a demand stays on one ring.
-HUB_RULES = ("heavy-demand", "no-chain", "hub-count", "hub-tree")
+HUB_RULES = ("heavy-demand", "kept-demands", "kept-spans", "no-chain", "hub-count", "hub-tree")
+_EQUIPMENT = ("ring_types", "existing", "keep_demands", "retire")
 _IDP_INFEASIBILITY = ("heavy-demand", "busy-node", "total-traffic")
 SRAP = Family(
     problem="srap",
@@ -55,7 +56,7 @@ IDP = Family(
 )
 PRICED = Family(
     problem="idp",
-    terms=("max_nodes", "max_rings", "split", "ring_types", "existing", "keep_demands", *HUB_TERMS),
+    terms=("max_nodes", "max_rings", "split", *_EQUIPMENT, *HUB_TERMS),
     has_tariffs=True,
     rules=(*_IDP_INFEASIBILITY, "kept-demands", "cost-count", "priced-tree", "priced-cover", "knapsack-cover"),
     title="priced IDP",
@@ -67,7 +68,7 @@ PRICED = Family(
 )
 FIBRE = Family(
     problem="idp",
-    terms=("max_nodes", "max_rings", "ring_types", "existing", "keep_demands", "fibres", "protection", *HUB_TERMS),
+    terms=("max_nodes", "max_rings", *_EQUIPMENT, "fibres", "protection", *HUB_TERMS),
     has_tariffs=True,
     has_routes=True,
     rules=("heavy-demand", "no-route", "kept-spans", "fibre-count", "fibre-tree"),

@@ -1,6 +1,7 @@
 """The fibre map as the solvers see it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from sonet.model.design import Route
 from sonet.model.equipment import UPSR, common_step
 from sonet.model.fibres import is_spur, spans_along
 from sonet.model.question import Question
+from sonet.model.route_limits import RouteLimits, Step, step_of
 from sonet.model.scale import Scale
 
 _MOST_REMEMBERED = 10_000
@@ -26,13 +28,14 @@ class FibreMap:
     is_blsr: np.ndarray
     own_route: list[Route]  # empty for a ring type
     is_spur: bool = False  # it is a tree, and its routes are folded paths
+    limits: RouteLimits | None = None
     _lengths: dict[Route, int] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, question: Question, scale: Scale) -> "FibreMap":
         site_at, types = {name: site for site, name in enumerate(question.sites)}, question.types_on_sale
         step, spans_at = common_step(span.km for span in question.fibres), [dict[int, int]() for _ in site_at]
-        for a, z, km in question.fibres:
+        for a, z, km, *_ in question.fibres:
             spans_at[site_at[a]][site_at[z]] = spans_at[site_at[z]][site_at[a]] = int(EXACT.divide(km, step or 1))
         is_blsr = {each.name or None: each.protection != UPSR for each in types}
         length_cost = [scale.steps(EXACT.multiply(each.km_cost, step)) for each in types]
@@ -45,6 +48,7 @@ class FibreMap:
             np.array(length_cost + [0] * len(question.existing), np.int64),
             np.array([*is_blsr.values(), *(is_blsr[ring.type] for ring in question.existing)]),
             [()] * len(types) + [tuple(map(site_at.__getitem__, route)) for route in routes],
+            limits=RouteLimits.of(question, step * coarse),
         )
 
     @property
@@ -63,6 +67,13 @@ class FibreMap:
     @property
     def total_length(self) -> int:
         return sum(length for *_, length in self.spans())
+
+    def without(self, spans: Collection[Step]) -> "FibreMap":
+        left = [
+            {other: length for other, length in own.items() if step_of(site, other) not in spans}
+            for site, own in enumerate(self.spans_at)
+        ]
+        return replace(self, spans_at=left)
 
     def length_of(self, route: Route) -> int:
         """Many rings share a route, and a search asks for the same ones in every round."""

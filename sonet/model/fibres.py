@@ -1,7 +1,7 @@
 """The fibre map: its spans, and the routes that rings follow on it."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import count, pairwise
@@ -9,7 +9,7 @@ from math import cos, radians
 from typing import Any, NamedTuple
 
 from sonet.base import limits
-from sonet.base.amounts import plain, tidy, to_decimal
+from sonet.base.amounts import plain, tidy, to_decimal, whole_number
 from sonet.base.errors import InputError, counted, quoted
 from sonet.model.blocks import Site, folded
 from sonet.model.spellings import nearest_spelling
@@ -19,6 +19,9 @@ from sonet.model.traffic import checked_name, name_order
 class Span(NamedTuple):
     """Two-way fibre between the sites `a` and `z`. On a map without lengths, each `km` is 0.
 
+    The spans of each group in `risk` fail together, so no new ring has two of them. New rings take at most `spare`
+    fibres, if that is given.
+
     In a result, a second duct between two sites is two spans, which meet at a site such as "A/B duct 2".
 
     >>> fibres = [sonet.Span("A", "B", 12), sonet.Span("B", "C", 7.5), sonet.Span("C", "A", 9)]
@@ -27,6 +30,8 @@ class Span(NamedTuple):
     a: str
     z: str
     km: Decimal = Decimal(0)
+    risk: tuple[str, ...] = ()
+    spare: int | None = None
 
 
 class Position(NamedTuple):
@@ -42,18 +47,22 @@ def spans_of(records: Iterable[tuple[Mapping[str, Any], str]]) -> tuple[Span, ..
 
     Two spans between the same sites are two ducts, unless one is the other written the other way round.
     """
-    spans, unmirrored, places = list[Span](), Counter[tuple[Span, object]](), dict[tuple[Span, object], str]()
+    spans, places = list[Span](), dict[tuple[Span, object], str]()
+    unmirrored: dict[tuple[Span, object], list[int]] = defaultdict(list)
     for fields, place in records:
         a, z = (checked_name(fields.get(end), place) for end in "az")
         km = tidy(to_decimal(0 if fields.get("km") is None else fields["km"], f"{place}: the length"))
         if a == z:
             raise InputError(f"{place}: the span leads from {quoted(a)} to itself.")
-        if unmirrored[mirror := (Span(z, a, km), fields.get("duct"))]:
-            unmirrored[mirror] -= 1
+        spare = None if fields.get("spare") is None else whole_number(fields["spare"], f"{place}: spare", 0)
+        span, duct = Span(a, z, km, _groups_in(fields.get("risk"), place), spare), fields.get("duct")
+        if mirrors := unmirrored[Span(z, a, km), duct]:
+            at = mirrors.pop()
+            spans[at] = _with_limits_of(spans[at], span, place)
             continue
-        spans.append(Span(a, z, km))
-        unmirrored[spans[-1], fields.get("duct")] += 1
-        places[spans[-1], fields.get("duct")] = place
+        unmirrored[Span(a, z, km), duct].append(len(spans))
+        places[Span(a, z, km), duct] = place
+        spans.append(span)
         if len(spans) > limits.SPANS:
             raise InputError(f"{place}: the map has more than the limit of {limits.SPANS:,} spans.")
     if len(sites_of(spans)) > 2:
@@ -63,11 +72,28 @@ def spans_of(records: Iterable[tuple[Mapping[str, Any], str]]) -> tuple[Span, ..
     return tuple(spans)
 
 
+def _groups_in(risk: object, place: str) -> tuple[str, ...]:
+    groups = [each.strip() for each in risk.split(";") if each.strip()] if isinstance(risk, str) else risk or ()
+    if not isinstance(groups, list | tuple):
+        raise InputError(f"{place}: the risk is a list of groups, not {quoted(risk)}.")
+    return tuple(sorted({checked_name(group, place) for group in groups}))
+
+
+def _with_limits_of(span: Span, mirror: Span, place: str) -> Span:
+    if len({span.spare, mirror.spare} - {None}) > 1:
+        raise InputError(
+            f"{place}: the span {quoted(mirror.a)} - {quoted(mirror.z)} has {mirror.spare} spare fibres, but "
+            f"{span.spare} the other way round. Give one number."
+        )
+    spare = mirror.spare if span.spare is None else span.spare
+    return span._replace(risk=tuple(sorted({*span.risk, *mirror.risk})), spare=spare)
+
+
 def _require_no_two_lengths(unmirrored: Mapping[tuple[Span, object], str]) -> None:
     """If every span is also listed from its other end, two lengths are more likely two measurements than two ducts."""
-    lengths = {(a, z, duct): km for (a, z, km), duct in unmirrored}
+    lengths = {(a, z, duct): km for (a, z, km, *_), duct in unmirrored}
     if lengths and all((z, a, duct) in lengths for a, z, duct in lengths):
-        ((a, z, km), duct), place = [*unmirrored.items()][-1]
+        ((a, z, km, *_), duct), place = [*unmirrored.items()][-1]
         raise InputError(
             f"{place}: the span {quoted(a)} - {quoted(z)} is {plain(km)} km, but {plain(lengths[z, a, duct])} km the "
             "other way round. Give one length. If they are two ducts, write both the same way round."
@@ -87,7 +113,7 @@ def with_joints(spans: Sequence[Span]) -> list[Span]:
         joined.append(shortest)
         for duct, joint in zip(others, names, strict=False):
             taken.add(joint)
-            joined += [Span(a, joint, duct.km), Span(joint, z)]
+            joined += [duct._replace(a=a, z=joint), Span(joint, z)]
     return joined
 
 
@@ -184,7 +210,7 @@ def route_fault(route: Sequence[str], lengths: Mapping[frozenset[str], object]) 
 def only_route(fibres: Sequence[Span]) -> tuple[str, ...]:
     """The sites in order if the map is a single loop, and otherwise nothing."""
     neighbours: dict[str, list[str]] = {}
-    for a, z, _ in fibres:
+    for a, z, *_ in fibres:
         neighbours.setdefault(a, []).append(z)
         neighbours.setdefault(z, []).append(a)
     if not fibres or any(len(each) != 2 for each in neighbours.values()):

@@ -12,7 +12,9 @@ import numpy as np
 
 from sonet.base.amounts import from_units, to_decimal
 from sonet.base.errors import InputError, counted, noting_warnings, quoted
-from sonet.model.circuits import Ordered
+from sonet.base.units import to_unit
+from sonet.model.book import OrderBook
+from sonet.model.circuits import Circuit, OrderLine, circuits_in, filled_to
 from sonet.model.traffic import CrossingCosts, Traffic
 
 
@@ -65,7 +67,11 @@ class Instance:
     line_rate: str | None = None  # the name of `capacity`
     uncut_circuit: str | None = None  # a circuit among the demands that splitting them into units would cut
     costs: CrossingCosts | None = None
-    ordered: Mapping[tuple[str, str], Ordered] = field(default_factory=dict)  # by pair, where an order book says
+    # Where an order book says: what each pair has ordered in all, and the rows that have numbers or rings.
+    ordered: Mapping[tuple[str, str], Sequence[OrderLine]] = field(default_factory=dict)
+    book: OrderBook | None = None
+    workbook: str | None = None  # its path, if its other sheets may hold the terms
+    read_with: Mapping[str, Any] = field(default_factory=dict)  # the settings that were given
     warnings: tuple[str, ...] = ()  # what was assumed or left out
     side_hints: SideHints = field(default_factory=SideHints)
     # Reads a list again with further settings. A changed copy is no longer what the list says, and lacks this.
@@ -146,6 +152,17 @@ class Instance:
     @property
     def cost_column(self) -> str | None:
         return None if self.costs is None else self.costs.column
+
+    def circuits_of(self, demand: Demand) -> tuple[Circuit, ...]:
+        """Return what one of its demands is made of. Rows that list a circuit from both ends have no one number."""
+        source, target, amount = demand
+        unit = to_unit(self.unit) if self.unit else None
+        by_row = self.book.lines_in(self.book.rows_between(source, target)) if self.book else ()
+        in_all = self.ordered.get((source, target)) or self.ordered.get((target, source), ())
+        for lines in (by_row, in_all):
+            if (circuits := circuits_in(lines, unit)) and (whole := filled_to(circuits, amount, unit)):
+                return whole
+        return (Circuit(self.unit or "", amount),)
 
     def node_traffic(self) -> np.ndarray:
         """In units."""

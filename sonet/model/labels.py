@@ -1,5 +1,6 @@
 """What people call the rings and the cost of a result."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import count
 
@@ -12,20 +13,32 @@ from sonet.model.result import Result, Ring
 
 
 def ring_labels(result: Result) -> list[str]:
-    """What people call the rings. An existing ring has its name, and the others have numbers."""
-    taken = {ring.name for ring in result.existing}
+    return labels_for(result, result.rings)
+
+
+def labels_for(terms: Terms, rings: Sequence[Ring]) -> list[str]:
+    """Return what people call the rings. An existing ring has its name, and the others have numbers."""
+    taken = {ring.name for ring in terms.existing}
     fresh = (label for number in count(1) if (label := f"{'new ' * bool(taken)}{number}") not in taken)
-    return [ring.existing or next(fresh) for ring in result.rings]
+    return [ring.existing or next(fresh) for ring in rings]
 
 
 def type_of(terms: Terms, ring: Ring) -> RingType:
-    """Without ring types, there is one that has no name, and an ADM costs 1."""
-    return next((each for each in terms.ring_types if each.name == ring.type), terms.types_on_sale[0])
+    return terms.type_named(ring.type)
 
 
 def capacity_of(terms: Terms, ring: Ring) -> Decimal:
     """What its load is held against."""
     return working_capacity(type_of(terms, ring))
+
+
+def in_money(currency: str | None, cost: Cost) -> str:
+    """Return such as "EUR 251,897", or "$1,204.50"."""
+    amount = Decimal(cost)
+    digits = f"{amount:,.2f}" if currency and amount.as_tuple().exponent == -1 else f"{amount:,f}"
+    if currency is None or len(currency) == 1:
+        return f"{currency or ''}{digits}"
+    return f"{currency} {digits}"
 
 
 def cost_in_words(terms: Terms, cost: Cost) -> str:
@@ -40,6 +53,8 @@ def design_in_words(terms: Terms) -> str:
     """Return what a proof on these terms is about. It follows "every" or "no"."""
     if terms.family.places_nodes:
         return "design"
+    if terms.keep_demands and terms.live:
+        return f"design {'with these hubs ' * bool(terms.hubs)}that keeps what is live"
     if terms.hubs:
         return "design with these hubs"
     return f"design that keeps each {'share of a demand' if terms.split else 'demand'} on one ring"

@@ -9,7 +9,7 @@ from sonet.model.fibre_map import FibreMap
 from sonet.model.instance import traffic_by_node
 from sonet.model.question import Question
 from sonet.model.scale import Scale
-from sonet.model.tariffs import FREE_TO_MOVE, Tariffs
+from sonet.model.tariffs import Tariffs
 
 NO_HUB = -1
 
@@ -45,7 +45,7 @@ class Network(NamedTuple):
 
     @classmethod
     def of(cls, question: Question) -> "Network":
-        instance, scale = question.instance, Scale(question)
+        instance, scale = question.traffic, Scale(question)
         unit = 1 if question.split else int(np.gcd.reduce(instance.units))
         demand, nodes = instance.units // unit, question.nodes
         total = int(demand.sum())
@@ -81,17 +81,27 @@ class Network(NamedTuple):
     def in_pieces(self, item: np.ndarray, size: np.ndarray) -> "Network":
         """With a whole demand for each of these pieces of its own. It has the same nodes and tariffs."""
         arrays = _adjacency(self.nodes, self.source[item], self.target[item], size)
-        tariffs = self.tariffs and self.tariffs._replace(kept_on=self.tariffs.kept_on[item])
+        tariffs = self.tariffs and self.tariffs.for_demands(item)
         limits = self.nodes, self.capacity, self.max_nodes, self.max_rings
         return Network(*self[:2], False, *limits, *arrays, tariffs=tariffs, crossing=None)
 
-    def with_legs(self, ends: np.ndarray, demand: np.ndarray) -> "Network":
-        """Return the same nodes, tariffs and map, with a demand for each of these legs."""
-        arrays: dict[str, Any] = dict(
-            zip(_ADJACENCY, _adjacency(self.nodes, ends[:, 0], ends[:, 1], demand), strict=True)
-        )
-        tariffs = self.all_tariffs._replace(kept_on=np.full(len(demand), FREE_TO_MOVE))
-        return self._replace(tariffs=tariffs, **arrays)
+    def with_legs(self, ends: np.ndarray, item: np.ndarray) -> "Network":
+        """Return the same nodes, tariffs and map, with a demand for each of these legs of its own demands."""
+        adjacency = _adjacency(self.nodes, ends[:, 0], ends[:, 1], self.demand[item])
+        arrays: dict[str, Any] = dict(zip(_ADJACENCY, adjacency, strict=True))
+        return self._replace(tariffs=self.all_tariffs.for_demands(item), **arrays)
+
+    def first_of_pairs(self, edges: np.ndarray) -> np.ndarray:
+        """Return the heaviest of these demands between each two nodes. Only live traffic gives a pair several."""
+        heaviest_first = edges[np.argsort(-self.demand[edges], kind="stable")]
+        ends = np.sort([self.source[heaviest_first], self.target[heaviest_first]], axis=0).astype(np.int64)
+        return np.sort(heaviest_first[np.unique(ends[0] * self.nodes + ends[1], return_index=True)[1]])
+
+    @property
+    def one_to_a_pair(self) -> np.ndarray:
+        """Return the demands that may count where a bound rests on how few pairs a ring's nodes make."""
+        edges = np.arange(len(self.demand))
+        return self.first_of_pairs(edges) if self.tariffs and self.tariffs.existing else edges
 
     @property
     def has_hubs(self) -> bool:

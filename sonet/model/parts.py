@@ -15,7 +15,7 @@ from sonet.model.design import Design
 from sonet.model.families import FAMILIES, FIBRE
 from sonet.model.fibre_map import FibreMap
 from sonet.model.network import Groups, Network
-from sonet.model.tariffs import Tariffs
+from sonet.model.tariffs import EITHER_WAY, FREE_TO_MOVE, Tariffs
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ def parts_of(network: Network) -> list[Part]:
     """Return those that traffic passes, in the order of their sites. Fibre must join the ends of every demand."""
     if network.fibres is None:
         everything = [(edge, 0, u, v) for edge, (u, v, _) in enumerate(network.edges())]
-        return [_part(network, _one_loop(network), list(range(network.nodes)), network.nodes == 2, everything)]
+        return [_part(network, one_loop(network), list(range(network.nodes)), network.nodes == 2, everything)]
     groups = _groups_of(network.fibres)
     passages: dict[int, list[tuple[int, int, int, int]]] = defaultdict(list)
     for edge, way in enumerate(_ways(network, [sites for sites, _ in groups])):
@@ -87,7 +87,8 @@ def parts_of(network: Network) -> list[Part]:
     return [_part(network, network.fibres, *groups[number], passages[number]) for number in sorted(passages)]
 
 
-def _one_loop(network: Network) -> FibreMap:
+def one_loop(network: Network) -> FibreMap:
+    """Return a map that stands in for none: a loop through all the nodes, of no length."""
     nodes, tariffs = network.nodes, len(network.all_tariffs.capacity)
     spans_at = [dict.fromkeys(sorted({(node - 1) % nodes, (node + 1) % nodes}), 0) for node in range(nodes)]
     routes = [()] * network.all_tariffs.types + [tuple(range(nodes))] * network.all_tariffs.existing
@@ -136,7 +137,8 @@ def _part(
     kept = [each for each in range(offers.types) if not (is_spur and fibres.is_blsr[each])]
     types = len(kept)
     kept += [each for each, route in enumerate(fibres.own_route) if route and route[0] in at and route[1] in at]
-    demand = network.demand[table[:, 0]]
+    legs = network.with_legs(table[:, 2:], table[:, 0])
+    demand, kept_on, next_site = legs.demand, legs.all_tariffs.kept_on, legs.all_tariffs.next_site
     tariffs = Tariffs(
         types,
         np.minimum(offers.capacity[kept], demand.sum()),
@@ -144,7 +146,9 @@ def _part(
         offers.adm_cost[kept],
         offers.ring_cost[kept],
         offers.installed[np.ix_(kept, sites)],
-        offers.kept_on[table[:, 0]],
+        offers.is_closed[kept],
+        np.where(kept_on == FREE_TO_MOVE, FREE_TO_MOVE, np.searchsorted(kept, kept_on)),
+        np.where(next_site == EITHER_WAY, EITHER_WAY, np.searchsorted(sites, next_site)),
     )
     own_map = FibreMap(
         [{at[other]: length for other, length in fibres.spans_at[site].items() if other in at} for site in sites],
@@ -152,9 +156,10 @@ def _part(
         fibres.is_blsr[kept],
         [tuple(at[site] for site in fibres.own_route[each]) for each in kept],
         is_spur,
+        fibres.limits and fibres.limits.within(at, kept[:types]),
     )
     fee = network.all_fees[sites]
-    own = network._replace(
+    own = legs._replace(
         family_number=FAMILIES.index(FIBRE),
         nodes=len(sites),
         capacity=int(tariffs.capacity.max()),
@@ -163,5 +168,5 @@ def _part(
         fibres=own_map,
         fee=fee,
     )
-    own = own.with_legs(np.searchsorted(sites, table[:, 2:]), demand)
+    own = own.with_legs(np.searchsorted(sites, table[:, 2:]), np.arange(len(table)))
     return Part(own, network.fibres is not None, np.array(sites), np.array(kept), table[:, 0], table[:, 1])

@@ -1,6 +1,7 @@
 """What is asked: an instance, and every term on which it is to be solved."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
@@ -14,11 +15,23 @@ from sonet.base.amounts import EXACT, exact_sum, plain
 from sonet.base.errors import InputError, flag, quoted
 from sonet.base.units import gross_rate, has_overhead, line_rate_of, size_of_unit, to_capacity, to_unit, unit_named
 from sonet.model.blocks import bridges_of, cut_sites
-from sonet.model.equipment import UPSR, ExistingRing, RingType, price_step, require_consistent, require_route
+from sonet.model.equipment import (
+    UPSR,
+    ExistingRing,
+    RingType,
+    as_if_on_sale,
+    price_step,
+    require_consistent,
+    require_route,
+    usable_capacity,
+    working_capacity,
+)
 from sonet.model.families import FAMILIES, HUB_RULES, OPTIONAL_TERMS, Family, problems_with
 from sonet.model.fibres import Position, Span, is_joint, is_spur, lengths_of, require_on_map, sites_of, spans_along
 from sonet.model.hubs import Hub
 from sonet.model.instance import Instance
+from sonet.model.live import Carriage, Leg, busiest_load
+from sonet.model.lots import Lot, lots_of, traffic_of
 from sonet.model.spellings import nearest_spelling
 from sonet.model.traffic import name_order
 
@@ -43,6 +56,9 @@ class Terms:
     positions: tuple[Position, ...] = field(default=(), repr=False)  # only for drawing `fibres`
     hubs: tuple[Hub, ...] = field(default=(), repr=False)  # those that were named
     transit_cost: Decimal = field(default=Decimal(0), repr=False)
+    live: tuple[Carriage, ...] = field(default=(), repr=False)  # what the existing rings carry of today's orders
+    retire: tuple[str, ...] = field(default=(), repr=False)
+    currency: str | None = field(default=None, repr=False)  # only for showing the prices
 
     @property
     def family(self) -> Family:
@@ -50,10 +66,10 @@ class Terms:
         stated = {name for name in OPTIONAL_TERMS if getattr(self, name)}
         return min((each for each in FAMILIES if each.problem == self.problem), key=lambda f: len(stated - {*f.terms}))
 
-    @property
+    @cached_property
     def types_on_sale(self) -> tuple[RingType, ...]:
         only = RingType("", self.capacity, Decimal(1), line_rate=self.line_rate, protection=self.protection or UPSR)
-        return self.ring_types or (only,)
+        return tuple(as_if_on_sale(self.ring_types or (only,)))
 
     @property
     def rules(self) -> tuple[str, ...]:
@@ -82,6 +98,16 @@ class Terms:
         """Return the spans that lie on no cycle."""
         return bridges_of(span[:2] for span in self.fibres)
 
+    @cached_property
+    def kept(self) -> frozenset[int]:
+        """Return the positions of the live traffic that must stay, from 1. None of it is on a retired ring."""
+        numbered = enumerate(self.live if self.keep_demands else (), 1)
+        return frozenset(at for at, each in numbered if all(leg.ring not in self.retire for leg in each.legs))
+
+    def type_named(self, name: str | None) -> RingType:
+        """Without ring types, there is one that has no name, and an ADM costs 1."""
+        return next((each for each in self.types_on_sale if each.name == name), self.types_on_sale[0])
+
 
 TERMS = tuple(each.name for each in fields(Terms))
 
@@ -100,18 +126,32 @@ def _essence(terms: Terms) -> dict[str, Any]:
     essence = terms_of(terms) | {"capacity": Fraction(terms.capacity), "unit": size_of_unit(terms.unit)}
     essence["ring_types"] = sorted(map(_type_essence, terms.ring_types))
     essence["existing"] = sorted(map(_ring_essence, terms.existing))
-    essence["fibres"] = sorted((*sorted(span[:2]), Fraction(span.km)) for span in terms.fibres)
+    essence["fibres"] = sorted(map(_span_essence, terms.fibres))
     essence["hubs"] = sorted((site, None if cost is None else Fraction(cost)) for site, cost in terms.hubs)
     essence["transit_cost"] = Fraction(terms.transit_cost)
-    # What a question without a map or hubs lacks is left out, since stored comparisons go by its digest.
-    later = "fibres", "protection", "hubs", "transit_cost"
-    absent = ["line_rate", "positions", *(name for name in later if not essence[name])]
+    essence["live"] = [_live_essence(each, terms.keep_demands) for each in terms.live]
+    essence["retire"] = sorted(terms.retire)
+    # The later terms are left out where they are not set, since stored comparisons go by the digest.
+    later = "fibres", "protection", "hubs", "transit_cost", "live", "retire"
+    absent = ["line_rate", "positions", "currency", *(name for name in later if not essence[name])]
     return {name: value for name, value in essence.items() if name not in absent}
 
 
 def _type_essence(kind: RingType) -> tuple[Any, ...]:
     on_fibre = (Fraction(kind.km_cost), kind.protection) if kind.km_cost or kind.protection != UPSR else ()
-    return kind.name, *map(Fraction, kind[1:4]), kind.max_nodes, *on_fibre
+    limits = Fraction(kind.max_km or 0), Fraction(kind.max_fill or 0), kind.interchange, kind.discontinued
+    return kind.name, *map(Fraction, kind[1:4]), kind.max_nodes, *on_fibre, *[limits] * any(limits)
+
+
+def _span_essence(span: Span) -> tuple[Any, ...]:
+    limits = (span.risk, span.spare) if span.risk or span.spare is not None else ()
+    return *sorted(span[:2]), Fraction(span.km), *limits
+
+
+def _live_essence(carriage: Carriage, is_kept: bool) -> tuple[Any, ...]:
+    """Where it may move, all that matters is how it parts its pair's traffic."""
+    slots = [[each.slots for each in leg.circuits] for leg in carriage.legs]
+    return *carriage[:2], Fraction(carriage.amount), *(carriage.way, slots) * is_kept
 
 
 def _ring_essence(ring: ExistingRing) -> tuple[Any, ...]:
@@ -124,6 +164,7 @@ class Question(Terms):
     """It raises InputError unless its terms suit each other and the instance. Two are equal if their digests are."""
 
     instance: Instance
+    also_kept: frozenset[int] = frozenset()  # live traffic that stays without `keep_demands`, as in `kept`
 
     def __post_init__(self) -> None:
         self._require_one_family()
@@ -139,8 +180,7 @@ class Question(Terms):
                     f"The demands hold circuits of {circuit} but count bit rates, which do not tell how many of them "
                     f"an {kind.line_rate} holds. Count circuits, as with --unit E1, --unit DS1 or --unit STS-1."
                 )
-        if self.keep_demands != any(ring.demands for ring in self.existing):
-            raise InputError("--keep-demands needs --existing with an earlier result or assignment, which has demands.")
+        self._require_installed()
         if self.cost_column not in (None, instance.cost_column):
             raise InputError(f"{instance.name} has no costs in a column {quoted(self.cost_column)}.")
         if (len(self.ring_types) + len(self.existing)) * self.nodes > limits.TARIFF_CELLS:
@@ -172,12 +212,35 @@ class Question(Terms):
                 clashes = [flag(other) for other in stated if other not in own[0]]
                 raise InputError(f"{flag(name)} does not go with {' or '.join(clashes)}.")
 
+    def _require_installed(self) -> None:
+        rings = {ring.name: ring for ring in self.existing}
+        if self.keep_demands and not rings:
+            raise InputError("--keep-demands needs --existing, with the rings that the live traffic is on.")
+        if not self.keep_demands and any(ring.demands for ring in self.existing):
+            raise InputError("An existing ring has demands that must stay on it, which needs --keep-demands.")
+        for name in (each for each in self.retire if each not in rings):
+            nearest = f"The nearest spelling is {quoted(nearest_spelling(name, [*rings]))}." if rings else ""
+            raise InputError(f"--retire names {quoted(name)}, which is no ring in --existing. {nearest}".strip())
+        nodes = set(self.sites[: self.nodes]) if self.kept else ()
+        for carriage in (self.live[number - 1] for number in sorted(self.kept)):
+            if len(carriage.legs) > 1 and not self.hubs:
+                raise InputError(
+                    f"--keep-demands holds {carriage.title} on two rings, which meet at "
+                    f"{quoted(carriage.legs[0].leaves)}. Give the hubs with --hubs."
+                )
+            for ring, site in ((leg.ring, end) for leg in carriage.legs for end in leg[1:3]):
+                if ring not in rings or site not in rings[ring].nodes or site not in nodes:
+                    raise InputError(
+                        f"--keep-demands holds {carriage.title} on the ring {quoted(ring)}, which needs an ADM "
+                        f"at {quoted(site)}, and that site in the traffic or on the map."
+                    )
+
     def _require_no_need_of_map(self) -> None:
         if self.protection:
             raise InputError('A BLSR needs a map. Give --fibres, such as "loop" for one loop through all the nodes.')
         for kind in self.ring_types:
-            if kind.protection != UPSR or kind.km_cost:
-                need = "has a km_cost" if kind.protection == UPSR else "is a BLSR"
+            if kind.protection != UPSR or kind.km_cost or kind.max_km:
+                need = "is a BLSR" if kind.protection != UPSR else "has a km_cost" if kind.km_cost else "has a max_km"
                 raise InputError(f"The ring type {quoted(kind.name)} {need}, so it needs a map. Give --fibres.")
         if any(ring.route for ring in self.existing):
             raise InputError("The existing rings have routes, so they need a map. Give --fibres.")
@@ -188,18 +251,17 @@ class Question(Terms):
         if self.protection and self.ring_types:
             raise InputError("--ring-types gives each type its protection, so leave out --protection.")
         lengths = lengths_of(self.fibres)
-        if any(each.km_cost for each in self.ring_types) and not any(lengths.values()):
-            raise InputError("The ring types have a km_cost, but the map in --fibres has no lengths. Give it some.")
+        for term in ("km_cost", "max_km"):
+            if any(getattr(each, term) for each in self.ring_types) and not any(lengths.values()):
+                raise InputError(f"The ring types have a {term}, but the map in --fibres has no lengths. Give it some.")
         for ring in self.existing:
             require_route(ring, lengths, self.bridges, bool(self.hubs), "The equipment")
-            kind = next((each for each in self.ring_types if each.name == ring.type), self.types_on_sale[0])
-            if kind.protection != UPSR and is_spur(ring.route, self.bridges):
+            if self.type_named(ring.type).protection != UPSR and is_spur(ring.route, self.bridges):
                 raise InputError(f"The existing ring {quoted(ring.name)} lies on a spur, so it cannot be a BLSR.")
 
     def _require_hubs(self) -> None:
-        for term in ("split", "keep_demands"):
-            if getattr(self, term):
-                raise InputError(f"--hubs does not go with {flag(term)}.")
+        if self.split:
+            raise InputError("--hubs does not go with --split.")
         sites = possible_hubs(self.instance, self.fibres)
         if strangers := sorted({hub.site for hub in self.hubs}.difference(sites), key=name_order):
             where, nearest = "map" if self.fibres else "traffic", nearest_spelling(strangers[0], sites)
@@ -217,9 +279,60 @@ class Question(Terms):
             )
 
     @cached_property
+    def has_slots(self) -> bool:
+        """Return whether time slots are planned. On a map, whole numbers without a unit are taken to count them."""
+        traffic = self.traffic
+        counts_slots = to_unit(self.unit).is_circuit if self.unit else bool(self.fibres)
+        return (
+            counts_slots and fits_a_plan(self, self.instance) and not traffic.decimals and not self.family.places_nodes
+        )
+
+    @property
+    def needs_slots(self) -> bool:
+        """Return whether a ring without interchange is no design unless it has a plan of them."""
+        return self.unit is not None and self.has_slots
+
+    @cached_property
+    def kept(self) -> frozenset[int]:
+        return super().kept | self.also_kept
+
+    @cached_property
+    def lots(self) -> list[Lot]:
+        return lots_of(self.instance, self.live, self.kept)
+
+    @cached_property
+    def traffic(self) -> Instance:
+        """Return the demands that a design places, which are the `lots`. Certificates refer to them by position."""
+        return traffic_of(self.lots, self.sites[: self.nodes], self.instance) if self.live else self.instance
+
+    @cached_property
+    def homes(self) -> dict[int, str]:
+        """Return the existing ring that each demand of the `traffic` must be on, if there is one."""
+        if not (self.keep_demands or self.kept):
+            return {}
+        staying = (ring for ring in self.existing if ring.name not in self.retire)
+        pinned = {frozenset(pair): ring.name for ring in staying for pair in ring.demands}
+        rings = (lot.home.ring if lot.home else pinned.get(frozenset(lot.ends)) for lot in self.lots)
+        return {edge: ring for edge, ring in enumerate(rings) if ring}
+
+    @cached_property
+    def load_limits(self) -> dict[str, Decimal]:
+        """Return the most that each existing ring may carry. Kept traffic may stay above a limit on the fill."""
+        legs_on: dict[str, list[tuple[Leg, Decimal]]] = defaultdict(list)
+        for lot in self.lots if self.kept else ():
+            if lot.home:
+                legs_on[lot.home.ring].append((lot.home, lot.demand.amount))
+        limits = {}
+        for ring in self.existing:
+            kind = self.type_named(ring.type)
+            held = busiest_load(ring.route if kind.protection != UPSR else (), legs_on[ring.name])
+            limits[ring.name] = min(max(usable_capacity(kind), held), working_capacity(kind))
+        return limits | dict.fromkeys(self.retire, Decimal(0))
+
+    @cached_property
     def fees(self) -> dict[str, Decimal]:
         """Return each hub's price for the largest amount that divides every demand."""
-        divisor = self.instance.amount(gcd(*self.instance.units.tolist())) if self.hubs else 0
+        divisor = self.traffic.amount(gcd(*self.traffic.units.tolist())) if self.hubs else 0
         return {site: EXACT.multiply(cost, divisor) for site, cost in self.transit_costs.items()}
 
     @property
@@ -248,6 +361,11 @@ class Question(Terms):
 
     def __hash__(self) -> int:
         return hash(self.digest)
+
+
+def fits_a_plan(terms: Terms, instance: Instance) -> bool:
+    """Return whether a plan of time slots is within its limits."""
+    return terms.capacity <= limits.RING_SLOTS and instance.total_demand <= limits.PLANNED_SLOTS
 
 
 def possible_hubs(instance: Instance, fibres: Sequence[Span]) -> list[str]:

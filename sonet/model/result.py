@@ -13,12 +13,13 @@ from sonet.base.files import PathLike, read_bytes, write_atomically
 from sonet.base.units import to_capacity, to_unit
 from sonet.base.version import VERSION
 from sonet.model.blocks import folded
-from sonet.model.circuits import Circuit, circuit_of
+from sonet.model.circuits import Circuit, circuit_of, record_of
 from sonet.model.equipment import UPSR, existing_ring_of, require_consistent, ring_type_of, to_protection
 from sonet.model.families import PROBLEMS
 from sonet.model.fibres import Position, spans_along, spans_of
 from sonet.model.hubs import hubs_of
 from sonet.model.instance import Demand
+from sonet.model.live import carriage_of, carriage_record
 from sonet.model.question import TERMS, Terms
 from sonet.model.saving import writing_design
 
@@ -27,7 +28,7 @@ CERTIFICATE_FORMAT = 5
 RECORD_TERMS = ("ring_types", "existing", "fibres", "hubs")  # each a list of named tuples
 # Written only where they are set.
 LATER_TERMS = TERMS[TERMS.index("unit") :]
-_OPTIONAL_FIELDS = (*LATER_TERMS, "handed_over", "machine", "tracebacks")
+_OPTIONAL_FIELDS = (*LATER_TERMS, "handed_over", "read_with", "machine", "tracebacks")
 # The answer comes before the terms that may be long lists.
 _LEADING_FIELDS = ("problem", "capacity", "status", "objective", "lower_bound", "klb", "seconds", "startup_seconds")
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
@@ -40,8 +41,8 @@ _NUMBER = (int, Decimal)
 _PLAIN_FIELDS = {
     **dict.fromkeys(("split", "keep_demands", "certified", "interrupted"), bool),
     **dict.fromkeys(("line_rate", "cost_column", "instance_name", "instance_hash"), str),
-    **dict.fromkeys(("machine", "found_by", "bound_by"), str),
-    "handed_over": dict,
+    **dict.fromkeys(("machine", "found_by", "bound_by", "currency", "date"), str),
+    **dict.fromkeys(("handed_over", "read_with"), dict),
     "iterations": int,
 }
 
@@ -60,6 +61,9 @@ class Ring:
     With hubs, `legs` has the sites where each demand enters and leaves the ring. A `linear` system lies on a spur, and
     its route is a path.
 
+    `circuits` has each demand's orders, with their time slots. Where some traffic is live, a pair may stand several
+    times. `live` then has each one's position in the result's `live`, counted from 1, or 0 for new traffic.
+
     >>> max(ring.load for ring in sonet.solve(sonet.read("metro")).rings) <= 155
     True
     """
@@ -72,9 +76,10 @@ class Ring:
     route: tuple[str, ...] = ()
     km: Decimal | None = None
     paths: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
-    circuits: tuple[tuple[Circuit, ...], ...] = field(default=(), repr=False)  # by demand, if an order book named any
+    circuits: tuple[tuple[Circuit, ...], ...] = field(default=(), repr=False)
     legs: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     linear: bool = field(default=False, repr=False)
+    live: tuple[int, ...] = field(default=(), repr=False)
 
     @property
     def ends(self) -> tuple[tuple[str, str], ...]:
@@ -127,6 +132,8 @@ class Result(Terms):
     tracebacks: tuple[str, ...] = field(default=(), repr=False)
     instance_name: str = field(default="instance", repr=False)
     instance_hash: str | None = field(default=None, repr=False)
+    read_with: dict[str, Any] = field(default_factory=dict, repr=False)
+    date: str | None = field(default=None, repr=False, compare=False)
     version: str = field(default=VERSION, repr=False)
     options: dict[str, Any] = field(default_factory=dict, repr=False)
     machine: str | None = field(default=None, repr=False)
@@ -145,6 +152,7 @@ class Result(Terms):
         record: dict[str, Any] = {"format_version": RESULT_FORMAT}
         record |= {key: getattr(self, key) for key in (*_LEADING_FIELDS, *(each.name for each in fields(self)))}
         record |= {key: [each._asdict() for each in record[key]] for key in (*RECORD_TERMS, "positions")}
+        record["live"] = list(map(carriage_record, self.live))
         record = {key: value for key, value in record.items() if value or key not in _OPTIONAL_FIELDS}
         lists_demands = not self.family.places_nodes
         record["rings"] = [
@@ -181,7 +189,9 @@ def _demand_records(ring: Ring) -> list[dict[str, Any]]:
     for record, path in zip(records, ring.paths, strict=False):
         record["path"] = path
     for record, circuits in zip(records, ring.circuits, strict=False):
-        record["circuits"] = [circuit._asdict() for circuit in circuits]
+        record["circuits"] = list(map(record_of, circuits))
+    for record, live in zip(records, ring.live, strict=False):
+        record |= {"live": live} if live else {}
     return records
 
 
@@ -268,7 +278,9 @@ def _parse_equipment(record: dict[str, Any], origin: str) -> dict[str, Any]:
     )
     require_consistent(types, existing, origin, fibres)
     on_fibre = {"fibres": fibres, "protection": None if protection == UPSR else protection, "positions": positions}
-    return {"unit": unit, "ring_types": types, "existing": existing, "hubs": hubs_of(entries("hubs"))} | on_fibre
+    live = tuple(carriage_of(entry, place) for entry, place in entries("live"))
+    installed = {"existing": existing, "live": live, "retire": _names_in(record, "retire", origin, _NULL)}
+    return {"unit": unit, "ring_types": types, "hubs": hubs_of(entries("hubs"))} | installed | on_fibre
 
 
 def _names_in(record: Any, key: str, origin: str, *kinds: type) -> tuple[str, ...]:
@@ -286,17 +298,19 @@ def _parse_ring(record: Any, origin: str) -> Ring:
     ring = Ring(nodes, load, tuple(parse_demand(demand, origin) for demand in demands), *names)
     if any("enters" in demand or "leaves" in demand for demand in demands):
         ring = replace(ring, legs=tuple(_leg_in(demand, origin) for demand in demands))
+    if any("circuits" in demand for demand in demands):
+        listed = (field_of(demand, "circuits", (list, _NULL), origin) or () for demand in demands)
+        ring = replace(ring, circuits=tuple(tuple(circuit_of(each, origin) for each in own) for own in listed))
+    if any("live" in demand for demand in demands):
+        ring = replace(ring, live=tuple(whole_number(each.get("live", 0), f'{origin}: "live"', 0) for each in demands))
     if record.get("route") is None:
         return ring
     paths = tuple(_names_in(demand, "path", origin, _NULL) for demand in demands)
-    listed = (field_of(demand, "circuits", (list, _NULL), origin) or () for demand in demands)
-    circuits = tuple(tuple(circuit_of(entry, origin) for entry in entries) for entries in listed)
     return replace(
         ring,
         route=_names_in(record, "route", origin),
         km=to_decimal(field_of(record, "km", _NUMBER, origin), f"{origin}: the length"),
         paths=paths if any(paths) else (),
-        circuits=circuits if any(circuits) else (),
         linear=bool(field_of(record, "linear", (bool, _NULL), origin)),
     )
 

@@ -15,7 +15,7 @@ class Scale:
     """Costs count price steps. A price step is the largest amount that divides every cost."""
 
     def __init__(self, question: Question) -> None:
-        instance, self._is_decimal = question.instance, question.has_decimal_cost
+        instance, self._is_decimal = question.traffic, question.has_decimal_cost
         # Loads are whole units, so rounding the capacity down changes no feasibility test.
         self.capacity = min(floor_units(question.capacity, instance.decimals), 2 * limits.TOTAL_UNITS)
         self.price_step = price_step(question.types_on_sale, question.fibres, question.fees.values())

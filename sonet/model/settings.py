@@ -70,7 +70,11 @@ class Equipment(TypedDict, total=False):
         str | os.PathLike | Sequence[ExistingRing] | Any,
         Flag("FILE", "IDP: rings that are paid for. A table of ring, type and node, or an earlier design."),
     ]
-    keep_demands: Annotated[bool | None, Flag(None, "IDP: the earlier design's demands stay on their rings.")]
+    keep_demands: Annotated[bool | None, Flag(None, "IDP: what is live keeps its rings, its direction and its slots.")]
+    retire: Annotated[
+        str | Sequence[str] | None,
+        Flag("RING", "IDP: an existing ring that may not be used. May be repeated.", repeats=True),
+    ]
     fibres: Annotated[
         str | os.PathLike | Sequence[Span] | Any,
         Flag("FILE", "IDP: the map that rings must follow. A table of a, z and km, a graph, sndlib:NAME, or loop."),
@@ -133,6 +137,7 @@ class Reading(Counting, total=False):
     demand_column: Annotated[str | int | None, Flag("NAME", "Reading: the demand column, by name or number.")]
     rate_column: Annotated[str | int | None, Flag("NAME", "Reading: the column that names each row's circuit.")]
     count_column: Annotated[str | int | None, Flag("NAME", "Reading: the column that counts each row's circuits.")]
+    ring_column: Annotated[str | int | None, Flag("NAME", "Reading: the column that names a live order's rings.")]
     ignore_column: Annotated[
         str | int | Sequence[str | int] | None,
         Flag("NAME", "Reading: a column that has no bearing. May be repeated.", repeats=True),

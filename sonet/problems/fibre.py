@@ -13,6 +13,7 @@ from sonet.model.blocks import blocks_of
 from sonet.model.design import Design
 from sonet.model.network import Network
 from sonet.model.result import NO_DESIGN, certificate
+from sonet.model.route_limits import Step
 from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems import idp, priced
 from sonet.problems.merging import rings_after_merging
@@ -47,9 +48,8 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
     if stranded := stranded_demands(network):
         return NO_DESIGN, certificate("no-route", demand=stranded[0], lost=_parting(network, stranded[0]))
     tariffs, fibres, nodes, rings = network.all_tariffs, network.fibre_map, at_a_node(network), on_a_ring(network)
-    for tariff in range(tariffs.types, len(tariffs.capacity)):
-        if (spans := _overloaded_cut(network, tariff)) is not None:
-            return NO_DESIGN, certificate("kept-spans", tariff=tariff, spans=spans)
+    if overload := kept_overload(network):
+        return NO_DESIGN, overload
     if max(rings.least_rings, idp.least_adms(nodes).max()) > network.max_rings:
         return NO_DESIGN, certificate("fibre-count", measures_routes=False)
     is_measured = bool(fibres.length_cost.any()) and is_quick_to_measure(network)
@@ -58,6 +58,14 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
     by_ring = priced.least_rings(rings, tariffs.ring_cost + fibres.length_cost * min(lengths))
     by_share = _shares(network, lengths) - int(tariffs.adm_cost @ tariffs.installed.sum(axis=1))
     return max(by_node + by_ring, by_share), certificate("fibre-count", measures_routes=is_measured)
+
+
+def kept_overload(network: Network) -> dict[str, Any] | None:
+    """Return a certificate if the demands that must stay on some ring do not fit it."""
+    for tariff in range(network.all_tariffs.types, len(network.all_tariffs.capacity)):
+        if (spans := _overloaded_cut(network, tariff)) is not None:
+            return certificate("kept-spans", tariff=tariff, spans=spans)
+    return None
 
 
 def is_quick_to_measure(network: Network) -> bool:
@@ -73,7 +81,9 @@ def _shares(network: Network, lengths: list[int]) -> int:
     """Each demand's least share of a ring's cost, as if nothing were installed."""
     fibres, total = network.fibre_map, 0
     offers = set(map(tuple, np.column_stack([*network.all_tariffs[1:5], fibres.length_cost, fibres.is_blsr]).tolist()))
-    for (demand, length), count in Counter(zip(network.demand.tolist(), lengths, strict=True)).items():
+    counted = network.one_to_a_pair
+    alike = Counter(zip(network.demand[counted].tolist(), (lengths[edge] for edge in counted.tolist()), strict=True))
+    for (demand, length), count in alike.items():
         shares = []
         for capacity, widest, adm_cost, ring_cost, length_cost, is_blsr in (
             each for each in offers if demand <= each[0]
@@ -150,6 +160,17 @@ def ring_caps(network: Network, cost: int) -> list[int]:
             most = min(most, rings_after_merging(int(fitting.sum()), capacity))
         caps.append(most)
     return caps + [1] * tariffs.existing
+
+
+def breaches_of(network: Network, design: Design) -> int:
+    """Return how many of its new rings break a limit on routes."""
+    assert design.tariff is not None and design.routes is not None
+    fibres, taken, count = network.fibre_map, Counter[Step](), 0
+    for route, tariff in zip(design.routes, design.tariff.tolist(), strict=True):
+        if fibres.limits and tariff < network.all_tariffs.types:
+            count += not fibres.limits.allows(route, fibres.length_of(route), tariff, taken)
+            taken += fibres.limits.claim(route, tariff)
+    return count
 
 
 def cost_of(network: Network, design: Design) -> int:

@@ -10,6 +10,7 @@ from sonet.model.design import Design
 from sonet.model.network import Groups, Network
 from sonet.model.parts import Part, parts_of
 from sonet.model.result import NO_DESIGN, certificate
+from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems import fibre, priced
 
 
@@ -18,6 +19,8 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
         return NO_DESIGN, certificate("heavy-demand", demand=int(network.demand.argmax()))
     if stranded := stranded_demands(network):
         return NO_DESIGN, certificate("no-chain", demand=stranded[0])
+    if overload := (fibre if network.fibres else priced).kept_overload(network):
+        return NO_DESIGN, overload
     parts = parts_of(network)
     if sum(least_rings(part.network) for part in parts) > network.max_rings:
         return NO_DESIGN, certificate("hub-count")
@@ -77,9 +80,11 @@ def part_ceiling(part: Network) -> int:
 
 
 def cost_ceiling(network: Network) -> int:
-    """Unless the limit on rings forbids it, each passage can have a ring of its own."""
+    """Unless some limit forbids it, each passage that is not kept can have a ring of its own."""
     parts = parts_of(network)
-    may_be_apart = sum(part.network.items for part in parts) <= network.max_rings
+    tariffs, has_room = network.all_tariffs, sum(part.network.items for part in parts) <= network.max_rings
+    is_on_sale = network.demand.max() <= tariffs.capacity[: tariffs.types].max() and not tariffs.is_closed.any()
+    may_be_apart = has_room and is_on_sale and not (network.fibres and network.fibres.limits)
     return forced_fees(parts) + sum((_all_apart if may_be_apart else part_ceiling)(part.network) for part in parts)
 
 
@@ -89,7 +94,8 @@ def _all_apart(part: Network) -> int:
     lengths = fibre.shortest_lengths(part) if is_measured else [2 * fibres.total_length] * part.items
     costs = 2 * tariffs.adm_cost + tariffs.ring_cost + np.outer(lengths, fibres.length_cost)
     fits = part.demand[:, None] <= tariffs.capacity
-    return int(costs[:, :types].min(axis=1, initial=NO_DESIGN, where=fits[:, :types]).sum())
+    alone = costs[:, :types].min(axis=1, initial=NO_DESIGN, where=fits[:, :types])
+    return int(np.where(tariffs.kept_on == FREE_TO_MOVE, alone, 2 * tariffs.adm_cost[tariffs.kept_on]).sum())
 
 
 def ring_caps(network: Network, cost: int) -> list[int]:
@@ -100,12 +106,12 @@ def ring_caps(network: Network, cost: int) -> list[int]:
     cost = min(cost, cost_ceiling(network))
     cheapest = (2 * tariffs.adm_cost + tariffs.ring_cost)[: tariffs.types].tolist()
     caps = [min(network.max_rings, cost // each if each else NO_DESIGN) for each in cheapest]
-    return caps + [1] * tariffs.existing
+    return [cap * bool(holds) for cap, holds in zip(caps, tariffs.capacity, strict=False)] + [1] * tariffs.existing
 
 
 def legs_of(part: Network, design: Design) -> tuple[Network, Design]:
     """Return the problem in which the design's legs are the demands, and the design as one for that."""
-    legs = part.with_legs(design.leg_ends, part.demand[design.item])
+    legs = part.with_legs(design.leg_ends, design.item)
     return legs, design._replace(item=np.arange(legs.items), ends=None)
 
 
@@ -119,13 +125,14 @@ def cost_of(part: Network, design: Design) -> int:
 def possible_legs(network: Network) -> tuple[np.ndarray, np.ndarray]:
     """Return the demand and the ends of every leg that some chain could have, in the order of the demands."""
     legs = []
+    is_free = network.all_tariffs.kept_on == FREE_TO_MOVE
     for part in parts_of(network):
         hubs = part.sites[part.network.hubs].tolist()
         passages = zip(
             part.demands.tolist(), *part.sites[[part.network.source, part.network.target]].tolist(), strict=True
         )
         for edge, u, v in passages:
-            between = [hub for hub in hubs if hub not in (u, v)]
+            between = [hub for hub in hubs if hub not in (u, v) and is_free[edge]]
             legs += [(edge, a, z) for a in (u, *between) for z in (*between, v) if a != z]
     table = np.array(sorted(legs))
     return table[:, 0], table[:, 1:]

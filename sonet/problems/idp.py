@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import ceil, comb, isqrt
 from typing import Any
 
@@ -54,10 +54,11 @@ def ring_caps(network: Network, cost: int) -> list[int]:
 def least_adms(network: Network) -> np.ndarray:
     """For each node, how many rings its own demands need."""
     capacity, demand = network.capacity, network.demand[network.edge_at].tolist()
-    least = []
-    for start, end in zip(network.first[:-1].tolist(), network.first[1:].tolist(), strict=True):
+    least, counted = [], network.one_to_a_pair
+    neighbours = np.bincount(np.append(network.source[counted], network.target[counted]), minlength=network.nodes)
+    for (start, end), degree in zip(pairwise(network.first.tolist()), neighbours.tolist(), strict=True):
         sizes = sorted(demand[start:end])
-        rings = max(-(-sum(sizes) // capacity), -(-len(sizes) // (network.max_nodes - 1)))
+        rings = max(-(-sum(sizes) // capacity), -(-degree // (network.max_nodes - 1)))
         if sizes and not network.split:
             rings = max(rings, -(-len(sizes) // most_that_fit(sizes, capacity)), _bins_for_large(sizes, capacity))
         least.append(rings)
@@ -85,7 +86,10 @@ def _bins_for_large(ascending: list[int], capacity: int) -> int:
 def adm_bound(network: Network, adms: np.ndarray) -> int:
     component = network.components()
     sizes: dict[int, list[int]] = {}
-    for label, demand in zip(component[network.source].tolist(), network.demand.tolist(), strict=True):
+    counted = network.one_to_a_pair
+    for label, demand in zip(
+        component[network.source[counted]].tolist(), network.demand[counted].tolist(), strict=True
+    ):
         sizes.setdefault(label, []).append(demand)
     nodes, by_node = np.bincount(component), np.zeros(network.nodes, np.int64)
     np.add.at(by_node, component, adms)

@@ -21,11 +21,8 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
     adms, proof = idp.counting_bound(network)
     if proof["rule"] != "adm-count":
         return adms, proof
-    for tariff in range(tariffs.types, len(tariffs.capacity)):
-        kept = tariffs.kept_on == tariff
-        width = len({*network.source[kept].tolist(), *network.target[kept].tolist()})
-        if network.demand[kept].sum() > tariffs.capacity[tariff] or width > tariffs.max_nodes[tariff]:
-            return NO_DESIGN, certificate("kept-demands", tariff=tariff)
+    if overload := kept_overload(network):
+        return NO_DESIGN, overload
     installed = tariffs.installed.sum(axis=1)
     by_count = int(tariffs.adm_cost.min()) * (idp.adm_bound(network, idp.least_adms(network)) - int(installed.sum()))
     by_node = sum(least_bought(network, tariffs.adm_cost))
@@ -34,6 +31,17 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
         ceil(_shares(network)) - int(tariffs.adm_cost @ installed),
     )
     return (NO_DESIGN if bound > cost_ceiling(network) else bound), certificate("cost-count")
+
+
+def kept_overload(network: Network) -> dict[str, Any] | None:
+    """Return a certificate if the demands that must stay on some ring do not fit it."""
+    tariffs = network.all_tariffs
+    for tariff in range(tariffs.types, len(tariffs.capacity)):
+        kept = tariffs.kept_on == tariff
+        width = len({*network.source[kept].tolist(), *network.target[kept].tolist()})
+        if network.demand[kept].sum() > tariffs.capacity[tariff] or width > tariffs.max_nodes[tariff]:
+            return certificate("kept-demands", tariff=tariff)
+    return None
 
 
 def cost_ceiling(network: Network) -> int:
@@ -104,7 +112,7 @@ def _by_value(offers: frozenset[tuple[int, int]]) -> list[tuple[int, int]]:
 def _shares(network: Network) -> Fraction:
     """Each demand's least share of a ring's cost, as if nothing were installed."""
     offers, total = set(map(tuple, np.column_stack(network.all_tariffs[1:5]).tolist())), Fraction(0)
-    for demand, count in Counter(network.demand.tolist()).items():
+    for demand, count in Counter(network.demand[network.one_to_a_pair].tolist()).items():
         total += count * min(
             adm_cost * idp.adm_share(demand, capacity, widest) + Fraction(ring_cost * demand, capacity)
             for capacity, widest, adm_cost, ring_cost in offers
@@ -134,8 +142,11 @@ def cost_of(network: Network, design: Design) -> int:
     """NO_DESIGN if a ring breaks its limits."""
     tariffs = network.all_tariffs
     assert design.tariff is not None
-    fits, width = idp.loads(network, design) <= tariffs.capacity[design.tariff], np.bincount(_adms(network, design)[0])
-    return price_of(network, design) if fits.all() and (width <= tariffs.max_nodes[design.tariff]).all() else NO_DESIGN
+    ring, node = _adms(network, design)
+    fits = idp.loads(network, design) <= tariffs.capacity[design.tariff]
+    fits &= np.bincount(ring) <= tariffs.max_nodes[design.tariff]
+    is_on_sale = tariffs.installed[design.tariff[ring], node] | ~tariffs.is_closed[design.tariff[ring]]
+    return price_of(network, design) if fits.all() and is_on_sale.all() else NO_DESIGN
 
 
 def price_of(network: Network, design: Design) -> int:
@@ -170,9 +181,8 @@ def _ring_costs(network: Network, design: Design, count: int) -> np.ndarray:
     width = np.bincount(ring)[:, None]
     installed = np.add.reduceat(tariffs.installed[:count, node], width.cumsum() - width[:, 0], axis=1, dtype=int).T
     costs = (width - installed) * tariffs.adm_cost[:count] + tariffs.ring_cost[:count]
-    misfit = np.maximum(load[:, None] - tariffs.capacity[:count], 0) / load[:, None] + (
-        width > tariffs.max_nodes[:count]
-    )
+    misfit = np.maximum(load[:, None] - tariffs.capacity[:count], 0) / load[:, None]
+    misfit += (width > tariffs.max_nodes[:count]) | (tariffs.is_closed[:count] & (width > installed))
     return costs + (cost_ceiling(network) + 1.0) * (misfit + (misfit > 0))
 
 

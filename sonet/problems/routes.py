@@ -1,19 +1,25 @@
 """Routes on the fibre map, for the solvers: its cycles, or on a spur its folded paths."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from heapq import heappop, heappush
 from itertools import combinations, islice, pairwise
 from math import inf
 
+import numpy as np
+
 from sonet.model.blocks import folded
 from sonet.model.design import Route
 from sonet.model.fibre_map import FibreMap
 from sonet.model.fibres import route_of_arcs, spans_along
+from sonet.model.route_limits import Step
 
 # Beyond either, a map's cycles are not listed.
 _MOST_ROUTES, _MOST_STEPS = 3_000, 400_000
 # So many sites are looked at for one detour.
 _DETOUR_SITES = 40
+# So many ways round shared risks are tried for one route.
+_MOST_DETOURS = 30
 
 
 def shortest_route(fibres: FibreMap, one: int, other: int) -> Route | None:
@@ -33,6 +39,30 @@ def shortest_route(fibres: FibreMap, one: int, other: int) -> Route | None:
         while half[-1] != other:
             half.append(following[half[-1]])
     return (one, *halves[0], *halves[1][-2::-1]) if second else None
+
+
+def allowed_route(
+    fibres: FibreMap, one: int, other: int, kind: int | None = None, taken: Mapping[Step, int] = {}
+) -> Route | None:
+    """Return a short route through both sites that the limits allow a new ring of this type, or of the freest type.
+
+    `taken` has the pairs of fibres that other rings take. On a large map, a route that exists may be missed.
+    """
+    if (limits := fibres.limits) is None:
+        return shortest_route(fibres, one, other)
+    kind = int(np.lexsort((limits.pairs, -limits.max_length))[0]) if kind is None else kind
+    waiting = [
+        frozenset(step for step, pairs in limits.spare.items() if pairs - taken.get(step, 0) < limits.pairs[kind])
+    ]
+    for barred in islice(waiting, _MOST_DETOURS):
+        route = shortest_route(fibres.without(barred), one, other)
+        if route and limits.allows(route, fibres.length_of(route), kind, taken):
+            return route
+        if route and fibres.length_of(route) <= limits.max_length[kind]:
+            waiting += [barred | {step} for clash in limits.clashes(route)[:1] for step in clash]
+    listed = (all_routes(fibres) or ()) if len(waiting) > _MOST_DETOURS else ()
+    passing = (route for route in listed if one in route and other in route)
+    return next((route for route in passing if limits.allows(route, fibres.length_of(route), kind, taken)), None)
 
 
 @lru_cache(maxsize=10_000)

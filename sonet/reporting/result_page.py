@@ -3,25 +3,30 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from sonet.api.explaining import Explanation, explained, remedy_in_words
 from sonet.api.result_in_words import grounds, headline, purchases
-from sonet.api.terms_in_words import capacity_in_words, reading_in_words, shown_reading
+from sonet.api.terms_in_words import capacity_in_words, reading_in_words, sheets_in_words, shown_reading
 from sonet.base.files import PathLike
 from sonet.base.machine import usable_cores
 from sonet.base.units import measured
 from sonet.model.bill import bill_of, changes_of, orders_of
+from sonet.model.carriages import moves_of
 from sonet.model.chains import chains_of, hand_overs_of
 from sonet.model.equipment import working_capacity
+from sonet.model.failures import can_analyse, failures_of
 from sonet.model.instance import Instance
-from sonet.model.labels import capacity_of, ring_labels
+from sonet.model.labels import capacity_of, in_money, ring_labels
+from sonet.model.live import Carriage
 from sonet.model.options import Options
 from sonet.model.question import Question, terms_of
 from sonet.model.result import Result
 from sonet.model.saving import writing_design
+from sonet.model.slot_names import in_words
 from sonet.model.span_use import loads_by_section, uses_of
 from sonet.reporting.bars import Bar, bars_of, draw_bars, height_of
 from sonet.reporting.canvas import data_url, label_of, new_axes, ring_names
@@ -34,7 +39,7 @@ EXPLAIN_SECONDS = 10.0
 _MOST_BARS, _MOST_MAPS, _MOST_BLSRS = 12, 10, 30
 # Over all the pictures of the map, so that a large one is drawn once.
 _MOST_SPANS_DRAWN = 1_500
-_MOST_SITES_LISTED = 40
+_MOST_SITES_LISTED, _MOST_FAILURES = 40, 8
 
 
 def write_result_page(
@@ -50,7 +55,12 @@ def write_result_page(
             instance=instance,
             result=result,
             headline=headline(result),
-            sentences=[*purchases(result), *grounds(instance, result), *_remedy(result, explanation), *remarks],
+            purchases=purchases(result),
+            grounds=[*grounds(instance, result), *_remedy(result, explanation), *remarks],
+            money=partial(in_money, result.currency),
+            moves=moves_of(result),
+            way_of=partial(_way_of, result),
+            failures=failures_of(result)[:_MOST_FAILURES] if can_analyse(result) else [],
             capacity=capacity_in_words(result),
             pictures={kind: _picture(result, kind) for kind in kinds} | _causes(instance, result, explanation),
             explanation=explanation,
@@ -67,8 +77,15 @@ def write_result_page(
             changes=changes_of(result),
             warnings=list(dict.fromkeys([*result.warnings, *instance.warnings])),
             summary=reading_in_words(instance),
+            sheets=sheets_in_words(result.read_with),
             reading=shown_reading(instance),
         )
+
+
+def _way_of(result: Result, order: Carriage) -> list[str]:
+    """Return each leg's ring, with its path and its slots where those are known."""
+    legs = ((leg.ring, _abridged(leg.path), in_words(leg.circuits[0].slots, result.unit)) for leg in order.legs)
+    return [", ".join(filter(None, (ring, path, slots and f"slots {slots}"))) for ring, path, slots in legs]
 
 
 def _may_show_design(page: bytes) -> bool:

@@ -39,7 +39,7 @@ def _laid_out(fibres: Sequence[Span], known: dict[str, tuple[float, float]]) -> 
     import networkx
 
     mean = float(sum(span.km for span in fibres)) / len(fibres) or 1
-    graph = networkx.Graph((a, z, {"length": 0.5 + float(km) / mean}) for a, z, km in fibres)
+    graph = networkx.Graph((a, z, {"length": 0.5 + float(km) / mean}) for a, z, km, *_ in fibres)
     if len(graph) > _MOST_RELAXED:
         return _beside_neighbours(graph, known) if len(known) > 2 else _by_landmarks(graph)
     if len(known) > 2:
@@ -94,8 +94,8 @@ def draw_map(
     ax.set(aspect="equal", xlim=_around(points.real, 0.12 * extent), ylim=_around(points.imag, 0.07 * extent))
     box = ax.get_window_extent().transformed(ax.figure.dpi_scale_trans.inverted())
     per_point = max(np.ptp(ax.get_xlim()) / box.width, np.ptp(ax.get_ylim()) / box.height) / 72
-    _draw_lines(ax, [(places[a], places[z]) for a, z, _ in result.fibres], color=GREY, lw=1.5)
-    _draw_lines(ax, [(places[a], places[z]) for a, z, _ in marked], color=RED, lw=1.5, ls="dashed", zorder=3)
+    _draw_lines(ax, [(places[a], places[z]) for a, z, *_ in result.fibres], color=GREY, lw=1.5)
+    _draw_lines(ax, [(places[a], places[z]) for a, z, *_ in marked], color=RED, lw=1.5, ls="dashed", zorder=3)
     lanes, taken = (
         Counter(frozenset(span) for ring in rings for span in _spans_of(ring)),
         Counter[frozenset[str]](),
@@ -111,7 +111,7 @@ def draw_map(
         _draw_lines(ax, lines, color=colour, lw=2.2, solid_capstyle="round")
     sizes = _draw_sites(ax, places, rings, result.transit_costs.keys() & places)
     if len(sizes) <= _MOST_NAMED:
-        spans = [(places[a] / per_point, places[z] / per_point) for a, z, _ in result.fibres]
+        spans = [(places[a] / per_point, places[z] / per_point) for a, z, *_ in result.fibres]
         _name_sites(ax, places, sizes, per_point, spans)
     keys = [Line2D([], [], color=colour, lw=2.2) for colour in _COLOURS[: len(rings)]]
     if keys:

@@ -50,6 +50,9 @@ class Board:
         self.draft: Design | None = None
         self.settled_parts: set[Part] = set()  # with hubs: those in which the best design is proved optimal
         self.inspect = inspect
+        # It gives the design itself if that has a plan of time slots, and otherwise one like it or None.
+        self.with_slots: Callable[[Design], Design | None] = lambda design: design
+        self._latest: Design | None = None
         self._lock = threading.RLock()
 
     @cached_property
@@ -71,16 +74,32 @@ class Board:
         return self.certified_bound >= self.wanted_bound
 
     def offer(self, design: Design, by: str) -> None:
-        """Keep the design if it is the best so far. The method vouches that it is feasible."""
+        """Keep the design if it is the best so far. The method vouches that it is feasible, but for its time slots."""
         cost, faults = self.inspect(design, ())
         if faults:
             raise InternalError(f"{by} gave a design that the checker rejects: {faults[0]}")
+        if cost >= self.cost or design is self._latest:  # a search may offer its best again and again
+            return
+        self._latest = design
+        if (planned := self.with_slots(design)) is not design:
+            if planned is not None:
+                self.offer_if_feasible(planned, by)
+            return
         with self._lock:
             if cost < self.bound:
                 raise InternalError(f"A design from {by} costs {cost}, which refutes the bound from {self.bound_by}.")
             if cost < self.cost:
                 self.design, self.cost, self.found_by = design, cost, by
                 self._record(by)
+
+    def exchange(self, design: Design) -> bool:
+        """Take it in place of the best design if it is feasible and costs no more. Return whether it was taken."""
+        cost, faults = self.inspect(design, ())
+        if faults or cost > self.cost or self.with_slots(design) is not design:
+            return False
+        self.offer(design, "search")
+        self.design = design
+        return True
 
     def faults_of(self, design: Design, labels: Sequence[str] = ()) -> list[str]:
         return self.inspect(design, labels)[1]

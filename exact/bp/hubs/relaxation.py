@@ -16,6 +16,7 @@ from sonet.exact.bp.priced import weightings
 from sonet.exact.columns.matrix import Matrix
 from sonet.exact.columns.pool import MEMBER, Columns
 from sonet.model.network import Network
+from sonet.model.tariffs import FREE_TO_MOVE
 from sonet.problems import hubs
 from sonet.problems.fibre import across_spans, at_a_node, on_a_ring
 from sonet.problems.priced import least_weight
@@ -65,10 +66,21 @@ class LegRelaxation:
         may_enter, may_leave = is_stop.copy(), is_stop.copy()
         may_enter[:, -2] = may_leave[:, -1] = True
         self.is_leg = may_enter[:, :, None] & may_leave[:, None, :] & ~np.eye(is_stop.shape[1], dtype=bool)
+        self.admits = self._admitted()
         self.fees = part.all_fees[self.stop_sites] * part.demand[:, None] * is_stop
         self.flow_rows = part.items * (len(hub_sites) + 1)
         # A passage must reach its target, and cannot leave a hub more often than it comes.
         self.flow_limits = np.tile(np.append(np.zeros(len(hub_sites)), 1), part.items)
+
+    def _admitted(self) -> np.ndarray:
+        """Return by tariff, passage and pair of stops whether a ring may carry that leg."""
+        tariffs, is_kept = self.tariffs, self.tariffs.kept_on != FREE_TO_MOVE
+        is_leg = self.is_leg & ~is_kept[:, None, None]
+        is_leg[:, -2, -1] = True
+        fits = self.part.demand <= tariffs.capacity[:, None]
+        fits &= ~is_kept | (tariffs.kept_on == np.arange(len(fits))[:, None])
+        may_stop = (tariffs.installed | ~tariffs.is_closed[:, None])[:, self.stop_sites] & fits[:, :, None]
+        return is_leg & may_stop[:, :, :, None] & may_stop[:, :, None, :]
 
     def _shapes(self, listed: list[tuple[int, ...]] | None) -> Shapes:
         part, length_of = self.part, dict[int, int]()

@@ -84,4 +84,4 @@ def _gains(
         toll = (table.crossing @ spare_price[:, tariff]).astype(np.int64).reshape(nodes, nodes)
         share = relaxation.shapes.share[tariff, :, None, None]
         gain[tariff] -= toll[stops[:, :, None], stops[:, None, :]] * share >> SHARE_BITS
-    return gain * (relaxation.is_leg & (relaxation.part.demand <= capacity[:, None])[:, :, None, None])
+    return gain * relaxation.admits

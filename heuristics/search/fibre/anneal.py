@@ -138,7 +138,7 @@ def _best_ejection(problem: MapProblem, state: MapState, slot: int, vacated: int
             if is_blsr(problem, state, slot):
                 ways = _overload_by_way(problem, state, edge, slot, True)
                 eased, turned = ways if state.forward[edge] else (ways[1], ways[0])
-                if turned < eased and state.penalty[OVERLOAD] * (turned - eased) < least:
+                if turned < eased and not problem.is_fixed[edge] and state.penalty[OVERLOAD] * (turned - eased) < least:
                     best_edge, best_slot = signed(edge), unsigned(slot)
                     least = state.penalty[OVERLOAD] * (turned - eased)
             gain = state.penalty[OVERLOAD] * eased + _freed(problem, state, edge)
@@ -291,7 +291,7 @@ def anneal_on_map(
                 skipped = below(generator, 2) * below(generator, _MAP.routes_tried)
                 try_route(problem, state, home, node, skipped, allowed)
         elif kind < _MAP.new_route + _MAP.other_way:
-            size = signed(_may_turn(problem, state, edge, is_repaired))
+            size = signed(not problem.is_fixed[edge] and _may_turn(problem, state, edge, is_repaired))
         else:
             slot = _pick_slot(problem, state, generator, edge, other)
             if slot == home or problem.is_kept[edge]:

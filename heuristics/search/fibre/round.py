@@ -13,12 +13,13 @@ from sonet.heuristics.search.fibre.state import (
     ADM_COST,
     BOUGHT,
     LENGTH_COST,
+    MAX_LENGTH,
     MOST_SLOTS,
     OVERLOAD,
     OVERWIDTH,
+    RING_COLUMNS,
     RING_COST,
     ROUTE,
-    TRAFFIC,
     USED,
     WIDTH,
     MapProblem,
@@ -30,7 +31,8 @@ from sonet.heuristics.search.worker import Cooling, Worker
 from sonet.model.design import Design
 from sonet.model.network import Network, toy_network
 from sonet.model.result import NO_DESIGN
-from sonet.model.tariffs import FREE_TO_MOVE
+from sonet.model.route_limits import RouteLimits
+from sonet.model.tariffs import EITHER_WAY, FREE_TO_MOVE
 from sonet.running.board import Task
 
 # Where ADMs cost little, this share of a ring's price stands in for one.
@@ -85,18 +87,26 @@ class MapRound:
         self._tariffs[: tariffs.types] = np.argsort(tariffs.adm_cost[: tariffs.types], kind="stable")
         self._first_tariffs = np.argsort(self._tariffs, kind="stable")[tariff]
         limits_and_prices = tariffs.capacity, tariffs.max_nodes, tariffs.adm_cost, tariffs.ring_cost
+        limits, of_routes = fibres.limits, np.tile([NO_DESIGN // 4, 0], (len(tariffs.capacity), 1))
+        if limits:
+            of_routes[: tariffs.types] = np.column_stack([limits.max_length, limits.pairs])
+        offers = np.column_stack([*limits_and_prices, fibres.length_cost, fibres.is_blsr, tariffs.is_closed, of_routes])
         self._problem = MapProblem(
             part.source, part.target, part.demand, part.first, part.edge_at,
             tariffs.kept_on[edges] != FREE_TO_MOVE,
+            tariffs.next_site[edges] != EITHER_WAY,
             int(max_rings),
             tariffs.types,
-            np.column_stack([*limits_and_prices, fibres.length_cost, fibres.is_blsr])[self._tariffs],
+            offers[self._tariffs],
             np.where(tariff < tariffs.types, 0, tariff),
             tariffs.installed[np.ix_(tariff, nodes)],
             table.length,
             *table.passing(nodes),
+            bool(limits or tariffs.is_closed.any()),
+            int(offers[: tariffs.types, MAX_LENGTH].max()),
+            *table.exposure(limits),
         )  # fmt: skip
-        self.state = _layout(self._problem, slot_of, design.forward[edges], route_of)
+        self.state = _layout(self._problem, slot_of, design.forward[edges], route_of, _spare_for(window, limits))
         self.slots, by_slot = len(tariff), np.zeros((2, len(tariff)), np.int64)
         self._best = Best(np.full(1, NO_DESIGN), self.state.slot_of.copy(), self.state.forward.copy(), *by_slot)
         self._moved = np.zeros(len(edges), np.uint32)
@@ -154,11 +164,23 @@ class MapRound:
         return Design.routed(ring_of, np.append(design.tariff, self._tariffs[best.tariff]), routes, forward)
 
 
-def _layout(problem: MapProblem, slot_of: np.ndarray, forward: np.ndarray, route_of: np.ndarray) -> MapState:
+def _spare_for(window: Window, limits: RouteLimits | None) -> np.ndarray:
+    """Return the pairs that the rings outside the window leave of each scarce span."""
+    design, outside = window.design, np.setdiff1d(np.arange(window.design.ring_count), window.rings)
+    assert design.tariff is not None and design.routes is not None
+    if limits is None:
+        return np.zeros(0, np.int64)
+    taken = limits.taken_by([design.routes[ring] for ring in outside.tolist()], design.tariff[outside].tolist())
+    return np.array([max(pairs - taken[step], 0) for step, pairs in limits.spare.items()], np.int64)
+
+
+def _layout(
+    problem: MapProblem, slot_of: np.ndarray, forward: np.ndarray, route_of: np.ndarray, spare: np.ndarray
+) -> MapState:
     (slots, nodes), edges = problem.installed.shape, len(slot_of)
     has_adm = np.zeros((slots, nodes), bool)
     has_adm[slot_of, problem.source] = has_adm[slot_of, problem.target] = True
-    ring, order = np.zeros((2 * MOST_SLOTS, TRAFFIC + 1), np.int64), np.zeros((2 * MOST_SLOTS, nodes), np.uint32)
+    ring, order = np.zeros((2 * MOST_SLOTS, len(RING_COLUMNS)), np.int64), np.zeros((2 * MOST_SLOTS, nodes), np.uint32)
     ring[:slots, ROUTE], ring[:slots, WIDTH] = route_of, has_adm.sum(axis=1)
     ring[:slots, BOUGHT] = (has_adm & ~problem.installed).sum(axis=1)
     order[:slots] = np.lexsort((problem.place[route_of], ~has_adm))
@@ -175,6 +197,7 @@ def _layout(problem: MapProblem, slot_of: np.ndarray, forward: np.ndarray, route
         order,
         np.zeros(order.shape, np.int64),
         own_cache_line(),
+        spare,
         np.ones(OVERWIDTH + 1),
         np.zeros(edges, np.uint32),
         np.full(edges, -1),

@@ -1,6 +1,8 @@
 """The routes that a round may choose from: all of a small map's, or else variations on those in use."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +12,8 @@ from sonet.heuristics.search.tuning import MAP
 from sonet.model.design import Route
 from sonet.model.fibre_map import FibreMap
 from sonet.model.network import Network, toy_network
-from sonet.problems.routes import all_routes, shortest_route
+from sonet.model.route_limits import RouteLimits
+from sonet.problems.routes import all_routes, allowed_route, shortest_route
 
 
 class RouteTable:
@@ -32,10 +35,30 @@ class RouteTable:
         place = np.full((len(rows), fibres.sites), -1, np.int32)
         place[row, site] = at
         self._sites, self.length, self.place = rows[kept], length[kept], place[kept]
+        self._passed = kept, row, span, spans[:, :2]
         self.own_at = np.argsort(kept, kind="stable")[: len(own)]
 
     def route(self, at: int) -> Route:
         return tuple(self._sites[at, 1 : 1 + self._sites[at, 0]].tolist())
+
+    def exposure(self, limits: RouteLimits | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return `MapProblem.clashes`, `first_scarce` and `scarce`."""
+        kept, row, span, steps = self._passed
+        if limits is None:
+            return np.zeros(len(kept), np.int64), np.zeros(len(kept) + 1, np.int64), np.zeros(0, np.int64)
+        span_at = {(a, z): at for at, (a, z) in enumerate(steps.tolist())}
+        passes = np.zeros((row.max() + 1, len(steps)), np.int8)
+        np.add.at(passes, (row, span), 1)
+        passes, groups = passes[kept], defaultdict(list)
+        for step, names in limits.risks.items():
+            for name in names:
+                groups[name].append(span_at[step])
+        clashes = np.zeros(len(kept), np.int64)
+        for members in groups.values():
+            clashes += (np.count_nonzero(passes[:, members], axis=1) - 1).clip(0)
+        scarce = passes[:, [span_at[step] for step in limits.spare]]
+        route, at = scarce.nonzero()
+        return clashes, np.append(0, scarce.sum(axis=1).cumsum()), at.repeat(scarce[route, at])
 
     def passing(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return `MapProblem.place` and `MapProblem.routes_at`, for these nodes."""
@@ -48,6 +71,7 @@ class RoutePool:
     def __init__(self, fibres: FibreMap, generator: np.ndarray) -> None:
         self._fibres, self._paths, self._generator = fibres, Paths.on(fibres), generator
         self._listed = None if (listed := all_routes(fibres)) is None else rows_of(listed, fibres)
+        self._allowed = cache(partial(allowed_route, fibres))
 
     @property
     def lists_all(self) -> bool:
@@ -65,6 +89,9 @@ class RoutePool:
             has_adm = np.bincount(ends[:, slot_of == slot].ravel(), minlength=len(nodes)) > 0
             wanted, count = nodes[ends[:, has_adm[ends].any(axis=0)].ravel()], int(np.count_nonzero(slot_of == slot))
             rows.append(self.variations(route, nodes[has_adm], wanted, MAP.variations * (count + 2), MAP.variations))
+        if self._fibres.limits:  # few detours may be allowed, so each demand brings a route that is
+            pairs = np.unique(np.sort(nodes[ends.T]), axis=0).tolist()
+            rows.append(rows_of([found for pair in pairs if (found := self._allowed(*pair))], self._fibres))
         longest = max(own, key=len)
         rows.append(self.variations(longest, nodes[:0], nodes[ends.ravel()], MAP.long_routes, MAP.long_routes))
         return RouteTable(self._fibres, own, np.concatenate(rows))

@@ -14,12 +14,17 @@ from sonet.heuristics.search.tuning import MAP
 
 MOST_SLOTS = WORD_BITS
 # Columns of `MapState.ring`. The first four are also added up in `MapState.totals`, where the log's state follows them.
-COST, OVERLOAD, OVERWIDTH, USED, ROUTE, TARIFF, WIDTH, BOUGHT, TRAFFIC = range(9)
+# OVERWIDTH counts nodes too many, and every breach of the limits on routes. The ring takes CLAIM pairs of spare fibres
+# along the route CLAIMED.
+RING_COLUMNS = COST, OVERLOAD, OVERWIDTH, USED, ROUTE, TARIFF, WIDTH, BOUGHT, TRAFFIC, CLAIM, CLAIMED = range(11)
 LOGGED, TOUCHED = USED + 1, USED + 2
 ADM = 0  # in `MapState.penalty`
 # Columns of `MapProblem.offers`.
-CAPACITY, MAX_NODES, ADM_COST, RING_COST, LENGTH_COST, IS_BLSR = range(6)
-_ROUTES_TRIED = MAP.routes_tried
+CAPACITY, MAX_NODES, ADM_COST, RING_COST, LENGTH_COST, IS_BLSR, IS_CLOSED, MAX_LENGTH, PAIRS = range(9)
+# A route that is too long by this share of its limit counts as one more breach.
+_LENGTH_STEP = 0.1
+_ROUTES_TRIED, _ROUTES_REFUSED = MAP.routes_tried, MAP.routes_refused
+ANY_TYPE = -1
 
 
 class MapProblem(NamedTuple):
@@ -31,6 +36,7 @@ class MapProblem(NamedTuple):
     first: np.ndarray
     edge_at: np.ndarray
     is_kept: np.ndarray
+    is_fixed: np.ndarray  # it keeps its direction too
     max_rings: int
     types: int
     offers: np.ndarray  # by tariff
@@ -39,6 +45,12 @@ class MapProblem(NamedTuple):
     length: np.ndarray
     place: np.ndarray  # [route, node]: its position on the route, or -1
     routes_at: np.ndarray  # [word, node]: the routes that pass it, as a bit set
+    # Without limits on routes or on what is sold, none of these is read.
+    has_limits: bool
+    longest: int  # that any type allows
+    clashes: np.ndarray  # by route: its spans that share a risk with an earlier one
+    first_scarce: np.ndarray  # by route: it slices `scarce`, which has the spans with few spare fibres
+    scarce: np.ndarray
 
 
 class MapState(NamedTuple):
@@ -58,6 +70,7 @@ class MapState(NamedTuple):
     order: np.ndarray
     load: np.ndarray
     totals: np.ndarray
+    spare: np.ndarray  # by scarce span: the pairs that are left. Each one too few counts in the total of OVERWIDTH
     penalty: np.ndarray  # a typical ADM's price; and for a unit of OVERLOAD, and a node or a ring too many
     # The edges that the move has changed, and by edge the slot that it had, or -1, and its direction.
     log: np.ndarray
@@ -76,6 +89,47 @@ def is_blsr(problem: MapProblem, state: MapState, slot: int) -> bool:
 
 
 @inlined
+def _claim(problem: MapProblem, state: MapState, slot: int, route: int, pairs: int) -> None:
+    """Give back the ring's spare fibres, and take so many pairs along this route."""
+    ring = state.ring[slot]
+    for each, change in ((ring[CLAIMED], ring[CLAIM]), (signed(route), -pairs)):
+        for span in problem.scarce[problem.first_scarce[each] : problem.first_scarce[each + (change != 0)]]:
+            state.totals[OVERWIDTH] += max(-state.spare[span] - change, 0) - max(-state.spare[span], 0)
+            state.spare[span] += change
+    ring[CLAIMED], ring[CLAIM] = route, pairs
+
+
+@inlined
+def _lacking(problem: MapProblem, state: MapState, route: int, pairs: int) -> int:
+    """Return how many spans of the route do not have so many pairs left."""
+    count = 0
+    for span in problem.scarce[problem.first_scarce[route] : problem.first_scarce[route + 1]]:
+        count += state.spare[span] < pairs
+    return count
+
+
+@inlined
+def _breaches(problem: MapProblem, route: int, longest: int) -> int:
+    excess = problem.length[route] - longest
+    return problem.clashes[route] + (1 + int(excess / (1 + _LENGTH_STEP * longest)) if excess > 0 else 0)
+
+
+@inlined
+def faults_of(problem: MapProblem, state: MapState, slot: int, route: int, tariff: int) -> int:
+    """Return how many limits a new ring would break on this route. It may give back its own fibres."""
+    if not problem.has_limits:
+        return 0
+    ring = state.ring[slot]
+    claimed, claim = ring[CLAIMED], ring[CLAIM]
+    _claim(problem, state, slot, claimed, 0)
+    lacking = _lacking(problem, state, route, 1 if tariff == ANY_TYPE else problem.offers[tariff, PAIRS])
+    _claim(problem, state, slot, claimed, claim)
+    return lacking + _breaches(
+        problem, route, problem.longest if tariff == ANY_TYPE else problem.offers[tariff, MAX_LENGTH]
+    )
+
+
+@inlined
 def rebill(problem: MapProblem, state: MapState, slot: int) -> None:
     own = problem.existing[slot]
     bill(problem, state, slot, own, own + 1 if own else problem.types)
@@ -88,8 +142,15 @@ def bill(problem: MapProblem, state: MapState, slot: int, first: int, end: int) 
     width, is_used, least = ring[WIDTH], signed(ring[WIDTH] > 0), np.inf
     for part in range(ROUTE):
         state.totals[part] -= ring[part]
+    is_routed = problem.has_limits and is_used and not problem.existing[slot]
+    if ring[CLAIM]:
+        _claim(problem, state, slot, 0, 0)
     for tariff in range(first, end):
-        offer, overwidth = offers[tariff], max(width - offers[tariff, MAX_NODES], 0)
+        offer, overwidth, lacking = offers[tariff], max(width - offers[tariff, MAX_NODES], 0), 0
+        overwidth += ring[BOUGHT] * offer[IS_CLOSED]
+        if is_routed:
+            overwidth += _breaches(problem, ring[ROUTE], offer[MAX_LENGTH])
+            lacking = _lacking(problem, state, ring[ROUTE], offer[PAIRS])
         ring_cost = offer[RING_COST] + offer[LENGTH_COST] * problem.length[ring[ROUTE]]
         cost = offer[ADM_COST] * ring[BOUGHT] + ring_cost * is_used
         if cost >= least:
@@ -99,11 +160,13 @@ def bill(problem: MapProblem, state: MapState, slot: int, first: int, end: int) 
             overload = 0
             for gap in range(width):
                 overload += max(state.load[slot, unsigned(gap)] - offer[CAPACITY], 0)
-        penalised = cost + state.penalty[OVERLOAD] * overload + state.penalty[OVERWIDTH] * overwidth
+        penalised = cost + state.penalty[OVERLOAD] * overload + state.penalty[OVERWIDTH] * (overwidth + lacking)
         if penalised < least:
             least, ring[TARIFF] = penalised, tariff
             ring[COST], ring[OVERLOAD], ring[OVERWIDTH] = cost, overload, overwidth
     ring[USED] = is_used
+    if is_routed:
+        _claim(problem, state, slot, ring[ROUTE], offers[ring[TARIFF], PAIRS])
     for part in range(ROUTE):
         state.totals[part] += ring[part]
 
@@ -204,14 +267,22 @@ def _keeps_order(problem: MapProblem, state: MapState, slot: int, route: int) ->
 
 @inlined
 def route_for(problem: MapProblem, state: MapState, slot: int, one: int, other: int, skipped: int) -> int:
-    """Return a short route through the ring's ADMs and these two nodes, or -1. Pass over the `skipped` shortest."""
-    shortest, tried = -1, 0
+    """Return a short route through the ring's ADMs and these two nodes, or -1. Pass over the `skipped` shortest.
+
+    One that breaks a limit is the last resort.
+    """
+    shortest, tried, refused = -1, 0, 0
     for word in range(len(problem.routes_at)):
         routes = problem.routes_at[word, one] & problem.routes_at[word, other]
         for gap in range(state.ring[slot, WIDTH]):
             routes &= problem.routes_at[word, state.order[slot, unsigned(gap)]]
         while routes:
             route, routes = signed(WORD_BITS * word + lowest(routes)), routes & (routes - np.uint64(1))
+            if faults_of(problem, state, slot, route, ANY_TYPE):
+                shortest, refused = route if shortest < 0 else shortest, refused + 1
+                if refused == _ROUTES_REFUSED or problem.length[route] > problem.longest:
+                    return shortest
+                continue
             tried += 1
             shortest = route if tried <= skipped + 1 else shortest
             if skipped or not is_blsr(problem, state, slot):
@@ -353,6 +424,8 @@ def settle(problem: MapProblem, state: MapState, is_kept: bool) -> None:
     state.totals[LOGGED] = state.totals[TOUCHED] = 0
     while touched:
         slot, touched = lowest(touched), touched & (touched - np.uint64(1))
+        if problem.has_limits:
+            _claim(problem, state, slot, state.ring[MOST_SLOTS + slot, CLAIMED], state.ring[MOST_SLOTS + slot, CLAIM])
         for part in range(ROUTE):
             state.totals[part] += state.ring[MOST_SLOTS + slot, part] - state.ring[slot, part]
         _copy_ring(state, MOST_SLOTS + slot, slot)

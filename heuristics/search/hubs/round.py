@@ -1,6 +1,7 @@
 """One run of ruin and recreate on some of a part's rings, from hot to cold."""
 
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,8 @@ class ChainRound(MapRound):
             return np.pad(array, (0, len(demand) - len(array)), constant_values=value)
 
         problem, state = self._problem, self.state
-        self._problem = problem._replace(source=longer(problem.source), target=longer(problem.target), demand=demand)
+        by_edge: dict[str, Any] = {name: longer(getattr(problem, name)) for name in ("source", "target", "is_kept")}
+        self._problem = problem._replace(demand=demand, **by_edge)
         self.state = state._replace(
             **{name: longer(getattr(state, name)) for name in ("forward", "after", "before", "log", "old_forward")},
             slot_of=longer(state.slot_of, NOWHERE),

@@ -10,10 +10,12 @@ import numpy as np
 from sonet.compiling.functions import count_ones, inlined, lowest, signed, unsigned
 from sonet.heuristics.search.fibre.state import (
     ADM_COST,
+    ANY_TYPE,
     BOUGHT,
     CAPACITY,
     COST,
     IS_BLSR,
+    IS_CLOSED,
     LENGTH_COST,
     MAX_NODES,
     OVERLOAD,
@@ -27,6 +29,7 @@ from sonet.heuristics.search.fibre.state import (
     MapProblem,
     MapState,
     bit,
+    faults_of,
     position_for,
     route_for,
     touch,
@@ -113,6 +116,8 @@ def _quote(
         return 0.0, router.milestone[slot, state.position[slot, node]] if is_circle else 0.0
     ring, offer = state.ring[slot], problem.offers[state.ring[slot, TARIFF]]
     price = float(offer[ADM_COST] * (not problem.installed[slot, node]))
+    if offer[IS_CLOSED] and not problem.installed[slot, node]:
+        return np.inf, 0.0
     if price >= budget:
         return price, 0.0
     if router.quote_stamp[slot, node] != router.clock[0]:
@@ -124,6 +129,8 @@ def _quote(
         else:
             price += offer[LENGTH_COST] * max(problem.length[route] - problem.length[ring[ROUTE]], 0)
             price += state.penalty[OVERWIDTH] * (ring[WIDTH] >= offer[MAX_NODES])
+            if route != ring[ROUTE]:
+                price += state.penalty[OVERWIDTH] * faults_of(problem, state, slot, route, ring[TARIFF])
             if is_circle:
                 # The gap in which it would stand is passed whichever way the leg goes.
                 at = position_for(problem, state, slot, route, node)
@@ -216,8 +223,11 @@ def _scan_new_ring(
         cost = start + (0 if there == goal else chains.fee[there] * demand)
         limit = min(router.distance[there], router.distance[goal])
         route = route_for(problem, state, slot, here, there, 0) if cost < limit else -1
-        if route >= 0 and cost + problem.offers[kind, LENGTH_COST] * problem.length[route] < limit:
-            _reach(router, here, _NEW_RING, there, cost + problem.offers[kind, LENGTH_COST] * problem.length[route])
+        if route >= 0:
+            cost += problem.offers[kind, LENGTH_COST] * problem.length[route]
+            cost += state.penalty[OVERWIDTH] * faults_of(problem, state, slot, route, ANY_TYPE)
+            if cost < limit:
+                _reach(router, here, _NEW_RING, there, cost)
 
 
 @inlined

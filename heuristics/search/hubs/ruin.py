@@ -46,7 +46,8 @@ def _loosen(
     while legs:
         passage = chains.passage_of[edge]
         is_there = node == _ANY or problem.source[edge] == node or problem.target[edge] == node
-        if is_there and not chains.is_loose[passage] and (wanted >= legs or chance(generator, wanted / legs)):
+        may_leave = is_there and not chains.is_loose[passage] and not problem.is_kept[edge]
+        if may_leave and (wanted >= legs or chance(generator, wanted / legs)):
             chains.loose[chains.counters[LOOSE]], chains.is_loose[passage] = passage, True
             chains.counters[LOOSE] += 1
         edge = state.after[edge]

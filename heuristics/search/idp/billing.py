@@ -14,7 +14,7 @@ from sonet.model.network import Network
 from sonet.model.tariffs import FREE_TO_MOVE
 
 COST, OVERLOAD, OVERWIDTH, RINGS_USED = range(4)
-_CAPACITY, _MAX_NODES, _ADM_COST, _RING_COST = range(4)
+_CAPACITY, _MAX_NODES, _ADM_COST, _RING_COST, _IS_CLOSED = range(5)
 _EXTRA_NODE = COOLING.extra_node
 
 
@@ -24,7 +24,7 @@ class Billing(NamedTuple):
     per_step: float  # a price step, in the ADMs that temperature and penalties are measured in
     penalty: np.ndarray
     max_rings: int
-    offers: np.ndarray  # [tariff]: capacity, max_nodes, adm_cost, ring_cost
+    offers: np.ndarray  # [tariff]: capacity, max_nodes, adm_cost, ring_cost, is_closed
     choices: np.ndarray  # [slot]: the first tariff that it may have, and one past the last
     installed: np.ndarray  # [node, slot]
     is_kept: np.ndarray  # by edge
@@ -45,7 +45,7 @@ def billing(network: Network, slots: int, adm_cost: float) -> Billing | None:
         1 / adm_cost,
         np.ones(1),
         network.max_rings,
-        np.column_stack([tariffs.capacity, tariffs.max_nodes, tariffs.adm_cost, tariffs.ring_cost]),
+        np.column_stack([tariffs.capacity, tariffs.max_nodes, tariffs.adm_cost, tariffs.ring_cost, tariffs.is_closed]),
         np.column_stack([first, np.where(first > 0, first + 1, tariffs.types)]).astype(np.uint32),
         installed,
         tariffs.kept_on != FREE_TO_MOVE,
@@ -57,17 +57,23 @@ def billing(network: Network, slots: int, adm_cost: float) -> Billing | None:
 
 
 @inlined
+def _holds(bill: Billing, slot: int, tariff: int) -> int:
+    """A ring holds nothing while it needs an ADM that is not on sale. So the penalty that adapts applies."""
+    return 0 if bill.bought[slot] and bill.offers[tariff, _IS_CLOSED] else bill.offers[tariff, _CAPACITY]
+
+
+@inlined
 def rebill(bill: Billing, slot: int, load: int, width: int, totals: np.ndarray) -> None:
     best, least, offers = bill.choices[slot, 0], np.inf, bill.offers
     for tariff in range(bill.choices[slot, 0], bill.choices[slot, 1]):
         penalised = bill.per_step * (offers[tariff, _ADM_COST] * bill.bought[slot] + offers[tariff, _RING_COST])
-        penalised += bill.penalty[0] * max(load - offers[tariff, _CAPACITY], 0)
+        penalised += bill.penalty[0] * max(load - _holds(bill, slot, tariff), 0)
         penalised += _EXTRA_NODE * max(width - offers[tariff, _MAX_NODES], 0)
         if penalised < least:
             best, least = unsigned(tariff), penalised
-    bill.capacity[slot], bill.adm_price[slot] = offers[best, _CAPACITY], bill.per_step * offers[best, _ADM_COST]
+    bill.capacity[slot], bill.adm_price[slot] = _holds(bill, slot, best), bill.per_step * offers[best, _ADM_COST]
     cost = offers[best, _ADM_COST] * bill.bought[slot] + offers[best, _RING_COST] * (load > 0)
-    parts = cost, max(load - offers[best, _CAPACITY], 0), max(width - offers[best, _MAX_NODES], 0), np.int64(load > 0)
+    parts = cost, max(load - bill.capacity[slot], 0), max(width - offers[best, _MAX_NODES], 0), np.int64(load > 0)
     totals[OVERWIDTH] -= max(totals[RINGS_USED] - bill.max_rings, 0)
     for part in range(len(parts)):
         totals[part] += parts[part] - bill.share[slot, part]

@@ -43,7 +43,8 @@ def options_of(board: Board) -> dict[int, Option]:
     else:
         return {}
     is_new = slot_of >= tariffs.existing
-    if np.count_nonzero(is_new) < ONE_TYPE.least_demands:
+    edges = np.flatnonzero(is_new)
+    if not ONE_TYPE.least_demands <= len(edges) == len(network.first_of_pairs(edges)):
         return {}
     part = network.with_edges(network.source[is_new], network.target[is_new], network.demand[is_new])
     options = {}

@@ -9,7 +9,7 @@ import numpy as np
 from sonet.heuristics.search.tuning import ITERATED
 from sonet.model.design import Design
 from sonet.model.network import Network
-from sonet.model.tariffs import FREE_TO_MOVE, Tariffs
+from sonet.model.tariffs import Tariffs, all_free
 from sonet.problems.priced import slots_of
 
 
@@ -45,7 +45,8 @@ def part_of(network: Network, design: Design, is_free: np.ndarray) -> tuple[Netw
         whole.adm_cost[rows],
         np.append(whole.ring_cost[: whole.types], np.zeros(len(others), np.int64)),
         np.concatenate([np.zeros((whole.types, len(nodes)), bool), installed[others]]),
-        np.full(len(demand), FREE_TO_MOVE),
+        whole.is_closed[rows],
+        *all_free(len(demand)),
     )
     place = np.zeros(count, np.int64)
     place[slots[: -len(spare)]] = np.arange(len(slots) - len(spare))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from sonet.base import limits
 from sonet.base.errors import InputError, counted, quoted, warn
 from sonet.instances.hints import Hints
 from sonet.instances.tables.demands.adding import add_costs, add_up
@@ -14,15 +15,18 @@ from sonet.instances.tables.demands.odd_rows import check_odd_rows, check_titles
 from sonet.instances.tables.demands.quantities import CellReader
 from sonet.instances.tables.demands.roles import Roles
 from sonet.instances.tables.demands.selecting import require_all_in_force, require_no_alternatives, selected
-from sonet.instances.tables.headings import AMOUNTS, COUNTS
+from sonet.instances.tables.headings import AMOUNTS, COUNTS, NAMES, NUMBERS, vocabulary
 from sonet.instances.tables.lists.columns import Column, account_of, required_column
 from sonet.instances.tables.lists.listing import Listing
+from sonet.instances.tables.numerals import NOTHING
 from sonet.instances.tables.preamble import account_for, require_no_other_caption, unit_in_captions
 from sonet.instances.tables.table import OUR_HEADER, WHOLE_FLOAT, node_name
+from sonet.model.book import OrderBook
 from sonet.model.spellings import respellings
 from sonet.model.traffic import Traffic
 
 _LINES_SHOWN, _COLUMNS_SHOWN = 12, 100
+_RINGS, _TODAY = vocabulary("ring rings s"), vocabulary("current existing live present")
 
 
 def read_list(listing: Listing, ends: Ends, hints: Hints, traffic: Traffic) -> dict[str, str]:
@@ -74,6 +78,7 @@ def read_rows(
         raise InputError(f"{origin}: --cost-column names one of the two node columns.")
     if cost:
         cost.take("cost")
+    rings = _ring_column(columns, hints.ring_column, origin)
     for column in (columns[at] for at in filters if columns[at].role is None):
         if len(column.values) < 2 and not column.services and not column.words & (AMOUNTS | COUNTS):
             column.take("filter")
@@ -93,12 +98,28 @@ def read_rows(
         )
         require_each_once(roles, list(zip(sites, kinds, strict=True)), table.place, lines)
     reading |= add_up(sources, targets, quantities, roles, traffic)
+    if roles.numbers or rings:
+        orders = list(map(node_name, roles.numbers[0].cells)) if roles.numbers else [""] * len(lines)
+        orders = ["" if order in NOTHING else order[: limits.NAME_LENGTH] for order in orders]
+        on_rings = (rings.cells, table.place, lines, rings.key) if rings else ((), "", (), "")
+        traffic.stated["book"] = OrderBook(sources, targets, quantities, orders, *on_rings)
     if cost:
         add_costs(cost, zip(sources, targets, lines, strict=True), listing, hints.decimal, traffic)
     for column in (columns[at] for at in filters if columns[at].role == "label"):
         column.take("filter")
     account = _account(columns, ends, roles, cost) | {"rows": str(len(positions)), "decimal mark": reader.numerals.mark}
     return account | reading, roles
+
+
+def _ring_column(columns: Sequence[Column], wanted: str | None, origin: str) -> Column | None:
+    """Return the one that says where each live order is."""
+    if wanted is None:
+        said = ((each, each.words - NAMES - NUMBERS - {"id"}) for each in columns if each.role is None)
+        headed = (each for each, own in said if own & _RINGS and own & _TODAY and own <= _RINGS | _TODAY)
+        return next((each.take("ring") for each in headed), None)
+    if (column := required_column(columns, wanted, origin)).role is not None:
+        raise InputError(f"{origin}: --ring-column names {column.title}, which has another use.")
+    return column.take("ring")
 
 
 def _names(

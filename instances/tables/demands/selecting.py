@@ -71,7 +71,7 @@ def _compared(value: str) -> str:
 def require_all_in_force(columns: Sequence[Column], filters: dict[int, bool], origin: str) -> None:
     """Such as cancelled orders and disconnects."""
     for column in columns:
-        if column.role == "end" or filters.get(column.at) or column.reason == IGNORED:
+        if column.role in ("end", "ring") or filters.get(column.at) or column.reason == IGNORED:
             continue
         ended, unknown = doubtful_states(column, IN_FORCE)
         if doubtful := ended or (unknown if column.at not in filters else []):

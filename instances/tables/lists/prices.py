@@ -44,10 +44,13 @@ class _Price(NamedTuple):
 
 def read_prices(
     listing: Listing, positions: Sequence[int], columns: Sequence[Column], currencies: Column | None
-) -> dict[tuple[Column, int], Decimal]:
-    """By column and position, without the blanks. If all are in thousands, they stay so."""
+) -> tuple[dict[tuple[Column, int], Decimal], str | None]:
+    """Return them by column and position, without the blanks; and what they count, such as "EUR" or "k$".
+
+    If all are in thousands, they stay so.
+    """
     table = listing.table
-    titles = (money_in(" ".join(row[:20])) for row in table.rows[: listing.top])
+    titles = [money_in(" ".join(row[:20])) for row in table.rows[: listing.top]]
     title = next((each for each in titles if each.currency and each.power), money_in(""))
     prices = {
         (column, at): _price(listing, at, column, _currency_cell(currencies.cells[row]) if currencies else None, title)
@@ -67,9 +70,11 @@ def read_prices(
         raise InputError(
             f"{table.origin}: only one of {either(columns, 'and')} states its scale. Head each with k$, $ or the like."
         )
+    named = [*(name for each in prices.values() for name in each.currencies), *(each.currency for each in titles)]
+    currency = next(filter(None, named), None)
     if len(powers) == 1 and all(is_number(table.rows[at][column.at]) for column, at in prices):
-        return amounts
-    return {key: amount.scaleb(prices[key].power or 0, EXACT) for key, amount in amounts.items()}
+        return amounts, currency and {3: "k", 6: "M"}.get(powers.pop() or 0, "") + currency
+    return {key: amount.scaleb(prices[key].power or 0, EXACT) for key, amount in amounts.items()}, currency
 
 
 def _price(listing: Listing, at: int, column: Column, of_row: Money | None, title: Money) -> _Price:

@@ -50,7 +50,22 @@ def column_named(header: Row, *names: str) -> int | None:
 def rows_in_force(
     table: Table, positions: Sequence[int], columns: Sequence[Column], known: frozenset[str]
 ) -> list[int]:
-    """Without the rows that are plainly marked as ended. `known` are the words for a row that counts."""
+    """Return the rows but those that are plainly marked as ended. `known` are the words for a row that counts."""
+    if left_out := ended_rows(table, positions, columns, known):
+        first = min(left_out)
+        warn(
+            f"{table.origin}: left out {counted(len(left_out), 'row')}, such as {table.line_word} "
+            f"{table.lines[first]}, where {left_out[first]}."
+        )
+    kept = [at for at in positions if at not in left_out]
+    table.settle_marked([table.lines[at] for at in kept])
+    return kept
+
+
+def ended_rows(
+    table: Table, positions: Sequence[int], columns: Sequence[Column], known: frozenset[str]
+) -> dict[int, str]:
+    """Return each with the words that end it. A row whose state is in doubt is refused."""
     left_out: dict[int, str] = {}
     for column in (each for each in columns if each.role is None):
         ended, unknown = doubtful_states(column, known)
@@ -63,15 +78,7 @@ def rows_in_force(
                     f"{column.title} says {quoted(cell)}, so the row may not count. Delete it if it does not, or give "
                     f"{ignoring(column)}.",
                 )
-    if left_out:
-        first = min(left_out)
-        warn(
-            f"{table.origin}: left out {counted(len(left_out), 'row')}, such as {table.line_word} "
-            f"{table.lines[first]}, where {left_out[first]}."
-        )
-    kept = [at for at in positions if at not in left_out]
-    table.settle_marked([table.lines[at] for at in kept])
-    return kept
+    return left_out
 
 
 def require_labels(columns: Sequence[Column], origin: str, known: str) -> None:

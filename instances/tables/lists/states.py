@@ -44,6 +44,10 @@ def is_yes(text: str) -> bool:
     return _is_among(text, _YES)
 
 
+def is_no(text: str) -> bool:
+    return _is_among(text, _NO)
+
+
 def is_state(column: Column) -> bool:
     if column.words == {"state"}:  # or else of the USA
         return any(len(value) > 2 and _is_among(value, IN_FORCE | ON_SALE) for value in column.values)

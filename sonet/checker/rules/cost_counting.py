@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import ceil
 from typing import Any
 
-from sonet.checker.outcome import Clock, integer
+from sonet.checker.outcome import Clock, Rejected, integer
 from sonet.checker.restated import Restated, ceil_div
 from sonet.checker.rules.counting import adm_bound, adm_share, infeasible_if
 
@@ -16,7 +16,8 @@ def cost_bound(question: Restated, *_: object) -> int:
     by_node = sum(least_by_node(question, adm_costs))
     by_count = min(adm_costs) * (adm_bound(question) - sum(installed))
     offers = {(each.capacity, each.max_nodes, each.adm_cost, each.ring_cost) for each in tariffs}
-    by_share = sum(count * _cheapest_share(question, demand, offers) for demand, count in Counter(demands).items())
+    sharing = Counter(demands[edge] for edge in question.one_to_a_pair())
+    by_share = sum(count * _cheapest_share(question, demand, offers) for demand, count in sharing.items())
     paid_for = sum(cost * count for cost, count in zip(adm_costs, installed, strict=True))
     rings = least_weight(question, [each.ring_cost for each in tariffs], demands)
     return max(max(by_node, by_count) + rings, ceil(by_share) - paid_for)
@@ -24,6 +25,8 @@ def cost_bound(question: Restated, *_: object) -> int:
 
 def kept_demands(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:
     ring = question.tariffs[integer(certificate.get("tariff"), "tariff", 0, len(question.tariffs) - 1)]
+    if question.spans:
+        raise Rejected("The certificate's rule does not hold on a map, where a demand may load only some spans.")
     kept = [question.edges[edge] for edge in ring.kept]
     load, nodes = sum(demand for *_, demand in kept), {node for edge in kept for node in edge[:2]}
     return infeasible_if(load > ring.capacity or len(nodes) > ring.max_nodes, "kept-demands")

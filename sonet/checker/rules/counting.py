@@ -43,7 +43,7 @@ def rings_after_merging(carried: int, capacity: int) -> int:
 
 def adms_by_node(question: Restated) -> list[int]:
     """The least number of rings at each node."""
-    return [_rings_for(question, [question.edges[edge][2] for edge in edges]) for edges in question.edges_by_node()]
+    return [_rings_for(question, [question.edges[edge] for edge in edges]) for edges in question.edges_by_node()]
 
 
 def adm_bound(question: Restated, *_: object) -> int:
@@ -56,11 +56,12 @@ def _most_on_a_ring(question: Restated, demands: list[int]) -> int:
     return max(1, sum(total <= question.capacity for total in accumulate(sorted(demands))))
 
 
-def _rings_for(question: Restated, demands: list[int]) -> int:
+def _rings_for(question: Restated, edges: list[tuple[int, int, int]]) -> int:
+    demands, neighbours = [demand for *_, demand in edges], len({u + v for u, v, _ in edges})
     unsplit = [] if question.split else demands
     return max(
         ceil_div(sum(demands), question.capacity),
-        ceil_div(len(demands), question.max_nodes - 1),
+        ceil_div(neighbours, question.max_nodes - 1),
         ceil_div(len(demands), _most_on_a_ring(question, demands)),
         sum(2 * demand > question.capacity for demand in unsplit),
         ceil_div(sum(3 * demand > question.capacity for demand in unsplit), 2),
@@ -68,7 +69,7 @@ def _rings_for(question: Restated, demands: list[int]) -> int:
 
 
 def _connected_bound(question: Restated) -> int:
-    demands = [demand for *_, demand in question.edges]
+    demands = [question.edges[edge][2] for edge in question.one_to_a_pair()]
     most, widest = _most_on_a_ring(question, demands), question.max_nodes
     rings = max(least_rings(question), ceil_div(len(demands), most), ceil_div(question.nodes - 1, widest - 1))
     demands_per_adm = max(Fraction(min(most, width * (width - 1) // 2), width) for width in range(2, widest + 1))

@@ -57,6 +57,8 @@ def _opening(question: Restated, certificate: dict[str, Any]) -> tuple[Restated,
     question = question.on(question.edges)
     if question.nodes > _MOST_NODES:
         raise Rejected(f"The cover rule takes at most {_MOST_NODES} nodes.")
+    if len(question.one_to_a_pair()) < len(question.edges):
+        raise Rejected("The cover rule takes one demand for each pair, and live traffic parts some pair's.")
     scale = integer(certificate.get("scale"), "scale", 1, LARGEST_PRICE)
     return question, scale, np.array(integers(certificate, "prices", len(question.edges), 0, LARGEST_PRICE))
 

@@ -67,7 +67,7 @@ def fibre_bound(question: Restated, certificate: dict[str, Any], clock: Clock) -
     rings = least_weight(on_rings, [each.ring_cost + each.length_cost * min(lengths) for each in tariffs], demands)
     offers = {each._replace(existing=None, installed=frozenset(), kept=frozenset(), route=()) for each in tariffs}
     shares = 0
-    for (demand, length), count in Counter(zip(demands, lengths, strict=True)).items():
+    for (demand, length), count in Counter((demands[at], lengths[at]) for at in question.one_to_a_pair()).items():
         parts = ((t, *_parts(demand, t.capacity, t.max_nodes, t.is_blsr)) for t in offers if demand <= t.capacity)
         costs = (t.adm_cost * of_adm + (t.ring_cost + t.length_cost * length) * of_ring for t, of_adm, of_ring in parts)
         shares += count * min(costs, default=0)

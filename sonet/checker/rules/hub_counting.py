@@ -20,6 +20,14 @@ class MapPart(NamedTuple):
     forced_fees: int  # for the passages that come from another part
 
 
+class _Passage(NamedTuple):
+    edge: int
+    enters: int
+    leaves: int
+    demand: int
+    is_forced: bool  # it comes from another part
+
+
 def no_chain(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:
     u, v, demand = question.edges[integer(certificate.get("demand"), "demand", 0, len(question.edges) - 1)]
     fits_a_spur = any(demand <= each.capacity and not each.is_blsr for each in question.tariffs)
@@ -37,7 +45,8 @@ def _bridges(question: Restated) -> set[frozenset[int]]:
 def parts_of(question: Restated, clock: Clock) -> list[MapPart]:
     """Return those that traffic passes, in the order of their sites."""
     if not question.spans:
-        return [_part(question, list(range(question.nodes)), False, [(*edge, False) for edge in question.edges])]
+        whole = [_Passage(at, *edge, False) for at, edge in enumerate(question.edges)]
+        return [_part(question, list(range(question.nodes)), False, whole)]
     import networkx
 
     graph = networkx.Graph(list(question.spans))
@@ -46,8 +55,8 @@ def parts_of(question: Restated, clock: Clock) -> list[MapPart]:
     groups = sorted([(block, False) for block in blocks if len(block) > 2] + [(sorted(tree), True) for tree in trees])
     # Part k is ~k, and is joined to its sites. That is a forest, so a demand's path through it is the only one.
     forest = networkx.Graph((site, ~number) for number, (sites, _) in enumerate(groups) for site in sites)
-    passages: list[list[tuple[int, int, int, bool]]] = [[] for _ in groups]
-    for u, v, demand in question.edges:
+    passages: list[list[_Passage]] = [[] for _ in groups]
+    for edge, (u, v, demand) in enumerate(question.edges):
         clock.check()
         try:
             way = networkx.bidirectional_shortest_path(forest, u, v)
@@ -56,17 +65,18 @@ def parts_of(question: Restated, clock: Clock) -> list[MapPart]:
                 "The certificate divides the map into parts, but some demand has no way across it."
             ) from None
         for at in range(1, len(way), 2):
-            passages[~way[at]].append((way[at - 1], way[at + 1], demand, at > 1))
+            passages[~way[at]].append(_Passage(edge, way[at - 1], way[at + 1], demand, at > 1))
     return [_part(question, *group, own) for group, own in zip(groups, passages, strict=True) if own]
 
 
-def _part(question: Restated, sites: list[int], is_spur: bool, passages: list[tuple[int, int, int, bool]]) -> MapPart:
-    at, total = {site: number for number, site in enumerate(sites)}, sum(demand for _, _, demand, _ in passages)
+def _part(question: Restated, sites: list[int], is_spur: bool, passages: list[_Passage]) -> MapPart:
+    at, total = {site: number for number, site in enumerate(sites)}, sum(each.demand for each in passages)
     tariffs = [
         each._replace(
             capacity=min(each.capacity, total),
             max_nodes=min(each.max_nodes, len(sites)),
             installed=frozenset(at[site] for site in each.installed if site in at),
+            kept=frozenset(number for number, passage in enumerate(passages) if passage.edge in each.kept),
             route=tuple(map(at.__getitem__, each.route)),
         )
         for each in question.tariffs
@@ -78,14 +88,14 @@ def _part(question: Restated, sites: list[int], is_spur: bool, passages: list[tu
     own = replace(
         question,
         nodes=len(sites),
-        edges=[(at[u], at[v], demand) for u, v, demand, _ in passages],
+        edges=[(at[u], at[v], demand) for _, u, v, demand, _ in passages],
         capacity=max(each.capacity for each in tariffs),
         max_rings=min(question.max_rings, len(passages) * (1 + len(fees))),
         tariffs=tariffs,
         spans={(at[a], at[z]): length for (a, z), length in question.spans.items() if a in at and z in at},
         fees=fees,
     )
-    return MapPart(own, is_spur, sum(question.fees[u] * demand for u, _, demand, is_forced in passages if is_forced))
+    return MapPart(own, is_spur, sum(question.fees[each.enters] * each.demand for each in passages if each.is_forced))
 
 
 def hub_bound(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:

@@ -161,6 +161,8 @@ class _PartProof:
             for edge in question.edges
         ]
         is_hub = (stops != stops[:, [-2]]) & (stops != stops[:, [-1]])
+        kept = {passage for each in question.tariffs for passage in each.kept}
+        is_hub[sorted(kept)] = False  # such a passage is one leg
         enters, leaves = is_hub | (np.arange(is_hub.shape[1]) == len(self.hubs)), is_hub.copy()
         leaves[:, -1] = True
         is_leg = enters[:, :, None] & leaves[:, None, :] & (stops[:, :, None] != stops[:, None, :])
@@ -188,13 +190,15 @@ class _PartProof:
                 elif price:
                     others.append((side, other, price))
             fits = np.array([demand <= tariff.capacity for *_, demand in question.edges])
+            fits[sorted(kept - tariff.kept)] = False
+            may_stop = np.array([tariff.admits(site) for site in range(question.nodes)])[stops] & fits[:, None]
             share = np.array(
                 [(min(d, tariff.capacity) << SHARE_BITS) // max(tariff.capacity, 1) for *_, d in question.edges]
             )
             gain -= toll[stops[:, :, None], stops[:, None, :]] * share[:, None, None] >> SHARE_BITS
             routes = {_set_of(tariff.route): 0} if tariff.route else self.routes
             yield LegProblem(
-                gain * (is_leg & fits[:, None, None]),
+                gain * (is_leg & may_stop[:, :, None] & may_stop[:, None, :]),
                 stops,
                 share * (not tariff.is_blsr),
                 tariff.is_blsr,

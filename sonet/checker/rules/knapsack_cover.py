@@ -25,13 +25,16 @@ def check_knapsack_cover(question: Restated, certificate: dict[str, Any], clock:
         raise Rejected(f"The knapsack cover rule takes whole demands, and at most {_MOST_NODES} nodes.")
     scale, steps = (integer(certificate.get(key), key, 1, LARGEST_PRICE) for key in ("scale", "steps"))
     prices = np.array(integers(certificate, "prices", len(question.edges), 0, LARGEST_PRICE))
-    prices[[edge for tariff in question.tariffs for edge in tariff.kept]] = 0
+    free = sorted(set(range(len(prices))).difference(*(tariff.kept for tariff in question.tariffs)))
+    movable, prices = replace(question, edges=[question.edges[edge] for edge in free]), prices[free]
+    if len(movable.one_to_a_pair()) < len(free):
+        raise Rejected("The knapsack cover rule takes one demand that may move for each pair.")
     ring_costs = [scale * tariff.ring_cost // steps for tariff in question.tariffs if tariff.existing is None]
     surpluses = integers(certificate, "surpluses", len(question.tariffs) - len(ring_costs), 0, 2**48)
     income = int(prices.sum()) - sum(surpluses)
     allowances = sorted(zip(question.tariffs, ring_costs + surpluses, strict=True), key=lambda each: each[0].capacity)
     for capacity, alike in groupby(allowances, lambda each: each[0].capacity):
-        rings = _RingsOfCapacity(question, prices, max(capacity, 1))
+        rings = _RingsOfCapacity(movable, prices, max(capacity, 1))
         for tariff, allowed in alike:
             kept, adm_cost = [question.edges[edge] for edge in tariff.kept], scale * tariff.adm_cost // steps
             paid, room = tariff.installed.union(*(edge[:2] for edge in kept)), capacity - sum(edge[2] for edge in kept)

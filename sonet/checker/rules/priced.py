@@ -71,6 +71,7 @@ class PricedChecks(IdpChecks):
                     barred.update(nodes)
             if is_closed:
                 continue
+            barred = set(range(question.nodes)) if tariff.is_closed else barred
             barred, elsewhere = barred - tariff.installed, kept - tariff.kept
             cost = [0 if node in barred or node in tariff.installed else each for node, each in enumerate(cost)]
             if min(cost) < 0 or max(*cost, abs(ring_cost)) > 16 * LARGEST_PRICE:
