@@ -83,7 +83,7 @@ def test_a_bad_file_is_refused_with_its_line(cli, name, content, said):
         ("--capacity 48", "leave out --capacity"),
         ("--split --method bp", "cannot honour --split"),
         ("--problem srap", "idp only"),
-        ("--keep-demands", "needs --existing with an earlier result"),
+        ("--keep-demands", "needs to know what is live"),
         ("--assignment old.csv", "overwritten"),
     ],
 )
@@ -129,7 +129,7 @@ def test_an_earlier_design_is_the_existing_network_and_may_keep_its_demands(cli,
     Path("t.csv").write_text(TRAFFIC.replace("B,C,2", "B,C,3"))
     assert "a cost of 20" in cli(again).out
     out = cli(f"{again} --keep-demands").out
-    assert out.startswith("Infeasible") and 'must stay on the ring "North" now come to 13' in out
+    assert out.startswith("Optimal: a cost of 20") and "Moves: none of 4" in out
 
 
 @pytest.mark.parametrize(

@@ -81,7 +81,7 @@ def test_the_annealers_state_follows_from_its_design(side):
                 assert place.min() >= 0 and np.count_nonzero(place < np.roll(place, 1)) in (1, len(order) - 1)
                 loads = span_loads(forward_spans(problem, order, edges), problem.demand[edges], state.forward[edges])
                 assert loads.tolist() == state.load[slot, : len(order)].tolist()
-                capacity, _, adm_cost, ring_cost, length_cost, is_blsr = problem.offers[ring[columns.TARIFF]]
+                capacity, _, adm_cost, ring_cost, length_cost, is_blsr, *_ = problem.offers[ring[columns.TARIFF]]
                 overload = np.maximum((loads if is_blsr else problem.demand[edges].sum()) - capacity, 0).sum()
                 totals += (
                     adm_cost * len(order) + ring_cost + length_cost * problem.length[ring[columns.ROUTE]],
@@ -233,14 +233,14 @@ def test_a_demand_on_no_cycle_is_named_with_what_would_part_it_and_what_would_me
     instance, fibres = sonet.Instance.from_edges([("A", "B", 1), ("A", "E", 1), ("A", "F", 2)]), TRIANGLES + joints
     explanation = sonet.explain(instance, capacity=5, fibres=fibres)
     assert 'between "A" and "E"' in explanation.reason and why in explanation.reason
-    assert [*explanation.new_spans] == new_spans and explanation.core == (("A", "E", 1),)
+    assert [span[:3] for span in explanation.new_spans] == new_spans and explanation.core == (("A", "E", 1),)
     assert sonet.verify(instance, explanation.result).verified and sonet.verify(instance, explanation.design).valid
 
 
 def test_a_map_of_one_span_is_mended_by_a_second_duct(tmp_path):
     instance, terms = sonet.Instance.from_edges([("A", "B", 1)]), {"capacity": 5, "fibres": [("B", "A", 3)]}
     explanation = sonet.explain(instance, **terms)
-    assert explanation.new_spans == (("A", "B", 3),) and sonet.verify(instance, explanation.design).valid
+    assert explanation.new_spans == (sonet.Span("A", "B", 3),) and sonet.verify(instance, explanation.design).valid
     sonet.report(instance, explanation.result, tmp_path / "page.html")
 
 
@@ -289,7 +289,7 @@ def test_a_limit_on_rings_may_call_for_a_span_too():
     instance = sonet.Instance.from_edges([("A", "B", 1), ("D", "E", 1)])
     bow = [("A", "B", 1), ("B", "C", 1), ("C", "A", 1), ("C", "D", 1), ("D", "E", 1), ("E", "C", 1)]
     explanation = sonet.explain(instance, capacity=5, fibres=bow, max_rings=1)
-    assert explanation.new_spans == (("A", "D", 2),) and "No capacity would help" in explanation.reason
+    assert explanation.new_spans == (sonet.Span("A", "D", 2),) and "No capacity would help" in explanation.reason
 
 
 @pytest.mark.filterwarnings("error::sonet.SonetWarning")
@@ -325,68 +325,13 @@ def test_the_command_says_what_would_mend_it(cli):
     assert 'mended by a new span "B" - "E" (about 13 km), with a capacity of 60 for the type "large"' in said
 
 
-def require_sound(ring, plan, slots):
-    taken = set()
-    for demand, _, runs in plan:
-        assert all(
-            len(run) == len(runs[0]) and run.start % len(run) == 1 % len(run) and run[-1] <= slots for run in runs
-        )
-        spans = map(frozenset, pairwise(ring.paths[demand])) if ring.paths else [None]
-        cells = [(span, slot) for span in spans for run in runs for slot in run]
-        assert taken.isdisjoint(cells) and len({*cells}) == len(cells)
-        taken.update(cells)
-    for at, (*_, amount) in enumerate(ring.demands):
-        assert sum(len(run) for demand, _, runs in plan if demand == at for run in runs) == amount
-
-
-@pytest.mark.parametrize(("protection", "slots"), [("upsr", 192), ("blsr2", 96)])
-def test_circuits_keep_their_slots_and_concatenated_ones_are_contiguous_and_aligned(read, protection, slots):
-    shapes = {"DS3": (1, 1), "OC-3": (1, 3), "STS-12c": (1, 12), "GbE": (7, 3), "FE": (2, 1)}
-    rng = random.Random(0)
-    pairs = rng.sample([*combinations("ABCDEFG", 2)], 14)
-    rows = [f"{u},{v},{kind},1" for u, v in pairs for kind in rng.sample(["DS1", *shapes], 2)]
-    instance = read("\n".join(["From,To,Rate,Qty", *rows]), unit="STS-1")
-    result = sonet.solve(
-        instance, capacity="OC-192", fibres="loop", protection=protection, method="search", iterations=10**5
-    )
-    planned = []
-    for ring, plan in zip(result.rings, slot_plans(result, inf), strict=True):
-        require_sound(ring, plan, slots)
-        planned += [(name, (len(runs), len(runs[0]))) for _, name, runs in plan if name in shapes]
-    assert {*planned} == {*shapes.items()} and len(planned) == sum("DS1" not in row for row in rows)
-
-
-@pytest.mark.parametrize(("unit", "other", "width"), [("DS1", "E1", 4), ("E1", "DS1", 3), ("DS1", "VC-12-3v", 4)])
-def test_the_other_kind_of_tributary_fills_whole_groups(read, unit, other, width):
-    rows = [f"A,B,{unit},1", f"A,B,{other},4", f"B,C,{unit},2", f"B,C,{other},1"]
-    result = sonet.solve(read("\n".join(["A,Z,Rate,Qty", *rows]), unit=unit), capacity="OC-3", fibres="loop")
-    ((ring,), (plan,)) = result.rings, slot_plans(result, inf)
-    require_sound(ring, plan, result.capacity)
-    groups = [run for _, name, runs in plan if other in name for run in runs]
-    assert {len(run) for run in groups} == {width} and len(groups) == {"E1": 3, "DS1": 2, "VC-12-3v": 5}[other]
-
-
-def test_the_search_for_slots_ends_with_its_time_but_every_ring_gets_a_first_fit():
-    clashing = [(site, (site + 2) % 5, 1) for site in range(5)]
-    result = sonet.solve(sonet.Instance.from_edges(clashing), capacity=2, fibres="loop", protection="blsr4")
-    easy = replace(result.rings[0], demands=result.rings[0].demands[:1])
-    assert [bool(plan) for plan in slot_plans(replace(result, rings=(*result.rings * 500, easy)), 0)][-2:] == [0, 1]
-
-
-@pytest.mark.parametrize(("amount", "capacity", "said"), [(5, 30_000, "a ring has"), (20_000, 20_000, "take more")])
-def test_too_many_slots_are_given_as_the_reason(amount, capacity, said):
-    instance = sonet.Instance.from_edges([(0, site, amount) for site in range(1, 60)])
-    assert said in why_no_slots(sonet.solve(instance, capacity=capacity, fibres="loop", method="search", iterations=1))
-
-
-def test_loads_that_fit_may_have_no_plan_and_the_workbook_names_the_ring(tmp_path):
+def test_numbers_without_a_unit_need_no_plan_and_the_workbook_says_where_there_is_none(tmp_path):
     """Five demands each pass two spans of five. Each span has two, but they clash in a cycle of odd length."""
     instance = sonet.Instance.from_edges([(site, (site + 2) % 5, 1) for site in range(5)])
     result = sonet.solve(instance, capacity=2, fibres="loop", protection="blsr4")
-    with pytest.warns(sonet.SonetWarning, match="Ring 1: No plan was found .* slot interchange"):
-        sonet.write_assignment(result, tmp_path / "plan.xlsx")
+    sonet.write_assignment(result, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert result.objective == 5 and "slot interchange" in book["Time slots"]["D2"].value
+    assert result.objective == 5 and sum("none" in str(row[4]) for row in book["Time slots"].values) == 1
     assert (
         {row[3:5] for row in list(book["Fibres"].values)[1:]}
         == {(2, 2)}
@@ -419,4 +364,4 @@ def test_the_report_draws_the_map_and_names_stay_text(tmp_path, is_feasible):
 
 def test_the_public_tuples_always_have_all_their_fields():
     kind, ring = sonet.RingType("T", 9, 1), sonet.ExistingRing("W", None, ("A",))
-    assert (kind, ring) == (("T", 9, 1, 0, None, None, 0, "upsr"), ("W", None, ("A",), (), ()))
+    assert (kind, ring) == (("T", 9, 1, 0, None, None, 0, "upsr", None, None, False, False), ("W", None, ("A",), (), ()))

@@ -283,7 +283,7 @@ def test_the_shares_are_exact_on_the_traffic_that_fills_a_blsr_best(sites):
     shares = [_parts(demand, terms.capacity, sites, True) for *_, demand in terms.edges]
     assert [sum(each) / _WHOLE for each in zip(*shares, strict=True)] == pytest.approx([sites, 1], abs=1e-9)
     result = sonet.solve(instance, ring_types=[kind], fibres=fibres)
-    assert answer(result) == 1000 * sites + 300 + 7 * sum(span.km for span in fibres) and len(result.rings) == 1
+    assert answer(result) == 1000 * sites + 300 + 7 * sum(span[2] for span in fibres) and len(result.rings) == 1
     assert bound_from(problem, result.certificate) == result.objective
 
 

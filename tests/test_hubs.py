@@ -111,7 +111,7 @@ def test_the_state_of_a_round_follows_from_its_chains(side):
             if order:
                 loads = span_loads(forward_spans(problem, order, edges), problem.demand[edges], state.forward[edges])
                 assert loads.tolist() == state.load[slot, : len(order)].tolist()
-                capacity, _, adm_cost, ring_cost, length_cost, is_blsr = problem.offers[ring[columns.TARIFF]]
+                capacity, _, adm_cost, ring_cost, length_cost, is_blsr, *_ = problem.offers[ring[columns.TARIFF]]
                 cost = adm_cost * len(order) + ring_cost + length_cost * problem.length[ring[columns.ROUTE]]
                 totals += cost, np.maximum((loads if is_blsr else problem.demand[edges].sum()) - capacity, 0).sum()
         assert [*totals, fees] == [*state.totals[:2], chains.counters[FEES]]
@@ -155,7 +155,7 @@ def test_a_spur_and_two_loops(region):
     assert "Unprotected: 2 demands on a spur" in done.out
     [line] = [ring for ring in json.loads(Path("r.json").read_text())["rings"] if ring.get("linear")]
     assert (line["route"], line["km"]) == (["E", "F", "G"], 20)
-    assert line["demands"][0] == {"source": "B", "target": "G", "amount": 2, "enters": "E", "leaves": "G"}
+    assert line["demands"][0].items() > {"source": "B", "target": "G", "amount": 2, "enters": "E", "leaves": "G"}.items()
     assert region(f"verify traffic.csv r.json --require-proof {TERMS}").status == 0
     assert "other terms" in region("verify traffic.csv r.json --fibres map.csv --ring-types types.csv").out
     chain = chains_of(sonet.Result.load("r.json"))[2]
@@ -175,7 +175,7 @@ def test_explain_closes_each_spur_nearby():
     fibres = [("A", "B", 50), ("B", "C", 50), ("C", "D", 50), ("D", "A", 50), ("A", "X", 9), ("C", "Y", 9)]
     fibres += [("A", "P", 5), ("P", "B", 48), ("C", "Q", 5), ("Q", "D", 48)]
     mended = sonet.explain(sonet.Instance.from_edges([("X", "Y", 1)]), capacity=9, fibres=fibres)
-    assert sorted(mended.new_spans) == [("X", "P", 14), ("Y", "Q", 14)] and mended.design
+    assert sorted(mended.new_spans) == [sonet.Span("X", "P", 14), sonet.Span("Y", "Q", 14)] and mended.design
 
 
 @pytest.mark.parametrize(
@@ -246,7 +246,7 @@ def test_the_workbook_holds_the_hubs_and_what_they_pass(region):
     assert book["Hand-overs"] == [("C", "1", "2", 5, 2), ("E", "2", "3", 2, 1)]
     assert book["Chains"][2] == ("B", "G", 2, "1 > 2 > 3", "B > C > E > G", "E > F; F > G", "C; E; F")
     assert book["Equipment"][-1][-1] == BEST - 5 and ("E", "F", 5, 2, 2, "3") in book["Fibres"]
-    assert [row[4:] for row in book["Time slots"] if row[1:3] == ("B", "G")][-1] == ("1-2", "E > G, the whole line")
+    assert [row[4:6] for row in book["Time slots"] if row[1:3] == ("B", "G")][-1] == ("1-2", "E > G, the whole line")
     assert f"a cost of {BEST - 5}" in region("verify traffic.csv plan.xlsx").out
     region("report traffic.csv r.json --output plan.csv")
     assert (
@@ -265,7 +265,7 @@ def test_an_earlier_plan_is_paid_for_with_its_linear_system(region, earlier):
     assert (
         "needs --hubs" in region(f"solve traffic.csv --fibres map.csv --ring-types types.csv --existing {earlier}").err
     )
-    assert "--keep-demands" in region(f"solve traffic.csv {TERMS} --existing {earlier} --keep-demands").err
+    assert "a cost of 0" in region(f"solve traffic.csv {TERMS} --existing {earlier} --keep-demands").out
 
 
 @pytest.mark.filterwarnings("ignore::sonet.SonetWarning")

@@ -192,7 +192,7 @@ def test_a_loop_needs_no_file():
         ("param d :=\nEly Rye 3\n;", "AMPL data"),
         ("a,z,length,unit\nEly,Rye,12,rods\n", 'is in "rods"'),
         ("a,z,km,unit\nEly,Rye,12,m\n", 'is in "km and m"'),
-        ("a,z,km,Spare fibres\nEly,Rye,12,4\n", '"Spare fibres" would be left out'),
+        ("a,z,km,Spare ducts\nEly,Rye,12,4\n", '"Spare ducts" would be left out'),
         ("a,z,km,Duct status\nEly,Rye,12,\nRye,Hove,7.5,Future\n", 'says "Future"'),
         ("a,z,km\n", "has no span"),
         ("Ely,Rye,\nRye,Hove,7.5\nHove,Ely,9\n", "line 1: this looks like"),
@@ -252,7 +252,7 @@ def test_a_price_list_has_a_protection_and_a_price_by_the_km(cell, protection):
     [
         (None, "protection", "T,48,9,blsr2", '"T" is a BLSR, so it needs a map'),
         (None, "km_cost", "T,48,9,2", '"T" has a km_cost, so it needs a map'),
-        (PLAIN, "protection", "T,48,9,1+1", r'line 2: the protection is upsr .* not "1\+1"'),
+        (PLAIN, "protection", "T,48,9,1+1", r'line 2, column "protection": the protection is upsr .* not "1\+1"'),
         (PLAIN, "scheme", "T,48,9,BLSR", 'line 2: "BLSR" may be a BLSR'),
         (PLAIN, "protection", "OC-48 BLSR,48,9,", "named as a BLSR"),
         (None, "ring_cost", "OC-48 MS-SPRing,48,9,1", "named as a BLSR"),

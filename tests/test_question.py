@@ -33,12 +33,15 @@ CHANGES = {
     "split": (IDP, [True]),
     "unit": (IDP | {"unit": "E1"}, ["DS1", "Mb/s"]),
     "ring_types": (TYPED, [[TYPES[1]], *([changed, TYPES[1]] for changed in [
-        ("s", 155, 10, 5), ("S", 154, 10, 5), ("S", 155, 11, 5), ("S", 155, 10, 6), ("S", 155, 10, 5, 2)
+        ("s", 155, 10, 5), ("S", 154, 10, 5), ("S", 155, 11, 5), ("S", 155, 10, 6), ("S", 155, 10, 5, 2),
+        *(sonet.RingType(*TYPES[0], **limit) for limit in ({"max_fill": 90}, {"interchange": True})),
     ])]),
     "existing": (BUILT, [[], [WEST, ("East", None, ["C"])], [("W", *WEST[1:])], [("West", None, ["A", "B", "C"])]]),
     "keep_demands": (BUILT, [True]),
+    "retire": (BUILT, ["West"]),
     "fibres": (MAPPED, [
-        "A > C > B > D", [("A", "B", 2), *LOOP[1:]], [*LOOP, ("A", "C", 1)], [*LOOP[:3], ("D", "E", 0), ("E", "A", 1)]
+        "A > C > B > D", [("A", "B", 2), *LOOP[1:]], [*LOOP, ("A", "C", 1)], [*LOOP[:3], ("D", "E", 0), ("E", "A", 1)],
+        [("A", "B", 1, "bridge"), *LOOP[1:]], [("A", "B", 1, (), 8), *LOOP[1:]],
     ]),
     "protection": (MAPPED, ["blsr2", "blsr4"]),
     "hubs": (IDP | {"hubs": "B"}, [None, "C", "B,C", {"B": 1}]),
@@ -55,7 +58,7 @@ def traffic(read, seed=0):
 
 
 def test_every_term_has_a_flag_and_a_change_below():
-    assert set(TERMS) - {"line_rate", "positions"} == CHANGES.keys() == flags_of(Assertions).keys()
+    assert set(TERMS) - {"line_rate", "positions", "currency", "live"} == CHANGES.keys() == flags_of(Assertions).keys()
 
 
 @pytest.mark.parametrize("name", CHANGES)

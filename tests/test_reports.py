@@ -96,7 +96,7 @@ def test_a_priced_report_leads_with_the_order_and_keeps_names_as_text(tmp_path):
     result = sonet.solve(HOSTILE, ring_types=[(NAMES[0], 12, 7, 3)], existing=existing[:2])
     sonet.report(HOSTILE, result, tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text("utf-8")
-    assert page.index("To buy") < page.index("Lower bound") < page.index('id="order"') < page.index('id="changes"')
+    assert page.index("To buy") < page.index('id="order"') < page.index('id="changes"') < page.index("Lower bound")
     assert "{{ 7 * 7 }}" in page[page.index('id="order"') : page.index('id="changes"')]
     assert {"$a_b^$", "to buy", "freed"} <= set(pictures_in(page)[0].itertext())
     assert in_browser(tmp_path / "page.html") == "3,1,true,6"

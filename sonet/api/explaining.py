@@ -26,7 +26,7 @@ from sonet.model.instance import Demand, Instance
 from sonet.model.labels import cost_in_words
 from sonet.model.options import Options
 from sonet.model.question import Question
-from sonet.model.result import NO_DESIGN, Result
+from sonet.model.result import NO_DESIGN, Result, record_of_term
 from sonet.model.settings import Conditions, spelt_out
 from sonet.problems.mending import MOST_SITES_PAIRED, absent_spans, mending_spans
 from sonet.registry import method_of
@@ -62,7 +62,7 @@ class Explanation:
 
     def to_json(self) -> str:
         record: dict[str, Any] = {**vars(self), "core": [demand._asdict() for demand in self.core]}
-        record["new_spans"] = [span._asdict() for span in self.new_spans]
+        record["new_spans"] = list(map(record_of_term, self.new_spans))
         record |= {"result": self.result.record(), "design": self.design and self.design.record()}
         return to_json(record)
 

@@ -11,7 +11,7 @@ from sonet.model.families import problems_with
 from sonet.model.instance import Instance
 from sonet.model.live import carriage_record
 from sonet.model.question import TERMS, Terms, fits_a_plan, terms_of
-from sonet.model.result import LATER_TERMS, RECORD_TERMS
+from sonet.model.result import LATER_TERMS, RECORD_TERMS, record_of_term
 from sonet.model.traffic import name_order
 
 _BLSRS = {"blsr2": "two-fibre BLSR", "blsr4": "four-fibre BLSR"}
@@ -21,7 +21,7 @@ _ON_SHEETS = {"ring_types": "prices", "existing": "installed rings", "fibres": "
 
 def listed_terms(instance: Instance, terms: Terms) -> dict[str, Any]:
     listed = {name: value for name, value in terms_of(terms).items() if value or name not in LATER_TERMS}
-    listed |= {name: [each._asdict() for each in listed[name]] for name in RECORD_TERMS if name in listed}
+    listed |= {name: list(map(record_of_term, listed[name])) for name in RECORD_TERMS if name in listed}
     listed |= {"live": list(map(carriage_record, terms.live))} if terms.live else {}
     listed.pop("positions", None)
     return listed | {"split_grain": instance.amount(1) if terms.split else None, "rounded_to": instance.rounded_to}

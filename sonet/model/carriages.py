@@ -13,7 +13,7 @@ from sonet.model.result import Result, Ring
 from sonet.model.traffic import name_order
 
 
-class Move(NamedTuple):
+class OrderMove(NamedTuple):
     """One live order, as it was carried and as it will be. `change` is "ring", "direction" or "slots"."""
 
     live: int
@@ -57,7 +57,7 @@ def by_circuit(carriage: Carriage) -> Iterator[Carriage]:
         yield carriage._replace(amount=circuit.amount, legs=legs)
 
 
-def moves_in(live: Sequence[Carriage], planned: Sequence[tuple[int, Carriage]]) -> list[Move]:
+def moves_in(live: Sequence[Carriage], planned: Sequence[tuple[int, Carriage]]) -> list[OrderMove]:
     """A direction or a slot that was not known before is no move."""
     moves = []
     for number, carriage in (each for each in planned if each[0] != NEW):
@@ -70,7 +70,7 @@ def moves_in(live: Sequence[Carriage], planned: Sequence[tuple[int, Carriage]]) 
                 else next(alike, earlier[0])
             )
             if change := _change(before.legs, after.legs):
-                moves.append(Move(number, before, after, change))
+                moves.append(OrderMove(number, before, after, change))
     return moves
 
 
@@ -85,5 +85,5 @@ def _change(before: Sequence[Leg], after: Sequence[Leg]) -> str | None:
     return None
 
 
-def moves_of(result: Result) -> list[Move]:
+def moves_of(result: Result) -> list[OrderMove]:
     return moves_in(result.live, carriages_of(result)) if result.live else []

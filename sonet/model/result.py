@@ -27,6 +27,7 @@ RESULT_FORMAT = 6
 CERTIFICATE_FORMAT = 5
 RECORD_TERMS = ("ring_types", "existing", "fibres", "hubs")  # each a list of named tuples
 # Written only where they are set.
+_LIMITS = ("max_km", "max_fill", "interchange", "discontinued", "risk", "spare")
 LATER_TERMS = TERMS[TERMS.index("unit") :]
 _OPTIONAL_FIELDS = (*LATER_TERMS, "handed_over", "read_with", "machine", "tracebacks")
 # The answer comes before the terms that may be long lists.
@@ -151,7 +152,7 @@ class Result(Terms):
         """The file's content as dicts and lists."""
         record: dict[str, Any] = {"format_version": RESULT_FORMAT}
         record |= {key: getattr(self, key) for key in (*_LEADING_FIELDS, *(each.name for each in fields(self)))}
-        record |= {key: [each._asdict() for each in record[key]] for key in (*RECORD_TERMS, "positions")}
+        record |= {key: list(map(record_of_term, record[key])) for key in (*RECORD_TERMS, "positions")}
         record["live"] = list(map(carriage_record, self.live))
         record = {key: value for key, value in record.items() if value or key not in _OPTIONAL_FIELDS}
         lists_demands = not self.family.places_nodes
@@ -180,6 +181,12 @@ class Result(Terms):
     def load(cls, path: PathLike) -> "Result":
         """Read a result of this release or any earlier one. Raises `InputError` if the file is none."""
         return parse_result(read_bytes(path, limits.DESIGN_BYTES), str(path))
+
+
+def record_of_term(term: Any) -> dict[str, Any]:
+    """Return a ring type, a span or the like as a dict. It has an engineering limit only if that is set."""
+    unset = {key for key in _LIMITS if key in term._fields and getattr(term, key) == term._field_defaults[key]}
+    return {key: value for key, value in term._asdict().items() if key not in unset}
 
 
 def _demand_records(ring: Ring) -> list[dict[str, Any]]:
