@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from sonet.base.errors import InputError, counted, quoted, warn
-from sonet.base.units import line_rate_of, size_of_unit, to_capacity, to_unit
+from sonet.base.units import line_rate_of, size_of_unit, to_capacity
 from sonet.instances.assignment import Assignment
 from sonet.model.blocks import bridges_of, cut_sites
 from sonet.model.carriages import carriages_of
@@ -101,9 +101,6 @@ def _traffic_of(
             raise InputError(f"{said}. To keep what is live, give --unit {unit}.")
         warn(f"{said}, so its traffic is planned afresh.")
         return []
-    counts_slots = instance.unit and to_unit(instance.unit).is_circuit
-    if must_stay and counts_slots and carried and not any(each.slots for own in carried for each in own.circuits):
-        warn(f"{origin} has no time slots, so the live circuits get theirs afresh. Compare them with the network's.")
     return carried
 
 

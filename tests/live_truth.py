@@ -172,4 +172,6 @@ def live_optimum(seed):
 
     choices = product(*(list(chains(number, *each)) for number, each in enumerate(free)))
     designs = ((sum(fee for fee, _ in each), sorted(kept + [x for _, legs in each for x in legs])) for each in choices)
-    return min((fee + best(tuple(legs), frozenset(), problem.max_rings or 99, ()) for fee, legs in designs), default=inf)
+    return min(
+        (fee + best(tuple(legs), frozenset(), problem.max_rings or 99, ()) for fee, legs in designs), default=inf
+    )

@@ -364,4 +364,7 @@ def test_the_report_draws_the_map_and_names_stay_text(tmp_path, is_feasible):
 
 def test_the_public_tuples_always_have_all_their_fields():
     kind, ring = sonet.RingType("T", 9, 1), sonet.ExistingRing("W", None, ("A",))
-    assert (kind, ring) == (("T", 9, 1, 0, None, None, 0, "upsr", None, None, False, False), ("W", None, ("A",), (), ()))
+    assert (kind, ring) == (
+        ("T", 9, 1, 0, None, None, 0, "upsr", None, None, False, False),
+        ("W", None, ("A",), (), ()),
+    )

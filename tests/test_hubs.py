@@ -155,7 +155,9 @@ def test_a_spur_and_two_loops(region):
     assert "Unprotected: 2 demands on a spur" in done.out
     [line] = [ring for ring in json.loads(Path("r.json").read_text())["rings"] if ring.get("linear")]
     assert (line["route"], line["km"]) == (["E", "F", "G"], 20)
-    assert line["demands"][0].items() > {"source": "B", "target": "G", "amount": 2, "enters": "E", "leaves": "G"}.items()
+    assert (
+        line["demands"][0].items() > {"source": "B", "target": "G", "amount": 2, "enters": "E", "leaves": "G"}.items()
+    )
     assert region(f"verify traffic.csv r.json --require-proof {TERMS}").status == 0
     assert "other terms" in region("verify traffic.csv r.json --fibres map.csv --ring-types types.csv").out
     chain = chains_of(sonet.Result.load("r.json"))[2]

@@ -93,7 +93,11 @@ def test_no_prover_and_no_change_to_its_certificate_proves_more_than_the_optimum
             # What holds with live traffic kept, or with a type not on sale, need not hold without.
             on_sale = tuple(each._replace(discontinued=False) for each in board.question.ring_types)
             for freer in (replace(board.question, ring_types=on_sale), replace(board.question, keep_demands=False)):
-                if board.design is not None and proof["rule"] in TREES and Scale(freer).price_step == board.scale.price_step:
+                if (
+                    board.design is not None
+                    and proof["rule"] in TREES
+                    and Scale(freer).price_step == board.scale.price_step
+                ):
                     first_design(rival := open_board(freer, Deadline(600)))
                     assert (bound_from(freer, proof) or 0) <= rival.cost, seed
             forged = deepcopy(proof)
@@ -108,11 +112,16 @@ def test_no_prover_and_no_change_to_its_certificate_proves_more_than_the_optimum
 @pytest.mark.soundness("knapsack-cover", "priced-cover")
 def test_the_covers_refuse_a_pair_with_two_demands_that_may_move():
     first = sonet.solve(sonet.Instance.from_edges([("A", "B", 3)]), ring_types=[("T", 9, 1)])
-    problem = sonet.api.posing.pose(sonet.Instance.from_edges([("A", "B", 5)]), ring_types=[("T", 9, 1)], existing=first)
+    problem = sonet.api.posing.pose(
+        sonet.Instance.from_edges([("A", "B", 5)]), ring_types=[("T", 9, 1)], existing=first
+    )
     # Only the second demand's price would be seen, and the first would earn its own for nothing.
     prices = {"scale": 1, "steps": 1, "prices": [99, 0]}
     tariffs = [{"node_prices": [0, 0], "evidence": [{"toll": 0}], "searches": []}] * 2
-    claims = certificate("knapsack-cover", **prices, surpluses=[0]), certificate("priced-cover", **prices, tariffs=tariffs)
+    claims = (
+        certificate("knapsack-cover", **prices, surpluses=[0]),
+        certificate("priced-cover", **prices, tariffs=tariffs),
+    )
     assert [bound_from(problem, each) for each in claims] == [None, None]
 
 

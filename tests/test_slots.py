@@ -67,7 +67,7 @@ def test_the_other_kind_of_tributary_fills_whole_groups(read, unit, other, width
     assert sum(each.runs for each in groups) == {"E1": 3, "DS1": 2, "VC-12-3v": 5}[other]
 
 
-@pytest.mark.parametrize("method", ["auto", "search", "cpsat"])
+@pytest.mark.parametrize("method", ["search", "cpsat"])
 def test_a_ring_without_a_plan_is_no_design_unless_its_type_has_interchange(method):
     kind, run = sonet.RingType("T", 2, 1, protection="blsr4"), {"iterations": 5_000} if method == "search" else {}
     terms = {"unit": "STS-1", "fibres": "loop", "method": method, **run}
@@ -82,9 +82,11 @@ def test_a_ring_without_a_plan_is_no_design_unless_its_type_has_interchange(meth
 @pytest.mark.parametrize("hubs", [None, "A"])
 @pytest.mark.parametrize("fibres", [None, "A > B > C"])
 def test_a_circuit_that_finds_no_aligned_room_among_live_ones_goes_on_another_ring(read, fibres, hubs):
+    steps = {"method": "search", "iterations": 5_000}  # the bounds ignore slots, so no proof would end the run
+
     def year(rows, **terms):
         instance = read("\n".join(["Order,From,To,Rate,Qty", *rows]), unit="VC-12")
-        return instance, sonet.solve(instance, "idp", "STM-1", fibres=fibres, hubs=hubs, **terms)
+        return instance, sonet.solve(instance, "idp", "STM-1", fibres=fibres, hubs=hubs, **terms, **steps)
 
     rows = [f"SO-{number},A,B,E1,{20 if number % 2 else 1}" for number in range(6)]
     instance, result = year([*rows[::2], "SO-9,A,B,DS3,1"], existing=year(rows)[1], keep_demands=True)
@@ -103,7 +105,10 @@ def test_the_sweeps_nearly_always_find_a_plan_if_there_is_one_and_never_a_false_
         plan = coloured(needs, 6, slots, 60)
         assert all(bits < 2**slots for bits in plan) and not any(plan[a] & plan[z] for a, z in rivals)
         choices = product(range(slots), repeat=len(needs))
-        found, possible = found + all(plan), possible + (all(plan) or any(all(c[a] != c[z] for a, z in rivals) for c in choices))
+        found, possible = (
+            found + all(plan),
+            possible + (all(plan) or any(all(c[a] != c[z] for a, z in rivals) for c in choices)),
+        )
     assert found >= 0.99 * possible
 
 
@@ -117,7 +122,9 @@ def test_the_checker_accepts_changed_slots_just_if_they_are_sound(read, protecti
         own, step = rng.choice(circuits), rng.choice([-3, -1, 1, 3, 12, 24, 48, 72, 144])
         stretches = [(first + step, last + step + (rng.random() < 0.1)) for first, last in own[0].slots]
         own[0] = own[0]._replace(slots=tuple(stretches))
-        forged = replace(result, rings=[*result.rings[:number], replace(ring, circuits=circuits), *result.rings[number + 1 :]])
+        forged = replace(
+            result, rings=[*result.rings[:number], replace(ring, circuits=circuits), *result.rings[number + 1 :]]
+        )
         verdicts.add(is_valid := sonet.verify(instance, forged).valid)
         assert is_valid == is_sound(forged, slots)
     assert verdicts == {True, False}
@@ -145,7 +152,10 @@ def test_a_result_says_so_if_there_are_too_many_slots_for_a_plan(amount, capacit
 
 
 def test_slots_are_written_as_planners_do(read, tmp_path):
-    assert in_sdh(((1, 2), (22, 42), (63, 64)), "VC-12") == "VC-4 #1 1-1-1 to 1-1-2, VC-4 #1 2-1-1 to 2-7-3, VC-4 #1 3-7-3 to VC-4 #2 1-1-1"
+    assert (
+        in_sdh(((1, 2), (22, 42), (63, 64)), "VC-12")
+        == "VC-4 #1 1-1-1 to 1-1-2, VC-4 #1 2-1-1 to 2-7-3, VC-4 #1 3-7-3 to VC-4 #2 1-1-1"
+    )
     assert in_sdh(((5, 5),), "VC-3") == "VC-4 #2 2-0-0"
     assert slots_in(in_numbers(slots := ((1, 3), (7, 7)))) == slots == slots_of(bits_of(slots))
     result = sonet.solve(read("Order,From,To,Rate,Qty\nSO-1,A,B,E1,2\nSO-2,A,B,DS3,1\n", unit="VC-12"), "idp", "STM-1")

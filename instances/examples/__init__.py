@@ -4,10 +4,13 @@ import csv
 from importlib import resources
 from importlib.resources.abc import Traversable
 
-# By what a workbook adds to the example's name: its sheets, each with its table.
+# By example and by workbook: its sheets, each with its table.
 _WORKBOOKS = {
-    "": {"Orders": "orders", "Types": "types", "Installed": "installed"},
-    "-map": {"Fibres": "map", "Sites": "map-sites", "Types": "map-types", "Installed": "map-installed"},
+    "county": {"county": {title: title.lower() for title in ("Orders", "Prices", "Rings", "Ducts", "Sites", "Hubs")}},
+    "valley": {
+        "valley": {"Orders": "orders", "Types": "types", "Installed": "installed"},
+        "valley-map": {"Fibres": "map", "Sites": "map-sites", "Types": "map-types", "Installed": "map-installed"},
+    },
 }
 
 
@@ -22,10 +25,13 @@ def files_of(folder: Traversable) -> dict[str, bytes]:
 
     def rows_of(table: str) -> list[list[str | int]]:
         rows = csv.reader(folder.joinpath(f"{table}.csv").read_text("utf-8").splitlines())
-        return [[int(cell) if cell.isdigit() else cell for cell in row] for row in rows]
+        return [[int(cell) if cell.removeprefix("-").isdigit() else cell for cell in row] for row in rows]
 
-    copies = {f"{table}.csv": folder.joinpath(f"{table}.csv").read_bytes() for table in sorted(_WORKBOOKS[""].values())}
+    books = _WORKBOOKS[folder.name]
+    copies = {
+        f"{name}.csv": folder.joinpath(f"{name}.csv").read_bytes() for name in sorted(books[folder.name].values())
+    }
     return copies | {
-        f"{folder.name}{ending}.xlsx": workbook_of({title: rows_of(table) for title, table in sheets.items()})
-        for ending, sheets in _WORKBOOKS.items()
+        f"{name}.xlsx": workbook_of({title: rows_of(table) for title, table in sheets.items()})
+        for name, sheets in books.items()
     }

@@ -3,6 +3,7 @@
 import re
 import time
 import warnings
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -65,6 +66,7 @@ class Formulation:
 
     def __init__(self, question: Question, assignment: AssignmentModel, library: str) -> None:
         self._question, self._assignment, self._library = question, assignment, library
+        carries = _by_pair(question, assignment)
         self.status: str = "unknown"
         self.bound: Cost | None = None
         price_step = float(Scale(question).price_step)
@@ -80,10 +82,10 @@ class Formulation:
 
             self.model, self._variables = pulp_problem(assignment.model, price_step)
         self._own_objective = self._objective()
-        self.rings, instance = range(assignment.rings), question.traffic
+        self.rings, instance = range(assignment.rings), question.instance
         self.used: Mapping[int, Any] = {ring: self._variables[assignment.used[ring]] for ring in self.rings}
         self.node: Mapping[Any, Any] = self._table([(name,) for name in instance.names], assignment.node)
-        self.demand: Mapping[Any, Any] = self._table([each[:2] for each in instance.demands], assignment.edge)
+        self.demand: Mapping[Any, Any] = self._table([each[:2] for each in instance.demands], carries)
 
     def _objective(self) -> str:
         """A caller may replace it."""
@@ -163,6 +165,23 @@ class _Word(NamedTuple):
     values: Sequence[float] | None
     bound: Any
     seconds: float
+
+
+def _by_pair(question: Question, assignment: AssignmentModel) -> np.ndarray:
+    """Return the variables that say whether a ring carries any of a pair's traffic, live or new."""
+    if not question.live:
+        return assignment.edge
+    model, edges_of = assignment.model, defaultdict(list)
+    for edge, lot in enumerate(question.lots):
+        edges_of[lot.demand[:2]].append(edge)
+    carries = model.table("pair", [1] * len(edges_of), assignment.rings)
+    for own, edges in zip(carries, edges_of.values(), strict=True):
+        model.imply(assignment.edge[edges], own)
+        for variable, parts in zip(own.tolist(), assignment.edge[edges].T, strict=True):
+            model.require((1, variable), (-1, parts), sense="<=", limit=0)
+            if model.start:
+                model.start.append(max(model.start[each] for each in parts.tolist()))
+    return carries
 
 
 class _Variables(dict[tuple[Any, ...], Any]):

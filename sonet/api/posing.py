@@ -49,11 +49,7 @@ def pose(instance: Instance, problem: str | None = None, capacity: Amount | None
         given = given_terms(instance, settings | {"problem": problem, "capacity": capacity})
         # A copy lets go of the source's content, which a question has no use for.
         question = question_of(replace(instance), given)
-    if question.kept:
-        from sonet.instances.live_traffic import require_free_slots
-
-        kinds = {ring.name: question.type_named(ring.type) for ring in question.existing}
-        require_free_slots([question.live[number - 1] for number in question.kept], kinds)
+        _check_live_slots(question)
     for kind in question.types_on_sale:
         require_real(kind, question.unit)
         if kind.line_rate and not question.unit and (heading := instance.reading.get(UNKNOWN_UNIT)):
@@ -62,6 +58,20 @@ def pose(instance: Instance, problem: str | None = None, capacity: Amount | None
                 f"{kind.line_rate} holds. Give --unit, such as --unit E1, or a number as the capacity."
             )
     return replace(question, instance=with_warnings(instance, notes)) if notes else question
+
+
+def _check_live_slots(question: Question) -> None:
+    if not (kept := [question.live[number - 1] for number in sorted(question.kept)]):
+        return
+    from sonet.instances.live_traffic import require_free_slots
+
+    require_free_slots(kept, {ring.name: question.type_named(ring.type) for ring in question.existing})
+    unknown = [each for each in kept if not all(circuit.slots for leg in each.legs for circuit in leg.circuits)]
+    if unknown and question.needs_slots:
+        warn(
+            f"The time slots of some live traffic are not known, such as {unknown[0].title}. This plan gives it some, "
+            "which may not be those in use. Compare them before you provision."
+        )
 
 
 def on_sheets(instance: Instance, sheets: Mapping[str, str]) -> dict[str, str]:

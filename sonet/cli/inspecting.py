@@ -166,7 +166,7 @@ def _show_facts(facts: dict[str, Any]) -> None:
         print(f"{key.replace('_', ' '):<15} {shown}")
 
 
-def example(name: Annotated[str, flags.Argument("NAME", "crowded, grooming, metro or valley.")]) -> None:
+def example(name: Annotated[str, flags.Argument("NAME", "county, crowded, grooming, metro or valley.")]) -> None:
     """Copy a bundled example's files into the current folder."""
     from sonet.base.files import write_atomically
     from sonet.instances.examples import examples, files_of

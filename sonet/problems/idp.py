@@ -93,16 +93,18 @@ def adm_bound(network: Network, adms: np.ndarray) -> int:
         sizes.setdefault(label, []).append(demand)
     nodes, by_node = np.bincount(component), np.zeros(network.nodes, np.int64)
     np.add.at(by_node, component, adms)
+    traffic = np.zeros(network.nodes, np.int64)
+    np.add.at(traffic, component[network.source], network.demand)
     return sum(
-        max(int(by_node[label]), _component_bound(network, int(nodes[label]), sorted(demands)))
+        max(int(by_node[label]), _component_bound(network, int(nodes[label]), sorted(demands), int(traffic[label])))
         for label, demands in sizes.items()
     )
 
 
-def _component_bound(network: Network, nodes: int, ascending: list[int]) -> int:
+def _component_bound(network: Network, nodes: int, ascending: list[int], traffic: int) -> int:
     capacity, widest = network.capacity, min(nodes, network.max_nodes)
     fit = len(ascending) if network.split else most_that_fit(ascending, capacity)
-    rings = max(-(-sum(ascending) // capacity), -(-len(ascending) // fit), -(-(nodes - 1) // (widest - 1)))
+    rings = max(-(-traffic // capacity), -(-len(ascending) // fit), -(-(nodes - 1) // (widest - 1)))
     densest = max(Fraction(min(comb(width, 2), fit), width) for width in range(2, min(widest, fit + 1) + 1))
     shares = sum(count * adm_share(demand, capacity, widest) for demand, count in Counter(ascending).items())
     return max(nodes + rings - 1, ceil(len(ascending) / densest), ceil(shares))
