@@ -1,7 +1,7 @@
 """A design as a spreadsheet. A workbook also says what to order, and holds the ring types and the existing rings."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,8 @@ from sonet.base import limits
 from sonet.base.errors import printable
 from sonet.base.files import PathLike
 from sonet.base.units import gross_rate
-from sonet.instances.assignment import (
-    ASSIGNMENT_FORMAT,
-    ASSIGNMENT_SHEET,
-    EXISTING_SHEET,
-    LIVE_SHEET,
-    TYPES_SHEET,
-    has_placements,
-)
+from sonet.instances.assignment import ASSIGNMENT_SHEET, EXISTING_SHEET, LIVE_SHEET, TYPES_SHEET, has_placements
+from sonet.instances.design_table import ASSIGNMENT_FORMAT
 from sonet.instances.order_cells import ORDER_COLUMNS, cells_of
 from sonet.instances.order_sheets import order_sheets
 from sonet.instances.sites import as_cell
@@ -25,7 +19,7 @@ from sonet.instances.tables.table import Cells
 from sonet.instances.writing import require_spreadsheet, write_rows, write_workbook
 from sonet.model.bill import bill_of, changes_of
 from sonet.model.labels import capacity_of, ring_labels, type_of
-from sonet.model.result import Result
+from sonet.model.result import Result, Ring
 from sonet.model.saving import writing_design
 
 # A longer route stands only on its ring's first row.
@@ -84,16 +78,9 @@ def _ring_types(result: Result) -> list[Cells]:
         adm_cost, ring_cost, km_cost = ("" if each.discontinued else cost for cost in (*each[2:4], each.km_cost))
         on_map = (km_cost, each.protection) if result.fibres else ("", "")
         status = "discontinued" if each.discontinued else "current" * any_discontinued
-        others = (
-            each.max_km or "",
-            each.max_fill or "",
-            "yes" * each.interchange,
-            status,
-            printable(result.currency or ""),
-        )
-        rows.append(
-            (each.name, line_rate or each.capacity, adm_cost, ring_cost, each.max_nodes or "", *on_map, *others)
-        )
+        basics = each.name, line_rate or each.capacity, adm_cost, ring_cost, each.max_nodes or ""
+        engineering = each.max_km or "", each.max_fill or "", "yes" * each.interchange
+        rows.append((*basics, *on_map, *engineering, status, printable(result.currency or "")))
     return _filled(rows, 5)
 
 
@@ -109,26 +96,13 @@ def _existing(result: Result) -> list[Cells]:
 
 def _live(result: Result) -> list[Cells]:
     """Return the traffic as it was before this plan, in the columns of an assignment."""
-    heading = (
-        "ring",
-        "source",
-        "target",
-        "demand",
-        "enters",
-        "leaves",
-        "route",
-        "path",
-        *ORDER_COLUMNS,
-        "live",
-        "format_version",
-    )
-    rows: list[Cells] = [heading]
+    way = "enters", "leaves", "route", "path"
+    rows: list[Cells] = [("ring", "source", "target", "demand", *way, *ORDER_COLUMNS, "live", "format_version")]
     for number, (source, target, amount, legs) in enumerate(result.live, 1):
         for ring, enters, leaves, path, circuits in legs:
-            way = printable(enters), printable(leaves), "", as_cell(path)
-            rows.append(
-                (*map(printable, (ring, source, target)), amount, *way, *cells_of(circuits), number, ASSIGNMENT_FORMAT)
-            )
+            demand = printable(ring), printable(source), printable(target), amount
+            leg = printable(enters), printable(leaves), "", as_cell(path)
+            rows.append((*demand, *leg, *cells_of(circuits), number, ASSIGNMENT_FORMAT))
     return rows
 
 
@@ -138,6 +112,31 @@ def _labels(result: Result) -> list[str | int]:
 
 def _placements(result: Result, has_sheets: bool) -> list[Cells]:
     """Each row repeats the terms, so that no edit or sort loses them."""
+    items = ["node"] if result.family.places_nodes else ["source", "target", "demand"]
+    items += ["enters", "leaves"] * bool(result.hubs)
+    stated = _stated_terms(result)
+    needed = ["ring", *items, *["type"] * bool(result.ring_types), *["route", "path"] * bool(result.fibres), *stated]
+    headings = [*needed, *ORDER_COLUMNS, "live", "owned", "read_with"]
+    read_with = {key: each for key, each in result.read_with.items() if key not in _SAID}
+    stated["read_with"] = json.dumps(read_with) if read_with else ""
+    # A workbook has what is owned on its sheet Existing.
+    owned = {ring.name: ring for ring in result.existing if ring.name not in result.retire and not has_sheets}
+    records = []
+    for label, ring in zip(_labels(result), result.rings, strict=True):
+        of_ring = {"ring": label, "type": printable(ring.type or "")}
+        lists = {"route": as_cell(ring.route)}
+        if ring.existing in owned:
+            lists["owned"] = as_cell(owned.pop(ring.existing).nodes)
+        repeated = {key: cell for key, cell in lists.items() if len(cell) <= _LONGEST_REPEATED}
+        records += [of_ring | item | (repeated if at else lists) for at, item in enumerate(_items_on(result, ring))]
+    for idle in owned.values() if result.rings else ():
+        of_ring = {"ring": printable(idle.name), "type": printable(idle.type or "")}
+        records.append(of_ring | {"route": as_cell(idle.route), "owned": as_cell(idle.nodes)})
+    rows = [[record.get(key, stated.get(key, "")) for key in headings] for record in records]
+    return _filled([headings, *rows], len(needed))
+
+
+def _stated_terms(result: Result) -> dict[str, Any]:
     terms = {
         "capacity": None if result.ring_types else result.capacity,
         "unit": result.unit,
@@ -151,47 +150,23 @@ def _placements(result: Result, has_sheets: bool) -> list[Cells]:
         "keep_demands": "yes" * bool(result.keep_demands and result.live),
         "format_version": ASSIGNMENT_FORMAT,
     }
-    stated: dict[str, Any] = {key: value for key, value in terms.items() if value}
-    items = ["node"] if result.family.places_nodes else ["source", "target", "demand"]
-    items += ["enters", "leaves"] * bool(result.hubs)
-    headings = "ring", *items, *["type"] * bool(result.ring_types), *["route", "path"] * bool(result.fibres), *stated
-    rows: list[Cells] = [(*headings, *ORDER_COLUMNS, "live", "owned", "read_with")]
-    owned = {ring.name: ring for ring in result.existing if ring.name not in result.retire}
-    blanks, read_with = (
-        [""] * (len(ORDER_COLUMNS) + 1),
-        {key: each for key, each in result.read_with.items() if key not in _SAID},
-    )
-    reading = json.dumps(read_with) if read_with else ""
-    for label, ring in zip(_labels(result), result.rings, strict=True):
-        kind, route = [printable(ring.type)] if ring.type else [], as_cell(ring.route)
-        adms = as_cell(owned.pop(ring.existing).nodes) if ring.existing in owned else ""
-        if result.family.places_nodes:
-            rows += [(label, printable(node), *stated.values(), *blanks, "", reading) for node in ring.nodes]
-        for at, ((u, v, amount), ends) in enumerate(zip(ring.demands, ring.ends, strict=True)):
-            way = [route, as_cell(ring.paths[at] if ring.paths else ())] if result.fibres else []
-            orders = *cells_of(ring.circuits[at] if ring.circuits else ()), ring.live[at] or "" if ring.live else ""
-            leg = map(printable, ends if result.hubs else ())
-            rows.append(
-                (label, printable(u), printable(v), amount, *leg, *kind, *way, *stated.values(), *orders, adms, reading)
-            )
-            route, adms = (cell if len(cell) <= _LONGEST_REPEATED else "" for cell in (route, adms))
-    for idle in owned.values() if result.rings and not has_sheets else ():
-        kind, way = [printable(idle.type)] if idle.type else [], [as_cell(idle.route), ""] * bool(result.fibres)
-        rows.append(
-            (
-                printable(idle.name),
-                *[""] * len(items),
-                *kind,
-                *way,
-                *stated.values(),
-                *blanks,
-                as_cell(idle.nodes),
-                reading,
-            )
-        )
-    if has_sheets:  # the sheet Existing has what is owned
-        rows[1:] = [(*row[:-2], "", row[-1]) for row in rows[1:]]
-    return _filled(rows, len(headings))
+    return {key: value for key, value in terms.items() if value}
+
+
+def _items_on(result: Result, ring: Ring) -> Iterator[dict[str, Any]]:
+    """Yield the cells of each of the ring's nodes or demands, by their headings."""
+    if result.family.places_nodes:
+        yield from ({"node": printable(node)} for node in ring.nodes)
+    for at, ((source, target, amount), ends) in enumerate(zip(ring.demands, ring.ends, strict=True)):
+        sites = zip(("source", "target", "enters", "leaves"), map(printable, (source, target, *ends)), strict=True)
+        cells: dict[str, Any] = dict(sites, demand=amount)
+        if ring.paths:
+            cells["path"] = as_cell(ring.paths[at])
+        if ring.circuits:
+            cells.update(zip(ORDER_COLUMNS, cells_of(ring.circuits[at]), strict=True))
+        if ring.live and ring.live[at]:
+            cells["live"] = ring.live[at]
+        yield cells
 
 
 def _equipment(result: Result) -> list[Cells]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from sonet.base.errors import InputError, counted, quoted, warn
 from sonet.base.units import line_rate_of, size_of_unit, to_capacity
-from sonet.instances.assignment import Assignment
+from sonet.instances.design_table import Assignment
 from sonet.model.blocks import bridges_of, cut_sites
 from sonet.model.carriages import carriages_of
 from sonet.model.equipment import NAMES_BLSR, UPSR, ExistingRing, RingType, existing_ring_of, on_map, require_route

@@ -38,11 +38,8 @@ def _failures(result: Result) -> list[Cells]:
     ]
     rows: list[Cells] = [("failure", "name", *tolls)]
     if not can_analyse(result):
-        return (
-            [*rows, (f"Failures are listed where the routes have at most {MOST_SPANS:,} spans in all.",)]
-            if result.rings
-            else rows
-        )
+        excuse = f"Failures are listed where the routes have at most {MOST_SPANS:,} spans in all."
+        return [*rows, (excuse,)] if result.rings else rows
     return rows + [
         (kind, printable(name), *switched, *lost, *own) for kind, name, switched, lost, own in failures_of(result)
     ]

@@ -2,7 +2,7 @@
 
 from sonet.base.errors import printable
 from sonet.base.files import read_bytes
-from sonet.instances.assignment import key_columns
+from sonet.instances.design_table import key_columns
 from sonet.instances.hubs import hub_column
 from sonet.instances.maps.reading import likeliest_maps
 from sonet.instances.ring_types import type_column

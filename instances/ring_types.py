@@ -26,6 +26,7 @@ from sonet.model.equipment import NAMES_BLSR, RingType, protection_named, requir
 from sonet.model.instance import Instance
 
 _PRICES, _ADMS, _MOST = ("cost", "price"), ("adm", "node", "site"), ("max", "maximum")
+_ROUTE_LENGTHS = "km", "length", "route", "route km", "ring km", "length km", "circumference"
 _OTHER_LENGTHS = vocabulary("m mi mile miles metres meters ft feet")
 # Each heading is a set of words. For the name and the capacity, an earlier one wins.
 _HEADINGS = {
@@ -36,21 +37,7 @@ _HEADINGS = {
     "km_cost": [f"{km} {price}" for km in ("km", "kilometre", "kilometer") for price in _PRICES],
     "protection": ["protection", "protection type", "protection scheme", "ring protection"],
     "max_nodes": [f"{most} {things}s" for most in _MOST for things in _ADMS],
-    "max_km": [
-        f"{most} {what}"
-        for most in _MOST
-        for what in (
-            "km",
-            "length",
-            "route",
-            "route km",
-            "ring km",
-            "length km",
-            "route length",
-            "ring length",
-            "circumference",
-        )
-    ],
+    "max_km": [f"{most} {what}" for most in _MOST for what in (*_ROUTE_LENGTHS, "route length", "ring length")],
     "max_fill": [f"{most} {what}" for most in _MOST for what in ("fill", "load", "utilisation", "utilization")],
     "interchange": ["interchange", "slot interchange", "time slot interchange", "timeslot interchange", "tsi"],
 }

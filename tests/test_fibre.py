@@ -18,7 +18,7 @@ import sonet
 from sonet.api.posing import pose
 from sonet.api.solving import open_board
 from sonet.heuristics.constructors.fibre import greedy_design
-from sonet.heuristics.search.fibre import state as columns
+from sonet.heuristics.search.fibre import layout as columns
 from sonet.heuristics.search.fibre.round import MapRound, window_of
 from sonet.heuristics.search.fibre.route_pool import RoutePool
 from sonet.heuristics.search.first_design import first_design

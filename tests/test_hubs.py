@@ -16,7 +16,7 @@ import pytest
 import sonet
 from sonet.api.posing import pose
 from sonet.api.solving import open_board
-from sonet.heuristics.search.fibre import state as columns
+from sonet.heuristics.search.fibre import layout as columns
 from sonet.heuristics.search.fibre.round import Window
 from sonet.heuristics.search.fibre.route_pool import RoutePool
 from sonet.heuristics.search.first_design import first_design

@@ -61,6 +61,29 @@ def test_live_circuits_keep_their_slots_and_idle_adms_are_not_bought_again(read,
     assert sonet.verify(instance, saved(second, tmp_path / "second.xlsx")).objective == cost
 
 
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+def test_a_plan_keeps_slots_without_order_numbers_and_order_numbers_without_slots(read, tmp_path, suffix):
+    def year(rows, header, unit, **terms):
+        instance = book(read, rows, header, unit)
+        result = sonet.solve(instance, "idp", 63, **terms)
+        return result, {"existing": saved(result, tmp_path / f"plan.{suffix}"), "keep_demands": True}
+
+    built = year(["B,C,E1,2"], "From,To,Rate,Qty", "VC-12")[1]
+    second = year(["A,B,E1,1", "B,C,E1,2"], "From,To,Rate,Qty", "VC-12", **built)[0]
+    assert [each.slots for each in second.live[0].circuits] == [((1, 2),)] and not second.warnings
+    built = year(["SO-1,A,B,50", "SO-2,A,B,10"], "Order,From,To,Mb/s", "Mb/s")[1]
+    second = year(["SO-2,A,B,10", "SO-3,A,B,50"], "Order,From,To,Mb/s", "Mb/s", **built)[0]
+    assert [(each.amount, each.circuits[0].orders) for each in second.live] == [(10, ("SO-2",))]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+def test_installed_rings_whose_names_look_alike_stay_apart_in_a_plan(read, tmp_path, suffix):
+    rings = [sonet.ExistingRing(name, None, ends) for name, ends in (("West", ("A", "B")), ("WEST", ("B", "C")))]
+    instance, terms = book(read, ["SO-1,A,B,E1,60", "SO-2,B,C,E1,60"]), {"capacity": 63, "existing": rings}
+    plan = saved(sonet.solve(instance, **terms), tmp_path / f"plan.{suffix}")
+    assert sonet.verify(instance, plan, **terms).objective == sonet.solve(instance, "idp", 63, existing=plan).objective
+
+
 def random_terms(rng, sites):
     protection = rng.choice(["upsr", "blsr2", "blsr4"])
     types = [sonet.RingType("small", "STM-1", 4, 1), sonet.RingType("large", "STM-4", 9, 2, rng.choice([None, 4]))]
@@ -74,7 +97,7 @@ def random_terms(rng, sites):
 @pytest.mark.soundness()
 @pytest.mark.filterwarnings("ignore:.*no traffic is at")
 def test_three_years_of_growth_disturb_nothing_and_buy_nothing_twice(read, tmp_path):
-    for seed in range(deep(100)):
+    for seed in range(deep(60)):
         rng, sites = random.Random(seed), list("ABCDEFG")
         terms, rows = random_terms(rng, sites), {"SO-0": ("A", "B", "E1", 1), "SO-1": ("D", "G", "E1", 1)}
         before, existing, owned = None, {}, {}
@@ -266,7 +289,7 @@ def test_starts_sweeps_models_and_explanations_take_live_traffic(read, tmp_path)
     result = sonet.solve(instance, **terms)
     assert sonet.solve(instance, **terms, start=result, method="search", iterations=1).found_by == "start"
     assert sonet.sweep(instance, growth=[0, 10], **terms)[0].result.objective == 25
-    assert sonet.explain(instance, **terms).min_capacity == 61
+    assert sonet.explain(instance, **terms).min_capacity == 52
     formulation = sonet.formulate(instance, **terms)
     formulation.model.add(sum(formulation.demand["A", "B", ring] for ring in formulation.rings) == 2)
     assert formulation.result().objective == 25

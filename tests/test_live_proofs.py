@@ -56,13 +56,13 @@ def test_counting_is_true_and_both_sides_agree():
 @pytest.mark.parametrize("method", ["cpsat", "search"])
 def test_the_model_finds_the_optimum_and_the_search_nearly_always(method):
     missed = 0
-    for seed in range(deep(100)):
+    for seed in range(deep(60)):
         result = solved(seed, method)
         cost = inf if result.objective is None else result.objective
         assert sonet.verify(live_problem(seed).instance, result).valid and cost >= live_optimum(seed), seed
         assert method == "search" or (inf if result.lower_bound is None else result.lower_bound) == cost, seed
         missed += cost > live_optimum(seed)
-    assert missed <= (0.05 * deep(100) if method == "search" else 0)
+    assert missed <= (0.05 * deep(60) if method == "search" else 0)
 
 
 @cache

@@ -13,8 +13,8 @@ import sonet
 from sonet.api.posing import pose
 from sonet.comparison.plan import Run
 from sonet.model.options import Options
-from sonet.model.question import TERMS, differing_terms, terms_of
 from sonet.model.settings import Assertions, flags_of
+from sonet.model.terms import TERMS, differing_terms, terms_of
 
 pytestmark = pytest.mark.soundness()
 

@@ -158,9 +158,8 @@ class _Filling:
         """Put on an existing ring the demands that must stay on it. Those with a direction come first."""
         kept, next_site = np.flatnonzero(self.tariffs.kept_on == ring.tariff), self.tariffs.next_site
         for edge in kept[next_site[kept] != EITHER_WAY].tolist():
-            self.put(
-                edge, ring, bool(ring.route[ring.place[self.edges[edge][0]] + 1 - len(ring.route)] == next_site[edge])
-            )
+            ahead = (ring.place[self.edges[edge][0]] + 1) % len(ring.route)
+            self.put(edge, ring, bool(ring.route[ahead] == next_site[edge]))
         for edge, is_forward in self.ways(ring, kept[next_site[kept] == EITHER_WAY].tolist()):
             way = ring.way_for(*self.edges[edge], is_forward)
             self.put(edge, ring, is_forward if way is None else way)
@@ -175,10 +174,8 @@ class _Filling:
         for ring in sorted(offered, key=lambda each: (each.cost_of(u, v), each.number)):
             if (way := ring.way_for(u, v, demand)) is not None:
                 return self.put(edge, ring, way)
-        kinds, fibres = (
-            sorted(self.types, key=lambda each: self.tariffs.capacity[each] < demand),
-            self.network.fibre_map,
-        )
+        fibres = self.network.fibre_map
+        kinds = sorted(self.types, key=lambda each: self.tariffs.capacity[each] < demand)
         roomy = (kind for kind in kinds if fibres.limits and demand <= self.tariffs.capacity[kind])
         allowed = ((kind, route) for kind in roomy if (route := allowed_route(fibres, u, v, kind, self.taken)))
         kind, route = next(allowed, None) or (kinds[0], self._route_for(u, v, [lane[0].route for lane in lanes]))

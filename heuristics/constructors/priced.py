@@ -24,9 +24,9 @@ def priced_designs(network: Network, deadline: Deadline) -> Iterator[Design]:
     for first in reversed(range(len(sizes))):
         slot_of = filled.copy()
         for capacity, max_nodes in sizes[first:]:
-            while len(
-                rest := network.first_of_pairs(np.flatnonzero((slot_of == UNPLACED) & (network.demand <= capacity)))
-            ):
+            # The constructor takes one demand for each pair.
+            while (is_left := (slot_of == UNPLACED) & (network.demand <= capacity)).any():
+                rest = network.first_of_pairs(np.flatnonzero(is_left))
                 part = network.with_edges(network.source[rest], network.target[rest], network.demand[rest])
                 grown = grow_rings(part._replace(capacity=capacity, max_nodes=max_nodes), deadline)
                 slot_of[rest] = max(tariffs.existing, slot_of.max() + 1) + grown

@@ -14,7 +14,7 @@ from sonet.model.instance import Instance, require_instance
 from sonet.model.result import Result, parse_result
 
 if TYPE_CHECKING:
-    from sonet.instances.assignment import Assignment
+    from sonet.instances.design_table import Assignment
 
 
 def load_design(

@@ -136,9 +136,8 @@ def _of_infeasible(inquiry: Inquiry, board: Board, result: Result) -> Explanatio
         limits = "the map and the limits" if question.fibres else "the limits"
         reason += f" No {larger} would help: {limits} on rings and nodes rule out every design."
     proof = result.certificate or {}
-    core, untested = (
-        (_pair_of(question, proof["demand"]), 0) if proof.get("rule") in _STRANDED else inquiry.core(question)
-    )
+    is_stranded = proof.get("rule") in _STRANDED
+    core, untested = (_pair_of(question, proof["demand"]), 0) if is_stranded else inquiry.core(question)
     if untested:
         doubt = (
             f"That the core is irreducible: it is infeasible, but {counted(untested, 'demand')} in it may be needless."

@@ -21,8 +21,9 @@ from sonet.model.instance import Demand
 from sonet.model.labels import type_of
 from sonet.model.lots import Lot
 from sonet.model.options import Options
-from sonet.model.question import Question, terms_of
+from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Result, Ring, status_of
+from sonet.model.terms import terms_of
 from sonet.problems.time_slots import SlotPlanner
 from sonet.running.board import Board
 

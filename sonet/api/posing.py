@@ -27,9 +27,10 @@ from sonet.model.fibres import Position, Span, spans_of
 from sonet.model.instance import Instance, require_instance, with_warnings
 from sonet.model.live import Carriage
 from sonet.model.options import checked
-from sonet.model.question import TERMS, Question, possible_hubs
+from sonet.model.question import Question, possible_hubs
 from sonet.model.result import Result
 from sonet.model.settings import Assertions, flags_of
+from sonet.model.terms import TERMS
 
 SIDE_TABLES = ("ring_types", "existing", "fibres", "hubs")  # the terms that may name a file
 
@@ -115,9 +116,9 @@ def given_terms(instance: Instance, settings: Mapping[str, Any], beside: Mapping
     for name in TERMS:
         if (value := settings.get(name)) is not None and name in rules and name != "retire":
             given[name] = bool(value) if rules[name][0] is bool else checked(name, value, *rules[name])
-    if "retire" in settings:
-        names = [settings["retire"]] if isinstance(settings["retire"], str | int) else settings["retire"] or ()
-        given |= {"retire": tuple(dict.fromkeys(map(str, names)))} if names else {}
+    if retired := settings.get("retire"):
+        names = [retired] if isinstance(retired, str | int) else retired
+        given["retire"] = tuple(dict.fromkeys(map(str, names)))
     if "unit" in given:
         given["unit"] = to_unit(given["unit"]).name
     if "cost_column" in given:

@@ -24,9 +24,10 @@ from sonet.hybrid.methods import run_tree
 from sonet.model.design import Design
 from sonet.model.labels import at_least_in_words, cost_in_words
 from sonet.model.options import Options
-from sonet.model.question import Question, differing_terms
+from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Result
 from sonet.model.scale import Scale
+from sonet.model.terms import differing_terms
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 

@@ -15,8 +15,9 @@ from sonet.model.fibres import spans_along
 from sonet.model.instance import Demand, Instance
 from sonet.model.labels import at_least_in_words, cost_in_words, design_in_words
 from sonet.model.live import Carriage
-from sonet.model.question import Question, circuit_at_risk, terms_of
+from sonet.model.question import Question, circuit_at_risk
 from sonet.model.result import Result
+from sonet.model.terms import terms_of
 
 _PROVERS = {"cpsat": "CP-SAT", "highs": "HiGHS", "cbc": "CBC", "counting": "counting"}
 _PROVERS |= {"bp": "branch-and-price", "dfs": "an exhaustive search", "cover": "the cover bound"}

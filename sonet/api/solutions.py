@@ -9,7 +9,7 @@ import numpy as np
 from sonet.api.outcome import as_parts_of_pairs, tariff_names
 from sonet.base.errors import InputError, counted
 from sonet.exact.assignment.model import ring_counts
-from sonet.instances.assignment import Assignment
+from sonet.instances.design_table import Assignment
 from sonet.instances.solution import Solution
 from sonet.model.blocks import is_folded, unfolded
 from sonet.model.fibre_map import FibreMap

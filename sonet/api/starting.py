@@ -26,15 +26,16 @@ from sonet.heuristics.constructors.fibre import Outline, greedy_design
 from sonet.heuristics.constructors.growth import grown
 from sonet.heuristics.constructors.priced import UNPLACED
 from sonet.heuristics.user.job import NoDesign, numbered_labels
-from sonet.instances.assignment import Assignment
+from sonet.instances.design_table import Assignment
 from sonet.instances.solution import Solution
 from sonet.model.design import Design
 from sonet.model.families import PROBLEMS
 from sonet.model.fibres import lengths_of, path_along, route_fault
 from sonet.model.labels import ring_labels
 from sonet.model.lots import NEW
-from sonet.model.question import Question, differing_terms
+from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Result, Ring
+from sonet.model.terms import differing_terms
 from sonet.problems.priced import with_best_tariffs
 from sonet.running.board import Board
 

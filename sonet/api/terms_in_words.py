@@ -10,8 +10,9 @@ from sonet.model.equipment import RingType
 from sonet.model.families import problems_with
 from sonet.model.instance import Instance
 from sonet.model.live import carriage_record
-from sonet.model.question import TERMS, Terms, fits_a_plan, terms_of
+from sonet.model.question import fits_a_plan
 from sonet.model.result import LATER_TERMS, RECORD_TERMS, record_of_term
+from sonet.model.terms import TERMS, Terms, terms_of
 from sonet.model.traffic import name_order
 
 _BLSRS = {"blsr2": "two-fibre BLSR", "blsr4": "four-fibre BLSR"}
@@ -87,15 +88,9 @@ def caveats(instance: Instance, terms: Terms) -> list[str]:
         said.append(f"Demands split only in whole multiples of {measured(instance.amount(1), unit)}{finer}.")
     if unnamed := [printable(site) for site in terms.transit_costs.keys() - dict(terms.hubs).keys()]:
         said.append(f"A site whose loss would part the map is a hub too: {some_of(sorted(unnamed, key=name_order))}.")
-    if (
-        terms.unit
-        and to_unit(terms.unit).is_circuit
-        and not terms.family.places_nodes
-        and not fits_a_plan(terms, instance)
-    ):
-        said.append(
-            "The rings or the traffic take more slots than a plan may have, so none is made. Count in a larger unit."
-        )
+    counts_slots = terms.unit and to_unit(terms.unit).is_circuit and not terms.family.places_nodes
+    if counts_slots and not fits_a_plan(terms, instance):
+        said.append("There are more slots than a plan may have, so none is made. Count in a larger unit.")
     if instance.rounded_to:
         said.append(f"It is about demands that were rounded to the nearest {plain(instance.rounded_to)}.")
     named = [each for each in terms.types_on_sale if each.line_rate]
@@ -136,13 +131,10 @@ def phrase(name: str, terms: Terms) -> str:
 
 
 def _span_limits(terms: Terms) -> str:
-    groups, scarce = (
-        {group for span in terms.fibres for group in span.risk},
-        sum(span.spare is not None for span in terms.fibres),
-    )
-    said = [counted(len(groups), "shared risk")] * bool(groups) + [f"spare fibres on {counted(scarce, 'span')}"] * bool(
-        scarce
-    )
+    groups = {group for span in terms.fibres for group in span.risk}
+    said = [counted(len(groups), "shared risk")] if groups else []
+    if scarce := sum(span.spare is not None for span in terms.fibres):
+        said.append(f"spare fibres on {counted(scarce, 'span')}")
     return f" ({'; '.join(said)})" * bool(said)
 
 

@@ -24,16 +24,17 @@ from sonet.base.errors import InputError, SonetWarning, flag, for_caller, quoted
 from sonet.base.files import PathLike
 from sonet.base.units import to_capacity
 from sonet.checker.verdict import Verdict, judge_design, judge_result, rejecting
-from sonet.instances.assignment import Assignment
+from sonet.instances.design_table import Assignment
 from sonet.instances.existing import type_named
 from sonet.instances.solution import Solution
 from sonet.model.fibres import closed, lengths_of, only_route
 from sonet.model.instance import Instance
 from sonet.model.lots import lots_of
 from sonet.model.options import Options
-from sonet.model.question import TERMS, Question, Terms, differing_terms
+from sonet.model.question import Question
 from sonet.model.result import Result, Ring
 from sonet.model.settings import Assertions, Reading, picked, spelt_out
+from sonet.model.terms import TERMS, Terms, differing_terms
 
 _LEAST_SECONDS, _TIMES_THE_SOLVE, _MOST_SECONDS = 10, 20, 3600
 # What an asker may leave to the result. Any other term that is not stated is absent.
@@ -198,7 +199,7 @@ def _compared(
     for name in names:
         own, other = phrase(name, answered), phrase(name, asked)
         other = "others" if other == own else other
-        asking = "capacity" if name == "ring_types" and not asked.ring_types else "existing" if name == "live" else name
+        asking = {"ring_types": "ring_types" if asked.ring_types else "capacity", "live": "existing"}.get(name, name)
         if asking in wanted.sheets and asking not in wanted.flags:
             contradictions.append(f"It is for {own}, but the workbook has {other}.")
         elif name in given:

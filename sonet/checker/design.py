@@ -71,14 +71,14 @@ def inspect(costing: Costing, design: Design, labels: Sequence[str] = ()) -> tup
             cost += count * tariffs[each].length_cost * length_of(costing, route)
         if question.existing:
             own = [tariffs[each] for each in tariff_of.tolist()]
-            placed = zip(rings.tolist(), nodes.tolist(), strict=True)
+            placed = list(zip(rings.tolist(), nodes.tolist(), strict=True))
             cost -= sum(own[ring].adm_cost for ring, node in placed if node in own[ring].installed)
             faults += _existing_faults(costing, design, own)
-            for ring, node in zip(rings.tolist(), nodes.tolist(), strict=True) if any(t.is_closed for t in own) else ():
-                if own[ring].capacity and not own[ring].admits(node):
-                    faults.append(
-                        f"{name(ring)} needs an ADM at {quoted(question.sites[node])}, but its type is discontinued."
-                    )
+            faults += [
+                f"{name(ring)} needs an ADM at {quoted(question.sites[node])}, but its type is discontinued."
+                for ring, node in placed
+                if own[ring].capacity and not own[ring].admits(node)
+            ]
     if question.max_rings and design.ring_count > question.max_rings:
         faults.append(f"There are {design.ring_count} rings, above the limit of {question.max_rings}.")
     return cost, faults
@@ -253,12 +253,10 @@ def _unusable(question: Question, ring: str, tariff: Tariff) -> str | None:
 
 
 def _overload(question: Question, ring: str, units: int, tariff: Tariff, place: str = "") -> str:
-    load, capacity, fill = (
-        question.traffic.amount(units),
-        tariff.stated_capacity,
-        question.type_named(tariff.type).max_fill,
-    )
+    load, capacity = question.traffic.amount(units), tariff.stated_capacity
     limit = measured(capacity, question.unit, None if place else question.line_rate)
-    kind = "limit on its fill" if fill else "working capacity" if place else "capacity"
+    kind = "working capacity" if place else "capacity"
+    if question.type_named(tariff.type).max_fill:
+        kind = "limit on its fill"
     excess = tidy(EXACT.subtract(load, capacity))
     return f"{ring} carries {plain(load)}{place}, which is {plain(excess)} over the {kind} of {limit}."

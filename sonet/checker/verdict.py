@@ -18,8 +18,9 @@ from sonet.checker.slots import slot_faults
 from sonet.model.design import Design
 from sonet.model.instance import Instance
 from sonet.model.labels import at_least_in_words, cost_in_words, design_in_words
-from sonet.model.question import Question, terms_of
+from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Result, Ring, status_of
+from sonet.model.terms import terms_of
 
 # It gives slots to the rings of a design that has none. The checker does not trust it, and checks what it gives.
 Planner = Callable[[Question, Design], Sequence[Ring]]

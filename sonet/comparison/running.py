@@ -20,9 +20,9 @@ from sonet.comparison.summary import Missing, Record, summarise, tidy_rows
 from sonet.heuristics.user.job import UserFunction
 from sonet.model.instance import Instance
 from sonet.model.options import Options
-from sonet.model.question import differing_terms
 from sonet.model.result import Result
 from sonet.model.settings import ConditionsAndTuning, Counting, Tuning, flags_of, picked, with_keywords_shown
+from sonet.model.terms import differing_terms
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from sonet.base.amounts import Cost, plain
 from sonet.base.errors import counted
 from sonet.base.units import measured
 from sonet.model.equipment import RingType, working_capacity
-from sonet.model.question import Terms
 from sonet.model.result import Result, Ring
+from sonet.model.terms import Terms
 
 
 def ring_labels(result: Result) -> list[str]:

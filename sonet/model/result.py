@@ -20,8 +20,8 @@ from sonet.model.fibres import Position, spans_along, spans_of
 from sonet.model.hubs import hubs_of
 from sonet.model.instance import Demand
 from sonet.model.live import carriage_of, carriage_record
-from sonet.model.question import TERMS, Terms
 from sonet.model.saving import writing_design
+from sonet.model.terms import TERMS, Terms
 
 RESULT_FORMAT = 6
 CERTIFICATE_FORMAT = 5

@@ -23,11 +23,12 @@ from sonet.model.instance import Instance
 from sonet.model.labels import capacity_of, in_money, ring_labels
 from sonet.model.live import Carriage
 from sonet.model.options import Options
-from sonet.model.question import Question, terms_of
+from sonet.model.question import Question
 from sonet.model.result import Result
 from sonet.model.saving import writing_design
 from sonet.model.slot_names import in_words
 from sonet.model.span_use import loads_by_section, uses_of
+from sonet.model.terms import terms_of
 from sonet.reporting.bars import Bar, bars_of, draw_bars, height_of
 from sonet.reporting.canvas import data_url, label_of, new_axes, ring_names
 from sonet.reporting.grid import suits_a_grid

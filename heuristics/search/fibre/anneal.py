@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import constants, count_ones, inlined, kernel, lowest, signed, unsigned
-from sonet.heuristics.search.fibre.state import (
+from sonet.heuristics.search.fibre.layout import (
     ADM,
     ADM_COST,
     CAPACITY,
@@ -24,6 +24,8 @@ from sonet.heuristics.search.fibre.state import (
     WIDTH,
     MapProblem,
     MapState,
+)
+from sonet.heuristics.search.fibre.state import (
     arc,
     bit,
     descents,

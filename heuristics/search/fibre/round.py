@@ -7,8 +7,7 @@ import numpy as np
 
 from sonet.compiling.functions import own_cache_line
 from sonet.heuristics.search.fibre.anneal import Best, anneal_on_map, lay_out
-from sonet.heuristics.search.fibre.route_pool import RoutePool
-from sonet.heuristics.search.fibre.state import (
+from sonet.heuristics.search.fibre.layout import (
     ADM,
     ADM_COST,
     BOUGHT,
@@ -25,6 +24,7 @@ from sonet.heuristics.search.fibre.state import (
     MapProblem,
     MapState,
 )
+from sonet.heuristics.search.fibre.route_pool import RoutePool
 from sonet.heuristics.search.idp.windows import related_entries
 from sonet.heuristics.search.tuning import ANNEAL, COOLING, ITERATED, MAP
 from sonet.heuristics.search.worker import Cooling, Worker

@@ -4,78 +4,41 @@ Each ring has a slot. It keeps its ADMs in the order of its route, and the load 
 tariff is whichever is cheapest just now, counting the penalties for what does not fit. So no move changes a type.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from sonet.compiling.functions import WORD_BITS, inlined, lowest, signed, unsigned
 from sonet.heuristics.search.edge_lists import delist, enlist
+from sonet.heuristics.search.fibre.layout import (
+    ADM_COST,
+    BOUGHT,
+    CAPACITY,
+    CLAIM,
+    CLAIMED,
+    COST,
+    IS_BLSR,
+    IS_CLOSED,
+    LENGTH_COST,
+    LOGGED,
+    MAX_LENGTH,
+    MAX_NODES,
+    MOST_SLOTS,
+    OVERLOAD,
+    OVERWIDTH,
+    PAIRS,
+    RING_COST,
+    ROUTE,
+    TARIFF,
+    TOUCHED,
+    TRAFFIC,
+    USED,
+    WIDTH,
+    MapProblem,
+    MapState,
+)
+from sonet.heuristics.search.fibre.limits import ANY_TYPE, breaches_on, claim_fibres, faults_of, spans_lacking
 from sonet.heuristics.search.tuning import MAP
 
-MOST_SLOTS = WORD_BITS
-# Columns of `MapState.ring`. The first four are also added up in `MapState.totals`, where the log's state follows them.
-# OVERWIDTH counts nodes too many, and every breach of the limits on routes. The ring takes CLAIM pairs of spare fibres
-# along the route CLAIMED.
-RING_COLUMNS = COST, OVERLOAD, OVERWIDTH, USED, ROUTE, TARIFF, WIDTH, BOUGHT, TRAFFIC, CLAIM, CLAIMED = range(11)
-LOGGED, TOUCHED = USED + 1, USED + 2
-ADM = 0  # in `MapState.penalty`
-# Columns of `MapProblem.offers`.
-CAPACITY, MAX_NODES, ADM_COST, RING_COST, LENGTH_COST, IS_BLSR, IS_CLOSED, MAX_LENGTH, PAIRS = range(9)
-# A route that is too long by this share of its limit counts as one more breach.
-_LENGTH_STEP = 0.1
 _ROUTES_TRIED, _ROUTES_REFUSED = MAP.routes_tried, MAP.routes_refused
-ANY_TYPE = -1
-
-
-class MapProblem(NamedTuple):
-    """The demands, the tariffs, and the routes that rings may take, the shortest first."""
-
-    source: np.ndarray
-    target: np.ndarray
-    demand: np.ndarray
-    first: np.ndarray
-    edge_at: np.ndarray
-    is_kept: np.ndarray
-    is_fixed: np.ndarray  # it keeps its direction too
-    max_rings: int
-    types: int
-    offers: np.ndarray  # by tariff
-    existing: np.ndarray  # by slot: its tariff if it is an existing ring, and otherwise 0
-    installed: np.ndarray  # [slot, node]
-    length: np.ndarray
-    place: np.ndarray  # [route, node]: its position on the route, or -1
-    routes_at: np.ndarray  # [word, node]: the routes that pass it, as a bit set
-    # Without limits on routes or on what is sold, none of these is read.
-    has_limits: bool
-    longest: int  # that any type allows
-    clashes: np.ndarray  # by route: its spans that share a risk with an earlier one
-    first_scarce: np.ndarray  # by route: it slices `scarce`, which has the spans with few spare fibres
-    scarce: np.ndarray
-
-
-class MapState(NamedTuple):
-    """Invariant: all else follows from `slot_of`, `forward`, `penalty`, and each ring's route and `order`."""
-
-    slot_of: np.ndarray
-    forward: np.ndarray  # by edge: whether it runs from its source in the ring's `order`
-    ends: np.ndarray  # [slot, node]: the node's edges on the ring
-    rings_at: np.ndarray  # by node: the slots in which it has an ADM, even an idle one, as a bit set
-    position: np.ndarray  # [slot, node]: in `order`
-    # Each ring's edges form a circular list.
-    head: np.ndarray
-    after: np.ndarray
-    before: np.ndarray
-    # By slot, and from MOST_SLOTS on as they were before the move that is being tried.
-    ring: np.ndarray
-    order: np.ndarray
-    load: np.ndarray
-    totals: np.ndarray
-    spare: np.ndarray  # by scarce span: the pairs that are left. Each one too few counts in the total of OVERWIDTH
-    penalty: np.ndarray  # a typical ADM's price; and for a unit of OVERLOAD, and a node or a ring too many
-    # The edges that the move has changed, and by edge the slot that it had, or -1, and its direction.
-    log: np.ndarray
-    old_slot: np.ndarray
-    old_forward: np.ndarray
 
 
 @inlined
@@ -86,47 +49,6 @@ def bit(position: int) -> np.uint64:
 @inlined
 def is_blsr(problem: MapProblem, state: MapState, slot: int) -> bool:
     return problem.offers[state.ring[slot, TARIFF], IS_BLSR] > 0
-
-
-@inlined
-def _claim(problem: MapProblem, state: MapState, slot: int, route: int, pairs: int) -> None:
-    """Give back the ring's spare fibres, and take so many pairs along this route."""
-    ring = state.ring[slot]
-    for each, change in ((ring[CLAIMED], ring[CLAIM]), (signed(route), -pairs)):
-        for span in problem.scarce[problem.first_scarce[each] : problem.first_scarce[each + (change != 0)]]:
-            state.totals[OVERWIDTH] += max(-state.spare[span] - change, 0) - max(-state.spare[span], 0)
-            state.spare[span] += change
-    ring[CLAIMED], ring[CLAIM] = route, pairs
-
-
-@inlined
-def _lacking(problem: MapProblem, state: MapState, route: int, pairs: int) -> int:
-    """Return how many spans of the route do not have so many pairs left."""
-    count = 0
-    for span in problem.scarce[problem.first_scarce[route] : problem.first_scarce[route + 1]]:
-        count += state.spare[span] < pairs
-    return count
-
-
-@inlined
-def _breaches(problem: MapProblem, route: int, longest: int) -> int:
-    excess = problem.length[route] - longest
-    return problem.clashes[route] + (1 + int(excess / (1 + _LENGTH_STEP * longest)) if excess > 0 else 0)
-
-
-@inlined
-def faults_of(problem: MapProblem, state: MapState, slot: int, route: int, tariff: int) -> int:
-    """Return how many limits a new ring would break on this route. It may give back its own fibres."""
-    if not problem.has_limits:
-        return 0
-    ring = state.ring[slot]
-    claimed, claim = ring[CLAIMED], ring[CLAIM]
-    _claim(problem, state, slot, claimed, 0)
-    lacking = _lacking(problem, state, route, 1 if tariff == ANY_TYPE else problem.offers[tariff, PAIRS])
-    _claim(problem, state, slot, claimed, claim)
-    return lacking + _breaches(
-        problem, route, problem.longest if tariff == ANY_TYPE else problem.offers[tariff, MAX_LENGTH]
-    )
 
 
 @inlined
@@ -144,13 +66,13 @@ def bill(problem: MapProblem, state: MapState, slot: int, first: int, end: int) 
         state.totals[part] -= ring[part]
     is_routed = problem.has_limits and is_used and not problem.existing[slot]
     if ring[CLAIM]:
-        _claim(problem, state, slot, 0, 0)
+        claim_fibres(problem, state, slot, 0, 0)
     for tariff in range(first, end):
         offer, overwidth, lacking = offers[tariff], max(width - offers[tariff, MAX_NODES], 0), 0
         overwidth += ring[BOUGHT] * offer[IS_CLOSED]
         if is_routed:
-            overwidth += _breaches(problem, ring[ROUTE], offer[MAX_LENGTH])
-            lacking = _lacking(problem, state, ring[ROUTE], offer[PAIRS])
+            overwidth += breaches_on(problem, ring[ROUTE], offer[MAX_LENGTH])
+            lacking = spans_lacking(problem, state, ring[ROUTE], offer[PAIRS])
         ring_cost = offer[RING_COST] + offer[LENGTH_COST] * problem.length[ring[ROUTE]]
         cost = offer[ADM_COST] * ring[BOUGHT] + ring_cost * is_used
         if cost >= least:
@@ -166,7 +88,7 @@ def bill(problem: MapProblem, state: MapState, slot: int, first: int, end: int) 
             ring[COST], ring[OVERLOAD], ring[OVERWIDTH] = cost, overload, overwidth
     ring[USED] = is_used
     if is_routed:
-        _claim(problem, state, slot, ring[ROUTE], offers[ring[TARIFF], PAIRS])
+        claim_fibres(problem, state, slot, ring[ROUTE], offers[ring[TARIFF], PAIRS])
     for part in range(ROUTE):
         state.totals[part] += ring[part]
 
@@ -425,7 +347,9 @@ def settle(problem: MapProblem, state: MapState, is_kept: bool) -> None:
     while touched:
         slot, touched = lowest(touched), touched & (touched - np.uint64(1))
         if problem.has_limits:
-            _claim(problem, state, slot, state.ring[MOST_SLOTS + slot, CLAIMED], state.ring[MOST_SLOTS + slot, CLAIM])
+            claim_fibres(
+                problem, state, slot, state.ring[MOST_SLOTS + slot, CLAIMED], state.ring[MOST_SLOTS + slot, CLAIM]
+            )
         for part in range(ROUTE):
             state.totals[part] += state.ring[MOST_SLOTS + slot, part] - state.ring[slot, part]
         _copy_ring(state, MOST_SLOTS + slot, slot)

@@ -9,7 +9,8 @@ import numpy as np
 
 from sonet.compiling.functions import inlined, kernel, signed
 from sonet.heuristics.search.fibre.anneal import Best, keep_best, penalised, try_route
-from sonet.heuristics.search.fibre.state import ADM, COST, OVERLOAD, OVERWIDTH, USED, MapProblem, MapState, rebill
+from sonet.heuristics.search.fibre.layout import ADM, COST, OVERLOAD, OVERWIDTH, USED, MapProblem, MapState
+from sonet.heuristics.search.fibre.state import rebill
 from sonet.heuristics.search.hubs.chains import FEES, HELD, LOOSE, Chains, end_move, hold_adms, lift, release_adms, tidy
 from sonet.heuristics.search.hubs.routing import Router, insert
 from sonet.heuristics.search.hubs.ruin import ROUTE_ONLY, SHUFFLE, ruin, some_adm, some_ring

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import inlined, lowest, signed, unsigned
-from sonet.heuristics.search.fibre.state import (
+from sonet.heuristics.search.fibre.layout import (
     LOGGED,
     MOST_SLOTS,
     OVERLOAD,
@@ -20,6 +20,8 @@ from sonet.heuristics.search.fibre.state import (
     WIDTH,
     MapProblem,
     MapState,
+)
+from sonet.heuristics.search.fibre.state import (
     add_adm,
     better_way,
     bill,

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sonet.compiling.functions import count_ones, inlined, lowest, signed, unsigned
-from sonet.heuristics.search.fibre.state import (
+from sonet.heuristics.search.fibre.layout import (
     ADM_COST,
-    ANY_TYPE,
     BOUGHT,
     CAPACITY,
     COST,
@@ -28,12 +27,9 @@ from sonet.heuristics.search.fibre.state import (
     WIDTH,
     MapProblem,
     MapState,
-    bit,
-    faults_of,
-    position_for,
-    route_for,
-    touch,
 )
+from sonet.heuristics.search.fibre.limits import ANY_TYPE, faults_of
+from sonet.heuristics.search.fibre.state import bit, position_for, route_for, touch
 from sonet.heuristics.search.hubs.chains import BANNED_NODE, BANNED_SLOT, NOWHERE, Chains, add_leg
 from sonet.running.randomness import below, chance
 

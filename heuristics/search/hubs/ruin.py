@@ -7,7 +7,8 @@ proposes such a change, and the chains then show what it is worth.
 import numpy as np
 
 from sonet.compiling.functions import count_ones, inlined, lowest, signed, unsigned
-from sonet.heuristics.search.fibre.state import CAPACITY, OVERLOAD, TARIFF, WIDTH, MapProblem, MapState, bit, touch
+from sonet.heuristics.search.fibre.layout import CAPACITY, OVERLOAD, TARIFF, WIDTH, MapProblem, MapState
+from sonet.heuristics.search.fibre.state import bit, touch
 from sonet.heuristics.search.hubs.chains import BANNED_NODE, BANNED_SLOT, HELD, LOOSE, NOWHERE, Chains
 from sonet.heuristics.search.hubs.routing import empty_slot
 from sonet.running.randomness import below, chance, uniform

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from sonet.compiling.watching import Loader
 from sonet.heuristics.search.fibre import round as map_round, route_pool
+from sonet.heuristics.search.fibre.layout import MOST_SLOTS
 from sonet.heuristics.search.fibre.round import MapRound, Window, window_of
-from sonet.heuristics.search.fibre.state import MOST_SLOTS
 from sonet.heuristics.search.hubs import round
 from sonet.heuristics.search.hubs.round import ChainRound
 from sonet.heuristics.search.tuning import HUBS, ITERATED, MAP
