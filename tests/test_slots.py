@@ -9,7 +9,7 @@ import pytest
 
 import sonet
 from sonet.model.slot_names import in_numbers, in_sdh, slots_in
-from sonet.problems.colouring import SlotNeed, bits_of, coloured, slots_of
+from sonet.problems.colouring import SlotNeed, bits_of, coloured, least_moved, slots_of
 from tests.truth import deep, no_fewer_than
 
 # Each demand passes two spans of five. Each span has two of them, but they clash in a cycle of odd length.
@@ -93,8 +93,46 @@ def test_a_circuit_that_finds_no_aligned_room_among_live_ones_goes_on_another_ri
     assert [ring.load for ring in result.rings] == [3, 21] and sonet.verify(instance, result).valid
 
 
+def test_a_wide_circuit_on_a_full_ring_moves_the_fewest_others():
+    """Slots 1 to 12 hold single circuits but for 2, 5, 8 and 9. Only one of them is in the way of a run of three."""
+    held = [SlotNeed(0, 1, 1, 1, held=1 << slot - 1) for slot in (1, 3, 4, 6, 7, 10, 11, 12)]
+    needs = (*held, SlotNeed(0, 1, 3, 3))
+    afresh = coloured(tuple(need._replace(held=0) for need in needs), 1, 12, 0)
+    for plan in (coloured(needs, 1, 12, 100), least_moved(needs, 1, 12, afresh)):
+        assert (
+            plan[-1] == 0b111 << 6
+            and [bits == need.held for need, bits in zip(held, plan, strict=False)].count(False) == 1
+        )
+
+
 @pytest.mark.soundness()
-def test_the_sweeps_nearly_always_find_a_plan_if_there_is_one_and_never_a_false_one():
+def test_no_circuit_is_evicted_from_fixed_slots_and_no_two_get_the_same():
+    for seed in range(no_fewer_than(200)):
+        rng = random.Random(seed)
+        widths = rng.choices([1, 1, 3, 6], k=12)
+        needs = [SlotNeed(rng.randrange(5), rng.randint(1, 3), width * rng.randint(1, 2), width) for width in widths]
+        earlier = coloured(tuple(need._replace(width=1) for need in needs[:8]), 5, 24, 0)
+        needs[:8] = [
+            need._replace(width=1, held=bits, is_fixed=bool(bits) and rng.random() < 0.3)
+            for need, bits in zip(needs, earlier, strict=False)
+        ]
+        plan = coloured(tuple(needs), 5, 24, 50)
+        for each in (plan, *([least_moved(tuple(needs), 5, 24, plan)] if all(plan) else [])):
+            cells = [
+                (section % 5, slot)
+                for need, bits in zip(needs, each, strict=True)
+                for section in range(need.start, need.start + need.length)
+                for slot in range(24)
+                if bits >> slot & 1
+            ]
+            assert len(cells) == len(set(cells)), seed
+            for need, bits in zip(needs, each, strict=True):
+                assert bits.bit_count() in (0, need.amount) and (bits == need.held or not need.is_fixed), seed
+                assert not any((first - 1) % need.width or last % need.width for first, last in slots_of(bits)), seed
+
+
+@pytest.mark.soundness()
+def test_the_search_nearly_always_find_a_plan_if_there_is_one_and_never_a_false_one():
     possible = found = 0
     for seed in range(no_fewer_than(300)):
         rng = random.Random(seed)
@@ -102,7 +140,7 @@ def test_the_sweeps_nearly_always_find_a_plan_if_there_is_one_and_never_a_false_
         passed = [{(need.start + at) % 6 for at in range(need.length)} for need in needs]
         slots = max(sum(section in each for each in passed) for section in range(6))
         rivals = [pair for pair in combinations(range(len(needs)), 2) if passed[pair[0]] & passed[pair[1]]]
-        plan = coloured(needs, 6, slots, 60)
+        plan = coloured(tuple(needs), 6, slots, 100)
         assert all(bits < 2**slots for bits in plan) and not any(plan[a] & plan[z] for a, z in rivals)
         choices = product(range(slots), repeat=len(needs))
         found, possible = (

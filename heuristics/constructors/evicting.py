@@ -24,6 +24,9 @@ def with_slots(board: Board, planner: SlotPlanner, design: Design) -> Design | N
         is_leaving = np.isin(np.arange(len(design.item)), lacking)
         if (board.network.all_tariffs.kept_on[design.item[is_leaving]] != FREE_TO_MOVE).any():
             return None
+        if design.tariff is not None:
+            tariffs = design.tariff[design.ring[is_leaving]]
+            board.short_of_slots |= {*tariffs[tariffs >= board.network.all_tariffs.types].tolist()}
         is_full = (is_full | np.isin(design.ring, design.ring[is_leaving])) & ~is_leaving
         design = _refilled(board, design, is_leaving, is_full)
     return None

@@ -14,7 +14,7 @@ from sonet.heuristics.search.tuning import ITERATED
 from sonet.heuristics.search.worker import Worker
 from sonet.model.design import Design
 from sonet.model.tariffs import FREE_TO_MOVE
-from sonet.running.board import Task
+from sonet.running.board import Board, Task
 
 
 class Candidate(NamedTuple):
@@ -39,12 +39,12 @@ def restarts(worker: Worker, entrant: Callable[[int], Attempt | None], kick: Kic
     """
     board = worker.board
     for turn in count():
-        candidates = []
+        candidates = list[Candidate]()
         for _ in range(min(turn + 2, ITERATED.entrants)):
             if worker.is_spent:
                 return
             if (attempt := entrant(turn)) and (candidate := (yield from attempt)):
-                candidates.append(candidate)
+                candidates += filter(None, [_with_slots(board, candidate)])
         with board.frozen():
             if board.design is not None and (turn % 2 == 0 or not candidates):
                 candidates.append(Candidate(board.cost, board.design))
@@ -63,15 +63,24 @@ def kicked(worker: Worker, best: Candidate, patience: float, kick: Kick) -> Gene
         idle += 1
         if (rival := (yield from kick(current.design))) is None:
             continue
-        if rival.cost < best.cost:
-            idle = 0
-        if rival.cost <= best.cost:
-            best = rival
-        if rival.cost <= current.cost + tolerance * worker.rng.exponential():
-            current = rival
+        acceptable = current.cost + tolerance * worker.rng.exponential()
+        if rival.cost <= acceptable and (rival := _with_slots(board, rival)):
+            idle = 0 if rival.cost < best.cost else idle
+            best = rival if rival.cost <= best.cost else best
+            current = rival if rival.cost <= acceptable else current
         if best.cost < board.cost:
             worker.offer(best.design)
     return best
+
+
+def _with_slots(board: Board, candidate: Candidate) -> Candidate | None:
+    """Return it if it has a plan of time slots, or else a feasible design like it that has, if one is found."""
+    if (design := board.with_slots(candidate.design)) is candidate.design:
+        return candidate
+    if design is None:
+        return None
+    cost, faults = board.inspect(design, ())
+    return None if faults else Candidate(cost, design)
 
 
 def broken(slot_of: np.ndarray, slots: int, rng: np.random.Generator) -> np.ndarray:

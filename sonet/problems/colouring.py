@@ -1,7 +1,7 @@
 """Slots for the circuits of one ring, each the same all along its path. On a BLSR this colours circular arcs.
 
 Loads that fit do not guarantee a plan. A sweep round the ring gives each circuit the slots that are soonest needed
-again. If some are left without, the sweep starts elsewhere and serves them first (Joslin and Clements, 1999).
+again. One that is left without then takes the slots where it evicts least, and so on (Blöchliger and Zufferey, 2008).
 """
 
 import random
@@ -9,7 +9,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from sonet.model.circuits import Slots
+
+# Evicting a circuit from its earlier slots costs as much as evicting one that has been placed so many times.
+_STAYING_WEIGHT = 10
+# A need tries so often to take those slots back, with so many evictions. The tries times the needs have a limit.
+_RETURNS, _RETURN_STEPS, _MOST_WORK = 3, 30, 20_000
 
 
 class SlotNeed(NamedTuple):
@@ -22,7 +29,8 @@ class SlotNeed(NamedTuple):
     length: int
     amount: int
     width: int
-    held: int = 0  # the slots that it has already
+    held: int = 0  # the slots that it had before
+    is_fixed: bool = False  # it must keep them
     is_live: bool = False  # it cannot go on another ring instead
 
 
@@ -40,32 +48,102 @@ def slots_of(bits: int) -> Slots:
     return tuple(stretches)
 
 
-def coloured(needs: Sequence[SlotNeed], sections: int, slots: int, sweeps: int) -> list[int]:
-    """Return each need's slots in the best of so many sweeps, or 0 where it has none."""
-    rng, load = random.Random(0), [0] * sections
+@lru_cache(maxsize=2_000)
+def coloured(needs: tuple[SlotNeed, ...], sections: int, slots: int, steps: int) -> tuple[int, ...]:
+    """Return each need's slots in the best plan after so many evictions, or 0 where it has none."""
+    passing = [0] * sections
     for need in needs:
         for section in range(need.start + 1, need.start + need.length):
-            load[section % sections] += need.amount
-    cuts = sorted(range(sections), key=load.__getitem__)
-    urgency, best, least = [0] * len(needs), list[int](), (0, 0)
-    for sweep in range(sweeps if sections > 1 else 1):
-        found = _swept(needs, sections, slots, cuts[sweep % len(cuts)], urgency)
-        missing = [at for at, bits in enumerate(found) if not bits]
-        if not missing:
-            return found
-        shortfall = sum(needs[at].is_live for at in missing), sum(needs[at].amount for at in missing)
-        best, least = (found, shortfall) if not best or shortfall < least else (best, least)
-        urgency = [each if rng.random() < 3 / 4 else 0 for each in urgency]
-        for at in missing:
-            urgency[at] = 1 + max(urgency)
-    return best
+            passing[section % sections] += need.amount
+    plan = _swept(needs, sections, slots, passing.index(min(passing)))
+    return tuple(plan if all(plan) else _Evictions(needs, sections, slots, plan).best_after(steps))
 
 
-def _swept(needs: Sequence[SlotNeed], sections: int, slots: int, cut: int, urgency: Sequence[int]) -> list[int]:
+@lru_cache(maxsize=2_000)
+def least_moved(needs: tuple[SlotNeed, ...], sections: int, slots: int, plan: tuple[int, ...]) -> tuple[int, ...]:
+    """Return a complete plan, given one. Each need in turn takes back its earlier slots, unless more then move."""
+
+    def moved(each: Sequence[int]) -> list[int]:
+        return [at for at, (need, bits) in enumerate(zip(needs, each, strict=True)) if need.held not in (0, bits)]
+
+    for at in (moved(plan) * _RETURNS)[: _MOST_WORK // len(needs)]:
+        if (held := needs[at].held) == plan[at]:
+            continue
+        rivals = [other for other, bits in enumerate(plan) if bits & held and _meet(needs[other], needs[at], sections)]
+        trial = [0 if other in rivals else bits for other, bits in enumerate(plan)]
+        trial[at] = held
+        trial = _Evictions(needs, sections, slots, trial).best_after(_RETURN_STEPS)
+        if all(trial) and len(moved(trial)) <= len(moved(plan)):
+            plan = tuple(trial)
+    return plan
+
+
+def _meet(one: SlotNeed, other: SlotNeed, sections: int) -> bool:
+    return (one.start - other.start) % sections < other.length or (other.start - one.start) % sections < one.length
+
+
+class _Evictions:
+    """A local search on partial plans. A need weighs more each time that it is placed, so hard ones come to stay."""
+
+    def __init__(self, needs: Sequence[SlotNeed], sections: int, slots: int, plan: list[int]) -> None:
+        self._needs, self._plan, self._slots = needs, plan, slots
+        self._passed = [np.arange(need.start, need.start + need.length) % sections for need in needs]
+        # By section and slot: a need's position. One more, which weighs nothing, holds the free slots.
+        self._holder = np.full((sections, slots), len(needs))
+        self._amount, self._weight = np.array([*(need.amount for need in needs), 0]), np.append(np.ones(len(needs)), 0)
+        for at, (need, bits) in enumerate(zip(needs, plan, strict=True)):
+            for first, last in slots_of(bits):
+                self._holder[self._passed[at], first - 1 : last] = at
+            if bits and bits == need.held:
+                self._weight[at] = np.inf if need.is_fixed else _STAYING_WEIGHT
+
+    def best_after(self, steps: int) -> list[int]:
+        rng, best = random.Random(0), list(self._plan)
+        waiting = [at for at, bits in enumerate(best) if not bits]
+        least, hopeless = self._shortfall(waiting), [at for at in waiting if self._needs[at].is_fixed]
+        waiting = [at for at in waiting if at not in hopeless]
+        for _ in range(steps):
+            if not waiting:
+                break
+            at = waiting.pop(rng.randrange(len(waiting)))
+            if (evicted := self._place(at)) is None:
+                hopeless.append(at)
+            else:
+                waiting += evicted
+            if (shortfall := self._shortfall([*waiting, *hopeless])) < least:
+                best, least = list(self._plan), shortfall
+        return best
+
+    def _shortfall(self, missing: Sequence[int]) -> tuple[int, int]:
+        return sum(self._needs[at].is_live for at in missing), sum(self._needs[at].amount for at in missing)
+
+    def _place(self, at: int) -> list[int] | None:
+        """Return the needs that it evicts, or None if fixed ones leave it no room."""
+        need, holder, passed = self._needs[at], self._holder, self._passed[at]
+        # A larger need is evicted whole, however little of it is in the way.
+        prices = self._weight * np.maximum(self._amount / need.amount, 1)
+        by_slot = prices[holder[passed, : self._slots - self._slots % need.width]].sum(axis=0)
+        costs = by_slot.reshape(-1, need.width).sum(axis=1)
+        runs = costs.argsort(kind="stable")[: need.amount // need.width]
+        if len(runs) * need.width < need.amount or np.isinf(costs[runs[-1]]):
+            return None
+        taken = passed[:, None], (runs[:, None] * need.width + np.arange(need.width)).ravel()
+        evicted = sorted({*holder[taken].ravel().tolist()} - {len(self._needs)})
+        for other in evicted:
+            holder[holder == other] = len(self._needs)
+            if self._plan[other] == self._needs[other].held:
+                self._weight[other] = 1
+            self._plan[other] = 0
+        holder[taken], self._weight[at] = at, self._weight[at] + 1
+        self._plan[at] = sum(1 << run * need.width for run in runs.tolist()) * ((1 << need.width) - 1)
+        return evicted
+
+
+def _swept(needs: Sequence[SlotNeed], sections: int, slots: int, cut: int) -> list[int]:
     def turn(at: int) -> tuple[int, ...]:
-        start, length, _, width, held, is_live = needs[at]
+        start, length, _, width, held, _, is_live = needs[at]
         ahead = (start - cut) % sections
-        return not held, not is_live, -urgency[at], -width, ahead + length <= sections, ahead, -length
+        return not held, not is_live, -width, ahead + length <= sections, ahead, -length
 
     used, found = [0] * sections, [0] * len(needs)
     for at in sorted(range(len(needs)), key=turn):

@@ -9,14 +9,15 @@ import numpy as np
 
 from sonet.model.circuits import Circuit
 from sonet.model.design import Design, Route
-from sonet.model.equipment import UPSR, RingType, working_capacity
+from sonet.model.equipment import UPSR, working_capacity
 from sonet.model.fibres import path_along
 from sonet.model.question import Question
-from sonet.problems.colouring import SlotNeed, bits_of, coloured, slots_of
+from sonet.problems.colouring import SlotNeed, bits_of, coloured, least_moved, slots_of
 
-# A ring that must have a plan gets so many sweeps for it, as long as they place no more circuits than the second.
-_SWEEPS, _MOST_PLACED = 60, 20_000
-_MOST_REMEMBERED = 20_000
+# A ring gets so many evictions for its plan. Where none is required, those times the demands have a limit.
+_STEPS, _MOST_OPTIONAL = 500, 100_000
+# A step may look at each slot of each section. This limits the sum of those over one ring's steps.
+_MOST_CELLS = 20_000_000
 
 
 class _Entry(NamedTuple):
@@ -40,7 +41,6 @@ class SlotPlanner:
         self._question = question
         self._kinds = [*question.types_on_sale, *(question.type_named(ring.type) for ring in question.existing)]
         self._names = [*[None] * len(question.types_on_sale), *(ring.name for ring in question.existing)]
-        self._plans: dict[_RingLoad, list[int]] = {}
 
     @cached_property
     def can_fail(self) -> bool:
@@ -67,7 +67,7 @@ class SlotPlanner:
         """Return each entry's circuits, with their slots if there is a plan."""
         circuits = self._dealt(design)
         for entries, ring in self._rings_of(design) if self._question.has_slots else ():
-            plan = map(slots_of, self._undisturbed(ring) or self._plan(ring))
+            plan = map(slots_of, self._undisturbed(ring))
             for at, entry in zip(entries.tolist(), ring.entries, strict=True):
                 circuits[at] = tuple(each._replace(slots=next(plan)) for each in entry.circuits)
         return circuits
@@ -101,33 +101,37 @@ class SlotPlanner:
             own = [_Entry(item, u, v, way, circuits[at]) for at, item, (u, v), way in rows]
             yield entries, _RingLoad(tariff, *_one_way_round(route, own))
 
-    def _plan(self, ring: _RingLoad) -> list[int]:
-        if (plan := self._plans.get(ring)) is None:
-            if len(self._plans) > _MOST_REMEMBERED:
-                self._plans.clear()
-            plan = self._plans[ring] = self._coloured(ring, _needs_of(ring, self._question.homes))
-        return plan
+    def _plan(self, ring: _RingLoad) -> tuple[int, ...]:
+        return self._coloured(ring, _needs_of(ring, self._question.homes))
 
-    def _coloured(self, ring: _RingLoad, needs: list[SlotNeed]) -> list[int]:
-        kind: RingType = self._kinds[ring.tariff]
+    def _coloured(self, ring: _RingLoad, needs: tuple[SlotNeed, ...]) -> tuple[int, ...]:
+        sections, slots = self._size_of(ring)
+        steps = _STEPS if self._question.needs_slots else _MOST_OPTIONAL // len(self._question.lots)
+        return coloured(needs, sections, slots, min(steps, _STEPS, _MOST_CELLS // (sections * slots)))
+
+    def _size_of(self, ring: _RingLoad) -> tuple[int, int]:
+        """Return its numbers of sections and of slots."""
         sections = len({end for each in ring.entries for end in each[1:3]}) if ring.route else 1
-        effort = _MOST_PLACED // len(needs) if self._question.needs_slots else _MOST_PLACED // len(self._question.lots)
-        return coloured(needs, sections, int(working_capacity(kind)), min(max(effort, 1), _SWEEPS))
+        return sections, int(working_capacity(self._kinds[ring.tariff]))
 
-    def _undisturbed(self, ring: _RingLoad) -> list[int] | None:
-        """Return a plan in which most of the live traffic that stays on this ring keeps its slots, if one is found."""
+    def _undisturbed(self, ring: _RingLoad) -> tuple[int, ...]:
+        """Return a plan in which as much as can be of the live traffic that stays on this ring keeps its slots.
+
+        Where other circuits can do without slots of their own, all of it does.
+        """
         before = [bits_of(circuit.slots) for entry in ring.entries for circuit in self._as_before(ring, entry)]
         if not any(before):
-            return None
-        needs = _needs_of(ring, self._question.homes)
-        staying, released = sorted((at for at, bits in enumerate(before) if bits), key=lambda at: needs[at].amount), 0
-        while released < len(staying):
-            held = set(staying[released:])
-            pinned = [need._replace(held=before[at]) if at in held else need for at, need in enumerate(needs)]
-            if all(plan := self._coloured(ring, pinned)):
-                return plan
-            released = 2 * released or 1
-        return None
+            return self._plan(ring)
+        is_optional = self._kinds[ring.tariff].interchange or not self._question.needs_slots
+        needs = tuple(
+            need._replace(held=bits, is_fixed=is_optional) if bits else need
+            for need, bits in zip(_needs_of(ring, self._question.homes), before, strict=True)
+        )
+        plan = self._coloured(ring, needs)
+        if is_optional:
+            return plan
+        plan = plan if all(plan) else self._plan(ring)
+        return least_moved(needs, *self._size_of(ring), plan) if all(plan) else plan
 
     def _as_before(self, ring: _RingLoad, entry: _Entry) -> tuple[Circuit, ...]:
         """Return its circuits with the slots that they had, if it may move but has the same leg as before."""
@@ -135,12 +139,8 @@ class SlotPlanner:
         lot, sites = question.lots[entry.item], question.sites
         for leg in question.live[lot.live - 1].legs if lot.live and not lot.home else ():
             path = path_along(ring.route, *entry[1:4]) if ring.route and leg.path else ()
-            way = (
-                self._names[ring.tariff],
-                sites[entry.enters],
-                sites[entry.leaves],
-                tuple(sites[site] for site in path),
-            )
+            ends = sites[entry.enters], sites[entry.leaves]
+            way = self._names[ring.tariff], *ends, tuple(sites[site] for site in path)
             if leg[:4] == way and entry.circuits == lot.circuits:
                 return leg.circuits
         return tuple(each._replace(slots=()) for each in entry.circuits)
@@ -156,7 +156,7 @@ def _one_way_round(route: Route, entries: list[_Entry]) -> tuple[Route, tuple[_E
     return route, tuple(entries)
 
 
-def _needs_of(ring: _RingLoad, homes: dict[int, str]) -> list[SlotNeed]:
+def _needs_of(ring: _RingLoad, homes: dict[int, str]) -> tuple[SlotNeed, ...]:
     nodes = {end for each in ring.entries for end in each[1:3]}
     stop = {site: at for at, site in enumerate(site for site in ring.route if site in nodes)}
     needs = []
@@ -164,7 +164,7 @@ def _needs_of(ring: _RingLoad, homes: dict[int, str]) -> list[SlotNeed]:
         start, end = (stop.get(site, 0) for site in ((enters, leaves) if is_forward else (leaves, enters)))
         length = (end - start) % len(stop) if stop else 1
         needs += [
-            SlotNeed(start, length, int(each.amount), each.width, bits_of(each.slots), item in homes)
+            SlotNeed(start, length, int(each.amount), each.width, bits_of(each.slots), bool(each.slots), item in homes)
             for each in circuits
         ]
-    return needs
+    return tuple(needs)

@@ -52,6 +52,7 @@ class Board:
         self.inspect = inspect
         # It gives the design itself if that has a plan of time slots, and otherwise one like it or None.
         self.with_slots: Callable[[Design], Design | None] = lambda design: design
+        self.short_of_slots: frozenset[int] = frozenset()  # the tariffs of the existing rings that have lacked some
         self._latest: Design | None = None
         self._lock = threading.RLock()
 

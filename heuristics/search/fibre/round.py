@@ -49,13 +49,20 @@ class Window(NamedTuple):
     max_rings: int
 
 
-def window_of(network: Network, design: Design, demands: float, rng: np.random.Generator) -> Window:
-    """Return related rings with about so many demands, and the idle existing rings that suit those best."""
+def window_of(
+    network: Network, design: Design, demands: float, rng: np.random.Generator, spared: Sequence[int] = ()
+) -> Window:
+    """Return related rings with about so many demands, and the idle existing rings that suit those best.
+
+    Rings of the `spared` tariffs are left out, unless there are no others.
+    """
     tariffs = network.all_tariffs
     assert design.tariff is not None
     demands = min(demands, MAP.most_rings * len(design.item) / design.ring_count)
     related = related_entries(network, design, np.ones(len(design.item), bool), demands, 1 / 2, rng)
     rings = np.sort(rng.permutation(np.unique(design.ring[related]))[: MAP.most_rings])
+    if not (is_spared := np.isin(design.tariff[rings], spared)).all():
+        rings = rings[~is_spared]
     inside = np.isin(design.ring, rings)
     idle = np.setdiff1d(np.arange(tariffs.types, len(tariffs.capacity)), design.tariff)
     installed = tariffs.installed[idle].astype(int)

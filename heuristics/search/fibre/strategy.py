@@ -51,7 +51,8 @@ class MapRounds:
         return self._finished(this_round, wanted, rng.uniform(*ITERATED.temperatures), rng.uniform(*ITERATED.lengths))
 
     def _round(self, design: Design, demands: float) -> MapRound:
-        return MapRound(self._network, self._routes, window_of(self._network, design, demands, self._rng))
+        window = window_of(self._network, design, demands, self._rng, self._worker.rings_to_spare())
+        return MapRound(self._network, self._routes, window)
 
     def _finished(self, this_round: MapRound, wanted: np.ndarray, hot: float, length: float) -> Attempt:
         board = self._worker.board

@@ -3,6 +3,8 @@
 from collections.abc import Generator
 from functools import cached_property
 
+import numpy as np
+
 from sonet.compiling.watching import Loader
 from sonet.heuristics.search.fibre import round as map_round, route_pool
 from sonet.heuristics.search.fibre.layout import MOST_SLOTS
@@ -78,7 +80,8 @@ class PartSearch:
         local, network = self.part.local(whole), self.part.network
         legs, plain = legs_of(network, local)
         legs = legs._replace(max_rings=self._board.network.max_rings - whole.ring_count + local.ring_count)
-        window = window_of(legs, plain, HUBS.window * legs.items / network.items, self._worker.rng)
+        spared = np.flatnonzero(np.isin(self.part.tariffs, self._worker.rings_to_spare())).tolist()
+        window = window_of(legs, plain, HUBS.window * legs.items / network.items, self._worker.rng, spared)
         spare = min(max(window.spare, HUBS.spare_rings), MOST_SLOTS - len(window.rings) - len(window.idle))
         return window._replace(design=local, spare=spare)
 

@@ -39,8 +39,14 @@ def kick(worker: Worker, design: Design) -> Attempt:
     pieces, whole = Pieces.of_design(worker.board.network, design, rng)
     network = pieces.network
     may_move = network.all_tariffs.kept_on == FREE_TO_MOVE
+    assert whole.tariff is not None
+    spared = worker.rings_to_spare()
+    if (unspared := may_move & ~np.isin(whole.tariff[whole.ring], spared)).any():
+        may_move = unspared
+    else:
+        spared = []
     is_free = related_entries(network, whole, may_move, worker.draw(ITERATED.windows), 2, rng)
-    part, slots, start = part_of(network, whole, is_free)
+    part, slots, start = part_of(network, whole, is_free, spared)
     this_round = Round(worker, part, broken(start, len(slots), rng), len(slots), _some_adm_cost(network, rng))
     steps = int(rng.uniform(*ITERATED.lengths) * round_steps(len(start)))
     yield from this_round.run(rng.uniform(*ITERATED.temperatures), steps)

@@ -4,6 +4,8 @@ To those demands, every ring that the others keep in use is an existing ring: it
 is the room that is left.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sonet.heuristics.search.tuning import ITERATED
@@ -13,8 +15,13 @@ from sonet.model.tariffs import Tariffs, all_free
 from sonet.problems.priced import slots_of
 
 
-def part_of(network: Network, design: Design, is_free: np.ndarray) -> tuple[Network, np.ndarray, np.ndarray]:
-    """Return the free demands' network, its slots among the whole design's, and where the demands now are."""
+def part_of(
+    network: Network, design: Design, is_free: np.ndarray, spared: Sequence[int] = ()
+) -> tuple[Network, np.ndarray, np.ndarray]:
+    """Return the free demands' network, its slots among the whole design's, and where the demands now are.
+
+    The rings of the `spared` tariffs have no room for them.
+    """
     assert design.tariff is not None
     whole, slot_of, stays = network.all_tariffs, slots_of(network, design), ~is_free
     source, target, demand = network.source[is_free], network.target[is_free], network.demand[is_free]
@@ -23,6 +30,7 @@ def part_of(network: Network, design: Design, is_free: np.ndarray) -> tuple[Netw
     tariff[slot_of] = design.tariff[design.ring]
     room = whole.capacity[tariff]
     np.subtract.at(room, slot_of[stays], network.demand[stays])
+    room[np.isin(tariff, spared)] = 0
     adms = np.unique(slot_of[stays] * network.nodes + [network.source[stays], network.target[stays]])
     slot, node = np.divmod(adms, network.nodes)
     width, installed = np.bincount(slot, minlength=count), whole.installed[:, nodes][tariff]
