@@ -14,7 +14,7 @@ ROOT = Path(__file__).parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTEST = "pytest -n auto --dist worksteal"
-BENCHMARKS = "startup proofs dense priced fibre hubs limits search scale outside ablation"
+BENCHMARKS = "startup proofs dense priced fibre hubs live limits search scale outside ablation"
 TASKS = {
     "setup": [],
     "demo": ["sonet solve sndlib:polska --problem idp --capacity 2488", "sonet solve crowded"],

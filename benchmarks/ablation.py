@@ -16,7 +16,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 import sonet
-from benchmarks import dense, fibre, hubs, priced
+from benchmarks import dense, fibre, hubs, live, priced
 from benchmarks.maps import mesh, traffic
 from benchmarks.tables import mean_time, print_table
 from sonet.base.machine import usable_cores
@@ -43,6 +43,14 @@ def with_prices(instance: sonet.Instance, has_rings: bool = False, **terms: Any)
 def on_a_mesh(sites: int, demands: int, hub_count: int = 0, **changes: Any) -> Case:
     instance, terms = traffic(sites, demands), {"ring_types": fibre.TYPES, "fibres": mesh(sites)}
     return instance, hubs.with_hubs(instance, terms, hub_count) | changes if hub_count else terms
+
+
+def growing(sites: int, orders: int, hub_count: int = 0) -> Case:
+    rows, terms = live.orders(sites, orders), dict[str, Any](ring_types=fibre.TYPES, fibres=mesh(sites))
+    instance, earlier = live.book(rows), live.book(rows[: int(live.LIVE_SHARE * orders)])
+    terms = hubs.with_hubs(instance, terms, hub_count) if hub_count else terms
+    built = sonet.solve(earlier, method="search", iterations=1_000_000, threads=1, **terms)
+    return instance, terms | {"existing": built, "keep_demands": True}
 
 
 def matrix(name: str, slots: float = priced.MEAN_SLOTS) -> sonet.Instance:
@@ -76,6 +84,8 @@ CASES: dict[str, Callable[[], Case]] = {
     "mesh, 12 sites, 3 hubs": partial(on_a_mesh, 12, 30, 3),
     "100 sites, 5 hubs": lambda: with_prices(traffic(100, 1000), hubs=[*"12345"]),
     "mesh, 100 sites, dear hubs": partial(on_a_mesh, 100, 1000, 8, transit_cost=1000),
+    "mesh, 10 sites, live": partial(growing, 10, 70),
+    "mesh, 12 sites, 3 hubs, live": partial(growing, 12, 100, 3),
 }
 
 
@@ -103,10 +113,15 @@ def never_search_sets() -> None:
     tightening.Tightening._search = give_up  # type: ignore[method-assign, assignment]
 
 
+def never_spare_rings() -> None:
+    resolve_name("sonet.running.board:Board").short_of_slots = property(lambda _: frozenset(), lambda *_: None)
+
+
 class Part(NamedTuple):
     remove: Callable[[], None]
     cases: tuple[str, ...]
     loaders: tuple[str, ...] = ()  # of the kernels that have it. They are compiled again, into a cache of their own
+    shows_cost: bool = False  # the bound is too weak on its cases for a gap to tell
 
 
 _SEARCH, _TREE = "heuristics.search.tuning:", "exact.bp.tuning:TUNING"
@@ -123,6 +138,7 @@ PARTS = {
     "hub-bp": Part(_LEAVE["hub-bp"], ("mesh, 12 sites, 3 hubs",)),
     "direct": Part(_LEAVE["direct"], ("100 sites, 5 hubs",)),
     "regrooming": Part(partial(retune, _SEARCH + "HUBS", regrooming=0), ("mesh, 100 sites, dear hubs",)),
+    "sparing rings": Part(never_spare_rings, ("mesh, 10 sites, live", "mesh, 12 sites, 3 hubs, live"), shows_cost=True),
     "walk on node sets": Part(partial(retune, "heuristics.search.idp.node_sets.shedding", MOST_RINGS=0), ("brain",)),
     "multilevel search": Part(partial(retune, _SEARCH + "MULTILEVEL", least_nodes=inf), ("geometric, 1,000 nodes",)),
     "ejection chains": Part(
@@ -147,6 +163,7 @@ PARTS = {
 class Run(NamedTuple):
     gap: float
     seconds: float
+    cost: float
 
 
 @cache
@@ -167,7 +184,11 @@ def solved(case: Case, seed: int) -> Run:
     result = sonet.solve(case[0], time_limit=SECONDS, threads=1, seed=seed, **case[1])
     assert not result.failures, result.failures
     is_proved = result.status in ("optimal", "infeasible")
-    return Run(0 if is_proved else priced.gap(result.objective, result.lower_bound), result.seconds)
+    return Run(
+        0 if is_proved else priced.gap(result.objective, result.lower_bound),
+        result.seconds,
+        float(result.objective or inf),
+    )
 
 
 def measured(part: str | None, names: list[str]) -> dict[str, list[Run]]:
@@ -180,9 +201,11 @@ def measured(part: str | None, names: list[str]) -> dict[str, list[Run]]:
         return {name: [run.result() for run in own] for name, own in runs.items()}
 
 
-def summary(runs: list[Run]) -> str:
+def summary(runs: list[Run], shows_cost: bool) -> str:
     """Give the time where every seed ends in a proof, and else the gap. The range over the seeds is in brackets."""
-    gaps, seconds = zip(*runs, strict=True)
+    gaps, seconds, costs = zip(*runs, strict=True)
+    if shows_cost:
+        return f"a cost of {fmean(costs):.0f} ({min(costs):.0f} to {max(costs):.0f})"
     if any(gaps):
         return f"{fmean(gaps):.1f}% ({min(gaps):.1f} to {max(gaps):.1f})"
     return f"{mean_time(seconds):.1f} s ({min(seconds):.1f} to {max(seconds):.1f})"
@@ -191,7 +214,7 @@ def summary(runs: list[Run]) -> str:
 def main(parts: list[str]) -> None:
     whole = measured(None, [*dict.fromkeys(name for part in parts for name in PARTS[part].cases)])
     rows = (
-        [part, name, summary(whole[name]), summary(runs)]
+        [part, name, *(summary(each, PARTS[part].shows_cost) for each in (whole[name], runs))]
         for part in parts
         for name, runs in measured(part, [*PARTS[part].cases]).items()
     )

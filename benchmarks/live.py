@@ -25,7 +25,7 @@ NETWORKS = [
 LIVE_SHARE, MEAN_SLOTS = 0.7, 2
 # With their weights.
 CIRCUITS = {"DS3": 8, "OC-3": 6, "OC-12": 2, "GbE": 1}
-MAX_KM, MAX_FILL = Decimal(1_800), Decimal(85)
+MAX_KM, MAX_FILL = Decimal(2_000), Decimal(85)
 RUN: dict[str, Any] = {"time_limit": SECONDS, "threads": THREADS}
 
 

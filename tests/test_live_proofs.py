@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from math import inf
 
+import networkx
 import pytest
 
 import sonet
@@ -17,6 +18,8 @@ from sonet.exact.bp.hubs.engine import HubBranchAndPrice
 from sonet.exact.cover.cover_bound import CoverBound
 from sonet.exact.knapsack.knapsack_bound import KnapsackBound
 from sonet.heuristics.search.first_design import first_design
+from sonet.model.equipment import usable_capacity
+from sonet.model.fibres import lengths_of, spans_along
 from sonet.model.options import Options
 from sonet.model.result import NO_DESIGN, certificate
 from sonet.model.scale import Scale
@@ -26,7 +29,7 @@ from tests.test_checker import bound_from
 from tests.truth import deep, no_fewer_than
 
 TREES = ("priced-tree", "fibre-tree", "hub-tree")
-COUNTING = ("cost-count", "fibre-count", "hub-count", "busy-node", "kept-demands", "kept-spans")
+COUNTING = ("cost-count", "fibre-count", "hub-count", "busy-node", "too-far", "kept-demands", "kept-spans")
 
 
 def optimum_in_steps(seed):
@@ -50,6 +53,32 @@ def test_counting_is_true_and_both_sides_agree():
             claims = [certificate("kept-demands", tariff=at), certificate("kept-spans", tariff=at, spans=[0, 1])]
             claims += [certificate("kept-spans", tariff=at, spans=[]), certificate("busy-node", node=at)]
             assert all((bound_from(problem, each) or 0) <= optimum_in_steps(seed) for each in claims), seed
+
+
+@pytest.mark.soundness("too-far")
+def test_a_demand_is_too_far_just_if_no_ring_could_carry_it_alone():
+    proved = 0
+    for seed in range(no_fewer_than(200)):
+        problem = live_problem(seed)
+        if not problem.fibres:
+            continue
+        lengths = lengths_of(problem.fibres)
+        cycles = list(networkx.simple_cycles(networkx.Graph([span[:2] for span in problem.fibres])))
+        for at, (u, v, amount) in enumerate(problem.traffic.demands):
+            kms = [sum(lengths[frozenset(span)] for span in spans_along(each)) for each in cycles if {u, v} <= {*each}]
+            is_served = any(
+                {u, v} <= {*ring.route} and amount <= problem.load_limits[ring.name] for ring in problem.existing
+            ) or any(
+                amount <= usable_capacity(kind) and not kind.discontinued and km <= (kind.max_km or km)
+                for kind in problem.ring_types
+                for km in kms
+            )
+            holds = bound_from(problem, certificate("too-far", demand=at)) == inf
+            if kms:
+                assert holds == (not is_served and not problem.hubs), seed
+            assert not holds or live_optimum(seed) == inf, seed
+            proved += holds
+    assert proved > 5
 
 
 @pytest.mark.soundness()

@@ -127,6 +127,18 @@ def test_a_map_has_risks_and_spare_fibres_as_people_write_them(tmp_path):
             spans_in(tmp_path, f"a,z,{column}\nA,B,{cells[0]}\nB,C,{cells[1]}\nC,A,\n")
 
 
+def test_an_answer_without_a_design_names_what_the_limits_leave_out_of_reach(cli):
+    Path("pair.csv").write_text("source,target,demand\nA,B,10\nA,D,1\n")
+    Path("map.csv").write_text("a,z,km,spare\nA,B,5,\nB,C,4,\nC,A,4,\nC,D,9,\nD,A,9,1\n")
+    job = "pair.csv --fibres map.csv --ring-types types.csv"
+    Path("types.csv").write_text("name,capacity,adm_cost,max_km\nT,12,9,21.9\n")
+    assert 'and "D". The shortest route through both is 22 km' in cli(f"solve {job} --output r.json").out
+    assert cli(f"verify {job} r.json --require-proof").status == 0
+    Path("types.csv").write_text("name,capacity,adm_cost,max_km\nT,12,9,22\n")
+    for flags, sites in (("--method cpsat", '"A" and "D"'), ("--hubs C --method search --iterations 99", '"D"')):
+        assert f"No route through {sites} was found within" in cli(f"solve {job} {flags}").out
+
+
 def test_the_search_keeps_the_limits_on_a_map_with_too_many_cycles_to_list():
     rng, grid = random.Random(0), networkx.grid_2d_graph(6, 6)
     name = "{0[0]}-{0[1]}".format

@@ -28,7 +28,7 @@ EVERY_KIND = (*KINDS, *PRICED, "priced-split", "federal", "mapped")
 TREES = ("tree", "dense-tree", "priced-tree", "federal-tree", "fibre-tree")
 COUNTING = (
     *("heavy-node", "heavy-demand", "busy-node", "total-traffic", "adm-count", "crossing-count"),
-    *("cost-count", "kept-demands", "no-route", "kept-spans", "fibre-count"),
+    *("cost-count", "kept-demands", "no-route", "too-far", "kept-spans", "fibre-count"),
 )
 
 

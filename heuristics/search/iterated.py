@@ -4,7 +4,7 @@ Dear rings freeze long before cheap ones, so annealing settles early on a mix of
 breaks up a ring and anneals the damage away, which can change the mix.
 """
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -24,7 +24,8 @@ class Candidate(NamedTuple):
 
 # Work that ends with a feasible design, or with None.
 Attempt = Generator[None, None, Candidate | None]
-Kick = Callable[[Design], Attempt]
+# It leaves the existing rings of some tariffs as they are.
+Kick = Callable[[Design, Sequence[int]], Attempt]
 
 
 def round_steps(demands: int) -> int:
@@ -44,7 +45,7 @@ def restarts(worker: Worker, entrant: Callable[[int], Attempt | None], kick: Kic
             if worker.is_spent:
                 return
             if (attempt := entrant(turn)) and (candidate := (yield from attempt)):
-                candidates += filter(None, [_with_slots(board, candidate)])
+                candidates += filter(None, [(yield from _planned(board, candidate, kick))])
         with board.frozen():
             if board.design is not None and (turn % 2 == 0 or not candidates):
                 candidates.append(Candidate(board.cost, board.design))
@@ -61,16 +62,30 @@ def kicked(worker: Worker, best: Candidate, patience: float, kick: Kick) -> Gene
         worker.spend(worker.steps_left)  # every design costs the same
     while not worker.is_spent and idle < patience * best.design.ring_count:
         idle += 1
-        if (rival := (yield from kick(current.design))) is None:
+        if (rival := (yield from kick(current.design, ()))) is None:
             continue
         acceptable = current.cost + tolerance * worker.rng.exponential()
-        if rival.cost <= acceptable and (rival := _with_slots(board, rival)):
+        if rival.cost <= acceptable and (rival := (yield from _planned(board, rival, kick))):
             idle = 0 if rival.cost < best.cost else idle
             best = rival if rival.cost <= best.cost else best
             current = rival if rival.cost <= acceptable else current
         if best.cost < board.cost:
             worker.offer(best.design)
     return best
+
+
+def _planned(board: Board, candidate: Candidate, kick: Kick) -> Attempt:
+    """Return it with a plan of slots. Circuits that lack some are put elsewhere greedily, so a kick follows.
+
+    Annealing sees only loads, and would put them straight back. So that kick spares the rings that are short of slots.
+    """
+    mended = _with_slots(board, candidate)
+    if mended is None or mended is candidate or not board.short_of_slots:
+        return mended
+    rival = yield from kick(mended.design, sorted(board.short_of_slots))
+    if rival and rival.cost < mended.cost and (rival := _with_slots(board, rival)) and rival.cost < mended.cost:
+        return rival
+    return mended
 
 
 def _with_slots(board: Board, candidate: Candidate) -> Candidate | None:

@@ -116,7 +116,6 @@ class IteratedTuning:
     lengths: tuple[float, float] = (0.1, 0.45)
     windows: tuple[int, int] = (300, 1200)  # the demands that a kick may change
     other_rings: int = 200  # at most, that those demands may join
-    spared: float = 0.6  # the chance that a round leaves alone an existing ring that has been short of time slots
     cut_chance: float = 0.4  # with splitting, that a kick cuts a share in two
 
 

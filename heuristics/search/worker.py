@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from sonet.heuristics.search.tuning import COOLING, ITERATED
+from sonet.heuristics.search.tuning import COOLING
 from sonet.model.design import Design
 from sonet.model.options import UNLIMITED_STEPS, Options
 from sonet.running.board import Board
@@ -47,13 +47,6 @@ class Worker:
 
     def offer(self, design: Design) -> None:
         self.board.offer(design, self.name)
-
-    def rings_to_spare(self) -> list[int]:
-        """Return the tariffs of some existing rings that a round should leave as they are.
-
-        Annealing sees only loads, so it would fill a ring that is short of slots in the same vain way each time.
-        """
-        return [tariff for tariff in sorted(self.board.short_of_slots) if self.rng.random() < ITERATED.spared]
 
     def draw(self, limits: tuple[float, float]) -> float:
         """Return a number between the limits, evenly on a logarithmic scale."""

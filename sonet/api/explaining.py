@@ -7,10 +7,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from sonet.api.causes import cause
 from sonet.api.new_spans import Survey
 from sonet.api.outcome import result_of, tariff_names
 from sonet.api.posing import pose
-from sonet.api.result_in_words import cause
 from sonet.api.solving import default_threads, open_board
 from sonet.api.terms_in_words import rings_in_words
 from sonet.base.amounts import Amount, plain
@@ -34,7 +34,7 @@ from sonet.running.board import Board
 from sonet.running.deadline import Deadline
 
 _SPANS_NAMED = 50
-_STRANDED = "no-route", "no-chain"
+_STRANDED = "no-route", "too-far", "no-chain"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -26,6 +26,7 @@ RULES = {
     "priced-tree": "tree:check_tree",
     "federal-tree": "tree:check_tree",
     "no-route": "fibre_counting:no_route",
+    "too-far": "fibre_counting:too_far",
     "kept-spans": "fibre_counting:kept_spans",
     "fibre-count": "fibre_counting:fibre_bound",
     "fibre-tree": "tree:check_tree",
@@ -43,7 +44,7 @@ FIRST_FORMAT_OF_RULE = {
     **dict.fromkeys(("kept-demands", "cost-count", "priced-tree", "priced-cover"), 3),
     **dict.fromkeys(("crossing-count", "federal-tree", "dense-tree"), 3),
     **dict.fromkeys(("no-route", "kept-spans", "fibre-count", "fibre-tree", "knapsack-cover"), 4),
-    **dict.fromkeys(("no-chain", "hub-count", "hub-tree"), 5),
+    **dict.fromkeys(("no-chain", "hub-count", "hub-tree", "too-far"), 5),
 }
 
 

@@ -32,6 +32,7 @@ class Tariff(NamedTuple):
     length_cost: int = 0
     route: tuple[int, ...] = ()  # an existing ring's. A linear system's is folded
     is_closed: bool = False  # it can have no ADM but those that are installed
+    max_length: int | None = None  # of a new ring's route
 
     def admits(self, *nodes: int) -> bool:
         return not self.is_closed or self.installed.issuperset(nodes)
@@ -76,7 +77,8 @@ class Costing:
             widest = min(each.max_nodes or nodes, question.max_nodes or nodes, nodes, 16 if is_blsr else nodes)
             adm_cost, ring_cost, length_cost = (int(price / price_step) for price in row)
             tariff = holding(Tariff(each.name or None, None, usable, 0, widest, adm_cost, ring_cost), usable)
-            new[tariff.type] = tariff._replace(is_blsr=is_blsr, length_cost=length_cost, is_closed=each.discontinued)
+            tariff = tariff._replace(is_blsr=is_blsr, length_cost=length_cost, is_closed=each.discontinued)
+            new[tariff.type] = tariff._replace(max_length=Fraction(each.max_km) // self.km) if each.max_km else tariff
         node_at = {name: node for node, name in enumerate(question.sites[:nodes])}
         self.site_at = {name: site for site, name in enumerate(question.sites)}
         self.fees = {self.site_at[site]: int(fee / price_step) for site, fee in fees.items()}

@@ -50,6 +50,8 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
     tariffs, fibres, nodes, rings = network.all_tariffs, network.fibre_map, at_a_node(network), on_a_ring(network)
     if overload := kept_overload(network):
         return NO_DESIGN, overload
+    if (edge := _out_of_reach(network)) is not None:
+        return NO_DESIGN, certificate("too-far", demand=edge)
     if max(rings.least_rings, idp.least_adms(nodes).max()) > network.max_rings:
         return NO_DESIGN, certificate("fibre-count", measures_routes=False)
     is_measured = bool(fibres.length_cost.any()) and is_quick_to_measure(network)
@@ -66,6 +68,20 @@ def kept_overload(network: Network) -> dict[str, Any] | None:
         if (spans := _overloaded_cut(network, tariff)) is not None:
             return certificate("kept-spans", tariff=tariff, spans=spans)
     return None
+
+
+def _out_of_reach(network: Network) -> int | None:
+    """Return the demand with the longest cycle of those that no existing ring and no type's longest route can serve."""
+    fibres, tariffs = network.fibre_map, network.all_tariffs
+    if not fibres.limits or fibres.limits.max_length.min() >= fibres.total_length or not is_quick_to_measure(network):
+        return None
+    lengths = np.array(shortest_lengths(network))
+    reaches = [lengths <= longest for longest in fibres.limits.max_length]
+    reaches += [
+        np.isin(network.source, route) & np.isin(network.target, route) for route in fibres.own_route[tariffs.types :]
+    ]
+    is_served = (np.array(reaches) & (network.demand <= tariffs.capacity[:, None])).any(axis=0)
+    return None if is_served.all() else int(np.where(is_served, -1, lengths).argmax())
 
 
 def is_quick_to_measure(network: Network) -> bool:

@@ -1,5 +1,7 @@
 """The strategy on a map: iterated local search as with prices, with rounds of the map's annealer."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sonet.compiling.watching import Loader
@@ -44,15 +46,14 @@ class MapRounds:
         scattered = self._rng.integers(this_round.slots, size=len(this_round.state.slot_of))
         return self._finished(this_round, scattered, ANNEAL.hot, 1)
 
-    def kick(self, design: Design) -> Attempt:
+    def kick(self, design: Design, spared: Sequence[int] = ()) -> Attempt:
         rng = self._rng
-        this_round = self._round(design, self._worker.draw(ITERATED.windows))
+        this_round = self._round(design, self._worker.draw(ITERATED.windows), spared)
         wanted = broken(this_round.state.slot_of, this_round.slots, rng)
         return self._finished(this_round, wanted, rng.uniform(*ITERATED.temperatures), rng.uniform(*ITERATED.lengths))
 
-    def _round(self, design: Design, demands: float) -> MapRound:
-        window = window_of(self._network, design, demands, self._rng, self._worker.rings_to_spare())
-        return MapRound(self._network, self._routes, window)
+    def _round(self, design: Design, demands: float, spared: Sequence[int] = ()) -> MapRound:
+        return MapRound(self._network, self._routes, window_of(self._network, design, demands, self._rng, spared))
 
     def _finished(self, this_round: MapRound, wanted: np.ndarray, hot: float, length: float) -> Attempt:
         board = self._worker.board

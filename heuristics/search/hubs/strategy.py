@@ -1,6 +1,6 @@
 """The strategy with hubs: each part is searched by itself, in rounds that grow longer."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -65,8 +65,18 @@ class PartSearch:
             found = yield from self._regroomed(design)
         else:
             found = yield from self._rechained(design, worker.draw(HUBS.window_heats), HUBS.window_sweeps)
-        if found is not None:
-            self._offer(found)
+        if found is not None and self._offer(found) and self._board.short_of_slots:
+            yield from self._improve_mended(self.part.within(design, found))
+
+    def _improve_mended(self, whole: Design) -> Task:
+        """If circuits had to go elsewhere for slots, run a round that spares the rings that are short of those."""
+        board, sweeps = self._board, self._full_sweeps(HUBS.window_sweeps)
+        mended = board.with_slots(whole)
+        if mended is not None and mended is not whole and not board.faults_of(mended):
+            spared = np.flatnonzero(np.isin(self.part.tariffs, [*board.short_of_slots])).tolist()
+            found = yield from self._rechained(mended, self._worker.draw(HUBS.window_heats), sweeps, spared=spared)
+            if found is not None:
+                self._offer(found)
 
     def _full_sweeps(self, sweeps: float) -> float:
         """Even on a few passages, a round must be long enough for its penalties to adapt."""
@@ -76,17 +86,18 @@ class PartSearch:
     def _pool(self) -> route_pool.RoutePool:
         return route_pool.RoutePool(self.part.network.fibre_map, self._worker.generator)
 
-    def _window(self, whole: Design) -> Window:
+    def _window(self, whole: Design, spared: Sequence[int] = ()) -> Window:
         local, network = self.part.local(whole), self.part.network
         legs, plain = legs_of(network, local)
         legs = legs._replace(max_rings=self._board.network.max_rings - whole.ring_count + local.ring_count)
-        spared = np.flatnonzero(np.isin(self.part.tariffs, self._worker.rings_to_spare())).tolist()
         window = window_of(legs, plain, HUBS.window * legs.items / network.items, self._worker.rng, spared)
         spare = min(max(window.spare, HUBS.spare_rings), MOST_SLOTS - len(window.rings) - len(window.idle))
         return window._replace(design=local, spare=spare)
 
-    def _rechained(self, whole: Design, heat: float, sweeps: float, strictness: float = 1) -> Found:
-        this_round = ChainRound(self.part.network, self._pool, self._window(whole))
+    def _rechained(
+        self, whole: Design, heat: float, sweeps: float, strictness: float = 1, spared: Sequence[int] = ()
+    ) -> Found:
+        this_round = ChainRound(self.part.network, self._pool, self._window(whole, spared))
         steps = int(sweeps * len(this_round.chains.legs))
         self.steps_taken += steps
         yield from this_round.anneal(self._worker, heat, steps, strictness)
@@ -103,8 +114,8 @@ class PartSearch:
         found = this_round.best_design()
         return found and found._replace(item=window.design.item, ends=window.design.ends)
 
-    def _offer(self, found: Design) -> None:
-        """Another thread may have changed any part meanwhile."""
+    def _offer(self, found: Design) -> bool:
+        """Return whether it was cheaper than the best. Another thread may have changed any part meanwhile."""
         board, part = self._board, self.part
         with board.frozen():
             assert board.design is not None
@@ -112,3 +123,5 @@ class PartSearch:
                 whole = part.within(board.design, found)
                 if whole.ring_count <= board.network.max_rings:
                     self._worker.offer(whole)
+                    return True
+        return False

@@ -1,5 +1,6 @@
 """The strategy for IDP with ring types or existing rings: iterated local search, with rounds of the IDP annealer."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -33,14 +34,13 @@ def loaders(network: Network) -> list[Loader]:
     return [load_priced_annealing]
 
 
-def kick(worker: Worker, design: Design) -> Attempt:
+def kick(worker: Worker, design: Design, spared: Sequence[int]) -> Attempt:
     """Break up a ring in a window of related rings, and anneal that window."""
     rng = worker.rng
     pieces, whole = Pieces.of_design(worker.board.network, design, rng)
     network = pieces.network
     may_move = network.all_tariffs.kept_on == FREE_TO_MOVE
     assert whole.tariff is not None
-    spared = worker.rings_to_spare()
     if (unspared := may_move & ~np.isin(whole.tariff[whole.ring], spared)).any():
         may_move = unspared
     else:

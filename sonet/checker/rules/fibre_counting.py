@@ -8,7 +8,7 @@ from math import isqrt
 from typing import Any
 
 from sonet.checker.outcome import Clock, integer, listed, truth
-from sonet.checker.restated import Restated, ceil_div, merged
+from sonet.checker.restated import Restated, Tariff, ceil_div, merged
 from sonet.checker.rules.cost_counting import least_by_node, least_weight
 from sonet.checker.rules.counting import adm_share, adms_by_node, infeasible_if, least_rings
 from sonet.checker.searches.cycles import shortest_cycles
@@ -23,6 +23,18 @@ def no_route(question: Restated, certificate: dict[str, Any], clock: Clock) -> i
     lost = {integer(site, "lost site", 0, sites - 1) for site in listed(certificate.get("lost"), "lost", 0, 2)}
     group = merged(sites, [span for span in question.spans if not (lost and lost <= {*span})])
     return infeasible_if(group[u] != group[v] and lost not in ({u}, {v}), "no-route")
+
+
+def too_far(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:
+    edge = u, v, demand = question.edges[integer(certificate.get("demand"), "demand", 0, len(question.edges) - 1)]
+    [length] = shortest_cycles(replace(question, edges=[edge]), clock)
+
+    def reaches(ring: Tariff) -> bool:
+        if ring.existing is not None:
+            return u in ring.route and v in ring.route
+        return ring.max_length is None or length <= ring.max_length
+
+    return infeasible_if(not any(demand <= each.capacity and reaches(each) for each in question.tariffs), "too-far")
 
 
 def kept_spans(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:
