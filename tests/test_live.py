@@ -5,11 +5,14 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations
 from pathlib import Path
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
 
 import sonet
+from sonet.api import staying
+from sonet.heuristics.search.first_design import first_design
 from sonet.model.bill import changes_of
 from sonet.model.carriages import moves_of
 from tests.truth import deep
@@ -204,9 +207,9 @@ def test_no_order_that_moves_could_stay_beside_the_others_at_no_more_cost(read):
         question = sonet.api.posing.pose(instance, existing=first, **terms)
         moved = {move.live for move in moves_of(result)}
         for number in moved:
-            staying = replace(question, also_kept=frozenset({*range(1, len(question.live) + 1)} - moved | {number}))
+            keeping = replace(question, also_kept=frozenset({*range(1, len(question.live) + 1)} - moved | {number}))
             assert (
-                sonet.api.solving.solve_question(staying, sonet.model.options.Options(threads=1)).objective
+                sonet.api.solving.solve_question(keeping, sonet.model.options.Options(threads=1)).objective
                 > result.objective
             )
         moving += bool(moved)
@@ -238,6 +241,28 @@ def test_the_checker_rejects_a_design_that_disturbs_what_is_kept(read, change, s
     result = sonet.solve(instance, existing=first, keep_demands=True, **terms)
     verdict = sonet.verify(instance, replace(result, rings=tuple(map(change, result.rings))))
     assert sonet.verify(instance, result).verified and verdict.valid is False and said in verdict.reason
+
+
+@pytest.mark.parametrize("many", [0, 1_000])
+def test_ctrl_c_while_everything_is_kept_keeps_that_design(read, monkeypatch, many):
+    def interrupt(own, *_):
+        first_design(own)
+        raise KeyboardInterrupt
+
+    instance, terms = crowded(read)
+    monkeypatch.setattr(staying, "_MANY_DEMANDS", many)
+    monkeypatch.setattr(staying, "run_search", interrupt)
+    monkeypatch.setattr(staying, "method_of", lambda _: SimpleNamespace(run=interrupt))
+    with pytest.raises(sonet.Interrupted) as interruption:
+        sonet.solve(instance, **terms)
+    assert interruption.value.result.objective == 25 and not moves_of(interruption.value.result)
+
+
+def test_every_engine_may_work_on_keeping_everything(read, monkeypatch):
+    instance, terms = crowded(read)
+    monkeypatch.setattr(staying, "_MANY_DEMANDS", 0)
+    result = sonet.solve(instance, **terms)
+    assert result.objective == 0 and len(moves_of(result)) == 1 and sonet.verify(instance, result).verified
 
 
 def test_a_retired_ring_carries_nothing_and_is_not_handed_on(read):

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import sonet
+from sonet.api.posing import pose
 
 STORED = Path(__file__).parent / "stored" / "1"
 RULES = ["heavy-node", "heavy-demand", "busy-node", "total-traffic", "adm-count", "tree-srap", "tree-idp", "exhaustion"]
@@ -141,6 +142,23 @@ def test_the_assignments_with_legs():
     terms = {"fibres": result, "ring_types": result.ring_types, "hubs": result.hubs}
     for name, given in (("xlsx", {}), ("csv", terms)):
         assert sonet.verify(instance, folder / f"assignment.{name}", **given).objective == 6112.5
+
+
+@pytest.mark.filterwarnings("ignore::sonet.SonetWarning")
+def test_the_files_with_live_traffic_and_limits():
+    folder = STORED.with_name("6")
+    instance = sonet.read(
+        folder / "live-orders.csv", unit="VC-12", where="Status!=Cancelled", ignore_column="Current ring"
+    )
+    for name in ("live", "too-far"):
+        result = sonet.Result.load(folder / f"{name}.json")
+        assert sonet.verify(instance, result).verified and loses_nothing(folder / f"{name}.json", result)
+    assert result.certificate["rule"] == "too-far"
+    result = sonet.Result.load(folder / "live.json")
+    assert sonet.verify(instance, folder / "live.xlsx").objective == result.objective and result.retire == ("North",)
+    terms = {"fibres": result, "ring_types": result.ring_types, "hubs": result.hubs, "keep_demands": True}
+    later = [pose(instance, existing=folder / f"live.{suffix}", **terms) for suffix in ("json", "xlsx", "csv")]
+    assert later[0] == later[1] == later[2] and len(later[0].kept) == 12
 
 
 def test_a_federal_assignment_keeps_its_problem_and_its_costs():

@@ -1,5 +1,7 @@
 """Mending a design in which some circuits find no time slots: they go to other rings, and their own take no more."""
 
+from functools import partial
+
 import numpy as np
 
 from sonet.heuristics.constructors.fibre import Outline, greedy_design
@@ -15,12 +17,20 @@ from sonet.running.board import Board
 _MOST_PASSES = 8
 
 
-def with_slots(board: Board, planner: SlotPlanner, design: Design) -> Design | None:
+def require_slots(board: Board) -> None:
+    """Have the board take only designs with a plan of time slots, if its question has any without."""
+    if (planner := SlotPlanner(board.question)).can_fail:
+        board.with_slots = partial(_with_slots, board, planner)
+
+
+def _with_slots(board: Board, planner: SlotPlanner, design: Design) -> Design | None:
     """Return the design if it has a plan of slots, or else one like it that has. That may break some other limit."""
     is_full = np.zeros(len(design.item), bool)  # by entry: its ring has lacked slots
     for _ in range(_MOST_PASSES):
         if not (lacking := planner.unplaced(design)):
             return design
+        if board.deadline.passed and board.design is not None:
+            return None
         is_leaving = np.isin(np.arange(len(design.item)), lacking)
         if (board.network.all_tariffs.kept_on[design.item[is_leaving]] != FREE_TO_MOVE).any():
             return None

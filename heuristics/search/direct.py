@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from sonet.compiling.watching import Loader
+from sonet.heuristics.constructors.evicting import require_slots
 from sonet.heuristics.search.annealing import strategy_of
 from sonet.heuristics.search.first_design import first_design
 from sonet.heuristics.search.tuning import HUBS
@@ -51,7 +52,9 @@ class DirectSearch(Engine):
             return scale.steps(board.scale.cost(cost)), faults
 
         own = Board(question, board.deadline, inspect)
-        own.with_slots = lambda design: design if board.with_slots(legs := self._as_legs(design)) is legs else None
+        require_slots(own)
+        with_slots = own.with_slots  # on a large design, planning them would overrun the time
+        own.with_slots = lambda design: None if board.deadline.passed else with_slots(design)
         first_design(own)
         self._pass_on(own, True)
         try:

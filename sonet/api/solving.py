@@ -16,7 +16,7 @@ from sonet.base.files import PathLike, is_stream, require_writable
 from sonet.base.machine import usable_cores
 from sonet.checker.design import inspect
 from sonet.checker.restated import Costing
-from sonet.heuristics.constructors.evicting import with_slots
+from sonet.heuristics.constructors.evicting import require_slots
 from sonet.heuristics.user.job import UserFunction
 from sonet.hybrid.methods import build_start, start_from_function
 from sonet.instances.writing import require_rows_fit
@@ -27,7 +27,6 @@ from sonet.model.question import Question
 from sonet.model.result import NO_DESIGN, Event, Result
 from sonet.model.settings import ConditionsAndTuning, Tuning, picked, spelt_out
 from sonet.problems.counting import counting_bound
-from sonet.problems.time_slots import SlotPlanner
 from sonet.registry import method_of
 from sonet.running.board import Board
 from sonet.running.deadline import Deadline
@@ -201,7 +200,7 @@ def _run(board: Board, options: Options, start: GivenStart | None, tighter: Resu
         if board.question.live and not board.question.keep_demands and board.bound < NO_DESIGN:
             from sonet.api.staying import run_sparingly
 
-            run_sparingly(board, options, open_board, partial(method.run, board, options, watcher.tick))
+            run_sparingly(board, options, open_board, watcher.tick)
         elif not board.settled:
             method.run(board, options, watcher.tick)
     watcher.report()  # here too, so that Ctrl-C in the caller's function loses no result
@@ -241,8 +240,7 @@ def open_board(question: Question, deadline: Deadline, goal: int | None = None) 
     board = Board(question, deadline, partial(inspect, Costing(question)), goal)
     bound, certificate = counting_bound(board.network)
     board.raise_bound(bound, "counting", certificate)
-    if (planner := SlotPlanner(question)).can_fail:
-        board.with_slots = partial(with_slots, board, planner)
+    require_slots(board)
     return board
 
 
