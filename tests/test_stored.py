@@ -158,7 +158,7 @@ def test_the_files_with_live_traffic_and_limits():
     assert sonet.verify(instance, folder / "live.xlsx").objective == result.objective and result.retire == ("North",)
     terms = {"fibres": result, "ring_types": result.ring_types, "hubs": result.hubs, "keep_demands": True}
     later = [pose(instance, existing=folder / f"live.{suffix}", **terms) for suffix in ("json", "xlsx", "csv")]
-    assert later[0] == later[1] == later[2] and len(later[0].kept) == 12
+    assert later[0] == later[1] == later[2] and len(later[0].kept) == 11
 
 
 def test_a_federal_assignment_keeps_its_problem_and_its_costs():

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import pairwise
+from itertools import compress, count
 
 from sonet.base.errors import quoted
 from sonet.model.circuits import Circuit
@@ -28,9 +28,8 @@ def _faults_of(question: Question, ring: Ring, lots: dict[LotKey, Lot]) -> Itera
     kind = question.type_named(ring.type)
     slots = kind.capacity // 2 if kind.protection == "blsr2" else kind.capacity
     taken: dict[object, int] = defaultdict(int)  # by span, as a bit set
-    for at, ((source, target, amount), ends, circuits) in enumerate(
-        zip(ring.demands, ring.ends, ring.circuits, strict=True)
-    ):
+    adms, legs = {end for ends in ring.ends for end in ends}, zip(ring.demands, ring.ends, ring.circuits, strict=True)
+    for at, ((source, target, amount), ends, circuits) in enumerate(legs):
         live, demand = ring.live[at] if ring.live else NEW, f"the demand {quoted(source)} - {quoted(target)}"
         lot, held = lots[frozenset((source, target)), live, frozenset(ends) if live in question.kept else None], 0
         if not _are_as_ordered(circuits, amount, lot):
@@ -48,10 +47,16 @@ def _faults_of(question: Question, ring: Ring, lots: dict[LotKey, Lot]) -> Itera
                 held |= stretch
         if lot.home and any(each.slots and each not in circuits for each in lot.circuits):
             yield f"moves {question.live[live - 1].title} to other slots"
-        for span in map(frozenset, pairwise(ring.paths[at])) if kind.protection != "upsr" else ["right round"]:
+        for span in _spans_at_adms(ring.paths[at], adms) if kind.protection != "upsr" else ["right round"]:
             if clash := taken[span] & held:
                 yield f"gives slot {clash.bit_length()} to {demand}, and to another on the same span"
             taken[span] |= held
+
+
+def _spans_at_adms(path: Sequence[str], adms: set[str]) -> set[frozenset[str]]:
+    """Two paths that share a span share all the way between two ADMs, so they also share one of these."""
+    stops = list(compress(count(), map(adms.__contains__, path)))
+    return {frozenset(path[at : at + 2]) for at in (*stops[:-1], *(stop - 1 for stop in stops[1:]))}
 
 
 def _are_as_ordered(circuits: Sequence[Circuit], amount: Decimal, lot: Lot) -> bool:
