@@ -12,7 +12,7 @@ import pytest
 import sonet
 from sonet.api.solving import open_board, solve_question
 from sonet.checker.design import design_of, inspect
-from sonet.checker.restated import Costing
+from sonet.checker.restated import Costing, Restated
 from sonet.exact.bp.branch_and_price import BranchAndPrice
 from sonet.exact.bp.hubs.engine import HubBranchAndPrice
 from sonet.exact.cover.cover_bound import CoverBound
@@ -55,6 +55,20 @@ def test_counting_is_true_and_both_sides_agree():
             assert all((bound_from(problem, each) or 0) <= optimum_in_steps(seed) for each in claims), seed
 
 
+def test_a_spur_that_only_a_discontinued_type_could_serve_has_no_design():
+    types = [sonet.RingType("Old", 9, 0, discontinued=True), sonet.RingType("New", 9, 1, protection="blsr4")]
+    instance, owned = (
+        sonet.Instance.from_edges([("A", "D", 2)]),
+        [sonet.ExistingRing("R", "Old", tuple("AB"), (), tuple("ABC"))],
+    )
+    terms = {"ring_types": types, "existing": owned, "fibres": [*map(tuple, ("AB", "BC", "CA", "CD"))], "hubs": "B"}
+    result = sonet.solve(instance, **terms)
+    assert result.status == "infeasible" and sonet.verify(instance, result).verified
+    assert sonet.explain(instance, **terms, time_limit=0).reason.startswith(
+        'No ring that is on sale or installed can carry a demand of 2 from "C"'
+    )
+
+
 @pytest.mark.soundness("too-far")
 def test_a_demand_is_too_far_just_if_no_ring_could_carry_it_alone():
     proved = 0
@@ -74,7 +88,7 @@ def test_a_demand_is_too_far_just_if_no_ring_could_carry_it_alone():
                 for km in kms
             )
             holds = bound_from(problem, certificate("too-far", demand=at)) == inf
-            if kms:
+            if kms and Restated.of(problem).capacity:  # with none, only heavy-demand is accepted
                 assert holds == (not is_served and not problem.hubs), seed
             assert not holds or live_optimum(seed) == inf, seed
             proved += holds

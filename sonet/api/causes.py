@@ -11,9 +11,11 @@ from sonet.model.equipment import UPSR, ExistingRing, usable_capacity, working_c
 from sonet.model.fibres import lengths_of, spans_along
 from sonet.model.instance import Demand, Instance
 from sonet.model.network import Network
+from sonet.model.parts import parts_of
 from sonet.model.question import Question, circuit_at_risk
 from sonet.model.result import Result
 from sonet.model.terms import terms_of
+from sonet.problems.hubs import cramped_part
 from sonet.problems.reach import unreached_sites
 from sonet.problems.routes import shortest_route
 
@@ -56,6 +58,8 @@ def cause(instance: Instance, result: Result) -> str:
         return _too_far(Question(instance=instance, **terms_of(result)), certificate["demand"])
     if rule == "no-chain":
         return _no_chain(Question(instance=instance, **terms_of(result)), certificate["demand"])
+    if rule == "hub-count" and (said := _no_room(Question(instance=instance, **terms_of(result)))):
+        return said
     if rule in ("fibre-count", "hub-count"):
         return f"The traffic needs more rings than the limit of {result.max_rings}, whichever way it is routed."
     if rule in ("kept-demands", "kept-spans"):
@@ -116,6 +120,15 @@ def unreached(instance: Instance, result: Result) -> list[str]:
     sites = [quoted(question.sites[site]) for site in unreached_sites(Network.of(question))]
     limits = "the max_km, the shared risks and the spare fibres"
     return [f"No route through {' and '.join(sites)} was found within {limits}."] if sites else []
+
+
+def _no_room(question: Question) -> str | None:
+    if (part := cramped_part(parts_of(Network.of(question)))) is None:
+        return None
+    passage = int(part.network.demand.argmax())
+    ends = " to ".join(quoted(question.sites[part.sites[end]]) for end in part.network.edges()[passage][:2])
+    amount = measured(question.traffic.demands[part.demands[passage]].amount, question.unit)
+    return f"No ring that is on sale or installed can carry a demand of {amount} from {ends}."
 
 
 def _no_chain(question: Question, demand: int) -> str:

@@ -22,7 +22,7 @@ def counting_bound(network: Network) -> tuple[int, dict[str, Any]]:
     if overload := (fibre if network.fibres else priced).kept_overload(network):
         return NO_DESIGN, overload
     parts = parts_of(network)
-    if sum(least_rings(part.network) for part in parts) > network.max_rings:
+    if cramped_part(parts) or sum(least_rings(part.network) for part in parts) > network.max_rings:
         return NO_DESIGN, certificate("hub-count")
     return forced_fees(parts) + sum(part_bound(part.network) for part in parts), certificate("hub-count")
 
@@ -41,6 +41,11 @@ def stranded_demands(network: Network, new_spans: Sequence[tuple[int, int]] = ()
     groups = (by_any if demand <= on_spur else by_cycles for demand in network.demand.tolist())
     pairs = zip(groups, network.edges(), strict=True)
     return [edge for edge, (joined, (u, v, _)) in enumerate(pairs) if joined.find(u) != joined.find(v)]
+
+
+def cramped_part(parts: Sequence[Part]) -> Part | None:
+    """Return one with a passage that fits none of its rings. Only a ring that is installed elsewhere holds that."""
+    return next((part for part in parts if part.network.demand.max() > part.network.capacity), None)
 
 
 def forced_fees(parts: Sequence[Part]) -> int:

@@ -82,14 +82,12 @@ def _part(question: Restated, sites: list[int], is_spur: bool, passages: list[_P
         for each in question.tariffs
         if at.keys() >= set(each.route) and not (is_spur and each.is_blsr)
     ]
-    if not any(each.capacity for each in tariffs):
-        raise Rejected("The certificate divides the map into parts, but no ring can carry any traffic in one of them.")
     fees = {at[site]: question.fees[site] for site in sites if site in question.fees}
     own = replace(
         question,
         nodes=len(sites),
         edges=[(at[u], at[v], demand) for _, u, v, demand, _ in passages],
-        capacity=max(each.capacity for each in tariffs),
+        capacity=max((each.capacity for each in tariffs), default=0),
         max_rings=min(question.max_rings, len(passages) * (1 + len(fees))),
         tariffs=tariffs,
         spans={(at[a], at[z]): length for (a, z), length in question.spans.items() if a in at and z in at},
@@ -100,9 +98,14 @@ def _part(question: Restated, sites: list[int], is_spur: bool, passages: list[_P
 
 def hub_bound(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:
     parts = parts_of(question, clock)
-    if sum(_least_rings(part.question) for part in parts) > question.max_rings:
+    if has_no_room(parts) or sum(_least_rings(part.question) for part in parts) > question.max_rings:
         return NO_DESIGN
     return sum(part.forced_fees + part_bound(part) for part in parts)
+
+
+def has_no_room(parts: list[MapPart]) -> bool:
+    """Return whether some passage fits no ring that can lie in its part."""
+    return any(demand > part.question.capacity for part in parts for *_, demand in part.question.edges)
 
 
 def _busy_sites(part: Restated) -> set[int]:

@@ -13,7 +13,7 @@ from sonet.checker.routes import steps_of
 from sonet.checker.rules.cost_counting import least_weight
 from sonet.checker.rules.family import Case
 from sonet.checker.rules.fibre_counting import with_ring_capacities, with_span_capacities
-from sonet.checker.rules.hub_counting import MapPart, part_bound, part_ceiling, parts_of
+from sonet.checker.rules.hub_counting import MapPart, has_no_room, part_bound, part_ceiling, parts_of
 from sonet.checker.rules.priced import weights_in
 from sonet.checker.rules.tree import leaves_of
 from sonet.checker.searches.cycles import all_cycles
@@ -30,6 +30,8 @@ Counted = tuple[Any, ...]
 
 def check_hub_tree(question: Restated, certificate: dict[str, Any], clock: Clock) -> int:
     parts, total = parts_of(question, clock), 0
+    if has_no_room(parts):
+        return NO_DESIGN
     for part, proof in zip(parts, listed(certificate.get("parts"), "parts", len(parts), len(parts)), strict=True):
         bound = part_bound(part) if proof is None else _PartProof(part, proof, clock).checked_bound()
         if bound > part_ceiling(part.question):
