@@ -26,8 +26,8 @@ from sonet.running.deadline import Deadline
 _SHARE = 0.15
 # From so many demands, the far smaller problem of keeping all gains faster. It then gets this share, and every engine.
 _MANY_DEMANDS, _LARGE_SHARE = 1_000, 0.6
-# One search has so many steps for each demand that it may move. The first one has more.
-_STEPS, _FIRST_STEPS = 3_000, 30_000
+# One search has so many steps for each demand that it may move. The first has more, as has a demand's last chance.
+_STEPS, _LONG_STEPS = 3_000, 30_000
 # Past the time limit, traffic is put back for this long where that needs no search.
 _GRACE_SECONDS = 0.5
 Opener = Callable[[Question, Deadline, int | None], Board]
@@ -66,7 +66,7 @@ class _Staying:
             if is_large and not own.settled:
                 method_of(options).run(own, options, self._tick)
             else:
-                self._search(own, _FIRST_STEPS)
+                self._search(own, _LONG_STEPS)
         finally:  # Ctrl-C keeps the design too
             if design := self._design_of(own):
                 board.offer_if_feasible(design, own.found_by or "search")
@@ -81,7 +81,8 @@ class _Staying:
             if not (group := [number for number in groups.pop(0) if number in moved]):
                 continue
             seconds = board.deadline.remaining / (1 + len(moved) / 2)
-            design = self._as_cheap(self._may_stay - moved | {*group}, board.design, seconds)
+            steps = _STEPS if len(group) > 1 else _LONG_STEPS
+            design = self._as_cheap(self._may_stay - moved | {*group}, board.design, seconds, steps)
             if design and len(still := self._moved(design)) < len(moved) and board.exchange(design):
                 moved = still
             elif len(group) > 1:
@@ -93,7 +94,7 @@ class _Staying:
         moves = moves_in(question.live, carriages_on(rings, labels_for(question, rings)))
         return {move.live for move in moves} & self._may_stay
 
-    def _as_cheap(self, kept: Collection[int], rival: Design, seconds: float) -> Design | None:
+    def _as_cheap(self, kept: Collection[int], rival: Design, seconds: float, steps: int) -> Design | None:
         """Return a design in which this live traffic stays, and which costs no more than the board's `rival`."""
         board, whole, own = self._board, self._board.question, self._board_keeping(kept, seconds)
         # Kept traffic pays for no hand-over.
@@ -102,7 +103,7 @@ class _Staying:
         own.goal = int(EXACT.divide_int(board.scale.cost(board.cost) - fees, own.scale.price_step))
         if not own.settled:
             start_from(own, rings_of(whole, rival)[0])
-        self._search(own, _STEPS)
+        self._search(own, steps)
         return self._design_of(own)
 
     def _board_keeping(self, kept: Collection[int], seconds: float) -> Board:
